@@ -1,0 +1,27 @@
+"""Rectilinear and restricted-orientation convex hulls of 2-D points."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from orthohull._errors import InputError as InputError
+
+# Names load on first use, so that `orthohull --help` need not import Numba.
+_HOMES = {
+    "InputError": "_errors",
+}
+
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'orthohull' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"orthohull.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

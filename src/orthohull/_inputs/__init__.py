@@ -1,0 +1,1 @@
+"""Whatever users hold in memory, turned into coordinates in a plane."""

@@ -1,0 +1,1 @@
+"""Compiled geometry: plain arrays in and out, radians, and no Shapely."""

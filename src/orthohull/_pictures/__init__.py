@@ -1,0 +1,1 @@
+"""Plots, notebook display and the interactive page."""

@@ -1,0 +1,50 @@
+"""Tables in memory (pandas, Polars, Arrow, dicts, structured arrays) as coordinates."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from orthohull._errors import InputError
+from orthohull._inputs.arrays import as_floats
+from orthohull._inputs.columns import Axes, find_axes, listing, names_an_axis
+from orthohull._inputs.crs import LON_LAT, as_crs
+from orthohull._types import Floats
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+
+def column_labels(table: Any) -> list[Any] | None:
+    """The labels of a table's columns, or None for what is not a table."""
+    if isinstance(table, np.ndarray):
+        return list(table.dtype.names) if table.dtype.names else None
+    if isinstance(table, Mapping):
+        return list(table)
+    if hasattr(table, "collect") or hasattr(table, "compute"):
+        return None
+    for attribute in ("column_names", "columns"):
+        if hasattr(table, attribute):
+            return list(getattr(table, attribute))
+    return None
+
+
+def from_table(table: Any, labels: list[Any]) -> "tuple[Floats, CRS | None]":
+    """Take x and y by their names. A table of two columns, or of unnamed ones, is an array."""
+    names = [str(label) for label in labels]
+    axes = find_axes(names)
+    if axes is None:
+        unnamed = labels == [0, 1, 2] or names == ["column_0", "column_1", "column_2"]
+        if not (unnamed or len(names) == 2) or any(map(names_an_axis, names)):
+            raise InputError(
+                f"found no x and y among the columns {listing(names)}: rename two of them, or "
+                "pass just those two"
+            )
+        axes = Axes(0, 1)
+    x, y = (
+        as_floats(np.asanyarray(table[labels[i]]), f"the column {names[i]!r}")
+        for i in (axes.x, axes.y)
+    )
+    if x.ndim != 1 or x.shape != y.shape:
+        raise InputError(f"x and y must be columns of one length, not {x.shape} and {y.shape}")
+    return np.column_stack([x, y]), as_crs(LON_LAT if axes.geographic else None)

@@ -1,0 +1,183 @@
+"""The plane in which hulls are computed, and the way back to the input's coordinates."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from orthohull._errors import InputError
+from orthohull._inputs import stereographic
+from orthohull._inputs.crs import ellipsoid_of, full_turn, on_globe, unit_name
+from orthohull._types import Floats, Ints
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+# At this distance from its centre the projection stretches lengths by 1.4 %.
+MAX_REACH = 1_500_000.0
+
+_WAYS_OUT = (
+    "project the points to a CRS of your choice, or take the numbers as they are with "
+    "--planar (in Python, pass a plain array)"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Plane:
+    """Where the computed coordinates lie. ``Plane()`` is plain numbers.
+
+    Only geographic input is moved. Its `centre` is the longitude and latitude at which the plane
+    touches the globe: shape (2,), or (groups, 2) when each group has a plane of its own. Those
+    planes are laid side by side, each at its `origin`, so that a picture of all looks like a map.
+    """
+
+    crs: "CRS | None" = None
+    centre: Floats | None = None
+    origin: Floats | None = None
+    # The input's longitudes run from -180 to 180, or from 0 to 360.
+    least_longitude: float = -180.0
+
+    @property
+    def units(self) -> str | None:
+        """The name of the plane's unit of length, if it is known."""
+        if self.crs is None:
+            return None
+        return unit_name(self.crs) if self.centre is None else "metre"
+
+    def of_group(self, group: int | Ints) -> "Plane":
+        """The plane of one group, or of each entry in an array of groups."""
+        if self.centre is None or self.origin is None:
+            return self
+        return replace(self, centre=self.centre[group], origin=self.origin[group])
+
+    def project(self, xy: Floats) -> Floats:
+        """Take (n, 2) coordinates of the input's CRS to the plane."""
+        if self.crs is None or self.centre is None:
+            return xy
+        radians = math.tau / full_turn(self.crs)
+        flat = stereographic.forward(xy * radians, self.centre * radians, ellipsoid_of(self.crs))
+        return flat if self.origin is None else flat + self.origin
+
+    def unproject(self, xy: Floats) -> Floats:
+        """Take (n, 2) coordinates of the plane back to the input's CRS."""
+        if self.crs is None or self.centre is None:
+            return xy
+        lon_lat, turn = self._unwrapped(xy), full_turn(self.crs)
+        lon_lat[:, 0] -= turn * np.floor((lon_lat[:, 0] - self.least_longitude) / turn)
+        return lon_lat
+
+    def restore(self, geometry: Any) -> Any:
+        """Take a Shapely geometry, or an array of them, back to the input's CRS.
+
+        With a plane for each group, the array has one geometry for each group. What crosses the
+        antimeridian is cut there.
+        """
+        if self.crs is None or self.centre is None:
+            return geometry
+        from orthohull._inputs.globe import wrap_onto_globe
+
+        return wrap_onto_globe(
+            geometry,
+            lambda xy, owners: self.of_group(owners)._unwrapped(xy),
+            self.least_longitude,
+            full_turn(self.crs),
+        )
+
+    def _unwrapped(self, xy: Floats) -> Floats:
+        assert self.crs is not None
+        assert self.centre is not None
+        radians = math.tau / full_turn(self.crs)
+        flat = xy if self.origin is None else xy - self.origin
+        return stereographic.inverse(flat, self.centre * radians, ellipsoid_of(self.crs)) / radians
+
+
+class Located(NamedTuple):
+    """Coordinates that are already in their plane. `as_points` passes them through."""
+
+    xy: Floats
+    plane: Plane
+
+
+def locate(xy: Floats, crs: "CRS | None", groups: Ints | None = None) -> Located:
+    """Put coordinates of a CRS in a plane: as they are, unless the CRS is geographic.
+
+    `groups` numbers each point's group from 0, leaving out none. Each group then gets a plane of
+    its own, in which x points east, however far apart the groups are.
+    """
+    if crs is None or not crs.is_geographic:
+        return Located(xy, Plane(crs))
+    if len(xy) == 0:
+        return Located(xy, Plane(crs, np.zeros(2)))
+    plane = plane_around(lon_lat_box(xy, crs, groups), crs)
+    if groups is None:
+        return Located(project_within_reach(xy, plane), plane)
+    assert plane.centre is not None
+    flat = project_within_reach(xy, replace(plane, centre=plane.centre[groups]), groups)
+    origin = _map_positions(plane.centre, crs)
+    return Located(flat + origin[groups], replace(plane, origin=origin))
+
+
+def lon_lat_box(xy: Floats, crs: "CRS", groups: Ints | None = None) -> Floats:
+    """The lowest and highest longitude, latitude, longitude in ±180° and longitude in 0 to 360°.
+
+    The shape is (2, 4), or (2, groups, 4). One of the last two has its seam away from the points.
+    """
+    turn = full_turn(crs)
+    possible = on_globe(xy, turn)
+    if not possible.all():
+        row = int(np.argmin(possible))
+        x, y = xy[row]
+        raise InputError(
+            f"row {row}: ({x:g}, {y:g}) is not a longitude and a latitude; check their order, "
+            "or give the right CRS, or take the numbers as they are with --planar"
+        )
+    values = np.column_stack([xy, (xy[:, 0] + turn / 2) % turn - turn / 2, xy[:, 0] % turn])
+    if groups is None:
+        return np.stack([values.min(axis=0), values.max(axis=0)])
+    low = np.full((groups.max() + 1, 4), np.inf)
+    high = -low
+    np.minimum.at(low, groups, values)
+    np.maximum.at(high, groups, values)
+    return np.stack([low, high])
+
+
+def plane_around(box: Floats, crs: "CRS") -> Plane:
+    """The plane that touches the globe in the middle of a `lon_lat_box`."""
+    turn = full_turn(crs)
+    middle, width = box.mean(axis=0), box[1] - box[0]
+    across_seam = width[..., 2] >= turn / 2
+    if (np.minimum(width[..., 2], width[..., 3]) >= turn / 2).any():
+        raise InputError(
+            "the points span half the globe's longitudes or more, which is too wide for one "
+            f"local projection: {_WAYS_OUT}"
+        )
+    longitude = np.where(across_seam, middle[..., 3], middle[..., 2])
+    least = 0.0 if box[1, ..., 0].max() > turn / 2 else -turn / 2
+    return Plane(crs, np.stack([longitude, middle[..., 1]], axis=-1), least_longitude=least)
+
+
+def project_within_reach(xy: Floats, plane: Plane, groups: Ints | None = None) -> Floats:
+    """Project points, refusing any so far from the centre that areas would be wrong."""
+    flat = plane.project(xy)
+    if plane.centre is None or len(flat) == 0:
+        return flat
+    reach = np.hypot(flat[:, 0], flat[:, 1])
+    row = int(np.argmax(reach))
+    if reach[row] > MAX_REACH:
+        whose = "the points'" if groups is None else "its group's"
+        raise InputError(
+            f"({xy[row, 0]:g}, {xy[row, 1]:g}) lies {reach[row] / 1000:,.0f} km from {whose} "
+            f"centre, which is too wide for one local projection (the limit is "
+            f"{MAX_REACH / 1000:,.0f} km): {_WAYS_OUT}"
+        )
+    return flat
+
+
+def _map_positions(centres: Floats, crs: "CRS") -> Floats:
+    """Where the groups' centres fall on a plain cylindrical map, in metres."""
+    turn = full_turn(crs)
+    offsets = centres - centres[0]
+    offsets[:, 0] = (offsets[:, 0] + turn / 2) % turn - turn / 2
+    offsets[:, 0] *= np.cos(centres[:, 1].mean() * math.tau / turn)
+    return offsets * (ellipsoid_of(crs).radius * math.tau / turn)

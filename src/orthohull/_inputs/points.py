@@ -1,0 +1,104 @@
+"""The one door through which points enter the library."""
+
+import os
+from collections.abc import Iterator, Mapping, Set
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from orthohull._errors import InputError
+from orthohull._inputs.arrays import from_array
+from orthohull._inputs.cloud import PointCloud
+from orthohull._inputs.frames import column_labels, from_table
+from orthohull._inputs.plane import Located, Plane, locate
+from orthohull._types import Floats, Ints
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+_FLOAT64 = np.dtype(np.float64)
+_PLAIN = Plane()
+
+
+def as_points(points: Any, groups: Ints | None = None) -> tuple[Floats, Plane]:
+    """Turn any accepted input into an (n, 2) C-contiguous float64 array and its plane.
+
+    An array that is one already comes back as it is, and may be read-only. NaN and infinity in
+    planar input are left for the kernels to find.
+
+    `groups` numbers each point's group from 0, leaving out none. It matters only for geographic
+    input, where each group then gets a plane of its own (see `Plane.of_group`).
+    """
+    if (
+        type(points) is np.ndarray
+        and points.dtype == _FLOAT64
+        and points.ndim == 2
+        and points.shape[1] == 2
+        and points.flags.c_contiguous
+        and points.flags.aligned
+    ):
+        return points, _PLAIN
+    if isinstance(points, Located):
+        return points
+    xy, crs = _coordinates(points)
+    xy = np.require(xy, requirements="CA")
+    if isinstance(points, PointCloud) and points.planar:
+        return xy, Plane(crs)
+    if groups is not None and len(groups) != len(xy):
+        raise InputError(f"there are {len(xy)} points but {len(groups)} group keys")
+    return locate(xy, crs, groups)
+
+
+def _coordinates(points: Any) -> "tuple[Floats, CRS | None]":
+    if isinstance(points, PointCloud):
+        return from_array(points.coordinates), points.crs
+    if isinstance(points, str | bytes | os.PathLike):
+        raise TypeError("points must be numbers, not text; to read a file, use read_points")
+    if not _is_shape(points):
+        labels = column_labels(points)
+        if labels is not None:
+            return from_table(points, labels)
+        points = _as_array(points)
+        if points.dtype.kind != "O" or not any(map(_is_shape, points.flat[:100])):
+            return from_array(points), None
+    from orthohull._inputs.shapes import from_shapes
+
+    return from_shapes(points)
+
+
+def _is_shape(value: Any) -> bool:
+    if isinstance(value, Mapping):
+        return isinstance(value.get("type"), str)
+    # Asking the type first spares GeoPandas building the whole interface.
+    return (
+        hasattr(type(value), "__geo_interface__")
+        or type(value).__module__.startswith("geopandas")
+        or hasattr(value, "__geo_interface__")
+    )
+
+
+def _as_array(points: Any) -> Any:
+    if hasattr(points, "collect") or hasattr(points, "compute"):
+        raise TypeError(
+            f"a lazy {type(points).__name__} is not in memory: collect or compute it first, "
+            "or pass its chunks to condense"
+        )
+    if isinstance(points, Iterator | Set):
+        points = list(points)
+    try:
+        array = np.asanyarray(points)
+    except ValueError as error:
+        raise InputError(f"points must have shape (n, 2) or (n, 3): {_odd_row(points)}") from error
+    if array.ndim == 0:
+        raise TypeError(
+            f"points must be an array, a table or geometry, not {type(points).__name__}"
+        )
+    return array
+
+
+def _odd_row(rows: Any) -> str:
+    sizes = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+    odd = next((row for row, size in enumerate(sizes) if size != sizes[0]), None)
+    if odd is None:
+        return "the rows hold sequences in place of numbers"
+    return f"row {odd} has {sizes[odd]} values, but row 0 has {sizes[0]}"

@@ -1,0 +1,60 @@
+"""Shapely geometries, GeoPandas objects and the geo interface as coordinates with a CRS."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+import shapely.geometry
+from numpy.typing import NDArray
+
+from orthohull._errors import InputError
+from orthohull._inputs.crs import as_crs
+from orthohull._inputs.edges import sample_geometries
+from orthohull._types import Floats
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+
+def from_shapes(shapes: Any) -> "tuple[Floats, CRS | None]":
+    """Read one geometry, an array of them, a GeoPandas object, or anything like GeoJSON."""
+    crs = as_crs(getattr(shapes, "crs", None))
+    if isinstance(shapes, shapely.Geometry):
+        geometries = np.array([] if shapes.is_empty else [shapes], dtype=object)
+    elif type(shapes).__module__.startswith("geopandas"):
+        geometries = np.asarray(getattr(shapes, "geometry", shapes), dtype=object)
+    elif isinstance(shapes, np.ndarray):
+        geometries = _geometries(shapes.ravel())
+    else:
+        mapping = getattr(shapes, "__geo_interface__", shapes)
+        geometries = _geometries(mapping.get("features", [mapping]))
+        crs = crs or _declared_crs(mapping)
+    absent = shapely.is_missing(geometries) | shapely.is_empty(geometries)
+    if absent.any():
+        raise InputError(f"row {np.argmax(absent)}: the geometry is missing or empty")
+    return sample_geometries(geometries, crs)[0], crs
+
+
+def _geometries(items: Any) -> NDArray[Any]:
+    if isinstance(items, np.ndarray) and shapely.is_valid_input(items).all():
+        return items
+    return np.array([_geometry(item, row) for row, item in enumerate(items)], dtype=object)
+
+
+def _geometry(item: Any, row: int) -> Any:
+    if item is None or isinstance(item, shapely.Geometry):
+        return item
+    mapping = getattr(item, "__geo_interface__", item)
+    try:
+        if mapping["type"] == "Feature":
+            return _geometry(mapping["geometry"], row)
+        return shapely.geometry.shape(mapping)
+    except (TypeError, LookupError, ValueError, shapely.errors.ShapelyError) as error:
+        raise InputError(f"row {row}: {item!r:.60} is not a geometry") from error
+
+
+def _declared_crs(mapping: Mapping[str, Any]) -> "CRS | None":
+    """Only a CRS that is spelled out counts: the geo interface does not imply degrees."""
+    name = (mapping.get("crs") or {}).get("properties", {}).get("name")
+    return as_crs(name)

@@ -7,10 +7,14 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from orthohull._errors import InputError as InputError
+    from orthohull._files.reading import read_points as read_points
+    from orthohull._inputs.cloud import PointCloud as PointCloud
 
 # Names load on first use, so that `orthohull --help` need not import Numba.
 _HOMES = {
     "InputError": "_errors",
+    "PointCloud": "_inputs.cloud",
+    "read_points": "_files.reading",
 }
 
 __all__ = sorted(_HOMES)

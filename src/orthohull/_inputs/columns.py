@@ -40,7 +40,7 @@ def find_axes(names: Sequence[str], x: str | None = None, y: str | None = None) 
     """The columns that `x` and `y` name, or else those with the usual names, or else None."""
     if x is not None or y is not None:
         return _named_axes(names, x, y)
-    found = []
+    found: list[Axes] = []
     for pair in _PAIRS:
         xs, ys = (_matches(names, spellings) for spellings in pair)
         if xs and ys and not found and len(xs) + len(ys) > 2:
@@ -51,6 +51,17 @@ def find_axes(names: Sequence[str], x: str | None = None, y: str | None = None) 
     if len(found) > 1:
         return found[0]._replace(passed_over=(names[found[1].x], names[found[1].y]))
     return found[0] if found else None
+
+
+def table_axes(names: Sequence[str], x: str | None, y: str | None, remedy: str) -> Axes:
+    """As `find_axes`, but a table of just two columns, or of unnamed ones, counts as an array."""
+    axes = find_axes(names, x, y)
+    if axes is not None:
+        return axes
+    unnamed = [name.removeprefix("column_") for name in names] == ["0", "1", "2"]
+    if not (unnamed or len(names) == 2) or any(map(names_an_axis, names)):
+        raise InputError(f"found no x and y among the columns {listing(names)}: {remedy}")
+    return Axes(0, 1)
 
 
 def find_column(names: Sequence[str], wanted: str) -> int:

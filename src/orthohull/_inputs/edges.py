@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 # By default, samples lie at most this fraction of their geometry's length apart.
 DEFAULT_SPACING = 1 / 1000
-MAX_SAMPLES = 100_000_000
+MAX_SAMPLES = 50_000_000
 
 _Type = shapely.GeometryType
 

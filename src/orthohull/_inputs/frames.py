@@ -7,7 +7,7 @@ import numpy as np
 
 from orthohull._errors import InputError
 from orthohull._inputs.arrays import as_floats
-from orthohull._inputs.columns import Axes, find_axes, listing, names_an_axis
+from orthohull._inputs.columns import table_axes
 from orthohull._inputs.crs import LON_LAT, as_crs
 from orthohull._types import Floats
 
@@ -30,17 +30,9 @@ def column_labels(table: Any) -> list[Any] | None:
 
 
 def from_table(table: Any, labels: list[Any]) -> "tuple[Floats, CRS | None]":
-    """Take x and y by their names. A table of two columns, or of unnamed ones, is an array."""
+    """Take x and y by their names."""
     names = [str(label) for label in labels]
-    axes = find_axes(names)
-    if axes is None:
-        unnamed = labels == [0, 1, 2] or names == ["column_0", "column_1", "column_2"]
-        if not (unnamed or len(names) == 2) or any(map(names_an_axis, names)):
-            raise InputError(
-                f"found no x and y among the columns {listing(names)}: rename two of them, or "
-                "pass just those two"
-            )
-        axes = Axes(0, 1)
+    axes = table_axes(names, None, None, "rename two of them, or pass just those two")
     x, y = (
         as_floats(np.asanyarray(table[labels[i]]), f"the column {names[i]!r}")
         for i in (axes.x, axes.y)

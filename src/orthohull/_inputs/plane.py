@@ -118,7 +118,7 @@ def locate(xy: Floats, crs: "CRS | None", groups: Ints | None = None) -> Located
     return Located(flat + origin[groups], replace(plane, origin=origin))
 
 
-def lon_lat_box(xy: Floats, crs: "CRS", groups: Ints | None = None) -> Floats:
+def lon_lat_box(xy: Floats, crs: "CRS", groups: Ints | None = None, first_row: int = 0) -> Floats:
     """The lowest and highest longitude, latitude, longitude in ±180° and longitude in 0 to 360°.
 
     The shape is (2, 4), or (2, groups, 4). One of the last two has its seam away from the points.
@@ -129,8 +129,8 @@ def lon_lat_box(xy: Floats, crs: "CRS", groups: Ints | None = None) -> Floats:
         row = int(np.argmin(possible))
         x, y = xy[row]
         raise InputError(
-            f"row {row}: ({x:g}, {y:g}) is not a longitude and a latitude; check their order, "
-            "or give the right CRS, or take the numbers as they are with --planar"
+            f"row {first_row + row}: ({x:g}, {y:g}) is not a longitude and a latitude; check "
+            "their order, give the right CRS, or take the numbers as they are with --planar"
         )
     values = np.column_stack([xy, (xy[:, 0] + turn / 2) % turn - turn / 2, xy[:, 0] % turn])
     if groups is None:
@@ -177,7 +177,8 @@ def project_within_reach(xy: Floats, plane: Plane, groups: Ints | None = None) -
 def _map_positions(centres: Floats, crs: "CRS") -> Floats:
     """Where the groups' centres fall on a plain cylindrical map, in metres."""
     turn = full_turn(crs)
-    offsets = centres - centres[0]
+    offsets: Floats = centres - centres[0]
     offsets[:, 0] = (offsets[:, 0] + turn / 2) % turn - turn / 2
     offsets[:, 0] *= np.cos(centres[:, 1].mean() * math.tau / turn)
-    return offsets * (ellipsoid_of(crs).radius * math.tau / turn)
+    offsets *= ellipsoid_of(crs).radius * math.tau / turn
+    return offsets

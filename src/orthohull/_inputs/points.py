@@ -41,7 +41,7 @@ def as_points(points: Any, groups: Ints | None = None) -> tuple[Floats, Plane]:
     if isinstance(points, Located):
         return points
     xy, crs = _coordinates(points)
-    xy = np.require(xy, requirements="CA")
+    xy = np.require(xy, requirements=["C", "A"])
     if isinstance(points, PointCloud) and points.planar:
         return xy, Plane(crs)
     if groups is not None and len(groups) != len(xy):

@@ -1,0 +1,72 @@
+"""Which format a file is in. Its content decides, since extensions mislead."""
+
+import gzip
+import re
+import zipfile
+from io import BufferedIOBase
+from pathlib import Path
+
+from orthohull._errors import InputError
+from orthohull._files.text.encodings import decode_start
+
+_MAGIC = {
+    b"LASF": "las",
+    b"PAR1": "parquet",
+    b"\x93NUMPY": "npy",
+    b"SQLite format 3\0": "gpkg",
+    b"fgb\x03": "fgb",
+    b"\0\0\x27\x0a": "shp",
+    b"PK\x03\x04": "zip",
+}
+_KNOWN = (
+    "orthohull reads delimited text, xlsx, Parquet, .npy, GeoJSON, GeoPackage, Shapefile, "
+    "FlatGeobuf, LAS and LAZ"
+)
+
+
+def is_gzip(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(2) == b"\x1f\x8b"
+
+
+def open_unzipped(path: Path) -> BufferedIOBase:
+    return gzip.open(path) if is_gzip(path) else path.open("rb")
+
+
+def detect_format(path: Path, encoding: str | None = None) -> str:
+    """One of text, xlsx, parquet, npy, las, geojson, gpkg, shp, fgb, and zip for a zipped layer."""
+    with open_unzipped(path) as file:
+        start = file.read(4096)
+    if not start:
+        raise InputError("the file is empty")
+    found = next((name for magic, name in _MAGIC.items() if start.startswith(magic)), None)
+    if found == "zip":
+        return _format_in_zip(path)
+    if found is not None:
+        return found
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or encrypted Office file: save it as xlsx or CSV")
+
+    text = decode_start(start, encoding).lstrip()
+    if re.match(r'\x1e?\{\s*("|$)', text):
+        return "geojson"
+    if re.match(r"\[\s*[\[{]", text):
+        raise InputError(f"this is a JSON list, not GeoJSON; {_KNOWN}")
+    if re.match(r"<(\?xml|!doctype|html|kml|gpx|svg)", text, re.IGNORECASE):
+        raise InputError(f"this is XML or HTML; {_KNOWN}")
+    # Text may hold a stray control character, but not one in every twenty.
+    if len(re.findall(r"[\x01-\x08\x0e-\x19\x1c-\x1f]", text)) > len(text) / 20 or (
+        text.count("\0") > len(text) / 2 or text.startswith(("%PDF", "‰PNG"))
+    ):
+        raise InputError(f"this is not a format that holds points; {_KNOWN}")
+    return "text"
+
+
+def _format_in_zip(path: Path) -> str:
+    with open_unzipped(path) as file, zipfile.ZipFile(file) as archive:
+        names = archive.namelist()
+    if any(name.startswith("xl/") for name in names):
+        return "xlsx"
+    if any(name.lower().endswith(".shp") for name in names):
+        return "zip"
+    raise InputError(f"this archive holds no workbook or Shapefile, so unpack it; {_KNOWN}")

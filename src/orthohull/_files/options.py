@@ -1,0 +1,64 @@
+"""What the user can say about reading."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from orthohull._errors import InputError
+from orthohull._inputs.columns import find_column
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The options of `read_points`, in a form that can be sent to a worker."""
+
+    x: str | None = None
+    y: str | None = None
+    crs: object = None
+    planar: bool = False
+    layer: str | None = None
+    classes: tuple[int, ...] = ()
+    spacing: float | None = None
+    vertices_only: bool = False
+    skip_invalid: bool = False
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    # The attributes to read. None is all of them.
+    columns: tuple[str, ...] | None = ()
+    # A column that groups the points, so that no row may lack it. It replaces `columns`.
+    key: str | None = None
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if (self.x is None) != (self.y is None):
+            raise InputError("give both --x and --y, or neither")
+        if self.spacing is not None and not self.spacing > 0:
+            raise InputError(f"--spacing must be above 0, not {self.spacing}")
+        if self.spacing is not None and self.vertices_only:
+            raise InputError("give --spacing or --vertices-only, not both")
+        if not all(0 <= code <= 255 for code in self.classes):
+            raise InputError(f"--class takes codes from 0 to 255, not {list(self.classes)}")
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}")
+        if self.delimiter is not None and (
+            len(self.delimiter.encode()) != 1 or self.delimiter in '"\r\n\0'
+        ):
+            raise InputError(f"--delimiter is one character, such as ';', not {self.delimiter!r}")
+        if self.encoding is not None:
+            try:
+                "".encode(self.encoding)
+                codecs.lookup(self.encoding)
+            except LookupError as error:
+                raise InputError(f"{self.encoding!r} is not an encoding; try cp1252") from error
+
+    def attributes(self, names: Sequence[str], used: Sequence[int] = ()) -> dict[str, int]:
+        """The attributes wanted of a table, with their positions. `used` holds the coordinates."""
+        wanted = self.columns if self.key is None else (self.key,)
+        if wanted is not None:
+            return {name: find_column(names, name) for name in wanted}
+        found: dict[str, int] = {}
+        for position, name in enumerate(names):
+            if position not in used:
+                found[f"{name}_{position + 1}" if name in found else name] = position
+        return found

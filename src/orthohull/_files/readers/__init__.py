@@ -1,0 +1,1 @@
+"""One reader for each format. Each yields a file's points in chunks."""

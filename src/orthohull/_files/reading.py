@@ -1,0 +1,132 @@
+"""`read_points`."""
+
+import operator
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from orthohull._files.options import ReadOptions
+from orthohull._files.survey import Survey
+from orthohull._inputs.cloud import PointCloud
+
+_Path = str | os.PathLike[str]
+
+
+def read_points(
+    path: _Path | Iterable[_Path],
+    *,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    columns: str | Iterable[str] | None = None,
+    crs: object = None,
+    planar: bool = False,
+    layer: str | None = None,
+    classes: int | Iterable[int] | None = None,
+    spacing: float | None = None,
+    vertices_only: bool = False,
+    skip_invalid: bool = False,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> PointCloud:
+    """Read points from a file, or from several files as one cloud.
+
+    The formats are delimited text, xlsx, Parquet and GeoParquet, .npy, GeoJSON, GeoPackage,
+    Shapefile, FlatGeobuf, LAS, LAZ and COPC. A file's content decides, not its extension.
+
+    Parameters
+    ----------
+    path : path or iterable of paths
+        ``"-"`` is standard input.
+    x, y : str or int, optional
+        The coordinate columns of a table, by name or by number from 1. By default they are found
+        by their usual names: x and y, easting and northing, lon and lat.
+    columns : str or iterable of str, optional
+        The attributes to read. By default, all.
+    crs : optional
+        The CRS of files that have none: anything that ``pyproj.CRS`` takes.
+    planar : bool
+        Take longitude and latitude as plain numbers.
+    layer : str, optional
+        The layer of a GeoPackage, or the sheet of a workbook.
+    classes : int or iterable of int, optional
+        Keep only the LAS points of these classes. Buildings are 6.
+    spacing : float, optional
+        The greatest distance between samples along lines and polygons' edges, in metres if the CRS
+        is geographic. By default, a thousandth of each geometry's length.
+    vertices_only : bool
+        Take only the vertices of lines and polygons.
+    skip_invalid : bool
+        Skip rows without usable coordinates, and warn how many there were.
+    delimiter, decimal, encoding : str, optional
+        The form of a text file, where it cannot be told from the file.
+
+    Returns
+    -------
+    PointCloud
+        With ``coordinates``, ``attributes`` and ``crs``. Every function that takes points takes it.
+
+    Raises
+    ------
+    InputError
+        If a file is missing, damaged or ambiguous, if a row is invalid, if the files' CRSs differ,
+        or if there are no points.
+
+    Warns
+    -----
+    UserWarning
+        For each thing assumed, such as which of three unnamed columns are x and y.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import orthohull as oh
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "pegs.csv")
+    ...     _ = path.write_text("Peg;Northing;Easting\\n007;2,5;1\\n008;4;3,25\\n")
+    ...     cloud = oh.read_points(path)
+    >>> cloud.coordinates.tolist()
+    [[1.0, 2.5], [3.25, 4.0]]
+    >>> cloud.attributes["Peg"].tolist()
+    ['007', '008']
+    """
+    if isinstance(columns, str):
+        columns = [columns]
+    if not isinstance(classes, Iterable):
+        classes = [] if classes is None else [classes]
+    options = ReadOptions(
+        x=None if x is None else str(x),
+        y=None if y is None else str(y),
+        columns=None if columns is None else tuple(columns),
+        crs=crs,
+        planar=planar,
+        layer=layer,
+        classes=tuple(map(operator.index, classes)),
+        spacing=spacing,
+        vertices_only=vertices_only,
+        skip_invalid=skip_invalid,
+        delimiter=delimiter,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    paths = [path] if isinstance(path, str | os.PathLike) else path
+    with Survey([Path(each) for each in paths], options) as survey:
+        cloud = read_cloud(survey)
+    for note in survey.notes:
+        warnings.warn(note, stacklevel=2)
+    return cloud
+
+
+def read_cloud(survey: Survey) -> PointCloud:
+    """All of a survey's points, in memory."""
+    chunks = list(survey.chunks())
+    attributes = {}
+    if any(chunk.attributes for chunk in chunks):
+        from orthohull._files.attributes import join_attributes
+
+        attributes = join_attributes(chunks, survey.options.key)
+    xy = np.concatenate([chunk.xy for chunk in chunks])
+    return PointCloud(xy, attributes, survey.crs, survey.options.planar, survey.n_skipped)

@@ -1,0 +1,84 @@
+"""Lines of text to rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+
+from orthohull._files.options import ReadOptions
+from orthohull._files.text.layout import Row, find_header
+from orthohull._files.text.numbers import is_number
+from orthohull._files.text.rows import BadLineError
+
+# Stands for any run of spaces and tabs.
+SPACES = " "
+_CANDIDATES = ("\t", ";", ",", "|", SPACES)
+PADDING = " \t\r\n\0\ufeff\u00a0\u202f\u3000"
+
+
+def split_rows(lines: Sequence[str], delimiter: str, strict: bool = True) -> Iterator[Row]:
+    """The rows that are not blank. Unless `strict`, a quote that never closes is a mere letter."""
+    position = 0
+    while position < len(lines):
+        line, end = lines[position], position + 1
+        if '"' not in line:
+            cells = line.split(None if delimiter == SPACES else delimiter)
+        else:
+            try:
+                cells, end = _quoted_row(lines, position, delimiter)
+            except csv.Error as error:
+                cells = line.split(delimiter)
+                if strict and not Row(end, cells).is_commented:
+                    raise BadLineError(end, "a quote opens here and is not closed") from error
+        cells = [cell.strip(PADDING) for cell in cells]
+        if any(cells):
+            yield Row(position + 1, cells)
+        position = end
+
+
+def find_delimiter(lines: Sequence[str], options: ReadOptions) -> str:
+    """The delimiter under which the lines look most like a table of numbers."""
+    if options.delimiter is not None:
+        return options.delimiter
+    if declared := re.fullmatch(r'"?sep=([ -~\t])"?\s*', lines[0]):
+        return declared[1]
+    tables = {
+        delimiter: list(split_rows(lines, delimiter, strict=False))
+        for delimiter in _CANDIDATES
+        if delimiter == SPACES or any(delimiter in line for line in lines)
+    }
+    numeric = {d: sum(row.n_numbers >= 2 for row in rows) for d, rows in tables.items()}
+
+    def merit(delimiter: str) -> tuple[bool, bool, int]:
+        rows = tables[delimiter]
+        # 1,5;2,5 has two numbers between commas too, but fewer of its characters are in them.
+        return (
+            2 * numeric[delimiter] >= max(numeric.values()),
+            find_header(rows, options, delimiter == SPACES) is not None,
+            sum(len(cell) for row in rows for cell in row.cells if is_number(cell)),
+        )
+
+    best = max(tables, key=merit)
+    # Splitting at spaces would break up a cell such as "Gate 12", or lose an empty one.
+    if best == SPACES:
+        for delimiter in tables:
+            widths = {len(row.cells) for row in tables[delimiter] if row.n_numbers >= 2}
+            if delimiter != "," and len(widths) == 1 and merit(delimiter)[:2] == merit(best)[:2]:
+                return delimiter
+    return best
+
+
+def _quoted_row(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str], int]:
+    """The cells of the row that starts at a line, and the line after its last."""
+
+    def parse(strict: bool) -> tuple[list[str], int]:
+        rest = (lines[i] for i in range(start, len(lines)))
+        if delimiter == SPACES:
+            rest = (line.replace("\t", " ").strip() + "\n" for line in rest)
+        # The extra line shows a quote that is still open at the end.
+        padded = (line for part in (rest, ["\n"]) for line in part)
+        reader = csv.reader(padded, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        return next(reader), start + reader.line_num
+
+    cells, end = parse(strict=False)
+    # A stray quote would swallow the rows below it, so a row of several lines must be well formed.
+    return (cells, end) if end == start + 1 else parse(strict=True)

@@ -1,0 +1,63 @@
+"""Bytes to text.
+
+Digits and delimiters are the same bytes in UTF-8 and in every Windows code page, so coordinates
+never depend on a guess. Only names and keys do.
+"""
+
+import codecs
+
+# UTF-32's mark begins with UTF-16's, so it comes first.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+CODE_PAGE_NOTE = (
+    "some text is not UTF-8 and was read as Windows-1252; if it looks wrong, give --encoding"
+)
+
+# Windows reads the five bytes that cp1252 leaves undefined as Latin-1 does. Keeping them apart
+# keeps different keys different.
+_WINDOWS_1252 = "".join(
+    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
+)
+
+
+def encoding_to_convert(start: bytes, given: str | None) -> str | None:
+    """The encoding to convert a file from, or None if its bytes can be parsed as they are."""
+    for mark, name in _MARKS.items():
+        if start.startswith(mark):
+            return name
+    if given is not None and not start.startswith(codecs.BOM_UTF8):
+        return given
+    # Without a mark, UTF-16 shows as a zero in every other byte.
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) <= len(start) / 100:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def decode_start(start: bytes, given: str | None) -> str:
+    """The first bytes of a file as text, good enough to tell its format."""
+    encoding = encoding_to_convert(start, given)
+    if encoding is None:
+        return decode(start.removeprefix(codecs.BOM_UTF8))
+    return start.decode(encoding, "replace")
+
+
+def decode(data: bytes) -> str:
+    """UTF-8 if it is that, and otherwise Windows-1252."""
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        return data.decode("latin-1").translate(_WINDOWS_1252)
+
+
+def is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True

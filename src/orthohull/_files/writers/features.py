@@ -1,0 +1,149 @@
+"""Geometries with attributes and a CRS, in the formats that a GIS opens."""
+
+import json
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from orthohull._errors import InputError, require
+from orthohull._files.writers.tables import Columns, write_csv
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+# A Shapefile's names have ten letters and its texts 254 bytes.
+_SHORT_NAMES = {"n_staircases": "n_stairs", "n_components": "n_comps"}
+_LONGEST_TEXT = 254
+
+
+class Features(NamedTuple):
+    geometry: NDArray[Any]
+    columns: Columns
+    crs: "CRS | None"
+
+
+def write_features(path: Path, features: Features, suffix: str) -> None:
+    """Write in the format of a suffix in `WRITERS`."""
+    WRITERS[suffix](path, features)
+
+
+def check_can_write(suffix: str) -> None:
+    if suffix in (".gpkg", ".shp", ".fgb"):
+        require("pyogrio", "geo", f"Writing {suffix}")
+
+
+def _write_geojson(path: Path, features: Features) -> None:
+    # GDAL would round the coordinates, and drop a CRS that has no EPSG code.
+    head: dict[str, Any] = {"type": "FeatureCollection"}
+    if features.crs is not None and not features.crs.equals("OGC:CRS84", ignore_axis_order=True):
+        code = features.crs.to_authority(min_confidence=100)
+        name = f"urn:ogc:def:crs:{code[0]}::{code[1]}" if code else features.crs.to_wkt()
+        head["crs"] = {"type": "name", "properties": {"name": name}}
+    shapes = shapely.to_geojson(shapely.orient_polygons(features.geometry))
+    rows = zip(*(column.tolist() for column in features.columns.values()), strict=True)
+    properties = (json.dumps(dict(zip(features.columns, row, strict=True))) for row in rows)
+    lines = ",\n".join(
+        f'{{"type": "Feature", "properties": {values}, "geometry": {shape}}}'
+        for values, shape in zip(properties, shapes, strict=True)
+    )
+    path.write_text(f'{json.dumps(head)[:-1]}, "features": [\n{lines}\n]}}\n', encoding="utf-8")
+
+
+def _write_wkt(path: Path, features: Features) -> None:
+    wkt = shapely.to_wkt(features.geometry, rounding_precision=-1)
+    write_csv(path, {**features.columns, "WKT": wkt})
+    if features.crs is not None:
+        # Where GDAL and QGIS look for a CSV's CRS.
+        path.with_suffix(".prj").write_text(_as_prj(features.crs), encoding="utf-8")
+
+
+def _as_prj(crs: "CRS") -> str:
+    try:
+        return str(crs.to_wkt("WKT1_GDAL"))
+    except RuntimeError:  # The older WKT, which all programs read, has no 3-D geographic CRS.
+        return str(crs.to_2d().to_wkt())
+
+
+def _write_geoparquet(path: Path, features: Features) -> None:
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    column = {
+        "encoding": "WKB",
+        "geometry_types": _kinds(features.geometry),
+        "crs": None if features.crs is None else features.crs.to_json_dict(),
+    }
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    arrays = {name: pa.array(values) for name, values in features.columns.items()}
+    arrays = {n: a.cast(pa.string()) if pa.types.is_null(a.type) else a for n, a in arrays.items()}
+    arrays["geometry"] = pa.array(shapely.to_wkb(features.geometry), pa.binary())
+    pyarrow.parquet.write_table(pa.table(arrays, metadata={"geo": json.dumps(geo)}), path)
+
+
+def _write_shapefile(path: Path, features: Features) -> None:
+    if not set(_kinds(features.geometry)) <= {"Polygon", "MultiPolygon"}:
+        raise InputError(
+            "a Shapefile cannot mix polygons with lines or points; give --shape polygons, "
+            "or write GeoPackage"
+        )
+    keys = features.columns.get("key", ())
+    if any(isinstance(key, str) and len(key.encode()) > _LONGEST_TEXT for key in keys):
+        raise InputError(f"a Shapefile cuts text at {_LONGEST_TEXT} bytes; write GeoPackage")
+    columns = {_SHORT_NAMES.get(name, name): values for name, values in features.columns.items()}
+    with warnings.catch_warnings():
+        # GDAL warns of a number that fills its 24 characters, though 17 digits hold it all.
+        if np.max(columns["area"]) < 1e23:
+            warnings.filterwarnings("ignore", "Value .* of field area .* not successfully written")
+        _write_with_gdal(path, features._replace(columns=columns), "ESRI Shapefile")
+
+
+def _write_with_gdal(path: Path, features: Features, driver: str, **layer_options: str) -> None:
+    pyogrio = require("pyogrio", "geo", f"Writing {path.suffix}")
+    kinds = _kinds(features.geometry)
+    if kinds == ["MultiPolygon", "Polygon"]:
+        kinds = ["MultiPolygon"]
+    # pyogrio takes "!" for a path into an archive, and GDAL picks its own case of a suffix.
+    plain = path.with_name("layer" + path.suffix.lower())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        try:
+            pyogrio.raw.write(
+                plain,
+                shapely.to_wkb(features.geometry),
+                list(features.columns.values()),
+                list(features.columns),
+                layer=path.stem,
+                driver=driver,
+                geometry_type=kinds[0] if len(kinds) == 1 else "Unknown",
+                promote_to_multi=kinds == ["MultiPolygon"],
+                crs=None if features.crs is None else features.crs.to_wkt(),
+                layer_options=layer_options,
+            )
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            raise InputError(str(error)) from error
+    for made in list(path.parent.iterdir()):
+        made.rename(path if made.suffix == plain.suffix else path.with_suffix(made.suffix))
+
+
+def _kinds(geometry: NDArray[Any]) -> list[str]:
+    _, examples = np.unique(shapely.get_type_id(geometry), return_index=True)
+    return sorted(shape.geom_type for shape in geometry[examples])
+
+
+WRITERS: dict[str, Callable[[Path, Features], None]] = {
+    ".geojson": _write_geojson,
+    ".json": _write_geojson,
+    ".gpkg": partial(_write_with_gdal, driver="GPKG"),
+    ".shp": _write_shapefile,
+    # An index would reorder the rows, and cannot hold those with an empty geometry.
+    ".fgb": partial(_write_with_gdal, driver="FlatGeobuf", SPATIAL_INDEX="NO"),
+    ".parquet": _write_geoparquet,
+    ".geoparquet": _write_geoparquet,
+    ".csv": _write_wkt,
+}

@@ -44,6 +44,8 @@ def detect_format(path: Path, encoding: str | None = None) -> str:
         return _format_in_zip(path)
     if found is not None:
         return found
+    if path.suffix.lower() == ".dbf" and start[0] < 0x20:
+        raise InputError("this is a Shapefile's table of attributes: give the .shp file")
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or encrypted Office file: save it as xlsx or CSV")
 

@@ -103,7 +103,7 @@ class Survey:
             yield project_within_reach(chunk.xy, self.plane)
 
     def rows_of(self, points: Ints) -> Ints:
-        """The rows that points came from, counting on from file to file. -1 stays -1."""
+        """The rows that points came from, counting on from file to file."""
         if self._points_are_rows:
             return points
         wanted, back = np.unique(points, return_inverse=True)

@@ -29,6 +29,9 @@ def wrap_onto_globe(
     for row in np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)):
         mended = shapely.make_valid(shapes[row], method="structure")
         shapes[row] = _collect([mended], like=flat[row])
+    # Segmentizing turns a collection of one part into that part.
+    for row in np.flatnonzero(shapely.get_type_id(shapes) != shapely.get_type_id(flat)):
+        shapes[row] = _collect([shapes[row]], like=flat[row])
     bounds = shapely.bounds(shapes)
     for row in np.flatnonzero((bounds[:, 0] < west) | (bounds[:, 2] > west + turn)):
         shapes[row] = _collect(_cut_at_seam(shapes[row], west, turn), like=flat[row])

@@ -46,22 +46,24 @@ def find_delimiter(lines: Sequence[str], options: ReadOptions) -> str:
         for delimiter in _CANDIDATES
         if delimiter == SPACES or any(delimiter in line for line in lines)
     }
-    numeric = {d: sum(row.n_numbers >= 2 for row in rows) for d, rows in tables.items()}
+    data = {
+        delimiter: [row for row in rows if row.n_numbers >= 2 and not row.is_commented]
+        for delimiter, rows in tables.items()
+    }
 
     def merit(delimiter: str) -> tuple[bool, bool, int]:
-        rows = tables[delimiter]
         # 1,5;2,5 has two numbers between commas too, but fewer of its characters are in them.
         return (
-            2 * numeric[delimiter] >= max(numeric.values()),
-            find_header(rows, options, delimiter == SPACES) is not None,
-            sum(len(cell) for row in rows for cell in row.cells if is_number(cell)),
+            2 * len(data[delimiter]) >= max(map(len, data.values())),
+            find_header(tables[delimiter], options, delimiter == SPACES) is not None,
+            sum(len(cell) for row in data[delimiter] for cell in row.cells if is_number(cell)),
         )
 
     best = max(tables, key=merit)
     # Splitting at spaces would break up a cell such as "Gate 12", or lose an empty one.
     if best == SPACES:
         for delimiter in tables:
-            widths = {len(row.cells) for row in tables[delimiter] if row.n_numbers >= 2}
+            widths = {len(row.cells) for row in data[delimiter]}
             if delimiter != "," and len(widths) == 1 and merit(delimiter)[:2] == merit(best)[:2]:
                 return delimiter
     return best

@@ -28,11 +28,6 @@ class Features(NamedTuple):
     crs: "CRS | None"
 
 
-def write_features(path: Path, features: Features, suffix: str) -> None:
-    """Write in the format of a suffix in `WRITERS`."""
-    WRITERS[suffix](path, features)
-
-
 def check_can_write(suffix: str) -> None:
     if suffix in (".gpkg", ".shp", ".fgb"):
         require("pyogrio", "geo", f"Writing {suffix}")
@@ -136,7 +131,8 @@ def _kinds(geometry: NDArray[Any]) -> list[str]:
     return sorted(shape.geom_type for shape in geometry[examples])
 
 
-WRITERS: dict[str, Callable[[Path, Features], None]] = {
+# Each takes a path and `features`.
+WRITERS: dict[str, Callable[..., None]] = {
     ".geojson": _write_geojson,
     ".json": _write_geojson,
     ".gpkg": partial(_write_with_gdal, driver="GPKG"),

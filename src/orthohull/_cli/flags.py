@@ -1,0 +1,147 @@
+"""The arguments that every subcommand takes."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+_OUTPUT, _GROUPS, _INPUT = "Output", "Many point sets", "Input"
+
+
+class Shape(StrEnum):
+    EXACT = "exact"
+    POLYGONS = "polygons"
+    CONNECTED = "connected"
+
+
+def _flag(panel: str, *names: str, value: str = " ", help: str) -> Any:
+    return typer.Option(*names, metavar=value, help=help, rich_help_panel=panel, show_default=False)
+
+
+@dataclass(frozen=True)
+class Flags:
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(
+            metavar="FILE",
+            help="Files that form one cloud. With - or none, standard input.",
+            show_default=False,
+            readable=False,
+        ),
+    ] = None
+    outputs: Annotated[
+        list[Path] | None,
+        _flag(
+            _OUTPUT,
+            "--output",
+            "-o",
+            value="PATH",
+            help="Write .gpkg, .geojson, .shp, .fgb, .parquet, .csv, .png, .svg or .pdf. "
+            "May be repeated.",
+        ),
+    ] = None
+    shape: Annotated[
+        Shape,
+        _flag(
+            _OUTPUT,
+            "--shape",
+            value="SHAPE",
+            help="The geometry to write: polygons (the part with area; the default), exact "
+            "(with whiskers and lone points) or connected (pieces joined).",
+        ),
+    ] = Shape.POLYGONS
+    json: Annotated[
+        bool, _flag(_OUTPUT, "--json", help="Print a JSON list, with an object per point set.")
+    ] = False
+    by: Annotated[
+        str | None,
+        _flag(_GROUPS, "--by", value="COLUMN", help="One point set for each value of a column."),
+    ] = None
+    cluster: Annotated[
+        float | None,
+        _flag(_GROUPS, "--cluster", value="GAP", help="Join points at most GAP apart into sets."),
+    ] = None
+    min_points: Annotated[
+        int | None,
+        _flag(
+            _GROUPS,
+            "--min-points",
+            value="N",
+            help="Leave out smaller sets. By default none are, but outline --cluster takes 10.",
+        ),
+    ] = None
+    x: Annotated[
+        str | None,
+        _flag(_INPUT, "--x", value="COLUMN", help="The x column, by name or by number from 1."),
+    ] = None
+    y: Annotated[str | None, _flag(_INPUT, "--y", value="COLUMN", help="The y column.")] = None
+    classes: Annotated[
+        list[str] | None,
+        _flag(_INPUT, "--class", value="CODES", help="Keep these LAS classes, as in 6 or 6,17."),
+    ] = None
+    layer: Annotated[
+        str | None,
+        _flag(_INPUT, "--layer", value="NAME", help="A GeoPackage's layer or a workbook's sheet."),
+    ] = None
+    crs: Annotated[
+        str | None,
+        _flag(
+            _INPUT, "--crs", value="CODE", help="The CRS of files without one, as in EPSG:28992."
+        ),
+    ] = None
+    planar: Annotated[
+        bool, _flag(_INPUT, "--planar", help="Take longitude and latitude as plain numbers.")
+    ] = False
+    spacing: Annotated[
+        float | None,
+        _flag(
+            _INPUT,
+            "--spacing",
+            value="LENGTH",
+            help="Sample lines and polygons' edges this closely. By default, at 1/1000 of each "
+            "one's length.",
+        ),
+    ] = None
+    vertices_only: Annotated[
+        bool, _flag(_INPUT, "--vertices-only", help="Take only the vertices of lines and polygons.")
+    ] = False
+    skip_invalid: Annotated[
+        bool, _flag(_INPUT, "--skip-invalid", help="Skip bad rows, and say how many there were.")
+    ] = False
+    delimiter: Annotated[
+        str | None,
+        _flag(_INPUT, "--delimiter", value="CHAR", help="A character, tab or space, if not found."),
+    ] = None
+    decimal: Annotated[
+        str | None,
+        _flag(_INPUT, "--decimal", value="MARK", help="The decimal mark, '.' or ',', if in doubt."),
+    ] = None
+    encoding: Annotated[
+        str | None,
+        _flag(_INPUT, "--encoding", value="NAME", help="The text's code page, as in cp1251."),
+    ] = None
+    threads: Annotated[
+        int | None,
+        typer.Option(metavar="N", min=1, help="Threads to compute on. By default, one per core."),
+    ] = None
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer the fields of `Flags` in place of a command's first parameter."""
+    shared = inspect.signature(Flags).parameters
+    _, *own = inspect.signature(command).parameters.values()
+    parameters = [*own, *shared.values()]
+
+    @functools.wraps(command)
+    def gathered(**values: Any) -> None:
+        flags = Flags(**{name: values.pop(name) for name in shared})
+        command(flags, **values)
+
+    gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return gathered

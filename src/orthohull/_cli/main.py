@@ -1,0 +1,60 @@
+"""The entry point: whatever goes wrong becomes one line and an exit status."""
+
+import io
+import os
+import signal
+import sys
+import tempfile
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import typer
+
+from orthohull._cli.commands import app
+from orthohull._cli.terminal import say
+from orthohull._errors import InputError, MissingExtraError
+
+INTERRUPTED = 130
+
+# Typer does not export the class of a bad command line, whose home differs between its versions.
+_USAGE_ERROR: type[Exception] = typer.BadParameter.__mro__[1]
+
+
+def main() -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # An interrupted job's thread cannot tidy up, so its temporary files go in a folder of ours.
+    with tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True) as scratch:
+        tempfile.tempdir = scratch
+        status = run(sys.argv[1:])
+    if status == INTERRUPTED:
+        os._exit(status)  # A normal exit would wait for the threads that are still computing.
+    sys.exit(status)
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit status."""
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *details, **named: say(f"note: {message}")
+            status = app(
+                list(arguments) or ["--help"], prog_name="orthohull", standalone_mode=False
+            )
+    except _USAGE_ERROR as error:
+        message = error.format_message().rstrip(".")  # type: ignore[attr-defined]
+        say(f"error: {message} (see --help)")
+        return 2
+    except (InputError, MissingExtraError, OSError) as error:
+        say(f"error: {error}")
+        return 1
+    except MemoryError:
+        say("error: out of memory; --by, --cluster and outline hold all the points at once")
+        return 1
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    if status == INTERRUPTED:
+        say("interrupted")
+    return int(status or 0)

@@ -1,0 +1,65 @@
+"""Which writer each -o gets."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from orthohull._cli.flags import Shape
+from orthohull._cli.report import Report
+from orthohull._cli.terminal import counted
+from orthohull._errors import InputError, require
+from orthohull._files.writers.features import WRITERS, Features, check_can_write
+
+PICTURES = (".png", ".svg", ".pdf")
+PAGE = ".html"
+
+
+def check_formats(outputs: Sequence[Path], has_page: bool) -> None:
+    known = [*WRITERS, *PICTURES, *[PAGE] * has_page]
+    for path in outputs:
+        suffix = path.suffix.lower()
+        if suffix == PAGE and not has_page:
+            raise InputError(f"{path}: only sweep writes a page")
+        if suffix not in known:
+            raise InputError(f"{path}: the extension picks the format, one of {' '.join(known)}")
+        if suffix in PICTURES:
+            require("matplotlib", "plot", "Drawing a picture")
+        check_can_write(suffix)
+
+
+def writers_for(
+    report: Report, outputs: Sequence[Path], shape: Shape, notes: list[str]
+) -> dict[Path, Callable[[Path], object]]:
+    """A writer for each output. The geometry is built here, once, and only if it is written."""
+    writers = dict(report.writers)
+    features = None
+    for path in outputs:
+        suffix = path.suffix.lower()
+        if suffix in PICTURES:
+            writers[path] = partial(_write_picture, report=report, form=suffix[1:])
+        elif path not in writers:
+            features = features or _features(report, shape, notes)
+            writers[path] = partial(WRITERS[suffix], features=features)
+    return writers
+
+
+def _features(report: Report, shape: Shape, notes: list[str]) -> Features:
+    geometry = report.geometry(shape)
+    if n_empty := int(shapely.is_empty(geometry).sum()):
+        notes.append(
+            f"wrote {counted(n_empty, 'empty polygon')} for what has no area; "
+            "--shape exact writes its lines and points"
+        )
+    columns = dict(report.columns)
+    if report.plane.units is not None:
+        columns["units"] = np.full(len(geometry), report.plane.units, dtype=object)
+    return Features(geometry, columns, report.plane.crs)
+
+
+def _write_picture(path: Path, report: Report, form: str) -> None:
+    from orthohull._pictures.save import save_picture
+
+    save_picture(report.result, path, form, title=report.title)

@@ -1,0 +1,99 @@
+"""What a job found, and how it is printed."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._cli.flags import Shape
+from orthohull._cli.terminal import printable
+from orthohull._files.writers.tables import Columns
+from orthohull._inputs.crs import crs_label
+from orthohull._inputs.plane import Plane
+
+# Rows shown of a table that is also written to a file.
+_PREVIEW = 10
+
+
+@dataclass(frozen=True)
+class Report:
+    """A table with a row for each geometry found."""
+
+    title: str
+    columns: Columns
+    geometry: Callable[[Shape], NDArray[Any]]
+    plane: Plane
+    # The library's result, which knows how to be drawn.
+    result: Any
+    # What --json prints, if that is not just the rows.
+    records: list[dict[str, Any]] | None = None
+    # Lines for under the table.
+    remarks: list[str] = field(default_factory=list)
+    # Writers of the files that are particular to a subcommand.
+    writers: Mapping[Path, Callable[[Path], object]] = field(default_factory=dict)
+
+
+def rows_of(columns: Columns) -> list[dict[str, Any]]:
+    cells = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in cells]
+
+
+def as_json(report: Report) -> str:
+    crs = report.plane.crs
+    where = {"units": report.plane.units, "crs": None if crs is None else crs.to_string()}
+    records = rows_of(report.columns) if report.records is None else report.records
+    return "[\n" + ",\n".join(f"  {json.dumps(record | where)}" for record in records) + "\n]"
+
+
+def as_text(report: Report, is_written: bool) -> str:
+    """A summary for people. A long table that is in a file anyway is cut short."""
+    n_rows = len(report.columns["area"])
+    shown = _PREVIEW if is_written and n_rows > 2 * _PREVIEW else n_rows
+    cells = {
+        name.removeprefix("n_"): [_cell(name, value) for value in column[:shown].tolist()]
+        for name, column in report.columns.items()
+    }
+    if n_rows == 1 and "key" not in cells:
+        lines = [f"{name:<12}{value}" for name, (value,) in cells.items()]
+    else:
+        texts = [column.dtype.kind in "OU" for column in report.columns.values()]
+        lines = _aligned([[name, *column] for name, column in cells.items()], texts)
+    if shown < n_rows:
+        lines.append(f"and {n_rows - shown:,} more")
+    body = [f"  {line}" for line in lines]
+    return "\n".join([printable(report.title), *body, *report.remarks, _units(report.plane)])
+
+
+def as_array(geometry: Any) -> NDArray[Any]:
+    """One geometry or many, as an array."""
+    return np.array(geometry, dtype=object, ndmin=1)
+
+
+def _cell(name: str, value: Any) -> str:
+    if name == "angle":
+        return f"{value:.6f}"
+    if name == "key" or not isinstance(value, float):
+        return printable(str(value))
+    return f"{value:.10g}" if name == "area" else f"{value:.3g}"
+
+
+def _aligned(columns: list[list[str]], texts: list[bool]) -> list[str]:
+    padded = []
+    for column, is_text in zip(columns, texts, strict=True):
+        width = max(map(len, column))
+        padded.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in column])
+    return ["  ".join(row) for row in zip(*padded, strict=True)]
+
+
+def _units(plane: Plane) -> str:
+    if plane.crs is None:
+        return "Angles in degrees from +x; areas in the input's units, squared (no CRS)."
+    area = "m²" if plane.units in ("metre", "meter") else f"{plane.units}²"
+    crs = printable(crs_label(plane.crs))
+    if plane.centre is None:
+        return f"Angles in degrees from +x; areas in {area} ({crs})."
+    return f"Angles in degrees from east; areas in {area} ({crs}, through a local projection)."

@@ -1,0 +1,104 @@
+"""The course of every subcommand: check, read, compute, write, print."""
+
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+
+import orthohull
+from orthohull._cli.flags import Flags
+from orthohull._cli.jobs import HullJob, OutlineJob
+from orthohull._cli.loading import (
+    PointSets,
+    load_groups,
+    load_one_set,
+    read_options,
+    stream_one_set,
+)
+from orthohull._cli.outputs import PAGE, PICTURES, check_formats, writers_for
+from orthohull._cli.report import Report, as_json, as_text
+from orthohull._cli.sweeping import SweepJob
+from orthohull._cli.terminal import Progress, say
+from orthohull._errors import InputError
+from orthohull._files.survey import Survey
+from orthohull._files.writers.staging import check_outputs, write_together
+from orthohull._kernels.compiling import on_first_compile
+
+Job = HullJob | OutlineJob | SweepJob
+
+# Fewer points than this say little about walls, and a tile has many such specks.
+_LEAST_FOR_OUTLINE = 10
+
+
+def run_job(job: Job, flags: Flags) -> None:
+    files, outputs = flags.files or [Path("-")], flags.outputs or []
+    if not flags.files and (sys.stdin is None or sys.stdin.isatty()):
+        raise InputError("give a FILE, or pipe points to standard input")
+    events = [job.events] if isinstance(job, SweepJob) and job.events else []
+    _check_flags(job, flags)
+    check_formats(outputs, has_page=isinstance(job, SweepJob))
+    check_outputs([*outputs, *events], files)
+    _prepare_kernels(flags)
+
+    with Progress() as progress, Survey(files, read_options(flags), progress.update) as survey:
+        report, writers = progress.wait_for(lambda: _compute(job, flags, survey))
+    write_together(writers)
+    for note in survey.notes:
+        say(f"note: {note}")
+    if flags.json:
+        print(as_json(report), flush=True)
+    else:
+        print(as_text(report, is_written=bool(outputs)), flush=True)
+        for path in writers:
+            say(f"wrote {path}")
+
+
+def _check_flags(job: Job, flags: Flags) -> None:
+    if flags.by is not None and flags.cluster is not None:
+        raise InputError("give --by or --cluster, not both")
+    if flags.cluster is not None and not 0 <= flags.cluster < math.inf:
+        raise InputError(f"--cluster takes a distance, not {flags.cluster}")
+    if flags.min_points is not None and not _is_grouped(flags):
+        raise InputError("--min-points needs --by or --cluster")
+    if flags.min_points is not None and flags.min_points < 1:
+        raise InputError(f"--min-points must be at least 1, not {flags.min_points}")
+    if isinstance(job, SweepJob) and _is_grouped(flags) and _wants_picture(flags):
+        raise InputError("a sweep's picture or page shows one point set: drop --by and --cluster")
+    if isinstance(job, SweepJob) and job.events and job.events.suffix.lower() != ".csv":
+        raise InputError(f"--events takes the path of a .csv file to write, not {job.events}")
+
+
+def _prepare_kernels(flags: Flags) -> None:
+    on_first_compile(lambda: say("compiling for this machine; later runs start at once"))
+    if flags.threads is not None:
+        orthohull.set_threads(flags.threads)
+
+
+def _compute(
+    job: Job, flags: Flags, survey: Survey
+) -> tuple[Report, dict[Path, Callable[[Path], object]]]:
+    sets = _load(job, flags, survey)
+    names = survey.names
+    source = Path(names[0]).name if len(names) == 1 else f"{len(names)} files"
+    if isinstance(job, SweepJob):
+        report = job.report(sets, source, flags.outputs or [], survey)
+    else:
+        report = job.report(sets, source)
+    return report, writers_for(report, flags.outputs or [], flags.shape, survey.notes)
+
+
+def _load(job: Job, flags: Flags, survey: Survey) -> PointSets:
+    if _is_grouped(flags):
+        specks = isinstance(job, OutlineJob) and flags.cluster is not None
+        return load_groups(survey, flags, flags.min_points or (_LEAST_FOR_OUTLINE if specks else 1))
+    if isinstance(job, OutlineJob):
+        return load_one_set(survey)
+    return stream_one_set(survey, job.directions)
+
+
+def _is_grouped(flags: Flags) -> bool:
+    return flags.by is not None or flags.cluster is not None
+
+
+def _wants_picture(flags: Flags) -> bool:
+    return any(path.suffix.lower() in (*PICTURES, PAGE) for path in flags.outputs or ())

@@ -1,0 +1,137 @@
+"""What `sweep` computes, and its own files: the profile, the events and the page."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import orthohull
+from orthohull._cli.jobs import HULL_FIELDS, hull_geometry, titled
+from orthohull._cli.loading import Directions, PointSets
+from orthohull._cli.outputs import PAGE
+from orthohull._cli.report import Report, as_array
+from orthohull._core.objectives import OBJECTIVES
+from orthohull._files.survey import Survey
+from orthohull._files.writers.tables import Columns, write_csv
+from orthohull._inputs.plane import Located
+from orthohull._types import Ints
+
+_INTERVALS_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class SweepJob:
+    directions: Directions
+    events: Path | None
+
+    def report(
+        self, sets: PointSets, source: str, outputs: Sequence[Path], survey: Survey
+    ) -> Report:
+        """A row for each objective of each point set."""
+        parts = _split(sets)
+        sweeps = [orthohull.sweep(points, self.directions) for points, _ in parts]
+        hulls = [[sweep.best(objective) for objective in OBJECTIVES] for sweep in sweeps]
+        title = titled(f"Sweep of {source}", self.directions)
+
+        writers: dict[Path, Callable[[Path], object]] = {}
+        for path in outputs:
+            if path.suffix.lower() == PAGE:
+                writers[path] = partial(sweeps[0].to_html, title=title)
+            elif path.suffix.lower() == ".csv":
+                writers[path] = partial(write_csv, columns=_stacked([*map(_profile, sweeps)], sets))
+        if self.events is not None:
+            tables = [_events(sweep, kept) for sweep, (_, kept) in zip(sweeps, parts, strict=True)]
+            events = _with_input_rows(_stacked(tables, sets), survey)
+            writers[self.events] = partial(write_csv, columns=events)
+
+        return Report(
+            title,
+            _stacked([*map(_optima, hulls, sets.sizes)], sets),
+            lambda shape: as_array([hull_geometry(hull, shape) for each in hulls for hull in each]),
+            sets.points.plane,
+            sweeps[0],
+            records=_records(sweeps, hulls, sets),
+            remarks=[] if sets.keys is not None else [_connectedness(sweeps[0])],
+            writers=writers,
+        )
+
+
+def _split(sets: PointSets) -> list[tuple[Any, Ints | None]]:
+    """Each set's points, and if there are several sets, their positions among the points read."""
+    if sets.labels is None:
+        return [(sets.points, None)]
+    xy, plane = sets.points.xy, sets.points.plane
+    positions = np.arange(len(xy)) if sets.positions is None else sets.positions
+    members = np.split(np.argsort(sets.labels, kind="stable"), np.cumsum(sets.sizes)[:-1])
+    return [
+        (Located(xy[rows], plane.of_group(group)), positions[rows])
+        for group, rows in enumerate(members)
+    ]
+
+
+def _stacked(tables: Sequence[Columns], sets: PointSets) -> Columns:
+    """The sets' tables one below the other, with their keys if they have any."""
+    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    if sets.keys is None:
+        return columns
+    lengths = [len(next(iter(table.values()))) for table in tables]
+    return {"key": np.repeat(sets.keys, lengths)} | columns
+
+
+def _optima(hulls: list[Any], n_points: int) -> Columns:
+    return {
+        "objective": np.array(list(OBJECTIVES), dtype=object),
+        **{name: np.array([getattr(hull, name) for hull in hulls]) for name in HULL_FIELDS},
+        "n_points": np.full(len(hulls), n_points),
+    }
+
+
+def _records(sweeps: list[Any], hulls: list[list[Any]], sets: PointSets) -> list[dict[str, Any]]:
+    """An object for each point set. Its own angle, area and counts are those of least area."""
+    keys = [{}] if sets.keys is None else [{"key": key} for key in sets.keys.tolist()]
+    records = []
+    for key, sweep, optima, size in zip(keys, sweeps, hulls, sets.sizes.tolist(), strict=True):
+        best = {
+            objective: {name: getattr(hull, name) for name in HULL_FIELDS}
+            for objective, hull in zip(OBJECTIVES, optima, strict=True)
+        }
+        rotation = {
+            "period": sweep.period,
+            "connected_intervals": sweep.connected_intervals.tolist(),
+        }
+        records.append({**key, **best["min-area"], "n_points": size, "best": best, **rotation})
+    return records
+
+
+def _connectedness(sweep: Any) -> str:
+    intervals = sweep.connected_intervals
+    shown = [f"{start:g}° to {end:g}°" for start, end in intervals[:_INTERVALS_SHOWN]]
+    if len(intervals) > _INTERVALS_SHOWN:
+        shown.append(f"and {len(intervals) - _INTERVALS_SHOWN:,} more ranges")
+    when = f"from {', '.join(shown)}" if shown else "at no angle"
+    return f"The hull repeats every {sweep.period:g}°, and is in one piece {when}."
+
+
+def _profile(sweep: Any) -> Columns:
+    pieces = sweep.profile
+    middles = (pieces.start + pieces.end) / 2
+    terms = ("start", "end", "constant", "cosine", "sine")
+    return {
+        **{name: getattr(pieces, name) for name in terms},
+        **{name: getattr(sweep, name)(middles) for name in HULL_FIELDS[2:]},
+    }
+
+
+def _events(sweep: Any, positions: Ints | None) -> Columns:
+    columns = {name: getattr(sweep.events, name) for name in ("angle", "kind", "staircase", "rows")}
+    return columns if positions is None else columns | {"rows": positions[columns["rows"]]}
+
+
+def _with_input_rows(events: Columns, survey: Survey) -> Columns:
+    """Give each of an event's two points a column, numbered as the rows of the files are."""
+    columns = dict(events)
+    columns["row_1"], columns["row_2"] = survey.rows_of(columns.pop("rows")).T
+    return columns

@@ -1,0 +1,82 @@
+"""Standard error: messages and progress. Standard output is kept for results."""
+
+import sys
+import threading
+import time
+import unicodedata
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any, Self, TypeVar
+
+_Result = TypeVar("_Result")
+
+# A job that ends sooner than this many seconds shows no progress.
+_PATIENCE = 0.5
+
+
+def say(message: str) -> None:
+    print(f"orthohull: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """Text on one line, with nothing in it that a terminal would obey."""
+    return "".join(
+        ascii(letter)[1:-1] if unicodedata.category(letter) in ("Cc", "Zl", "Zp") else letter
+        for letter in text
+    )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+class Progress:
+    """Waits for a job, and on a terminal shows how far its reading has come."""
+
+    def __init__(self) -> None:
+        self._fraction, self._n_points = 0.0, 0
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            self._bar.stop()
+
+    def update(self, fraction: float, n_points: int) -> None:
+        self._fraction, self._n_points = fraction, n_points
+
+    def wait_for(self, job: Callable[[], _Result]) -> _Result:
+        """Run the job on another thread, since Python sees no Ctrl-C while it is in a kernel."""
+        outcome: Future[_Result] = Future()
+
+        def work() -> None:
+            try:
+                outcome.set_result(job())
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        threading.Thread(target=work, daemon=True).start()
+        start = time.monotonic()
+        on_terminal = sys.stderr.isatty()
+        while not wait([outcome], timeout=0.1).done:
+            if on_terminal and time.monotonic() - start > _PATIENCE:
+                self._draw()
+        return outcome.result()
+
+    def _draw(self) -> None:
+        if self._bar is None:
+            from rich.console import Console
+            from rich.progress import Progress as Bar
+
+            self._bar = Bar(console=Console(stderr=True), transient=True, auto_refresh=False)
+            self._bar.add_task("", total=1.0)
+            self._bar.start()
+        verb = "Reading" if self._fraction < 1 else "Working on"
+        self._bar.update(
+            self._bar.task_ids[0],
+            completed=self._fraction,
+            description=f"{verb} {counted(self._n_points, 'point')}",
+            refresh=True,
+        )

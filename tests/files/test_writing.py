@@ -1,0 +1,126 @@
+"""GDAL reads back what was written, and a failure leaves nothing behind."""
+
+import csv
+import os
+
+import geopandas
+import numpy as np
+import pyogrio
+import pyproj
+import pytest
+import shapely
+
+from orthohull import InputError
+from orthohull._files.writers.features import WRITERS, Features
+from orthohull._files.writers.staging import check_outputs, write_together
+from orthohull._files.writers.tables import write_csv
+
+SUFFIXES = [".geojson", ".gpkg", ".shp", ".fgb", ".parquet", ".csv"]
+CUSTOM = "+proj=tmerc +lon_0=7.25 +k=0.9 +x_0=123 +datum=WGS84 +units=m"
+PIECES = shapely.MultiPolygon([shapely.box(0, 0, 1 / 3, 1), shapely.box(2, 2, 7, 3)])
+EXACT = shapely.GeometryCollection([PIECES.geoms[0], shapely.LineString([(1, 1), (1, 2)])])
+
+
+def features(*shapes, crs=None):
+    columns = {
+        "key": np.array(["007", "Zoë 表", 'a "b",\nc'][: len(shapes)], dtype=object),
+        "area": np.array([1 / 3, 3.3933495e11 + 0.25, 0.0][: len(shapes)]),
+        "n_components": np.arange(len(shapes)),
+    }
+    return Features(np.array(shapes, dtype=object), columns, crs and pyproj.CRS(crs))
+
+
+def write(path, what):
+    write_together({path: lambda staged: WRITERS[path.suffix.lower()](staged, what)})
+
+
+def read(path):
+    if path.suffix == ".parquet":  # pyogrio's wheels have no Parquet driver.
+        return geopandas.read_parquet(path)
+    return pyogrio.read_dataframe(path)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("crs", ["EPSG:28992", "EPSG:4326", "EPSG:2263", "EPSG:7415", CUSTOM])
+def test_round_trip(tmp_path, suffix, crs):
+    what = features(PIECES, PIECES, shapely.MultiPolygon(), crs=crs)
+    write(tmp_path / f"my hulls{suffix}", what)
+    back = read(tmp_path / f"my hulls{suffix}")
+    assert back.crs.equals(crs, ignore_axis_order=True)
+    assert back["key"].tolist() == what.columns["key"].tolist()
+    assert back["area"].astype(float).tolist() == pytest.approx(what.columns["area"], rel=1e-14)
+    counts = back["n_comps" if suffix == ".shp" else "n_components"]
+    assert counts.astype(int).tolist() == [0, 1, 2]
+    assert back.geometry[0].equals(PIECES)
+
+
+@pytest.mark.parametrize("suffix", [".geojson", ".gpkg", ".fgb", ".parquet", ".csv"])
+def test_mixed_geometry_is_kept(tmp_path, suffix):
+    write(tmp_path / f"a{suffix}", features(EXACT, shapely.Point(1, 2)))
+    back = read(tmp_path / f"a{suffix}").geometry
+    assert (back[0].normalize(), back[1]) == (EXACT.normalize(), shapely.Point(1, 2))
+
+
+def test_a_shapefile_refuses_what_it_would_lose(tmp_path):
+    with pytest.raises(InputError, match=r"a\.shp: .*--shape polygons"):
+        write(tmp_path / "a.shp", features(EXACT))
+    long_key = features(PIECES)
+    long_key.columns["key"][0] = "é" * 128
+    with pytest.raises(InputError, match="cuts text"):
+        write(tmp_path / "a.shp", long_key)
+    assert os.listdir(tmp_path) == []
+
+
+def test_geojson_follows_the_right_hand_rule(tmp_path):
+    write(tmp_path / "a.geojson", features(shapely.box(0, 0, 1, 1, ccw=False)))
+    assert shapely.from_geojson((tmp_path / "a.geojson").read_text()).geoms[0].exterior.is_ccw
+
+
+def test_text_is_no_formula(tmp_path):
+    keys = ["=1+1", "+A1", "-2+3", "@SUM(A1)", "\t=1", " =1", "-5", "a=b"]
+    write_csv(tmp_path / "a.csv", {"key": np.array(keys, object), "angle": np.full(8, -1.5)})
+    with (tmp_path / "a.csv").open(newline="") as file:
+        _, *rows = csv.reader(file)
+    assert [key for key, _ in rows] == [f"'{key}" for key in keys[:6]] + keys[6:]
+    assert {angle for _, angle in rows} == {"-1.5"}
+
+
+@pytest.mark.parametrize("suffix", [".shp", ".csv"])
+def test_an_old_crs_does_not_outlive_its_file(tmp_path, suffix):
+    write(tmp_path / f"a{suffix}", features(PIECES, crs=28992))
+    write(tmp_path / f"a{suffix}", features(PIECES))
+    assert read(tmp_path / f"a{suffix}").crs is None
+
+
+def test_a_csv_leaves_a_shapefiles_crs_alone(tmp_path):
+    write(tmp_path / "a.shp", features(PIECES, crs=28992))
+    before = (tmp_path / "a.prj").read_bytes()
+    write(tmp_path / "a.csv", features(PIECES, crs=28992))
+    with pytest.raises(InputError, match="Shapefile beside it"):
+        write(tmp_path / "a.csv", features(PIECES, crs=2154))
+    assert (tmp_path / "a.prj").read_bytes() == before
+
+
+@pytest.mark.parametrize("fault", [KeyboardInterrupt(), OSError(28, "No space left on device")])
+def test_a_failure_leaves_every_output_as_it_was(tmp_path, fault):
+    def fail(path):
+        path.write_text("half")
+        raise fault
+
+    (tmp_path / "old.csv").write_text("old")
+    writers = {tmp_path / "old.csv": lambda path: path.write_text("new"), tmp_path / "b.csv": fail}
+    with pytest.raises((KeyboardInterrupt, InputError)):
+        write_together(writers)
+    assert os.listdir(tmp_path) == ["old.csv"]
+    assert (tmp_path / "old.csv").read_text() == "old"
+
+
+def test_an_input_is_never_an_output_under_any_name(tmp_path):
+    source = tmp_path / "in.csv"
+    source.write_text("x,y\n")
+    (tmp_path / "soft.csv").symlink_to(source)
+    (tmp_path / "hard.csv").hardlink_to(source)
+    for name in ("in.csv", "soft.csv", "hard.csv", f"../{tmp_path.name}/in.csv"):
+        with pytest.raises(InputError, match="overwrite an input"):
+            check_outputs([tmp_path / name], [source])

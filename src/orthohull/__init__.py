@@ -6,12 +6,26 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from orthohull._core.hull import Hull as Hull
+    from orthohull._core.hull import hull as hull
+    from orthohull._core.sweep import Sweep as Sweep
+    from orthohull._core.sweep import sweep as sweep
+    from orthohull._core.sweep import best_hull as best_hull
+    from orthohull._core.condense import condense as condense
+    from orthohull._core.threads import set_threads as set_threads
     from orthohull._errors import InputError as InputError
     from orthohull._files.reading import read_points as read_points
     from orthohull._inputs.cloud import PointCloud as PointCloud
 
 # Names load on first use, so that `orthohull --help` need not import Numba.
 _HOMES = {
+    "Hull": "_core.hull",
+    "hull": "_core.hull",
+    "Sweep": "_core.sweep",
+    "sweep": "_core.sweep",
+    "best_hull": "_core.sweep",
+    "condense": "_core.condense",
+    "set_threads": "_core.threads",
     "InputError": "_errors",
     "PointCloud": "_inputs.cloud",
     "read_points": "_files.reading",

@@ -1,0 +1,31 @@
+"""Check the numbers that users pass."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from orthohull._errors import InputError
+from orthohull._types import Floats
+
+
+def finite_number(value: Any, name: str) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, float | Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    if not math.isfinite(value):
+        raise InputError(f"{name} must be finite, not {value}")
+    return float(value)
+
+
+def finite_numbers(values: Any, name: str) -> Floats:
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must be numbers, not {values!r:.60}")
+    finite = np.isfinite(array)
+    if not finite.all():
+        position = int(np.argmin(finite))
+        raise InputError(f"{name} must be finite, but entry {position} is {array.flat[position]}")
+    return array.astype(np.float64)

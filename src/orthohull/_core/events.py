@@ -1,0 +1,53 @@
+"""The events of a sweep."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._core.cloud import Cloud
+from orthohull._core.directions import Directions
+from orthohull._core.result import Columns
+from orthohull._kernels.counts import ESCAPE, KIND, WEDGE, turn_wedges
+from orthohull._kernels.escapes import END_FROM, START_FROM, find_escapes
+from orthohull._types import Floats, Ints
+
+_KINDS = np.array(["in", "out", "overlap", "release"])
+
+
+class Events(Columns):
+    """Every change to the staircases and overlaps within one period, in order.
+
+    Attributes
+    ----------
+    angle : (m,) float
+        Degrees. Points that line up count as absent, so at an alignment the "out" and "release"
+        events come a rounding error early, and the others as much late.
+    kind : (m,) str
+        A point comes "in" to a staircase or goes "out"; an "overlap" opens or has its "release".
+    staircase : (m,) int
+        As in `Hull.staircases`. An overlap lies between this staircase and the opposite one.
+    rows : (m, 2) int
+        The two input rows that line up with a direction: the point that comes or goes and the one
+        that hides it, or a point on either side of the overlap.
+    """
+
+    angle: Floats
+    kind: NDArray[np.str_]
+    staircase: Ints
+    rows: Ints
+
+
+def list_events(cloud: Cloud, directions: Directions) -> Events:
+    aperture, period = math.radians(directions.narrowest_wedge), math.radians(directions.period)
+    escapes = find_escapes(cloud.points, aperture, cloud.tolerance, True)
+    angles, events = turn_wedges(escapes, len(cloud.points), directions.wedges, period)
+    angles, events = angles[angles > 0], events[angles > 0]
+    first_column = np.where(events[:, KIND] % 2, END_FROM, START_FROM)
+    pairs = escapes[events[:, ESCAPE, None], first_column[:, None] + [0, 1]]
+    return Events(
+        angle=np.minimum(np.degrees(angles), np.nextafter(directions.period, 0)),
+        kind=_KINDS[events[:, KIND]],
+        staircase=events[:, WEDGE].astype(np.int64),
+        rows=cloud.rows(pairs.astype(np.intp)),
+    )

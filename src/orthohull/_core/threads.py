@@ -1,0 +1,66 @@
+"""Share work among threads. The work is split the same way for any number of them."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from numbers import Integral
+from typing import TypeVar
+
+from orthohull._errors import InputError
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+_VARIABLE = "ORTHOHULL_THREADS"
+# Past this many, memory bandwidth is the limit.
+_MOST_BY_DEFAULT = 8
+_chosen: int | None = None
+
+
+def set_threads(count: int | None) -> None:
+    """Choose how many threads one call may use. Results are identical for any number.
+
+    Parameters
+    ----------
+    count : int or None
+        None restores the default: the environment variable ``ORTHOHULL_THREADS``, or else the
+        cores that this process may use, up to 8.
+
+    Examples
+    --------
+    >>> oh.set_threads(1)
+    >>> oh.set_threads(None)
+    """
+    global _chosen
+    if count is not None and (isinstance(count, bool) or not isinstance(count, Integral)):
+        raise TypeError(f"the number of threads must be an integer or None, not {count!r}")
+    if count is not None and count < 1:
+        raise InputError(f"the number of threads must be at least 1, not {count}")
+    _chosen = None if count is None else int(count)
+
+
+def _thread_count() -> int:
+    if _chosen is not None:
+        return _chosen
+    setting = os.environ.get(_VARIABLE, "").strip()
+    if setting:
+        if not setting.isdecimal() or int(setting) < 1:
+            raise InputError(f"{_VARIABLE} must be a whole number from 1 up, not {setting!r}")
+        return int(setting)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _MOST_BY_DEFAULT)
+
+
+def run_all(
+    work: Callable[[Task], Result], tasks: Sequence[Task], worth_threads: bool = True
+) -> list[Result]:
+    """The results of all tasks, in order."""
+    count = min(_thread_count(), len(tasks)) if worth_threads else 1
+    if count <= 1:
+        return [work(task) for task in tasks]
+    # A pool for each call leaves no threads or locks behind for a fork to inherit.
+    pool = ThreadPoolExecutor(count)
+    try:
+        return list(pool.map(work, tasks))
+    finally:
+        pool.shutdown(cancel_futures=True)

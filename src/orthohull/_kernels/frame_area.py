@@ -1,0 +1,138 @@
+"""Play one frame's events, keeping what its two wedges take from the convex hull's area.
+
+Between events that is constant + cosine * cos 2β + sine * sin 2β. Every change is a
+parallelogram along the wedge's sides e1 and e2, of area (a × e1)(b × e2) / sin(aperture):
+
+    a point r joins the step (p, q)             a = q − r, b = r − p
+    a cut opens between steps (p, q), (r, s)    a = q − r, b = s − p
+    a point joins at a staircase's end          minus half of it, a = b = the new step
+
+Each is zero at its own event, so events that rounding swaps cost no more than rounding.
+"""
+
+import math
+
+from orthohull._kernels import bitset
+from orthohull._kernels.arithmetic import add_compensated
+from orthohull._kernels.compiling import inline, kernel
+from orthohull._kernels.frame_events import CUTS, trapezoid
+from orthohull._kernels.tangents import LOWER, UPPER, offset
+from orthohull._types import Floats, Indices, Ints
+
+Vector = tuple[float, float]
+# The dot, cross and complex product of a and b, summed: a parallelogram's area is linear in them.
+Products = tuple[float, float, float, float]
+
+_NOTHING = (0.0, 0.0, 0.0, 0.0)
+
+
+@inline
+def _plus(total: Products, weight: float, a: Vector, b: Vector) -> Products:
+    xx, yy, xy, yx = a[0] * b[0], a[1] * b[1], a[0] * b[1], a[1] * b[0]
+    return (
+        total[0] + weight * (xx + yy),
+        total[1] + weight * (xy - yx),
+        total[2] + weight * (xx - yy),
+        total[3] + weight * (xy + yx),
+    )
+
+
+@inline
+def _overlap(points: Floats, sets: Ints, cut: int) -> Products:
+    p, q = bitset.at_or_before(sets, UPPER, cut), bitset.after(sets, UPPER, cut)
+    r, s = bitset.at_or_before(sets, LOWER, cut), bitset.after(sets, LOWER, cut)
+    if min(min(p, q), min(r, s)) < 0:
+        return _NOTHING
+    return _plus(_NOTHING, 1.0, offset(points, r, q), offset(points, p, s))
+
+
+@inline
+def _joining(points: Floats, sets: Ints, side: int, point: int) -> Products:
+    """What the area gains when a point, not now in its set, joins a staircase."""
+    left, right = bitset.at_or_before(sets, side, point), bitset.after(sets, side, point)
+    if left < 0 or right < 0:
+        step = offset(points, point, max(max(left, right), 0))
+        return _plus(_NOTHING, -0.5 if max(left, right) >= 0 else 0.0, step, step)
+    before, beyond = offset(points, left, point), offset(points, point, right)
+    gain = _plus(_NOTHING, 1.0, beyond, before)
+    # The overlaps under the old step now end at the point. In exact order there is at most one.
+    cut = -1 if bitset.is_empty(sets, CUTS) else bitset.at_or_before(sets, CUTS, right - 1)
+    while cut >= left:
+        far_left = bitset.at_or_before(sets, 1 - side, cut)
+        far_right = bitset.after(sets, 1 - side, cut)
+        if far_left >= 0 and far_right >= 0:
+            if cut < point:
+                gain = _plus(gain, -1.0, beyond, offset(points, left, far_right))
+            else:
+                gain = _plus(gain, -1.0, offset(points, far_left, right), before)
+        cut = bitset.at_or_before(sets, CUTS, cut - 1) if cut > left else -1
+    # For the lower wedge a and b trade places, which only turns the cross product's sign.
+    return gain[0], gain[1] * (1 - 2 * side), gain[2], gain[3]
+
+
+@inline
+def _accumulate(
+    total: Products, lost: Products, weight: float, term: Products
+) -> tuple[Products, Products]:
+    dot, lost_dot = add_compensated(total[0], lost[0], weight * term[0])
+    cross, lost_cross = add_compensated(total[1], lost[1], weight * term[1])
+    real, lost_real = add_compensated(total[2], lost[2], weight * term[2])
+    imaginary, lost_imaginary = add_compensated(total[3], lost[3], weight * term[3])
+    return (dot, cross, real, imaginary), (lost_dot, lost_cross, lost_real, lost_imaginary)
+
+
+@inline
+def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Products]:
+    """The sums at the frame's start. A plain area counts as twice itself in the cross product."""
+    total, lost = (0.0, -2 * cover, 0.0, 0.0), _NOTHING
+    for kind in range(3):
+        right = bitset.at_or_before(sets, kind, len(points) - 1)
+        while right >= 0:
+            left = bitset.at_or_before(sets, kind, right - 1) if right else -1
+            if kind == CUTS:
+                total, lost = _accumulate(total, lost, 1.0, _overlap(points, sets, right))
+            elif left >= 0:
+                step = offset(points, left, right)
+                under_chord = (0.0, (2 - 4 * kind) * trapezoid(points, left, right), 0.0, 0.0)
+                total, lost = _accumulate(total, lost, 1.0, _plus(under_chord, -0.5, step, step))
+            right = left
+    return total, lost
+
+
+@kernel
+def play_events(
+    points: Floats,
+    sets: Ints,
+    events: Indices,
+    cover: float,
+    middle: float,
+    aperture: float,
+    turns: Floats,
+    terms: Floats,
+) -> None:
+    """Fill `terms`, (n_events, 3), and change `turns` to angles, both for middle + β.
+
+    The first four arguments and `turns` come from `find_events`.
+    """
+    half_cosecant = 0.5 / math.sin(aperture)
+    half_cotangent = half_cosecant * math.cos(aperture)
+    cosine, sine = half_cosecant * math.cos(2 * middle), half_cosecant * math.sin(2 * middle)
+    total, lost = _first_state(points, sets, cover)
+    for index in range(len(events)):
+        if index:
+            member, kind, leaves = events[index] >> 3, events[index] >> 1 & 3, events[index] & 1
+            if leaves:
+                bitset.remove(sets, kind, member)
+            if kind == CUTS:
+                change = _overlap(points, sets, member)
+            else:
+                change = _joining(points, sets, kind, member)
+            if not leaves:
+                bitset.add(sets, kind, member)
+            total, lost = _accumulate(total, lost, 1.0 - 2 * leaves, change)
+        real, imaginary = total[2] + lost[2], total[3] + lost[3]
+        terms[index, 0] = half_cotangent * (total[0] + lost[0]) + 0.5 * (total[1] + lost[1])
+        terms[index, 1] = real * cosine - imaginary * sine
+        terms[index, 2] = real * sine + imaginary * cosine
+    for index in range(len(turns)):
+        turns[index] = middle + math.atan(turns[index])

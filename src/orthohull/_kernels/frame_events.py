@@ -1,0 +1,159 @@
+r"""The events of one frame: a range of turns through which a wedge contains the up direction.
+
+      e2 \   up  / e1       The bisector is β counterclockwise from up, with |β| ≤ half_width.
+          \  |  /           With g = (π − aperture) / 2, side e1 has slope β + g and e2 has
+           \ | /            slope β − g. The lower wedge is its mirror image in the apex.
+             p              Both staircases then run in the order of x all through the frame,
+                            and every cut splits that order in two.
+
+Turns are held as tan β, which needs no trigonometry.
+"""
+
+import math
+
+import numpy as np
+
+from orthohull._kernels import bitset
+from orthohull._kernels.arithmetic import EPSILON, add_compensated
+from orthohull._kernels.arranging import turn_and_sort
+from orthohull._kernels.compiling import helper, inline, kernel
+from orthohull._kernels.sorting import sort_together
+from orthohull._kernels.tangents import (
+    LEFT,
+    LOWER,
+    RIGHT,
+    UPPER,
+    find_tangents,
+    inner_tangent,
+    offset,
+)
+from orthohull._types import Floats, Indices, Ints
+
+# The three ordered sets are UPPER, LOWER and CUTS. Cut i lies between points i and i + 1.
+CUTS = 2
+# An event is 8 * member + 2 * set + (1 if the member leaves it).
+
+# A cut starts this much late and ends this much early, so that rounding never has it exist
+# without its steps. Else many cuts could span one step, and collinear points cost O(n²).
+_CUT_DELAY = 16 * EPSILON
+
+
+@helper
+def _screen(points: Floats, aperture: float) -> Floats:
+    """Keep the points with an empty half wedge beside the vertical: the others never show."""
+    across, along = math.cos(aperture / 2), math.sin(aperture / 2)
+    shows = np.empty(len(points), np.int32)
+    for index in range(len(points)):
+        shows[index] = 0
+    for hand in range(2):
+        above = below = -math.inf
+        for count in range(len(points)):
+            index = np.uint32(count if hand == LEFT else len(points) - 1 - count)
+            x, y = (1 - 2 * hand) * across * points[index, 0], along * points[index, 1]
+            shows[index] |= (x + y >= above - 8 * EPSILON) | (x - y >= below - 8 * EPSILON)
+            above, below = max(above, x + y), max(below, x - y)
+    count = 0
+    for index in range(len(points)):
+        points[count, 0], points[count, 1] = points[index, 0], points[index, 1]
+        count += shows[index]
+    if 2 * count > len(points):
+        return points[:count]
+    kept = np.empty((count, 2), np.float64)  # A copy frees the rest while other frames work.
+    for index in range(count):
+        kept[index, 0], kept[index, 1] = points[index, 0], points[index, 1]
+    return kept
+
+
+@inline
+def _turn_at(points: Floats, left: int, right: int, cosine: float, sine: float) -> float:
+    """The tangent of the slope from `left` to `right` plus the angle of (cosine, sine)."""
+    if left >= 0 and right >= 0:
+        x, y = offset(points, left, right)
+        run = x * cosine - y * sine
+        if run > 0:
+            return (y * cosine + x * sine) / run
+    return math.copysign(math.inf, sine)
+
+
+@inline
+def _lifetime(
+    points: Floats, tangents: Indices, kind: int, member: int, cosine: float, sine: float
+) -> tuple[float, float]:
+    """The turns between which a point is on a staircase, or a cut exists."""
+    if kind == CUTS:
+        if member == len(points) - 1 or offset(points, member, member + 1) == (0.0, 0.0):
+            return math.inf, -math.inf
+        left, right = inner_tangent(points, tangents, member, UPPER)
+        start = _turn_at(points, left, right, cosine, -sine) + _CUT_DELAY
+        left, right = inner_tangent(points, tangents, member, LOWER)
+        return start, _turn_at(points, left, right, cosine, sine) - _CUT_DELAY
+    on_left, on_right = tangents[2 * kind + LEFT, member], tangents[2 * kind + RIGHT, member]
+    if kind == UPPER:
+        start = _turn_at(points, member, on_right, cosine, -sine)
+        return start, _turn_at(points, on_left, member, cosine, sine)
+    start = _turn_at(points, on_left, member, cosine, -sine)
+    return start, _turn_at(points, member, on_right, cosine, sine)
+
+
+@inline
+def _area_under_hull(points: Floats, tangents: Indices, side: int, last: int) -> float:
+    """The integral of y along the convex hull's upper or lower chain, up to its point `last`."""
+    area = lost = 0.0
+    while tangents[2 * side + LEFT, last] >= 0:
+        before = tangents[2 * side + LEFT, last]
+        area, lost = add_compensated(area, lost, trapezoid(points, before, last))
+        last = before
+    return area + lost
+
+
+@inline
+def trapezoid(points: Floats, left: int, right: int) -> float:
+    """The integral of y along a chord."""
+    return float(0.5 * (points[right, 0] - points[left, 0]) * (points[right, 1] + points[left, 1]))
+
+
+@kernel
+def find_events(
+    cloud: Floats, middle: float, half_width: float, aperture: float
+) -> tuple[Floats, float, Floats, Ints, Indices, float]:
+    """Prepare the frame whose up direction is `middle` counterclockwise from +y.
+
+    Returns the sorted turns, the convex hull's area, and what `play_events` starts from: the
+    frame's points, its three sets, the turns' events, and the integral of y along the convex
+    hull over the upper staircase less that under the lower. Turn 0 is the start, with no event.
+    """
+    cosine = math.cos(middle) if middle != math.pi / 2 else 0.0
+    points = _screen(turn_and_sort(cloud, cosine, math.sin(middle))[0], aperture)
+    tangents = find_tangents(points)
+    sets = bitset.empty_sets(3, len(points))
+    limit = math.tan(half_width)
+    cosine, sine = math.sin(aperture / 2), math.cos(aperture / 2)  # of g
+
+    all_turns = np.empty(6 * len(points) + 1, np.float64)
+    all_events = np.empty(len(all_turns), np.int32)
+    count = 0
+    for kind in range(3):
+        for member in range(len(points)):
+            start, end = _lifetime(points, tangents, kind, member, cosine, sine)
+            lives = (start < end) & (start < limit) & (end > -limit)
+            if lives & (start <= -limit):
+                bitset.add(sets, kind, member)
+            all_turns[count], all_events[count] = start, 8 * member + 2 * kind
+            count += lives & (start > -limit)
+            all_turns[count], all_events[count] = end, 8 * member + 2 * kind + 1
+            count += lives & (end < limit)
+    turns, events = np.empty(count + 1, np.float64), np.empty(count + 1, np.int32)
+    turns[0], events[0] = -limit, -1
+    for index in range(count):
+        turns[index + 1], events[index + 1] = all_turns[index], all_events[index]
+    sort_together(turns, events)
+
+    convex_area = cover = 0.0
+    for side in range(2):
+        sign, last = 1 - 2 * side, len(points) - 1
+        convex_area += sign * _area_under_hull(points, tangents, side, last)
+        rightmost = bitset.at_or_before(sets, side, last)
+        leftmost = 0 if bitset.at_or_before(sets, side, 0) == 0 else bitset.after(sets, side, 0)
+        cover += sign * _area_under_hull(points, tangents, side, rightmost)
+        cover -= sign * _area_under_hull(points, tangents, side, leftmost)
+    return turns, convex_area, points, sets, events, cover

@@ -1,6 +1,7 @@
 """One pass over the input that checks it and drops the points that cannot matter."""
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from orthohull._kernels import sieve
 from orthohull._kernels.arranging import LARGEST_COORDINATE, first_unusable
 from orthohull._types import Floats, Ints
 
+Array = TypeVar("Array", Floats, Ints)
+
 # From this many points on, a grid made from a sample drops most of them with one look-up each.
-_WORTH_A_GRID = 1 << 16
+WORTH_A_GRID = 1 << 16
 _ROWS_PER_TASK = 1 << 18
 
 
@@ -29,9 +32,9 @@ def check_usable(xy: Floats, rows: Ints | None = None, first_row: int = 0) -> No
     raise InputError(f"row {row}: a coordinate of ({x:g}, {y:g}) is {cause}")
 
 
-def read_only(xy: Floats) -> Floats:
-    """Numba compiles anew for read-only arrays, so users' points always go in as such."""
-    view = xy.view()
+def read_only(array: Array) -> Array:
+    """Numba compiles anew for read-only arrays, so users' arrays always go in as such."""
+    view = array.view()
     view.setflags(write=False)
     return view
 
@@ -42,7 +45,7 @@ def sift(xy: Floats, lines: Floats, first_row: int = 0) -> tuple[Floats, Ints]:
     `first_row` only numbers the rows in errors.
     """
     rows = None
-    if len(xy) >= _WORTH_A_GRID:
+    if len(xy) >= WORTH_A_GRID:
         xy, rows = _sift_coarsely(read_only(xy), lines, first_row)
     check_usable(xy, rows, first_row)
     kept = sieve.exposed(read_only(xy), lines)

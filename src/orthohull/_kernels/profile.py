@@ -104,7 +104,8 @@ def combine(
                 value = constant - math.sqrt(cosine * cosine + sine * sine)
                 if value < best - _TIE:
                     ahead = math.atan2(
-                        cosine * start_sin - sine * start_cos, -cosine * start_cos - sine * start_sin
+                        cosine * start_sin - sine * start_cos,
+                        -cosine * start_cos - sine * start_sin,
                     )
                     best, best_angle = value, min(start + 0.5 * abs(ahead), end)
             start, start_cos, start_sin = end, end_cos, end_sin

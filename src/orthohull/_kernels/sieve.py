@@ -35,7 +35,7 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 def spread_sample(xy: Floats, size: int) -> Floats:
     """One point from each of `size` equal runs of rows, staggered so as not to echo scan lines."""
     sample = np.empty((size, 2), np.float64)
-    run = len(xy) / size
+    run = len(xy) / max(size, 1)
     for index in range(size):
         stagger = index * _GOLDEN - int(index * _GOLDEN)
         row = min(int((index + stagger) * run), len(xy) - 1)

@@ -1,0 +1,85 @@
+"""Turn a key for each point into sorted keys and group numbers."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._errors import InputError
+from orthohull._inputs.cloud import PointCloud
+from orthohull._inputs.frames import column_labels
+from orthohull._types import Ints
+
+
+def key_column(points: Any, name: str) -> Any:
+    """The column of a table or a `PointCloud` that holds the keys."""
+    table = points.attributes if isinstance(points, PointCloud) else points
+    names = list(table) if isinstance(points, PointCloud) else column_labels(points)
+    if names is None:
+        raise TypeError(
+            f"groups must be a key for each point: these points have no column {name!r}"
+        )
+    if name not in names:
+        raise InputError(f"there is no column {name!r}, only {', '.join(map(str, names))}")
+    return table[name]
+
+
+def number_keys(groups: Any) -> tuple[NDArray[Any], Ints]:
+    """The distinct keys, sorted, and each point's position among them."""
+    if np.ma.is_masked(groups):
+        _refuse_missing(np.ma.getmaskarray(groups))
+    # Left to itself, NumPy would turn a list's NaN or 7 into text beside other text.
+    keys = np.array(groups, object) if isinstance(groups, Sequence) else np.asarray(groups)
+    if keys.ndim != 1:
+        raise InputError(f"groups must be one key for each point, not of shape {keys.shape}")
+    if len(keys) == 0:
+        return keys.copy(), np.empty(0, np.int64)
+    if keys.dtype.kind in "OUT":
+        return _by_hashing(keys)
+    if keys.dtype.kind in "iu" and int(keys.max()) - int(keys.min()) < 2 * len(keys):
+        return _by_counting(keys)
+    if keys.dtype.kind in "fmM":
+        _refuse_missing(np.isnan(keys))
+    return np.unique(keys, return_inverse=True)
+
+
+def _by_counting(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+    wide = keys if keys.itemsize == 8 else keys.astype(np.int64)
+    least = wide.min()
+    offsets = (wide - least if least else wide).astype(np.int64, copy=False)
+    occurs = np.bincount(offsets) > 0
+    distinct = (np.flatnonzero(occurs).astype(wide.dtype) + least).astype(keys.dtype)
+    return distinct, offsets if occurs.all() else (np.cumsum(occurs) - 1)[offsets]
+
+
+def _by_hashing(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+    """Hashing each key once is far quicker than sorting them all."""
+    import pyarrow as pa
+
+    try:
+        column = pa.array(keys if keys.dtype.kind != "T" else keys.astype(object), from_pandas=True)
+        if isinstance(column, pa.ChunkedArray):
+            column = column.combine_chunks()
+        _refuse_missing(column.is_null().to_numpy(zero_copy_only=False))
+        encoded = column.dictionary_encode()
+    except (pa.ArrowException, OverflowError):
+        raise _not_alike(keys) from None
+    if pa.types.is_binary(column.type) and not all(isinstance(key, bytes) for key in keys):
+        raise _not_alike(keys)
+    seen = encoded.dictionary.to_numpy(zero_copy_only=False)
+    distinct, ranks = np.unique(seen, return_inverse=True)
+    return distinct, ranks[encoded.indices.to_numpy()]
+
+
+def _refuse_missing(is_missing: NDArray[np.bool_]) -> None:
+    if is_missing.any():
+        raise InputError(f"row {int(is_missing.argmax())}: the group key is missing")
+
+
+def _not_alike(keys: NDArray[Any]) -> InputError:
+    row = next((row for row, key in enumerate(keys) if type(key) is not type(keys[0])), 0)
+    return InputError(
+        f"row {row}: group keys must be all text or all numbers of up to 64 bits, "
+        f"but here is {keys[row]!r:.40}"
+    )

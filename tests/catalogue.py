@@ -1,10 +1,9 @@
 """Point sets and directions that many tests share, and one checker for any hull."""
 
 import numpy as np
+import reference
 import shapely
 from hypothesis import strategies as st
-
-import reference
 
 DIRECTIONS = [2, 3, 4, 7, (0, 35), (10, 100), (0, 20, 90), (5, 15, 40), (0, 30, 90, 120), (0, 170)]
 UTM = np.array([500_000.0, 5_800_000.0])
@@ -69,7 +68,9 @@ SMALL_SETS = {name: np.array(points, float) for name, points in _small_sets().it
 
 seeds = st.integers(0, 2**32 - 1)
 directions = st.sampled_from(DIRECTIONS)
-angles = st.one_of(st.sampled_from([0, 30, 45, 90, 135]), st.integers(-3600, 3600).map(0.1.__mul__))
+angles = st.one_of(
+    st.sampled_from([0, 30, 45, 90, 135]), st.integers(-3600, 3600).map((0.1).__mul__)
+)
 
 
 @st.composite

@@ -6,12 +6,16 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from orthohull._core.condense import condense as condense
+    from orthohull._core.events import Events as Events
     from orthohull._core.hull import Hull as Hull
     from orthohull._core.hull import hull as hull
+    from orthohull._core.hull_table import HullTable as HullTable
+    from orthohull._core.hull_table import hulls as hulls
+    from orthohull._core.sweep import Profile as Profile
     from orthohull._core.sweep import Sweep as Sweep
-    from orthohull._core.sweep import sweep as sweep
     from orthohull._core.sweep import best_hull as best_hull
-    from orthohull._core.condense import condense as condense
+    from orthohull._core.sweep import sweep as sweep
     from orthohull._core.threads import set_threads as set_threads
     from orthohull._errors import InputError as InputError
     from orthohull._files.reading import read_points as read_points
@@ -26,6 +30,10 @@ _HOMES = {
     "best_hull": "_core.sweep",
     "condense": "_core.condense",
     "set_threads": "_core.threads",
+    "hulls": "_core.hull_table",
+    "HullTable": "_core.hull_table",
+    "Events": "_core.events",
+    "Profile": "_core.sweep",
     "InputError": "_errors",
     "PointCloud": "_inputs.cloud",
     "read_points": "_files.reading",

@@ -1,6 +1,5 @@
 """The staircases of a cloud at one angle, and the way between their axes and the plane."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +43,7 @@ class Boundary(NamedTuple):
 
 
 def find_boundary(cloud: Cloud, directions: Directions, angle: float) -> Boundary:
-    cosine, sine = unit_vector(math.fmod(angle, 360) + (directions.degrees[0] + 90))
+    cosine, sine = unit_vector(directions.axes_turn(angle))
     turned, order = turn_and_sort(cloud.points, cosine, sine)
     rays, tolerance = directions.rays, cloud.tolerance
     members, starts = find_staircases(turned, rays, tolerance)

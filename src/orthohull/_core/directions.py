@@ -54,6 +54,10 @@ class Directions:
         half = _unit_vectors([line - self.degrees[0] - 90 for line in self.degrees])
         return np.concatenate([half, -half, half[:1]])
 
+    def axes_turn(self, angle: Any) -> Any:
+        """The degrees from the plane's axes to those of `rays`, at an angle or an array of them."""
+        return angle % 360 + (self.degrees[0] + 90)
+
     @cached_property
     def wedges(self) -> Floats:
         """(2k, 2) radians: the direction in which each staircase's wedge starts, and its aperture."""
@@ -85,7 +89,7 @@ class Directions:
             return sieve_lines(self.narrowest_wedge)
         # The widest sector's wedges are two of its cones, and all others hold one of the rest.
         widest = int(self.sectors.argmax())
-        first = math.fmod(angle, 360) + self.degrees[widest]
+        first = angle % 360 + self.degrees[widest]
         return _unit_vectors([first, first + self.sectors[widest], first + 180])
 
 

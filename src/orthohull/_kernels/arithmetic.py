@@ -6,7 +6,7 @@ from orthohull._kernels.compiling import inline, kernel
 
 EPSILON = 2.0**-52
 # What rounding can leave in an angle of a few radians after a few operations.
-ANGLE_ROUNDING = 8 * EPSILON
+ANGLE_ROUNDING = 16 * EPSILON
 
 
 @inline

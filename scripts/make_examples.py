@@ -1,0 +1,63 @@
+"""Write the synthetic files in examples/. Seeded, so each run gives the same points."""
+
+from pathlib import Path
+
+import laspy
+import numpy as np
+import pyproj
+import shapely
+from shapely import affinity, box
+
+FOLDER = Path(__file__).resolve().parent.parent / "examples"
+TOWN_CRS, TOWN_CORNER = "EPSG:32631", (500_000, 5_700_000)
+GROUND, BUILDING = 2, 6
+
+FOOTPRINTS = {
+    "barn": (box(0, 0, 16, 8), 12, (8, 6)),
+    "ell": (box(0, 0, 14, 12) - box(6, 6, 14, 12), 30, (36, 2)),
+    "tee": (box(0, 7, 16, 12) | box(5, 0, 11, 7), 65, (68, 4)),
+    "school": (box(0, 0, 20, 14) - box(6, 6, 14, 14), -20, (4, 32)),
+    "cloister": (box(0, 0, 17, 17) - box(5, 5, 12, 12), 8, (36, 26)),
+    "shed": (box(0, 0, 6, 4), 50, (68, 32)),
+}
+
+
+def scatter(shape, density, rng):
+    """Uniform points in a shape, with 5 cm of noise."""
+    low, high = np.reshape(shape.bounds, (2, 2))
+    points = rng.uniform(low, high, (int(density * np.prod(high - low)), 2))
+    points = points[shapely.contains_xy(shape, *points.T)]
+    return points + rng.normal(0, 0.05, points.shape)
+
+
+def place(shape, angle, corner):
+    return affinity.translate(affinity.rotate(shape, angle, origin=(0, 0)), *corner)
+
+
+def write_shape(rng):
+    shape = box(0, 0, 24, 7) | box(0, 0, 9, 17)
+    points = scatter(place(shape, 25, (10, 2)), 3, rng)
+    np.savetxt(FOLDER / "shape.csv", points, "%.3f", ",", header="x,y", comments="")
+
+
+def write_town(rng):
+    shapes = {name: place(*footprint) for name, footprint in FOOTPRINTS.items()}
+    roofs = {name: scatter(shape, 8, rng) + TOWN_CORNER for name, shape in shapes.items()}
+    rows = [f"{x:.2f},{y:.2f},{name}\n" for name, roof in roofs.items() for x, y in roof]
+    (FOLDER / "town.csv").write_text("x,y,building\n" + "".join(rows))
+
+    ground = scatter(box(0, 0, 80, 50) - shapely.union_all([*shapes.values()]), 1, rng)
+    points = np.concatenate([ground + TOWN_CORNER, *roofs.values()])
+    is_roof = np.arange(len(points)) >= len(ground)
+    header = laspy.LasHeader(point_format=6, version="1.4")
+    header.scales, header.offsets = [0.01] * 3, [*TOWN_CORNER, 0]
+    header.add_crs(pyproj.CRS(TOWN_CRS))
+    tile = laspy.LasData(header)
+    tile.x, tile.y, tile.z = *points.T, 6.0 * is_roof
+    tile.classification = np.where(is_roof, BUILDING, GROUND)
+    tile.write(FOLDER / "town.laz")
+
+
+if __name__ == "__main__":
+    write_shape(np.random.default_rng(1))
+    write_town(np.random.default_rng(2))

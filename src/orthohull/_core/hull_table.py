@@ -1,0 +1,155 @@
+"""A hull for each group of points."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._core.arguments import finite_number
+from orthohull._core.cloud import as_cloud
+from orthohull._core.directions import Directions, as_directions
+from orthohull._core.groups import Groups, as_groups
+from orthohull._core.hull import Hull
+from orthohull._core.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
+from orthohull._core.sieving import WORTH_A_GRID
+from orthohull._core.sweep import best_hull
+from orthohull._core.table import Table
+from orthohull._errors import InputError
+from orthohull._kernels import group_loops
+from orthohull._types import Floats, Ints
+
+# Points times frames, above which a group is swept on its own, with the check of its work.
+_MOST_WORK_IN_LOOP = 1 << 22
+
+
+class HullTable(Table):
+    """A hull for each group. `hulls` makes it.
+
+    Attributes
+    ----------
+    keys : (m,) array
+        The distinct keys, sorted.
+    angle, area, n_steps, n_staircases, n_components, n_points : (m,) arrays
+        As in `Hull`.
+    directions : tuple of float
+        As in `Hull`.
+    """
+
+    angle: Floats
+    area: Floats
+    n_steps: Ints
+    n_staircases: Ints
+    n_components: Ints
+    directions: tuple[float, ...]
+    _FIELDS = ("angle", "area", "n_steps", "n_staircases", "n_components")
+
+    @cached_property
+    def polygons(self) -> NDArray[Any]:
+        """Each hull's part with area, as a MultiPolygon."""
+        return self._restored([hull.polygons for hull in self._flat_hulls()])
+
+    @cached_property
+    def connected(self) -> NDArray[Any]:
+        """Each hull as one connected geometry."""
+        return self._restored([hull.connected for hull in self._flat_hulls()])
+
+    @cached_property
+    def _flat_geometry(self) -> NDArray[Any]:
+        return np.fromiter((hull.geometry for hull in self._flat_hulls()), object, len(self))
+
+    def _flat_hulls(self) -> Iterator[Hull]:
+        directions = as_directions(self.directions)
+        for group, angle in enumerate(self.angle.tolist()):
+            yield _one_hull(self._groups, group, directions, angle)
+
+
+def hulls(
+    points: Any,
+    groups: Any,
+    angle: float | None = None,
+    objective: str | None = None,
+    directions: Any = 2,
+) -> HullTable:
+    """The hull of each group of points, at one angle or at each group's best.
+
+    Parameters
+    ----------
+    points, directions
+        As for `hull`.
+    groups : array-like of shape (n,), or the name of a column of `points`
+        A key for each point: numbers or text, in any order.
+    angle : float, optional
+        One angle for all groups. With neither this nor an objective, it is 0.
+    objective : str, optional
+        As for `best_hull`.
+
+    Returns
+    -------
+    HullTable
+        Each row equals `hull` or `best_hull` on that group alone.
+
+    Examples
+    --------
+    >>> points = [(0, 0), (2, 0), (2, 1), (0, 1), (5, 5)]
+    >>> table = oh.hulls(points, ["shed", "shed", "shed", "shed", "pole"], objective="max-area")
+    >>> table.keys.tolist(), table.area.tolist()
+    (['pole', 'shed'], [0.0, 2.0])
+    >>> len(oh.hulls([], []))
+    0
+    """
+    lines, choice = as_directions(directions), angle_or_objective(angle, objective)
+    return tabulate_hulls(as_groups(points, groups), lines, choice)
+
+
+def angle_or_objective(angle: Any, objective: Any) -> float | str:
+    if objective is None:
+        return 0.0 if angle is None else finite_number(angle, "angle")
+    if angle is not None:
+        raise InputError("give an angle or an objective, not both")
+    check_objective(objective)
+    return str(objective)
+
+
+def tabulate_hulls(groups: Groups, directions: Directions, choice: float | str) -> HullTable:
+    size = len(groups.keys)
+    angles = np.full(size, 0.0 if isinstance(choice, str) else choice)
+    areas, counts = np.empty(size), np.empty((size, 3), np.int64)
+    most = WORTH_A_GRID - 1
+    if isinstance(choice, str):
+        most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames.shapes))
+    lines = directions.sieve_lines(None if isinstance(choice, str) else choice)
+
+    def fill(batch: slice) -> None:
+        shared = groups.xy, groups.starts_of(batch), most, lines
+        if isinstance(choice, str):
+            _find_angles(shared, directions, choice, angles[batch])
+        turns = directions.axes_turn(angles[batch])
+        group_loops.measure_hulls(*shared, directions.rays, turns, areas[batch], counts[batch])
+
+    groups.in_batches(fill)
+    for group in np.flatnonzero(np.diff(groups.starts) > most):
+        hull = _one_hull(groups, group, directions, choice)
+        angles[group], areas[group] = hull.angle, hull.area
+        counts[group] = hull.n_steps, hull.n_staircases, hull.n_components
+    columns = dict(zip(HullTable._FIELDS, (angles, areas, *counts.T.copy()), strict=True))
+    return HullTable(groups, directions=directions.degrees, **columns)
+
+
+def _find_angles(
+    shared: tuple[Floats, Ints, int, Floats], directions: Directions, objective: str, best: Floats
+) -> None:
+    if objective in AREA_SIGNS:
+        frames, sign = directions.frames, AREA_SIGNS[objective]
+        group_loops.angles_of_extreme_area(*shared, frames, directions.period, sign, best)
+    else:
+        column = COUNT_OBJECTIVES.index(objective)
+        group_loops.angles_of_fewest(*shared, directions.wedges, directions.period, column, best)
+
+
+def _one_hull(groups: Groups, group: int, directions: Directions, choice: float | str) -> Hull:
+    xy = groups.points_of(group)
+    if isinstance(choice, str):
+        return best_hull(xy, choice, directions.degrees)
+    return Hull(as_cloud(xy, directions.sieve_lines(choice)), directions, choice)

@@ -1,0 +1,128 @@
+"""The steps of `best_hull` and `hull` in a compiled loop over groups of points.
+
+Group g is xy[starts[g]:starts[g + 1]]. Each loop skips groups of over `most` points, which
+deserve the grid sieve and threads of their own.
+"""
+
+import math
+
+import numpy as np
+
+from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle, unit_vector
+from orthohull._kernels.arranging import arrange, turn_and_sort
+from orthohull._kernels.compiling import helper, kernel
+from orthohull._kernels.counts import angle_of_fewest, count_profile
+from orthohull._kernels.frame_area import play_events
+from orthohull._kernels.frame_events import find_events
+from orthohull._kernels.profile import combine
+from orthohull._kernels.sides import area_between, trace_sides
+from orthohull._kernels.sieve import WORTH_SIEVING, exposed
+from orthohull._kernels.staircases import count_steps, find_overlaps, find_staircases
+from orthohull._types import Floats, Ints
+
+
+@helper
+def _cloud(xy: Floats, lines: Floats) -> tuple[Floats, float, float]:
+    """The points that matter, their scale and their tolerance."""
+    if len(xy) < WORTH_SIEVING:
+        kept = xy
+    else:
+        rows = exposed(xy, lines)
+        kept = np.empty((len(rows), 2), np.float64)
+        for index in range(len(rows)):
+            kept[index, 0], kept[index, 1] = xy[rows[index], 0], xy[rows[index], 1]
+    points, _, _, _, scale, tolerance = arrange(kept)
+    return points, scale, tolerance
+
+
+@helper
+def _play_frames(points: Floats, shapes: Floats, edges: Ints) -> tuple[Floats, Floats]:
+    """All frames' angles and terms. Frame f gets rows edges[f] to edges[f + 1]."""
+    found = [
+        find_events(points, shapes[frame, 0], shapes[frame, 1], shapes[frame, 2])
+        for frame in range(len(shapes))
+    ]
+    edges[0] = 0
+    for frame in range(len(shapes)):
+        edges[frame + 1] = edges[frame] + len(found[frame][0])
+    angles, terms = np.empty(edges[-1], np.float64), np.empty((edges[-1], 3), np.float64)
+    for frame in range(len(shapes)):
+        turns, _, shown, sets, events, cover = found[frame]
+        first, stop = edges[frame], edges[frame + 1]
+        for index in range(len(turns)):
+            angles[first + index] = turns[index]
+        middle, aperture = shapes[frame, 0], shapes[frame, 2]
+        own_angles, own_terms = angles[first:stop], terms[first:stop]
+        play_events(shown, sets, events, cover, middle, aperture, own_angles, own_terms)
+    return angles, terms
+
+
+@kernel
+def angles_of_extreme_area(
+    xy: Floats,
+    starts: Ints,
+    most: int,
+    lines: Floats,
+    frames: tuple[Floats, Ints, Floats],
+    period: float,
+    sign: float,
+    best: Floats,
+) -> None:
+    """Fill `best` with the degrees at which sign * area is least."""
+    shapes, frame_spans, bisectors = frames
+    edges, spans = np.empty(len(shapes) + 1, np.int64), np.empty((len(bisectors), 2), np.int64)
+    no_pieces = np.empty((0, 4), np.float64)
+    for group in range(len(best)):
+        if starts[group + 1] - starts[group] > most:
+            continue
+        points = _cloud(xy[starts[group] : starts[group + 1]], lines)[0]
+        angles, terms = _play_frames(points, shapes, edges)
+        for sector in range(len(spans)):
+            for end in range(2):
+                spans[sector, end] = edges[frame_spans[sector, end]]
+        radians, _ = combine(angles, terms, spans, bisectors, math.radians(period), sign, no_pieces)
+        best[group] = plain_angle(radians, ANGLE_ROUNDING, period)
+
+
+@kernel
+def angles_of_fewest(
+    xy: Floats,
+    starts: Ints,
+    most: int,
+    lines: Floats,
+    wedges: Floats,
+    period: float,
+    column: int,
+    best: Floats,
+) -> None:
+    """Fill `best` with the degrees at which one of the three counts is least."""
+    for group in range(len(best)):
+        if starts[group + 1] - starts[group] <= most:
+            points, _, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
+            changes, counts = count_profile(points, tolerance, wedges, period)
+            best[group] = angle_of_fewest(changes, counts, column, period)
+
+
+@kernel
+def measure_hulls(
+    xy: Floats,
+    starts: Ints,
+    most: int,
+    lines: Floats,
+    rays: Floats,
+    turns: Floats,
+    areas: Floats,
+    counts: Ints,
+) -> None:
+    """Fill `areas` and the (n_groups, 3) `counts`, in axes turned by each group's degrees."""
+    for group in range(len(areas)):
+        if starts[group + 1] - starts[group] > most:
+            continue
+        points, scale, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
+        cosine, sine = unit_vector(turns[group])
+        turned = turn_and_sort(points, cosine, sine)[0]
+        members, firsts = find_staircases(turned, rays, tolerance)
+        lower, upper = trace_sides(turned, members, firsts, rays, tolerance)
+        areas[group] = area_between(lower, upper, tolerance) * scale * scale
+        counts[group, 0], counts[group, 1] = count_steps(firsts)
+        counts[group, 2] = len(find_overlaps(turned, members, firsts, rays, tolerance)[0]) + 1

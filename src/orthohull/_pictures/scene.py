@@ -1,0 +1,78 @@
+"""What a picture of a shape shows, as plain arrays in the result's plane."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from shapely import GeometryType
+
+from orthohull._core.hull import Hull
+from orthohull._pictures.paths import Paths, paths_of
+from orthohull._types import Floats
+
+_NO_POINTS = np.empty((0, 2))
+# The least ratio of a picture's short side to its long one.
+_NARROWEST = 0.3
+
+
+class Scene(NamedTuple):
+    rings: Paths  # around the parts with area: counterclockwise, and clockwise around holes
+    lines: Paths
+    lone_points: Floats
+    backdrop: Floats  # the input, or an even sample of it
+    vertices: Floats = _NO_POINTS
+    overlaps: Paths = paths_of([])
+
+    def bounds(self) -> Floats:
+        return frame_around(
+            self.rings.xy, self.lines.xy, self.lone_points, self.backdrop, self.overlaps.xy
+        )
+
+
+def scene_of(result: Any) -> Scene:
+    if isinstance(result, Hull):
+        return _scene_of_hull(result)
+    parts = _single_parts(result._flat_geometry)
+    kinds = shapely.get_type_id(parts)
+    return Scene(
+        _rings(parts[kinds == GeometryType.POLYGON]),
+        paths_of(parts[np.isin(kinds, (GeometryType.LINESTRING, GeometryType.LINEARRING))]),
+        shapely.get_coordinates(parts[kinds == GeometryType.POINT]),
+        result._cloud.sifted.backdrop if hasattr(result, "_cloud") else result._backdrop,
+    )
+
+
+def frame_around(*point_sets: Floats) -> Floats:
+    """The lowest and highest corner of a box that holds the points and is never flat."""
+    xy = np.concatenate(point_sets)
+    if len(xy) == 0:
+        return np.array([[0.0, 0.0], [1.0, 1.0]])
+    low, high = xy.min(axis=0), xy.max(axis=0)
+    longest = (high - low).max()
+    least = _NARROWEST * longest if longest else max(2.0, 1e-9 * np.abs(low).max())
+    padding = np.maximum(least - (high - low), 0) / 2
+    return np.array([low - padding, high + padding])
+
+
+def _scene_of_hull(hull: Hull) -> Scene:
+    cloud, boundary, parts = hull._cloud, hull._boundary, hull._parts
+    corners = hull._overlap_corners[:, [0, 1, 2, 3, 0]]
+    return Scene(
+        _rings(parts.polygons),
+        paths_of(parts.whiskers),
+        shapely.get_coordinates(parts.lone_points),
+        cloud.sifted.backdrop,
+        cloud.place(cloud.points[boundary.order[boundary.members]]),
+        Paths(corners.reshape(-1, 2), np.arange(5 * len(corners)) % 5 == 0),
+    )
+
+
+def _rings(polygons: Any) -> Paths:
+    return paths_of(shapely.get_rings(shapely.orient_polygons(polygons)))
+
+
+def _single_parts(geometry: Any) -> Any:
+    parts = shapely.get_parts(geometry)
+    while (shapely.get_type_id(parts) >= GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return parts

@@ -1,0 +1,76 @@
+"""A sweep's area and steps against the angle, on Matplotlib axes."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from orthohull._core.sweep import Sweep
+from orthohull._pictures.curves import area_curve, steps_curve
+from orthohull._pictures.labels import OPTIMA, area_unit
+from orthohull._pictures.ticks import write_ticks_in_full
+
+_STEPS_PANEL = "orthohull-steps"
+_MARKERS = {"min-area": "v", "max-area": "^", "min-steps": "o"}
+
+
+def draw_sweep(sweep: Sweep, ax: Axes, color: Any = None, label: str | None = None) -> None:
+    best = {objective: sweep.best(objective) for objective in _MARKERS}
+    areas = area_curve(sweep, [hull.angle for hull in best.values()])
+    (curve,) = ax.plot(*areas.T, color=color, label=label, linewidth=1.4, gid="area")
+    color, below = curve.get_color(), _steps_panel(ax)
+    below.plot(*steps_curve(sweep).T, color=color, linewidth=1.1, gid="steps")
+    for objective, hull in best.items():
+        is_count = objective == "min-steps"
+        (below if is_count else ax).plot(
+            hull.angle,
+            hull.n_steps if is_count else np.interp(hull.angle, *areas.T),
+            color=color,
+            linestyle="",
+            marker=_MARKERS[objective],
+            markersize=7,
+            clip_on=False,
+            zorder=3,
+            label=f"{OPTIMA[objective]} at {hull.angle:.4g}°",
+            gid=objective,
+        )
+
+    unit = area_unit(sweep._plane)
+    ax.set_ylabel(f"area ({unit})" if unit else "area", parse_math=False)
+    for panel in (ax, below):
+        write_ticks_in_full(panel)
+        panel.margins(x=0, y=0.08)
+        panel.grid(alpha=0.25)
+        # Beside the curves' own space, which they can fill from edge to edge.
+        panel.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=3,
+            borderaxespad=0,
+            frameon=False,
+            fontsize="small",
+            handletextpad=0.3,
+        )
+
+
+def _steps_panel(ax: Axes) -> Axes:
+    """Axes that take the lower part of `ax`'s room, as a colour bar would. Made once."""
+    sibling: Axes
+    for sibling in ax.get_shared_x_axes().get_siblings(ax):
+        if sibling.get_label() == f"{_STEPS_PANEL}-{id(ax)}":
+            return sibling
+    room = ax.get_subplotspec()
+    if room is None:
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, bottom + 0.46 * height, width, 0.54 * height))
+        below = ax.figure.add_axes((left, bottom, width, 0.36 * height), sharex=ax)
+    else:
+        halves = room.subgridspec(2, 1, height_ratios=[3, 2])
+        ax.set_subplotspec(halves[0])
+        below = ax.figure.add_subplot(halves[1], sharex=ax)
+    ax.tick_params(labelbottom=False)
+    below.set(label=f"{_STEPS_PANEL}-{id(ax)}", xlabel="angle (degrees)", ylabel="steps")
+    below.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 1.5, 3, 5, 10]))
+    below.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    return below

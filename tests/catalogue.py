@@ -139,3 +139,20 @@ def check_against_definition(hull, points):
         edges /= np.hypot(*edges.T)[:, None]
         assert np.abs(reference.cross(edges, np.roll(edges, 1, axis=0))).min() > 1e-6
         assert polygon.exterior.is_ccw
+
+
+def replay(sweep, angle):
+    """The staircases' rows and the overlaps for each staircase, from hull(0) and the events."""
+    start, events = sweep.hull(0), sweep.events
+    staircases = [set(rows.tolist()) for rows in start.staircases]
+    n_overlaps = len(start.overlaps)
+    for row in range(np.searchsorted(events.angle, angle, side="right")):
+        members, point = staircases[events.staircase[row]], int(events.rows[row, 0])
+        if events.kind[row] == "in":
+            assert point not in members
+            members.add(point)
+        elif events.kind[row] == "out":
+            members.remove(point)
+        else:
+            n_overlaps += 1 if events.kind[row] == "overlap" else -1
+    return staircases, n_overlaps

@@ -60,7 +60,7 @@ class Directions:
 
     @cached_property
     def wedges(self) -> Floats:
-        """(2k, 2) radians: the direction in which each staircase's wedge starts, and its aperture."""
+        """(2k, 2) radians: where each staircase's wedge starts, and its aperture."""
         starts = np.concatenate([self.degrees, np.add(self.degrees, 180)])
         apertures = 180 - np.tile(np.roll(self.sectors, 1), 2)
         return np.radians(np.column_stack([starts, apertures]))

@@ -17,9 +17,6 @@ from orthohull._kernels.sides import area_between, lie_between
 from orthohull._kernels.staircases import count_steps, find_overlaps
 from orthohull._types import Bools, Floats, Indices, Ints
 
-# Merging duplicates, steps and stations each moves the boundary by up to a tolerance or so.
-_REACH = 4
-
 
 class Hull(Drawable):
     """The plane minus every empty wedge, at one angle. `hull` and `best_hull` make it.
@@ -156,7 +153,7 @@ class Hull(Drawable):
         check_usable(queries)
         queries = self._plane.project(plane.unproject(queries))
         turned = self._boundary.from_plane(queries, self._cloud)
-        inside = lie_between(*self._sides, turned, _REACH * self._cloud.tolerance)
+        inside = lie_between(*self._sides, turned, self._boundary.reach)
         return bool(inside[0]) if is_pair else inside
 
     def _rows(self, members: Indices) -> Ints:

@@ -9,6 +9,7 @@ from orthohull._core.boundary import Boundary
 from orthohull._core.cloud import Cloud
 from orthohull._kernels import pieces
 from orthohull._kernels.sides import SOURCE
+from orthohull._kernels.strays import find_strays
 from orthohull._types import Floats
 
 
@@ -32,7 +33,14 @@ def build_parts(boundary: Boundary, cloud: Cloud, overlap_sector: int) -> Parts:
             break
         boundary = boundary.coarser()
     whisker_ends, lone_points = pieces.find_thin_parts(stations)
-    bridges = _bend(pieces.find_bridges(stations), boundary.rays, overlap_sector)
+    bridge_ends = pieces.find_bridges(stations)
+    strays = find_strays(stations, boundary.turned, boundary.reach)
+    if len(strays):
+        anchors = np.concatenate([corners[:, :3], whisker_ends, lone_points])
+        alone = np.column_stack([boundary.turned[strays], strays])
+        lone_points = np.concatenate([lone_points, alone])
+        bridge_ends = np.concatenate([bridge_ends, _tether(alone, anchors)])
+    bridges = _bend(bridge_ends, boundary.rays, overlap_sector)
     return Parts(
         _polygons(xy, owners),
         shapely.linestrings(_place(whisker_ends, boundary, cloud).reshape(-1, 2, 2)),
@@ -79,6 +87,14 @@ def _polygons(xy: Floats, owners: Any) -> Any:
 
 def _is_valid(xy: Floats, owners: Any) -> bool:
     return bool(multipolygon(_polygons(xy, owners)).is_valid)
+
+
+def _tether(strays: Floats, anchors: Floats) -> Floats:
+    """Pairs of vertices that join each stray to the anchor before it in x."""
+    anchors = anchors[np.argsort(anchors[:, 0])] if len(anchors) else strays[:1]
+    before = np.maximum(np.searchsorted(anchors[:, 0], strays[:, 0]) - 1, 0)
+    pairs = np.stack([anchors[before], strays], axis=1)
+    return pairs[pairs[:, 0, SOURCE] != pairs[:, 1, SOURCE]].reshape(-1, 3)
 
 
 def _bend(ends: Floats, rays: Floats, sector: int) -> Floats:

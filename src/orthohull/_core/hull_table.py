@@ -18,7 +18,7 @@ from orthohull._core.sweep import best_hull
 from orthohull._core.table import Table
 from orthohull._errors import InputError
 from orthohull._kernels import group_loops
-from orthohull._types import Floats, Ints
+from orthohull._types import Bools, Floats, Ints
 
 # Points times frames, above which a group is swept on its own, with the check of its work.
 _MOST_WORK_IN_LOOP = 1 << 22
@@ -113,23 +113,9 @@ def angle_or_objective(angle: Any, objective: Any) -> float | str:
 
 
 def tabulate_hulls(groups: Groups, directions: Directions, choice: float | str) -> HullTable:
-    size = len(groups.keys)
-    angles = np.full(size, 0.0 if isinstance(choice, str) else choice)
-    areas, counts = np.empty(size), np.empty((size, 3), np.int64)
-    most = WORTH_A_GRID - 1
-    if isinstance(choice, str):
-        most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames.shapes))
-    lines = directions.sieve_lines(None if isinstance(choice, str) else choice)
-
-    def fill(batch: slice) -> None:
-        shared = groups.xy, groups.starts_of(batch), most, lines
-        if isinstance(choice, str):
-            _find_angles(shared, directions, choice, angles[batch])
-        turns = directions.axes_turn(angles[batch])
-        group_loops.measure_hulls(*shared, directions.rays, turns, areas[batch], counts[batch])
-
-    groups.in_batches(fill)
-    for group in np.flatnonzero(np.diff(groups.starts) > most):
+    parts = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
+    angles, areas, counts, is_left = map(np.concatenate, zip(*parts, strict=True))
+    for group in np.flatnonzero(is_left).tolist():
         hull = _one_hull(groups, group, directions, choice)
         angles[group], areas[group] = hull.angle, hull.area
         counts[group] = hull.n_steps, hull.n_staircases, hull.n_components
@@ -137,15 +123,25 @@ def tabulate_hulls(groups: Groups, directions: Directions, choice: float | str) 
     return HullTable(groups, directions=directions.degrees, **columns)
 
 
-def _find_angles(
-    shared: tuple[Floats, Ints, int, Floats], directions: Directions, objective: str, best: Floats
-) -> None:
-    if objective in AREA_SIGNS:
-        frames, sign = directions.frames, AREA_SIGNS[objective]
-        group_loops.angles_of_extreme_area(*shared, frames, directions.period, sign, best)
-    else:
-        column = COUNT_OBJECTIVES.index(objective)
-        group_loops.angles_of_fewest(*shared, directions.wedges, directions.period, column, best)
+def _measure(
+    groups: Groups, batch: slice, directions: Directions, choice: float | str
+) -> tuple[Floats, Floats, Ints, Bools]:
+    """The angles, areas and counts of some groups, and which are left for `_one_hull`."""
+    starts, fixed = groups.starts_of(batch), None if isinstance(choice, str) else choice
+    size, most, period = len(starts) - 1, WORTH_A_GRID - 1, directions.period
+    if fixed is None:
+        most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames.shapes))
+    shared = groups.xy, starts, most, directions.sieve_lines(fixed)
+    angles, areas, counts = np.full(size, fixed or 0.0), np.zeros(size), np.zeros((size, 3), int)
+    column, least = 0, np.full(size, np.iinfo(np.int64).max)
+    if choice in COUNT_OBJECTIVES:
+        column = COUNT_OBJECTIVES.index(choice)
+        group_loops.angles_of_fewest(*shared, directions.wedges, period, column, angles, least)
+    elif isinstance(choice, str):
+        sign = AREA_SIGNS[choice]
+        group_loops.angles_of_extreme_area(*shared, directions.frames, period, sign, angles)
+    group_loops.measure_hulls(*shared, directions.rays, directions.axes_turn(angles), areas, counts)
+    return angles, areas, counts, (np.diff(starts) > most) | (counts[:, column] > least)
 
 
 def _one_hull(groups: Groups, group: int, directions: Directions, choice: float | str) -> Hull:

@@ -12,10 +12,11 @@ from orthohull._core.arguments import finite_number, finite_numbers
 from orthohull._core.cloud import Cloud, as_cloud
 from orthohull._core.directions import Directions, as_directions
 from orthohull._core.events import Events, list_events
+from orthohull._core.fewest import hull_of_fewest
 from orthohull._core.hull import Hull
 from orthohull._core.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
 from orthohull._core.result import Columns, Drawable, frozen, pictures
-from orthohull._kernels.counts import angle_of_fewest, count_profile
+from orthohull._kernels.counts import count_profile
 from orthohull._types import Floats, Indices
 
 _STEPS, _STAIRCASES, _COMPONENTS = range(3)
@@ -24,7 +25,7 @@ _STEPS, _STAIRCASES, _COMPONENTS = range(3)
 class Profile(Columns):
     """The exact area through one period, piece by piece.
 
-    From `start` to `end` degrees, the area at θ is ``constant + cosine * cos(2θ) + sine * sin(2θ)``.
+    From `start` to `end` degrees, the area is ``constant + cosine * cos(2θ) + sine * sin(2θ)``.
     """
 
     start: Floats
@@ -80,7 +81,7 @@ class Sweep(Drawable):
         if objective in AREA_SIGNS:
             return self.hull(self._sectors.best_angle(AREA_SIGNS[objective]))
         column = COUNT_OBJECTIVES.index(objective)
-        return self.hull(angle_of_fewest(*self._counts, column, self.period))
+        return hull_of_fewest(self._cloud, self._directions, *self._counts, column)
 
     def area(self, angles: Any) -> Any:
         """The area at an angle in degrees, or at an array of them."""

@@ -94,13 +94,16 @@ def angles_of_fewest(
     period: float,
     column: int,
     best: Floats,
+    least: Ints,
 ) -> None:
-    """Fill `best` with the degrees at which one of the three counts is least."""
+    """Fill `best` with the degrees at which one of the three counts is `least`."""
     for group in range(len(best)):
         if starts[group + 1] - starts[group] <= most:
             points, _, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
             changes, counts = count_profile(points, tolerance, wedges, period)
             best[group] = angle_of_fewest(changes, counts, column, period)
+            for piece in range(len(counts)):
+                least[group] = min(least[group], counts[piece, column])
 
 
 @kernel

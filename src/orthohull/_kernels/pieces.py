@@ -13,8 +13,8 @@ from orthohull._types import Floats
 
 Vertex = tuple[float, float, float]  # x, y, source
 
-# A station's six vertices. The upper side's come _UPPER after the lower side's.
-_ARRIVE, _OUTER, _LEAVE, _UPPER = 0, 1, 2, 3
+# A station's six vertices. The upper side's come UPPER after the lower side's.
+ARRIVE, OUTER, LEAVE, UPPER = 0, 1, 2, 3
 _ABSENT = -1.0  # a thickness: nothing is there
 
 
@@ -33,8 +33,8 @@ def _visit(side: Floats, vertex: int, x: float, outward: float, station: Floats)
         station[row, X] = x
         station[row, Y] = y_at(side, vertex, x) if passes else side[chosen, Y]
         station[row, SOURCE] = -1.0 if passes else side[chosen, SOURCE]
-    station[_ARRIVE, RUN] = side[arrival, RUN] if arrival else 1.0
-    station[_LEAVE, RUN] = side[vertex + 1, RUN] if vertex + 1 < len(side) else 1.0
+    station[ARRIVE, RUN] = side[arrival, RUN] if arrival else 1.0
+    station[LEAVE, RUN] = side[vertex + 1, RUN] if vertex + 1 < len(side) else 1.0
     return vertex
 
 
@@ -42,8 +42,8 @@ def _visit(side: Floats, vertex: int, x: float, outward: float, station: Floats)
 def _unify(station: Floats, tolerance: float) -> None:
     """Make one vertex of those that nearly coincide: an input point, if one of them is."""
     reach = max(
-        vertical_tolerance(station[_ARRIVE, RUN], station[_UPPER + _ARRIVE, RUN], tolerance),
-        vertical_tolerance(station[_LEAVE, RUN], station[_UPPER + _LEAVE, RUN], tolerance),
+        vertical_tolerance(station[ARRIVE, RUN], station[UPPER + ARRIVE, RUN], tolerance),
+        vertical_tolerance(station[LEAVE, RUN], station[UPPER + LEAVE, RUN], tolerance),
     )
     settled = 0
     for least_source in (0.0, -1.0):
@@ -67,8 +67,8 @@ def find_stations(lower: Floats, upper: Floats, tolerance: float) -> Floats:
     count = 0
     while below + 1 < len(lower) and above + 1 < len(upper):
         x = min(lower[below + 1, X], upper[above + 1, X])
-        below = _visit(lower, below, x, -1.0, stations[count, :_UPPER])
-        above = _visit(upper, above, x, 1.0, stations[count, _UPPER:])
+        below = _visit(lower, below, x, -1.0, stations[count, :UPPER])
+        above = _visit(upper, above, x, 1.0, stations[count, UPPER:])
         _unify(stations[count], tolerance)
         count += 1
     return stations[:count]
@@ -80,21 +80,21 @@ def _vertex(stations: Floats, at: int, row: int) -> Vertex:
 
 
 @inline
-def _thickness(stations: Floats, at: int, row: int) -> float:
+def thickness(stations: Floats, at: int, row: int) -> float:
     """Upper minus lower side at a station. Nothing arrives at the first or leaves the last."""
     last = len(stations) - 1
-    if at < 0 or at > last or (at == 0 and row == _ARRIVE) or (at == last and row == _LEAVE):
+    if at < 0 or at > last or (at == 0 and row == ARRIVE) or (at == last and row == LEAVE):
         return _ABSENT
-    return float(stations[at, _UPPER + row, Y] - stations[at, row, Y])
+    return float(stations[at, UPPER + row, Y] - stations[at, row, Y])
 
 
 @inline
 def _crossing(stations: Floats, at: int) -> Vertex:
     """Where the sides cross between this station and the next."""
-    start, end = _thickness(stations, at, _LEAVE), _thickness(stations, at + 1, _ARRIVE)
+    start, end = thickness(stations, at, LEAVE), thickness(stations, at + 1, ARRIVE)
     share = start / (start - end)
-    x, y, _ = _vertex(stations, at, _LEAVE)
-    next_x, next_y, _ = _vertex(stations, at + 1, _ARRIVE)
+    x, y, _ = _vertex(stations, at, LEAVE)
+    next_x, next_y, _ = _vertex(stations, at + 1, ARRIVE)
     return x + share * (next_x - x), y + share * (next_y - y), -1.0
 
 
@@ -107,10 +107,10 @@ def _put(table: Floats, count: int, vertex: Vertex) -> int:
 @inline
 def _put_turn(table: Floats, count: int, stations: Floats, at: int, side: int) -> int:
     """Add the corners, if any, that one side of a polygon makes at a station."""
-    arrival, departure = _vertex(stations, at, side + _ARRIVE), _vertex(stations, at, side + _LEAVE)
+    arrival, departure = _vertex(stations, at, side + ARRIVE), _vertex(stations, at, side + LEAVE)
     if arrival[Y] != departure[Y]:
         return _put(table, _put(table, count, arrival), departure)
-    if stations[at, side + _ARRIVE, RUN] != stations[at, side + _LEAVE, RUN]:
+    if stations[at, side + ARRIVE, RUN] != stations[at, side + LEAVE, RUN]:
         return _put(table, count, arrival)
     return count
 
@@ -122,55 +122,55 @@ def find_polygons(stations: Floats) -> Floats:
     roof = np.empty((2 * len(stations) + 1, 4), np.float64)  # the open polygon's upper side
     count = n_roof = n_closed = n_polygons = 0
     for at in range(len(stations)):
-        arriving, leaving = _thickness(stations, at, _ARRIVE), _thickness(stations, at, _LEAVE)
-        ahead = _thickness(stations, at + 1, _ARRIVE)
-        floor = max(stations[at, _ARRIVE, Y], stations[at, _LEAVE, Y])
-        ceiling = min(stations[at, _UPPER + _ARRIVE, Y], stations[at, _UPPER + _LEAVE, Y])
+        arriving, leaving = thickness(stations, at, ARRIVE), thickness(stations, at, LEAVE)
+        ahead = thickness(stations, at + 1, ARRIVE)
+        floor = max(stations[at, ARRIVE, Y], stations[at, LEAVE, Y])
+        ceiling = min(stations[at, UPPER + ARRIVE, Y], stations[at, UPPER + LEAVE, Y])
         if arriving > 0 and leaving > 0 and ceiling > floor:
             count = _put_turn(corners, count, stations, at, 0)
-            n_roof = _put_turn(roof, n_roof, stations, at, _UPPER)
+            n_roof = _put_turn(roof, n_roof, stations, at, UPPER)
             continue
         if count > n_closed:
-            tip = _crossing(stations, at - 1) if arriving < 0 else _vertex(stations, at, _ARRIVE)
+            tip = _crossing(stations, at - 1) if arriving < 0 else _vertex(stations, at, ARRIVE)
             count = _put(corners, count, tip)
             if arriving > 0:
-                count = _put(corners, count, _vertex(stations, at, _UPPER + _ARRIVE))
+                count = _put(corners, count, _vertex(stations, at, UPPER + ARRIVE))
             for back in range(n_roof - 1, -1, -1):
                 count = _put(corners, count, (roof[back, X], roof[back, Y], roof[back, SOURCE]))
             for corner in range(n_closed, count):
                 corners[corner, 3] = n_polygons
             n_roof, n_closed, n_polygons = 0, count, n_polygons + 1
         if leaving > 0 or ahead > 0:
-            tip = _crossing(stations, at) if leaving < 0 else _vertex(stations, at, _LEAVE)
+            tip = _crossing(stations, at) if leaving < 0 else _vertex(stations, at, LEAVE)
             count = _put(corners, count, tip)
             if leaving > 0:
-                n_roof = _put(roof, n_roof, _vertex(stations, at, _UPPER + _LEAVE))
+                n_roof = _put(roof, n_roof, _vertex(stations, at, UPPER + LEAVE))
     return corners[:count]
 
 
 @inline
 def _put_vertical_whiskers(ends: Floats, count: int, stations: Floats, at: int) -> int:
     """Add what the polygons on either hand leave uncovered of a station's segment."""
-    reached = _vertex(stations, at, _OUTER)
-    arrival_is_lower = stations[at, _ARRIVE, Y] <= stations[at, _LEAVE, Y]
+    reached = _vertex(stations, at, OUTER)
+    arrival_is_lower = stations[at, ARRIVE, Y] <= stations[at, LEAVE, Y]
     for turn in range(2):
-        row = _ARRIVE if arrival_is_lower == (turn == 0) else _LEAVE
-        if _thickness(stations, at, row) > 0:
+        row = ARRIVE if arrival_is_lower == (turn == 0) else LEAVE
+        if thickness(stations, at, row) > 0:
             if stations[at, row, Y] > reached[Y]:
                 count = _put(ends, _put(ends, count, reached), _vertex(stations, at, row))
-            if stations[at, _UPPER + row, Y] > reached[Y]:
-                reached = _vertex(stations, at, _UPPER + row)
-    top = _vertex(stations, at, _UPPER + _OUTER)
+            if stations[at, UPPER + row, Y] > reached[Y]:
+                reached = _vertex(stations, at, UPPER + row)
+    top = _vertex(stations, at, UPPER + OUTER)
     return _put(ends, _put(ends, count, reached), top) if top[Y] > reached[Y] else count
 
 
 @inline
 def _joined(stations: Floats, at: int) -> tuple[bool, bool]:
     """Whether the hull goes on from a station to the left, and to the right."""
-    arriving, leaving = _thickness(stations, at, _ARRIVE), _thickness(stations, at, _LEAVE)
+    arriving, leaving = thickness(stations, at, ARRIVE), thickness(stations, at, LEAVE)
     return (
-        arriving > 0 or (arriving == 0 and _thickness(stations, at - 1, _LEAVE) >= 0),
-        leaving > 0 or (leaving == 0 and _thickness(stations, at + 1, _ARRIVE) >= 0),
+        arriving > 0 or (arriving == 0 and thickness(stations, at - 1, LEAVE) >= 0),
+        leaving > 0 or (leaving == 0 and thickness(stations, at + 1, ARRIVE) >= 0),
     )
 
 
@@ -184,27 +184,27 @@ def find_thin_parts(stations: Floats) -> tuple[Floats, Floats]:
     for at in range(len(stations)):
         n_ends = _put_vertical_whiskers(ends, n_ends, stations, at)
         to_left, to_right = _joined(stations, at)
-        if _thickness(stations, at, _OUTER) == 0 and not to_left and not to_right:
-            n_lone = _put(lone, n_lone, _vertex(stations, at, _OUTER))
-        if _thickness(stations, at, _LEAVE) != 0 or _thickness(stations, at + 1, _ARRIVE) != 0:
+        if thickness(stations, at, OUTER) == 0 and not to_left and not to_right:
+            n_lone = _put(lone, n_lone, _vertex(stations, at, OUTER))
+        if thickness(stations, at, LEAVE) != 0 or thickness(stations, at + 1, ARRIVE) != 0:
             growing = -1
             continue
         turns = (
-            stations[at, _ARRIVE, Y] != stations[at, _LEAVE, Y]
-            or stations[at, _ARRIVE, RUN] != stations[at, _LEAVE, RUN]
+            stations[at, ARRIVE, Y] != stations[at, LEAVE, Y]
+            or stations[at, ARRIVE, RUN] != stations[at, LEAVE, RUN]
         )
         if growing < 0 or turns:
-            growing = _put(ends, n_ends, _vertex(stations, at, _LEAVE))
+            growing = _put(ends, n_ends, _vertex(stations, at, LEAVE))
             n_ends += 2
-        _put(ends, growing, _vertex(stations, at + 1, _ARRIVE))
+        _put(ends, growing, _vertex(stations, at + 1, ARRIVE))
     return ends[:n_ends], lone[:n_lone]
 
 
 @inline
 def _brink(stations: Floats, at: int, row: int) -> Vertex:
     """The vertex of a station at which the crossed sides arrive or leave."""
-    lower_is_on_it = stations[at, row, Y] <= stations[at, _UPPER + _OUTER, Y]
-    return _vertex(stations, at, row if lower_is_on_it else _UPPER + row)
+    lower_is_on_it = stations[at, row, Y] <= stations[at, UPPER + OUTER, Y]
+    return _vertex(stations, at, row if lower_is_on_it else UPPER + row)
 
 
 @kernel
@@ -213,13 +213,13 @@ def find_bridges(stations: Floats) -> Floats:
     ends = np.empty((2 * len(stations), 3), np.float64)
     count = 0
     for at in range(len(stations) - 1):
-        leaving, ahead = _thickness(stations, at, _LEAVE), _thickness(stations, at + 1, _ARRIVE)
+        leaving, ahead = thickness(stations, at, LEAVE), thickness(stations, at + 1, ARRIVE)
         if leaving >= 0 and ahead >= 0:
             continue
         if count % 2 == 0:
-            start = _crossing(stations, at) if leaving > 0 else _brink(stations, at, _LEAVE)
+            start = _crossing(stations, at) if leaving > 0 else _brink(stations, at, LEAVE)
             count = _put(ends, count, start)
-        if _thickness(stations, at + 1, _OUTER) >= 0:
-            end = _crossing(stations, at) if ahead > 0 else _brink(stations, at + 1, _ARRIVE)
+        if thickness(stations, at + 1, OUTER) >= 0:
+            end = _crossing(stations, at) if ahead > 0 else _brink(stations, at + 1, ARRIVE)
             count = _put(ends, count, end)
     return ends[: count - count % 2]

@@ -1,0 +1,50 @@
+"""The hull that really has the least count.
+
+The sweep lets each point hide its neighbour, so it finds a row of points aligned within a range
+of angles as wide as the tolerance over their spacing. A hull measures along the whole row. Where
+that leaves it with steps that the sweep did not count, the row itself gives the better angle.
+"""
+
+import math
+
+import numpy as np
+
+from orthohull._core.boundary import Boundary
+from orthohull._core.cloud import Cloud
+from orthohull._core.directions import Directions
+from orthohull._core.hull import Hull
+from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle
+from orthohull._kernels.counts import angle_of_fewest
+from orthohull._types import Floats, Indices
+
+COUNT_NAMES = ("n_steps", "n_staircases", "n_components")
+# In tolerances: one to make a step at all, one for the last gap, and one for rounding.
+_HEIGHT_IN_A_ROW = 3
+
+
+def hull_of_fewest(
+    cloud: Cloud, directions: Directions, starts: Floats, counts: Indices, column: int
+) -> Hull:
+    """`starts` and `counts` come from `count_profile`."""
+    name, period = COUNT_NAMES[column], directions.period
+    hull = Hull(cloud, directions, angle_of_fewest(starts, counts, column, period))
+    if getattr(hull, name) <= counts[:, column].min():
+        return hull
+    radians = math.radians(hull.angle) + _tilt_of_longest_row(hull._boundary)
+    angle = plain_angle(radians % math.radians(period), ANGLE_ROUNDING, period)
+    return min(hull, Hull(cloud, directions, angle), key=lambda each: getattr(each, name))
+
+
+def _tilt_of_longest_row(boundary: Boundary) -> float:
+    """The radians from a ray to the longest run of steps that barely leave it; 0 if none do."""
+    longest = tilt = 0.0
+    for staircase, members in enumerate(np.split(boundary.members, boundary.starts[1:-1])):
+        for x, y in boundary.rays[staircase : staircase + 2]:
+            along, across = np.array([[x, y], [-y, x]]) @ boundary.turned[members].T
+            is_low = np.abs(np.diff(across)) <= _HEIGHT_IN_A_ROW * boundary.tolerance
+            switches = np.flatnonzero(np.diff(is_low, prepend=False, append=False))
+            for first, last in switches.reshape(-1, 2):
+                length = along[last] - along[first]
+                if abs(length) > longest:
+                    longest, tilt = abs(length), math.atan((across[last] - across[first]) / length)
+    return tilt

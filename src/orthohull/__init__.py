@@ -6,12 +6,16 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from orthohull._core.arc_chain import ArcChain as ArcChain
+    from orthohull._core.arc_chain import arc_chain as arc_chain
     from orthohull._core.condense import condense as condense
     from orthohull._core.events import Events as Events
     from orthohull._core.hull import Hull as Hull
     from orthohull._core.hull import hull as hull
     from orthohull._core.hull_table import HullTable as HullTable
     from orthohull._core.hull_table import hulls as hulls
+    from orthohull._core.maxima import Maxima as Maxima
+    from orthohull._core.maxima import maxima as maxima
     from orthohull._core.sweep import Profile as Profile
     from orthohull._core.sweep import Sweep as Sweep
     from orthohull._core.sweep import best_hull as best_hull
@@ -34,6 +38,10 @@ _HOMES = {
     "HullTable": "_core.hull_table",
     "Events": "_core.events",
     "Profile": "_core.sweep",
+    "maxima": "_core.maxima",
+    "Maxima": "_core.maxima",
+    "arc_chain": "_core.arc_chain",
+    "ArcChain": "_core.arc_chain",
     "InputError": "_errors",
     "PointCloud": "_inputs.cloud",
     "read_points": "_files.reading",

@@ -1,0 +1,219 @@
+"""The chain of arcs, and the region that stays inside the hull at every angle."""
+
+import math
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from orthohull._core.arc_tracing import Chain, trace_chain
+from orthohull._core.arguments import finite_number
+from orthohull._core.cloud import Cloud, as_cloud
+from orthohull._core.curves import as_pairs, wound_polygons
+from orthohull._core.directions import as_aperture, sieve_lines
+from orthohull._core.hull_shapes import gather, multipolygon
+from orthohull._core.result import Columns, Drawable
+from orthohull._errors import InputError
+from orthohull._types import Bools, Floats, Ints
+
+# Of the diagonal of the points' bounding box.
+_DEFAULT_TOLERANCE = 1e-5
+# Where points line up, rounding leaves arcs far shorter than this share of the extent.
+_SHORTEST_ARC = 1e-9
+
+
+class Arcs(Columns):
+    """The arcs, counterclockwise around the points from the leftmost one.
+
+    Attributes
+    ----------
+    centre : (m, 2) float
+        NaN at an aperture of 180°, where arcs are straight.
+    radius : (m,) float
+        Infinite at 180°.
+    rows : (m, 2) int
+        The two supporting points: on the wedge's first side, and on its second.
+    start, end : (m,) float
+        The tracing interval: degrees of the wedge's first side, from which it opens
+        counterclockwise. `start` is in [0, 360). As the wedge turns, its apex runs clockwise.
+    link : (m,) int
+        The arc's row in `ArcChain.links`.
+    """
+
+    centre: Floats
+    radius: Floats
+    rows: Ints
+    start: Floats
+    end: Floats
+    link: Ints
+
+
+class Links(Columns):
+    """The parts of the chain between two input points, counterclockwise.
+
+    Attributes
+    ----------
+    rows : (m, 2) int
+        The points at which a link starts and ends.
+    edge : (m, 2) int
+        The ends, counterclockwise, of the convex hull's edge through which its wedges leave.
+    upper : (m,) bool
+        Whether that edge is on the convex hull's upper chain, or else on its lower one. A
+        vertical edge on the left counts as upper.
+    """
+
+    rows: Ints
+    edge: Ints
+    upper: Bools
+
+
+class ArcChain(Drawable):
+    """The curve traced by the apexes of empty wedges that rest on two points. `arc_chain` makes it.
+
+    Attributes
+    ----------
+    aperture : float
+        The wedges' degrees.
+    tolerance : float
+        How far the edges of `geometry` may lie from the arcs.
+    """
+
+    aperture: float
+    tolerance: float
+    _cloud: Cloud
+    _chain: Chain
+
+    def __init__(self, cloud: Cloud, aperture: float, tolerance: float | None = None) -> None:
+        diagonal = math.hypot(*np.ptp(cloud.points, axis=0)) if len(cloud.points) else 0.0
+        vars(self).update(
+            aperture=aperture,
+            tolerance=tolerance or _DEFAULT_TOLERANCE * diagonal * cloud.scale,
+            _plane=cloud.sifted.plane,
+            _cloud=cloud,
+            _chain=trace_chain(cloud, aperture),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"ArcChain(aperture={self.aperture:g}, n_arcs={len(self.arcs)}, "
+            f"n_links={len(self.links)})"
+        )
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """Every arc that is longer than rounding, in order."""
+        chain, cloud = self._chain, self._cloud
+        lengths = chain.curve.lengths
+        link = np.searchsorted(chain.link_starts, np.arange(len(lengths)), side="right") - 1
+        longest = np.maximum.reduceat(lengths, chain.link_starts)[link]
+        listed = lengths >= np.minimum(_SHORTEST_ARC + 64 * cloud.tolerance, longest)
+        first, second = (cloud.points[chain.supports[listed]] @ np.array([1, 1j])).T
+        if self.aperture == 180:
+            centre, radius = np.full((len(first), 2), np.nan), np.full(len(first), np.inf)
+        else:
+            aperture = math.radians(self.aperture)
+            to_centre = (second - first) / 2 * (1 + 1j / math.tan(aperture))
+            centre = self._plane.unproject(cloud.place(as_pairs(first + to_centre)))
+            radius = np.abs(to_centre) * cloud.scale
+        degrees = np.degrees(chain.intervals[listed])
+        degrees[degrees[:, 0] < 0] += 360
+        degrees[degrees[:, 0] >= 360] -= 360
+        rows, (start, end) = cloud.rows(chain.supports[listed]), degrees.T
+        return Arcs(
+            centre=centre, radius=radius, rows=rows, start=start, end=end, link=link[listed]
+        )
+
+    @cached_property
+    def links(self) -> Links:
+        """Every link, in order."""
+        points, starts_edge = self._chain.link_points, self._chain.starts_edge
+        corners = points[starts_edge]
+        edge = np.column_stack([corners, np.roll(corners, -1)])[np.cumsum(starts_edge) - 1]
+        x, y = (self._cloud.points[edge[:, 1]] - self._cloud.points[edge[:, 0]]).T
+        return Links(
+            rows=self._cloud.rows(np.column_stack([points, np.roll(points, -1)])),
+            edge=self._cloud.rows(edge),
+            upper=(x < 0) | ((x == 0) & (y < 0)),
+        )
+
+    @cached_property
+    def area(self) -> float:
+        """The exact area of the region that is inside the hull at every angle."""
+        return self._chain.curve.area() * self._cloud.scale * self._cloud.scale
+
+    @cached_property
+    def geometry(self) -> Any:
+        """That region as a valid Shapely geometry: its polygons, and the points outside them."""
+        return self._plane.restore(self._flat_geometry)
+
+    @cached_property
+    def polygons(self) -> Any:
+        """The part with area: a MultiPolygon, possibly empty."""
+        parts = shapely.get_parts(self._flat_geometry)
+        return self._plane.restore(multipolygon(parts[shapely.get_dimensions(parts) == 2]))
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return dict(self.geometry.__geo_interface__)
+
+    @cached_property
+    def _flat_geometry(self) -> Any:
+        cloud = self._cloud
+        # Shapely works on the plane's own coordinates, but scaled clear of underflow.
+        shift = np.array([cloud.centre_x, cloud.centre_y]) / cloud.scale
+        points = cloud.points + shift
+        if self.aperture == 180 or len(self._chain.link_points) == 0:
+            scaled = shapely.multipoints(points).convex_hull
+        else:
+            polygons = wound_polygons(self._polyline[0] + shift)
+            region = multipolygon(polygons)
+            shapely.prepare(region)
+            alone = points[~shapely.intersects_xy(region, points)]
+            scaled = gather(polygons, (), shapely.points(alone))
+        return shapely.transform(scaled, lambda xy: xy * cloud.scale)
+
+    @cached_property
+    def _polyline(self) -> tuple[Floats, Ints]:
+        return self._chain.curve.polyline(self.tolerance / self._cloud.scale)
+
+    @property
+    def _polylines(self) -> list[Floats]:
+        """Each link as an (m, 2) line in the plane."""
+        ring, joints = self._cloud.place(self._polyline[0]), self._polyline[1]
+        cuts = [*joints[self._chain.link_starts].tolist(), len(ring) - 1]
+        return [ring[start : end + 1] for start, end in pairwise(cuts)]
+
+
+def arc_chain(points: Any, aperture: float = 90, tolerance: float | None = None) -> ArcChain:
+    """The chain of arcs, which bounds a concave outline that needs no orientation.
+
+    Parameters
+    ----------
+    points
+        As for `hull`.
+    aperture : float
+        The wedges' degrees, from 1 to 180. Narrower wedges dig deeper; 180 gives the convex hull.
+    tolerance : float, optional
+        How far the edges of `geometry` may lie from the arcs. By default, 1e-5 of the diagonal
+        of the points' bounding box. `area` and the arcs do not depend on it.
+
+    Returns
+    -------
+    ArcChain
+
+    Examples
+    --------
+    >>> chain = oh.arc_chain([(0, 0), (2, 0), (2, 2), (0, 2)], aperture=135)
+    >>> chain
+    ArcChain(aperture=135, n_arcs=4, n_links=4)
+    >>> round(chain.area, 9) == round(8 - 2 * np.pi, 9)
+    True
+    >>> oh.arc_chain([]).geometry.is_empty
+    True
+    """
+    degrees = as_aperture(aperture)
+    if tolerance is not None and (tolerance := finite_number(tolerance, "tolerance")) <= 0:
+        raise InputError(f"tolerance must be above 0, not {tolerance:g}")
+    return ArcChain(as_cloud(points, sieve_lines(degrees)), degrees, tolerance)

@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from orthohull._core.arc_chain import ArcChain as ArcChain
     from orthohull._core.arc_chain import arc_chain as arc_chain
+    from orthohull._core.cluster import cluster as cluster
     from orthohull._core.condense import condense as condense
     from orthohull._core.events import Events as Events
     from orthohull._core.hull import Hull as Hull
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     from orthohull._core.hull_table import hulls as hulls
     from orthohull._core.maxima import Maxima as Maxima
     from orthohull._core.maxima import maxima as maxima
+    from orthohull._core.outline import Outline as Outline
+    from orthohull._core.outline import outline as outline
+    from orthohull._core.outline_table import OutlineTable as OutlineTable
+    from orthohull._core.outline_table import outlines as outlines
     from orthohull._core.sweep import Profile as Profile
     from orthohull._core.sweep import Sweep as Sweep
     from orthohull._core.sweep import best_hull as best_hull
@@ -36,6 +41,11 @@ _HOMES = {
     "set_threads": "_core.threads",
     "hulls": "_core.hull_table",
     "HullTable": "_core.hull_table",
+    "cluster": "_core.cluster",
+    "outline": "_core.outline",
+    "Outline": "_core.outline",
+    "outlines": "_core.outline_table",
+    "OutlineTable": "_core.outline_table",
     "Events": "_core.events",
     "Profile": "_core.sweep",
     "maxima": "_core.maxima",

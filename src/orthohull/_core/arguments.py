@@ -29,3 +29,10 @@ def finite_numbers(values: Any, name: str) -> Floats:
         position = int(np.argmin(finite))
         raise InputError(f"{name} must be finite, but entry {position} is {array.flat[position]}")
     return array.astype(np.float64)
+
+
+def distance(value: Any, name: str) -> float:
+    number = finite_number(value, name)
+    if number < 0:
+        raise InputError(f"{name} must be 0 or more, not {number:g}")
+    return number

@@ -1,0 +1,1 @@
+"""Right-angled outlines. `pipeline` gives the order of the steps."""

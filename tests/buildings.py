@@ -1,0 +1,77 @@
+"""Simulated buildings with known footprints, for the tests and the benchmark of outlines."""
+
+import numpy as np
+import shapely
+from shapely import affinity
+
+SOLID = ("rectangle", "L", "T", "Z")
+HOLLOW = ("U", "H", "courtyard")
+
+
+def footprint(kind, random, least=8.0, most=30.0):
+    """A rectangle with sides in a range, less cuts that take about a third or a half of a side."""
+    left, right, low, high = random.uniform(0.25, 0.375, 4)
+    wide, deep = random.uniform(0.3, 0.6, 2)
+    cuts = {
+        "rectangle": [],
+        "L": [(0, 0, wide, deep)],
+        "T": [(0, 0, left, deep), (1 - right, 0, 1, deep)],
+        "Z": [(0, 0, left, deep), (1 - right, 1 - deep, 1, 1)],
+        "U": [(left, 0, 1 - right, deep)],
+        "H": [(left, 0, 1 - right, low), (left, 1 - high, 1 - right, 1)],
+        "courtyard": [(left, low, 1 - right, 1 - high)],
+    }[kind]
+    shape = shapely.box(0, 0, 1, 1) - shapely.union_all([shapely.box(*cut) for cut in cuts])
+    return affinity.scale(shape, *random.uniform(least, most, 2), origin=(0, 0))
+
+
+def survey(shape, random, density=10.0, noise=0.05, line_ratio=None):
+    """Random points on a shape, or scan lines `line_ratio` times as far apart as their points."""
+    centre = shapely.get_coordinates(shape.envelope.centroid)[0]
+    reach = shapely.minimum_bounding_radius(shape.envelope)
+    if line_ratio is None:
+        xy = random.uniform(-reach, reach, (random.poisson(density * 4 * reach**2), 2))
+    else:
+        steps = np.sqrt([1 / line_ratio / density, line_ratio / density])
+        along, across = (np.arange(-reach - random.uniform(0, step), reach, step) for step in steps)
+        xy = turned(np.stack(np.meshgrid(along, across), -1).reshape(-1, 2), random.uniform(0, 180))
+    xy = xy + centre
+    xy = xy[shapely.contains_xy(shape, *xy.T)]
+    return xy + random.normal(0, noise, xy.shape)
+
+
+def building(kind, random, least=8.0, most=30.0, **sampling):
+    """The points, the footprint and its angle in degrees."""
+    angle = random.uniform(0, 360)
+    shape = affinity.rotate(footprint(kind, random, least, most), angle, origin=(0, 0))
+    return survey(shape, random, **sampling), shape, angle
+
+
+def turned(xy, degrees):
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return xy @ np.array([[cosine, sine], [-sine, cosine]])
+
+
+def angle_error(found, true):
+    """In degrees, between two pairs of axes."""
+    return np.abs((np.asarray(found) - true + 45) % 90 - 45)
+
+
+def overlap_ratio(one, other):
+    """The area of the intersection over that of the union."""
+    return shapely.area(shapely.intersection(one, other)) / shapely.area(shapely.union(one, other))
+
+
+def count_corners(shape):
+    return shapely.get_num_coordinates(shape) - len(shapely.get_rings(shapely.get_parts(shape)))
+
+
+def main_axes(shape):
+    """The angle of the axes within 2° of the most perimeter, and their share of it."""
+    rings = shapely.get_rings(shapely.get_parts(shape))
+    dx, dy = np.concatenate([np.diff(shapely.get_coordinates(ring), axis=0) for ring in rings]).T
+    lengths, angles = np.hypot(dx, dy), np.degrees(np.arctan2(dy, dx))
+    trials = np.arange(0, 90, 0.05)
+    weights = max((lengths * (angle_error(angles, trial) <= 2) for trial in trials), key=np.sum)
+    mean = np.degrees(np.angle(weights @ np.exp(4j * np.radians(angles)))) / 4
+    return mean % 90, weights.sum() / lengths.sum()

@@ -17,9 +17,11 @@ import pytest
 import shapely
 
 import orthohull as oh
+from orthohull._core.directions import as_directions
 from orthohull._files.options import ReadOptions
 from orthohull._files.readers import lidar, npy, parquet
 from orthohull._files.sources import read_chunks
+from orthohull._files.streaming import condense_survey
 from orthohull._files.survey import Survey
 
 XY = np.random.default_rng(1).integers(0, 400, (200, 2)) / 4 + [85_000, 447_000]
@@ -119,8 +121,11 @@ def test_classes_select_points_and_rows_stay_true(folder):
         XY[CODES != 2].tolist()
     )
     with Survey([folder / "a.las", folder / "a.laz"], ReadOptions(classes=(6,))) as survey:
-        assert sum(len(xy) for xy in survey.planar_chunks()) == survey.n_points == 200
-        assert survey.rows_of(np.array([[0, 99], [0, 101]])).tolist() == [[1, 198], [1, 202]]
+        kept = condense_survey(survey, as_directions(2).sieve_lines())
+    assert kept.n_points == 200
+    assert kept.rows.max() >= len(XY)
+    assert (np.tile(CODES, 2)[kept.rows] == 6).all()
+    assert np.tile(XY, (2, 1))[kept.rows].tolist() == kept.xy.tolist()
 
 
 @pytest.mark.parametrize(
@@ -190,6 +195,32 @@ def test_a_layer_without_a_crs_takes_the_users(tmp_path, name):
     layer(None).to_parquet(path) if name.endswith("parquet") else layer(None).to_file(path)
     assert oh.read_points(path).crs is None
     assert oh.read_points(path, crs=28992).crs.to_epsg() == 28992
+
+
+@pytest.mark.parametrize("kind", ["FEATURE", "Feature ", "Feature.", None])
+def test_a_misspelt_feature_is_not_dropped(tmp_path, kind):
+    collection = json.loads(layer().to_json())
+    collection["features"][3]["type"] = kind
+    (tmp_path / "a.json").write_text(json.dumps(collection))
+    with pytest.raises(oh.InputError, match=r"row 3 .*must be 'Feature'"):
+        oh.read_points(tmp_path / "a.json")
+
+
+@pytest.mark.parametrize("line", ["```json", "// exported today"])
+def test_json_below_other_text_is_named_as_such(tmp_path, line):
+    (tmp_path / "a.json").write_text(f"{line}\n{layer().to_json()}")
+    with pytest.raises(oh.InputError, match="JSON below a comment"):
+        oh.read_points(tmp_path / "a.json")
+
+
+def test_files_share_a_note(tmp_path):
+    paths = [tmp_path / f"{number}.csv" for number in range(3)]
+    for path in paths:
+        path.write_text("a,b\n1.5,2\n3,\n4,5\n")
+    with pytest.warns(UserWarning, match=r"0\.csv and 2 more: ") as notes:
+        oh.read_points(paths, skip_invalid=True)
+    said = [str(note.message).partition("more: ")[2] for note in notes]
+    assert said == ["took 'a' and 'b' as x and y", "skipped 3 invalid rows"]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

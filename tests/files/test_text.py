@@ -222,7 +222,7 @@ def test_blocks_never_split_a_row(read, end, encoding):
 def test_a_late_number_in_another_spelling_is_not_misread(read):
     with pytest.raises(oh.InputError, match=r"line 402: '1\.234'"):
         read("x;y\n" + "1,5;2\n" * 400 + "1.234;2\n")
-    with pytest.raises(oh.InputError, match=r"line 402: '1\.234'"):
+    with pytest.raises(oh.InputError, match="line 402: '1,234'"):
         read("x;y\n" + "1;2\n" * 400 + "1,234;2\n")
 
 

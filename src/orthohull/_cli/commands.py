@@ -148,6 +148,8 @@ def outline(
     ] = None,
 ) -> None:
     """A tidy right-angled polygon and its angle, as for a building."""
+    if tolerance is not None and not 0 <= tolerance < math.inf:
+        raise typer.BadParameter(f"{tolerance} is not a length", param_hint="--tolerance")
     from orthohull._cli.jobs import OutlineJob
     from orthohull._cli.running import run_job
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-_OUTPUT, _GROUPS, _INPUT = "Output", "Many point sets", "Input"
+_OUTPUT, _GROUPS, _INPUT, _MACHINES = "Output", "Many point sets", "Input", "Machines"
 
 
 class Shape(StrEnum):
@@ -127,7 +127,16 @@ class Flags:
     ] = None
     threads: Annotated[
         int | None,
-        typer.Option(metavar="N", min=1, help="Threads to compute on. By default, one per core."),
+        _flag(_MACHINES, "--threads", value="N", help="By default, one for each core, up to 8."),
+    ] = None
+    scheduler: Annotated[
+        str | None,
+        _flag(
+            _MACHINES,
+            "--scheduler",
+            value="ADDRESS",
+            help="Let the workers of this Dask cluster read the files, one file a task.",
+        ),
     ] = None
 
 

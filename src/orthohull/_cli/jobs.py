@@ -26,6 +26,7 @@ class HullJob:
     objective: str | None = None
 
     def report(self, sets: PointSets, source: str) -> Report:
+        result: Any
         if sets.labels is not None:
             angle = None if self.objective else self.angle
             result = orthohull.hulls(
@@ -52,11 +53,11 @@ class OutlineJob:
     angle: float | None
 
     def report(self, sets: PointSets, source: str) -> Report:
-        options = {"tolerance": self.tolerance, "angle": self.angle}
+        result: Any
         if sets.labels is None:
-            result = orthohull.outline(sets.points, **options)
+            result = orthohull.outline(sets.points, self.tolerance, self.angle)
         else:
-            result = orthohull.outlines(sets.points, sets.labels, **options)
+            result = orthohull.outlines(sets.points, sets.labels, self.tolerance, self.angle)
         return Report(
             f"{'Outline' if sets.labels is None else 'Outlines'} of {source}",
             _columns(result, _OUTLINE_FIELDS, sets),

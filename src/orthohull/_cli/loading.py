@@ -1,5 +1,6 @@
 """From files to the point sets of a job."""
 
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,12 +10,15 @@ import orthohull
 from orthohull._cli.flags import Flags
 from orthohull._cli.terminal import counted
 from orthohull._core.cloud import Sifted
-from orthohull._core.condense import condense_stream
+from orthohull._core.directions import as_directions
 from orthohull._errors import InputError
+from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
-from orthohull._files.reading import read_cloud
+from orthohull._files.reading import cloud_of
+from orthohull._files.streaming import condense_survey
 from orthohull._files.survey import Survey
 from orthohull._inputs.cloud import PointCloud
+from orthohull._inputs.keys import number_keys
 from orthohull._inputs.plane import Located
 from orthohull._inputs.points import as_points
 from orthohull._types import Ints
@@ -30,9 +34,8 @@ class PointSets(NamedTuple):
     points: Located | Sifted
     # How many points each set had in the files.
     sizes: Ints
-    # Each point's position among those read, if some sets were left out.
-    positions: Ints | None = None
-    # Each point's set, counting from 0, and each set's key.
+    # Each point's row in the files, its set, counting from 0, and each set's key.
+    rows: Ints | None = None
     labels: Ints | None = None
     keys: NDArray[Any] | None = None
 
@@ -63,21 +66,21 @@ def read_options(flags: Flags) -> ReadOptions:
 
 def stream_one_set(survey: Survey, directions: Directions) -> PointSets:
     """Read any number of points in bounded memory, keeping those that matter at some angle."""
-    kept = condense_stream(survey.planar_chunks(), directions)
-    return PointSets(kept._replace(plane=survey.plane), np.array([kept.n_points]))
+    kept = condense_survey(survey, as_directions(directions).sieve_lines())
+    return PointSets(kept, np.array([kept.n_points]))
 
 
 def load_one_set(survey: Survey) -> PointSets:
-    return PointSets(Located(*as_points(read_cloud(survey))), np.array([survey.n_points]))
+    cloud = cloud_of(survey.read_all(), survey)
+    return PointSets(Located(*as_points(cloud)), np.array([len(cloud)]))
 
 
 def load_groups(survey: Survey, flags: Flags, min_points: int) -> PointSets:
     """Read all the points and split them by --by or --cluster, leaving out the small sets."""
-    cloud = read_cloud(survey)
-    if flags.by is not None:
-        keys, labels = _factorised(cloud.attributes[flags.by])
-    else:
-        keys, labels = np.unique(orthohull.cluster(cloud, flags.cluster), return_inverse=True)
+    cloud, rows = _read_with_rows(survey)
+    keys, labels = number_keys(
+        orthohull.cluster(cloud, flags.cluster) if flags.by is None else cloud.attributes[flags.by]
+    )
     sizes = np.bincount(labels)
     large = sizes >= min_points
     noun = "cluster" if flags.by is None else "group"
@@ -86,27 +89,27 @@ def load_groups(survey: Survey, flags: Flags, min_points: int) -> PointSets:
             f"no {noun} has {min_points} points: the largest of {counted(len(sizes), noun)} has "
             f"{sizes.max()}; lower --min-points" + (" or widen --cluster" * (flags.by is None))
         )
-    xy, positions = cloud.coordinates, None
+    xy = cloud.coordinates
     if not large.all():
         survey.notes.append(
             f"left out {counted(int((~large).sum()), noun)} of fewer than {min_points} points "
             f"({counted(int(sizes[~large].sum()), 'point')} in all); --min-points changes that"
         )
-        positions = np.flatnonzero(large[labels])
-        xy, labels = xy[positions], (np.cumsum(large) - 1)[labels[positions]]
-    keys = np.arange(large.sum()) if flags.by is None else keys[large]
+        kept = large[labels]
+        xy, rows, labels = xy[kept], rows[kept], (np.cumsum(large) - 1)[labels[kept]]
+    keys = np.arange(large.sum()) if flags.by is None else _as_numbers_or_text(keys[large])
     points = as_points(PointCloud(xy, {}, cloud.crs, cloud.planar), labels)
-    return PointSets(Located(*points), sizes[large], positions, labels, keys)
+    return PointSets(Located(*points), sizes[large], rows, labels, keys)
 
 
-def _factorised(column: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
-    """The sorted keys, as numbers or text, and each point's position among them."""
-    if column.dtype.kind in "iub" or (column.dtype.kind == "f" and np.isfinite(column).all()):
-        keys, labels = np.unique(column, return_inverse=True)
-        return keys, labels
-    # Hashing each text once is far quicker than sorting them all.
-    seen: dict[Any, int] = {}
-    codes = np.fromiter((seen.setdefault(key, len(seen)) for key in column), np.int64, len(column))
-    texts = np.array([str(key) for key in seen], dtype=object)
-    keys, ranks = np.unique(texts, return_inverse=True)
-    return keys, ranks[codes]
+def _read_with_rows(survey: Survey) -> tuple[PointCloud, Ints]:
+    chunks = survey.read_all()
+    first_rows = accumulate((chunk.n_rows for chunk in chunks), initial=0)
+    return cloud_of(chunks, survey), np.concatenate([*map(Chunk.row_numbers, chunks, first_rows)])
+
+
+def _as_numbers_or_text(keys: NDArray[Any]) -> NDArray[Any]:
+    """Keys in a form that every output holds, which dates and infinity are not."""
+    if keys.dtype.kind in "iubf" and np.isfinite(keys).all():
+        return keys
+    return np.array([str(key) for key in keys], dtype=object)

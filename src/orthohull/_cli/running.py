@@ -19,7 +19,8 @@ from orthohull._cli.outputs import PAGE, PICTURES, check_formats, writers_for
 from orthohull._cli.report import Report, as_json, as_text
 from orthohull._cli.sweeping import SweepJob
 from orthohull._cli.terminal import Progress, say
-from orthohull._errors import InputError
+from orthohull._core.directions import as_directions
+from orthohull._errors import InputError, require
 from orthohull._files.survey import Survey
 from orthohull._files.writers.staging import check_outputs, write_together
 from orthohull._kernels.compiling import on_first_compile
@@ -39,8 +40,10 @@ def run_job(job: Job, flags: Flags) -> None:
     check_formats(outputs, has_page=isinstance(job, SweepJob))
     check_outputs([*outputs, *events], files)
     _prepare_kernels(flags)
+    if not isinstance(job, OutlineJob):
+        as_directions(job.directions)  # Refuse bad ones before reading.
 
-    with Progress() as progress, Survey(files, read_options(flags), progress.update) as survey:
+    with Progress() as progress, _survey(files, flags, progress) as survey:
         report, writers = progress.wait_for(lambda: _compute(job, flags, survey))
     write_together(writers)
     for note in survey.notes:
@@ -69,9 +72,20 @@ def _check_flags(job: Job, flags: Flags) -> None:
 
 
 def _prepare_kernels(flags: Flags) -> None:
-    on_first_compile(lambda: say("compiling for this machine; later runs start at once"))
+    on_first_compile(
+        lambda: say("compiling for this machine; the next job of this kind starts at once")
+    )
     if flags.threads is not None:
         orthohull.set_threads(flags.threads)
+
+
+def _survey(files: list[Path], flags: Flags, progress: Progress) -> Survey:
+    if flags.scheduler is None:
+        return Survey(files, read_options(flags), progress.update)
+    require("distributed", "dask", "--scheduler")
+    from orthohull._cli.scheduler import ClusterSurvey
+
+    return ClusterSurvey(files, read_options(flags), progress.update, flags.scheduler)
 
 
 def _compute(
@@ -81,7 +95,7 @@ def _compute(
     names = survey.names
     source = Path(names[0]).name if len(names) == 1 else f"{len(names)} files"
     if isinstance(job, SweepJob):
-        report = job.report(sets, source, flags.outputs or [], survey)
+        report = job.report(sets, source, flags.outputs or [])
     else:
         report = job.report(sets, source)
     return report, writers_for(report, flags.outputs or [], flags.shape, survey.notes)

@@ -14,7 +14,6 @@ from orthohull._cli.loading import Directions, PointSets
 from orthohull._cli.outputs import PAGE
 from orthohull._cli.report import Report, as_array
 from orthohull._core.objectives import OBJECTIVES
-from orthohull._files.survey import Survey
 from orthohull._files.writers.tables import Columns, write_csv
 from orthohull._inputs.plane import Located
 from orthohull._types import Ints
@@ -27,9 +26,7 @@ class SweepJob:
     directions: Directions
     events: Path | None
 
-    def report(
-        self, sets: PointSets, source: str, outputs: Sequence[Path], survey: Survey
-    ) -> Report:
+    def report(self, sets: PointSets, source: str, outputs: Sequence[Path]) -> Report:
         """A row for each objective of each point set."""
         parts = _split(sets)
         sweeps = [orthohull.sweep(points, self.directions) for points, _ in parts]
@@ -43,9 +40,8 @@ class SweepJob:
             elif path.suffix.lower() == ".csv":
                 writers[path] = partial(write_csv, columns=_stacked([*map(_profile, sweeps)], sets))
         if self.events is not None:
-            tables = [_events(sweep, kept) for sweep, (_, kept) in zip(sweeps, parts, strict=True)]
-            events = _with_input_rows(_stacked(tables, sets), survey)
-            writers[self.events] = partial(write_csv, columns=events)
+            tables = [_events(sweep, rows) for sweep, (_, rows) in zip(sweeps, parts, strict=True)]
+            writers[self.events] = partial(write_csv, columns=_stacked(tables, sets))
 
         return Report(
             title,
@@ -60,15 +56,14 @@ class SweepJob:
 
 
 def _split(sets: PointSets) -> list[tuple[Any, Ints | None]]:
-    """Each set's points, and if there are several sets, their positions among the points read."""
-    if sets.labels is None:
+    """Each set's points, and if there are several sets, their rows in the files."""
+    if sets.labels is None or sets.rows is None:
         return [(sets.points, None)]
     xy, plane = sets.points.xy, sets.points.plane
-    positions = np.arange(len(xy)) if sets.positions is None else sets.positions
     members = np.split(np.argsort(sets.labels, kind="stable"), np.cumsum(sets.sizes)[:-1])
     return [
-        (Located(xy[rows], plane.of_group(group)), positions[rows])
-        for group, rows in enumerate(members)
+        (Located(xy[member], plane.of_group(group)), sets.rows[member])
+        for group, member in enumerate(members)
     ]
 
 
@@ -125,13 +120,8 @@ def _profile(sweep: Any) -> Columns:
     }
 
 
-def _events(sweep: Any, positions: Ints | None) -> Columns:
-    columns = {name: getattr(sweep.events, name) for name in ("angle", "kind", "staircase", "rows")}
-    return columns if positions is None else columns | {"rows": positions[columns["rows"]]}
-
-
-def _with_input_rows(events: Columns, survey: Survey) -> Columns:
-    """Give each of an event's two points a column, numbered as the rows of the files are."""
-    columns = dict(events)
-    columns["row_1"], columns["row_2"] = survey.rows_of(columns.pop("rows")).T
-    return columns
+def _events(sweep: Any, file_rows: Ints | None) -> Columns:
+    events = sweep.events
+    first, second = (events.rows if file_rows is None else file_rows[events.rows]).T
+    columns = {name: getattr(events, name) for name in ("angle", "kind", "staircase")}
+    return columns | {"row_1": first, "row_2": second}

@@ -1,6 +1,6 @@
 """Reduce a stream of points to those that matter at some angle."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,8 @@ from orthohull._core.cloud import BACKDROP_SIZE, Sifted, sift_points
 from orthohull._core.directions import as_directions
 from orthohull._core.sieving import read_only, sift
 from orthohull._errors import InputError
-from orthohull._inputs.plane import Located, Plane
+from orthohull._inputs.frames import column_labels
+from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._kernels.sieve import spread_sample
 from orthohull._types import Floats
@@ -45,39 +46,50 @@ def condense(chunks: Iterable[Any], directions: Any = 2) -> Floats:
     >>> oh.condense([]).shape
     (0, 2)
     """
-    if getattr(chunks, "ndim", None) == 2:
-        chunks = [chunks]  # One array or table, whose rows are no chunks.
-    return condense_stream(chunks, directions).xy
-
-
-def condense_stream(chunks: Iterable[Any], directions: Any = 2) -> Sifted:
-    """`condense`, remembering the input's rows, size and plane."""
     lines = as_directions(directions).sieve_lines()
-    return merge_sifted(_sift_each(chunks, lines), lines)
+    return merge_sifted(_sift_each([chunks] if _is_one_chunk(chunks) else chunks, lines), lines).xy
 
 
-def _sift_each(chunks: Iterable[Any], lines: Floats) -> Iterable[Sifted]:
+def _is_one_chunk(points: Any) -> bool:
+    """Whether this is itself a set of points, whose rows or columns are no chunks."""
+    return (
+        getattr(points, "ndim", None) == 2
+        or hasattr(points, "crs")
+        or isinstance(points, str)
+        or column_labels(points) is not None
+    )
+
+
+def _sift_each(chunks: Iterable[Any], lines: Floats) -> Iterator[Sifted]:
     first_row = 0
     for chunk in chunks:
-        xy, plane = as_points(chunk)
-        if plane.centre is not None and not isinstance(chunk, Located):
-            raise InputError(
-                "chunks of longitude and latitude would each get a projection of their own: "
-                "project them to one CRS first"
-            )
-        yield sift_points(xy, plane, lines, first_row)
-        first_row += len(xy)
+        part = sift_chunk(chunk, lines, first_row)
+        yield part._replace(rows=first_row + part.rows)
+        first_row += part.n_points
+
+
+def sift_chunk(chunk: Any, lines: Floats, first_row: int = 0) -> Sifted:
+    """Sift some of the input. `first_row` only numbers the rows in errors."""
+    xy, plane = as_points(chunk)
+    if plane.centre is not None:
+        raise InputError(
+            "chunks of longitude and latitude would each get a projection of their own: "
+            "project them to one CRS first"
+        )
+    return sift_points(xy, plane, lines, first_row)
 
 
 def merge_sifted(parts: Iterable[Sifted], lines: Floats) -> Sifted:
-    """Join consecutive parts of one input, and sift what they kept."""
+    """Join parts of one input, and sift what they kept. Rows keep the numbers that they have."""
     held: list[Sifted] = []
     size, due = 0, _SMALL
     for part in parts:
+        if part.n_points == 0:
+            continue
         if held and part.plane.crs != held[0].plane.crs:
             raise InputError(f"chunks differ in CRS: {held[0].plane.crs} and {part.plane.crs}")
         held.append(part)
-        size += len(part.xy) + len(part.backdrop) + 1
+        size += len(part.xy) + len(part.backdrop)
         # Waiting for the size to double keeps the work linear when nothing can be dropped.
         if size > due:
             held = [_join(held, lines)]
@@ -85,12 +97,12 @@ def merge_sifted(parts: Iterable[Sifted], lines: Floats) -> Sifted:
             due = max(2 * size, _SMALL)
     if not held:
         return Sifted(np.empty((0, 2)), np.empty(0, np.int64), 0, np.empty((0, 2)), Plane())
-    return _join(held, lines)
+    return held[0] if len(held) == 1 else _join(held, lines)
 
 
 def _join(parts: list[Sifted], lines: Floats) -> Sifted:
-    *first_rows, total = np.cumsum([0, *(part.n_points for part in parts)]).tolist()
-    rows = np.concatenate([p.rows + first for p, first in zip(parts, first_rows, strict=True)])
+    total = sum(part.n_points for part in parts)
+    rows = np.concatenate([part.rows for part in parts])
     xy, kept = sift(np.concatenate([part.xy for part in parts]), lines)
     share = min(1.0, BACKDROP_SIZE / max(total, 1))
     backdrops = [
@@ -98,8 +110,3 @@ def _join(parts: list[Sifted], lines: Floats) -> Sifted:
         for p in parts
     ]
     return Sifted(xy, rows[kept], total, np.concatenate(backdrops), parts[0].plane)
-
-
-def condense_rows(chunks: Iterable[Any], directions: Any = 2) -> tuple[Floats, Any]:
-    """`condense`, with the input row of each point."""
-    return condense_stream(chunks, directions)[:2]

@@ -44,6 +44,10 @@ class Chunk:
     # Whether the attributes are cells of text, whose types are not known yet.
     untyped: bool = False
 
+    def row_numbers(self, first_row: int) -> Ints:
+        """Each point's row, if the chunk starts at `first_row`."""
+        return first_row + (np.arange(len(self.xy)) if self.rows is None else self.rows)
+
     def select(self, positions: Ints) -> "Chunk":
         return replace(
             self,
@@ -84,8 +88,7 @@ def without_invalid(chunk: Chunk, options: ReadOptions, first_row: int) -> Chunk
         faults["x or y is missing, NaN or infinite"] = ~(np.isfinite(x) & np.isfinite(y))
     if not faults:
         return chunk
-    rows = np.arange(len(chunk.xy)) if chunk.rows is None else chunk.rows
-    valid = _valid(faults, options, first_row + rows)
+    valid = _valid(faults, options, chunk.row_numbers(first_row))
     return replace(chunk.select(np.flatnonzero(valid)), n_skipped=int((~valid).sum()))
 
 

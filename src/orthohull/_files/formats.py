@@ -52,6 +52,8 @@ def detect_format(path: Path, encoding: str | None = None) -> str:
     text = decode_start(start, encoding).lstrip()
     if re.match(r'\x1e?\{\s*("|$)', text):
         return "geojson"
+    if re.match(r'((```|//).*\n\s*)+\{\s*"', text):
+        raise InputError("this is JSON below a comment or a code fence: remove those lines")
     if re.match(r"\[\s*[\[{]", text):
         raise InputError(f"this is a JSON list, not GeoJSON; {_KNOWN}")
     if re.match(r"<(\?xml|!doctype|html|kml|gpx|svg)", text, re.IGNORECASE):

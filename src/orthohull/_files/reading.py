@@ -3,11 +3,12 @@
 import operator
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
+from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._files.survey import Survey
 from orthohull._inputs.cloud import PointCloud
@@ -114,19 +115,20 @@ def read_points(
     )
     paths = [path] if isinstance(path, str | os.PathLike) else path
     with Survey([Path(each) for each in paths], options) as survey:
-        cloud = read_cloud(survey)
+        cloud = cloud_of(survey.read_all(), survey)
     for note in survey.notes:
         warnings.warn(note, stacklevel=2)
     return cloud
 
 
-def read_cloud(survey: Survey) -> PointCloud:
-    """All of a survey's points, in memory."""
-    chunks = list(survey.chunks())
+def cloud_of(chunks: Sequence[Chunk], survey: Survey) -> PointCloud:
+    """Join all the chunks of a survey."""
     attributes = {}
     if any(chunk.attributes for chunk in chunks):
         from orthohull._files.attributes import join_attributes
 
         attributes = join_attributes(chunks, survey.options.key)
     xy = np.concatenate([chunk.xy for chunk in chunks])
-    return PointCloud(xy, attributes, survey.crs, survey.options.planar, survey.n_skipped)
+    return PointCloud(
+        xy, attributes, survey.tally.crs, survey.options.planar, survey.tally.n_skipped
+    )

@@ -70,10 +70,15 @@ def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None)
         ) from error
 
 
+def is_stream(path: Path) -> bool:
+    """Whether this is standard input (``-``) or a pipe, which can be read only once."""
+    return str(path) == "-" or path.is_fifo() or path.is_char_device()
+
+
 @contextmanager
 def rereadable(path: Path) -> Iterator[Path]:
-    """The path itself, or a temporary copy of standard input (``-``) or of a pipe."""
-    if str(path) != "-" and not (path.is_fifo() or path.is_char_device()):
+    """The path itself, or a temporary copy of a stream."""
+    if not is_stream(path):
         yield path
         return
     with tempfile.TemporaryDirectory(prefix="orthohull-") as folder, ExitStack() as files:

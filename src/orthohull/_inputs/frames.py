@@ -29,14 +29,15 @@ def column_labels(table: Any) -> list[Any] | None:
     return None
 
 
+def column_floats(table: Any, label: Any) -> Floats:
+    return as_floats(np.asanyarray(table[label]), f"the column {str(label)!r}")
+
+
 def from_table(table: Any, labels: list[Any]) -> "tuple[Floats, CRS | None]":
     """Take x and y by their names."""
     names = [str(label) for label in labels]
     axes = table_axes(names, None, None, "rename two of them, or pass just those two")
-    x, y = (
-        as_floats(np.asanyarray(table[labels[i]]), f"the column {names[i]!r}")
-        for i in (axes.x, axes.y)
-    )
+    x, y = column_floats(table, labels[axes.x]), column_floats(table, labels[axes.y])
     if x.ndim != 1 or x.shape != y.shape:
         raise InputError(f"x and y must be columns of one length, not {x.shape} and {y.shape}")
     return np.column_stack([x, y]), as_crs(LON_LAT if axes.geographic else None)

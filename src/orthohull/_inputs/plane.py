@@ -110,18 +110,17 @@ def locate(xy: Floats, crs: "CRS | None", groups: Ints | None = None) -> Located
     if len(xy) == 0:
         return Located(xy, Plane(crs, np.zeros(2)))
     plane = plane_around(lon_lat_box(xy, crs, groups), crs)
-    if groups is None:
-        return Located(project_within_reach(xy, plane), plane)
-    assert plane.centre is not None
-    flat = project_within_reach(xy, replace(plane, centre=plane.centre[groups]), groups)
-    origin = _map_positions(plane.centre, crs)
-    return Located(flat + origin[groups], replace(plane, origin=origin))
+    own = plane if groups is None else plane.of_group(groups)
+    return Located(project_within_reach(xy, own), plane)
 
 
-def lon_lat_box(xy: Floats, crs: "CRS", groups: Ints | None = None, first_row: int = 0) -> Floats:
+def lon_lat_box(
+    xy: Floats, crs: "CRS", groups: Ints | None = None, rows: Ints | None = None
+) -> Floats:
     """The lowest and highest longitude, latitude, longitude in ±180° and longitude in 0 to 360°.
 
     The shape is (2, 4), or (2, groups, 4). One of the last two has its seam away from the points.
+    `rows` numbers the points in errors.
     """
     turn = full_turn(crs)
     possible = on_globe(xy, turn)
@@ -129,43 +128,52 @@ def lon_lat_box(xy: Floats, crs: "CRS", groups: Ints | None = None, first_row: i
         row = int(np.argmin(possible))
         x, y = xy[row]
         raise InputError(
-            f"row {first_row + row}: ({x:g}, {y:g}) is not a longitude and a latitude; check "
-            "their order, give the right CRS, or take the numbers as they are with --planar"
+            f"row {row if rows is None else rows[row]}: ({x:g}, {y:g}) is not a longitude and a "
+            "latitude; check their order, give the right CRS, or take the numbers as they are "
+            "with --planar"
         )
     values = np.column_stack([xy, (xy[:, 0] + turn / 2) % turn - turn / 2, xy[:, 0] % turn])
     if groups is None:
         return np.stack([values.min(axis=0), values.max(axis=0)])
+    return join_boxes(values, values, groups)
+
+
+def join_boxes(lows: Floats, highs: Floats, groups: Ints) -> Floats:
+    """The (2, groups, 4) box around each group of boxes, given by their (n, 4) corners."""
     low = np.full((groups.max() + 1, 4), np.inf)
     high = -low
-    np.minimum.at(low, groups, values)
-    np.maximum.at(high, groups, values)
+    np.minimum.at(low, groups, lows)
+    np.maximum.at(high, groups, highs)
     return np.stack([low, high])
 
 
 def plane_around(box: Floats, crs: "CRS") -> Plane:
-    """The plane that touches the globe in the middle of a `lon_lat_box`."""
+    """The plane that touches the globe in the middle of a `lon_lat_box`, or of each group's."""
     turn = full_turn(crs)
     middle, width = box.mean(axis=0), box[1] - box[0]
     across_seam = width[..., 2] >= turn / 2
-    if (np.minimum(width[..., 2], width[..., 3]) >= turn / 2).any():
+    too_wide = np.minimum(width[..., 2], width[..., 3]) >= turn / 2
+    if too_wide.any():
+        west, east = box[..., 0].reshape(2, -1)[:, np.argmax(too_wide)]
         raise InputError(
-            "the points span half the globe's longitudes or more, which is too wide for one "
-            f"local projection: {_WAYS_OUT}"
+            f"the points{' of one group' * (box.ndim == 3)}, from longitude {west:g} to {east:g}, "
+            f"span half the globe or more, which is too wide for one local projection: {_WAYS_OUT}"
         )
     longitude = np.where(across_seam, middle[..., 3], middle[..., 2])
     least = 0.0 if box[1, ..., 0].max() > turn / 2 else -turn / 2
-    return Plane(crs, np.stack([longitude, middle[..., 1]], axis=-1), least_longitude=least)
+    centre = np.stack([longitude, middle[..., 1]], axis=-1)
+    return Plane(crs, centre, _map_positions(centre, crs) if box.ndim == 3 else None, least)
 
 
-def project_within_reach(xy: Floats, plane: Plane, groups: Ints | None = None) -> Floats:
+def project_within_reach(xy: Floats, plane: Plane) -> Floats:
     """Project points, refusing any so far from the centre that areas would be wrong."""
     flat = plane.project(xy)
     if plane.centre is None or len(flat) == 0:
         return flat
-    reach = np.hypot(flat[:, 0], flat[:, 1])
+    reach = np.hypot(*(flat if plane.origin is None else flat - plane.origin).T)
     row = int(np.argmax(reach))
     if reach[row] > MAX_REACH:
-        whose = "the points'" if groups is None else "its group's"
+        whose = "the points'" if plane.origin is None else "its group's"
         raise InputError(
             f"({xy[row, 0]:g}, {xy[row, 1]:g}) lies {reach[row] / 1000:,.0f} km from {whose} "
             f"centre, which is too wide for one local projection (the limit is "

@@ -81,7 +81,7 @@ def _as_array(points: Any) -> Any:
     if hasattr(points, "collect") or hasattr(points, "compute"):
         raise TypeError(
             f"a lazy {type(points).__name__} is not in memory: collect or compute it first, "
-            "or pass its chunks to condense"
+            "or see orthohull.distributed"
         )
     if isinstance(points, Iterator | Set):
         points = list(points)

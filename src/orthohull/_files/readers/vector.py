@@ -1,5 +1,6 @@
 """GeoJSON, GeoPackage, Shapefile and FlatGeobuf, through GDAL."""
 
+import json
 import mmap
 import re
 import warnings
@@ -37,6 +38,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     notes = tuple(str(c.message) for c in complaints if c.category is RuntimeWarning)[:3]
     if len(wkb) < info["features"]:
         raise InputError(f"the file is cut short: it has {len(wkb)} of {info['features']} features")
+    if info["driver"] == "GeoJSON":
+        _check_all_are_features(path, len(wkb))
 
     with np.errstate(invalid="ignore"):  # NaN is reported below, with its row.
         shapes = shapely.from_wkb(wkb, on_invalid="fix")
@@ -64,8 +67,28 @@ def _choose_layer(layers: NDArray[Any], wanted: str | None) -> str:
 
 def _declares_crs(path: Path) -> bool:
     """GDAL reports WGS 84 for GeoJSON that says nothing, whatever its numbers are."""
+    return _occurrences(path, rb'"crs"\s*:\s*\{') > 0
+
+
+def _check_all_are_features(path: Path, n_read: int) -> None:
+    """GDAL passes in silence over a collection's members whose type is not exactly Feature."""
+    if _occurrences(path, rb'"coordinates"\s*:') <= n_read:
+        return  # Parsing the whole file again is slow, so it waits for a doubt.
+    try:
+        members = json.loads(path.read_bytes()).get("features")
+    except ValueError:  # GDAL forgives more than Python does.
+        return
+    for row, member in enumerate(members if isinstance(members, list) else ()):
+        kind = member.get("type") if isinstance(member, dict) else member
+        if kind != "Feature" and n_read < len(members):
+            raise InputError(
+                f"row {row} (counting from 0): the type must be 'Feature', not {kind!r:.40}"
+            )
+
+
+def _occurrences(path: Path, pattern: bytes) -> int:
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
-        return re.search(rb'"crs"\s*:\s*\{', text) is not None
+        return len(re.findall(pattern, text))
 
 
 def _is_placeholder(crs: str | None) -> bool:

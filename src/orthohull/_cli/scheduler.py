@@ -1,0 +1,104 @@
+"""--scheduler: a survey whose files are read by the workers of a Dask cluster."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
+from functools import partial
+from pathlib import Path
+from typing import Any, Self
+from uuid import uuid4
+
+from dask.delayed import delayed
+from distributed import Client, KilledWorker, as_completed
+
+from orthohull._cli.terminal import say
+from orthohull._dask.tree import reduce_in_tree
+from orthohull._errors import InputError
+from orthohull._files.chunks import Chunk
+from orthohull._files.options import ReadOptions
+from orthohull._files.sources import is_stream, read_chunks
+from orthohull._files.survey import OpenFile, Outcome, Survey
+from orthohull._files.tally import Receipt, Tally, receipt_of
+
+_SECONDS_TO_CONNECT = 10
+
+
+class ClusterSurvey(Survey):
+    """The workers must see the files under the same absolute paths. This process need not."""
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        options: ReadOptions,
+        on_progress: Callable[[float, int], None],
+        address: str,
+    ) -> None:
+        super().__init__(paths, options, on_progress)
+        if any(map(is_stream, paths)):
+            raise InputError("with --scheduler the workers read, so give files and not a pipe")
+        self._address = address
+
+    def __enter__(self) -> Self:
+        try:
+            client = Client(self._address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+        except (OSError, ValueError, RuntimeError) as error:
+            raise InputError(f"cannot reach a scheduler at {self._address}: {error}") from error
+        self._client = self._resources.enter_context(client)
+        if not client.nthreads():
+            say("the cluster has no workers yet; waiting for one")
+        return self
+
+    def fold(
+        self, work: Callable[[OpenFile], Outcome], merge: Callable[[Iterable[Outcome]], Outcome]
+    ) -> Outcome:
+        read = delayed(partial(_read, options=self.options, work=work), nout=2)
+        run = uuid4().hex
+        keys = [f"read-{run}-{number}" for number in range(len(self.names))]
+        reads = [
+            read(path.absolute(), number, self.names[number], dask_key_name=keys[number])
+            for number, path in enumerate(self._paths)
+        ]
+        receipts, outcomes = zip(*reads, strict=True)
+        try:
+            *futures, whole = self._client.compute([*receipts, reduce_in_tree(outcomes, merge)])
+            self._add_up(futures)
+            outcome: Outcome = whole.result()
+        except KilledWorker as error:
+            task = f"reading {self.names[keys.index(error.task)]}" if error.task in keys else "work"
+            raise InputError(f"workers died again and again at {task}; out of memory?") from error
+        except CancelledError as error:
+            raise InputError(f"the cluster at {self._address} dropped the job: {error}") from error
+        except (ModuleNotFoundError, RuntimeError) as error:
+            raise InputError(
+                f"the cluster cannot run the job ({str(error).strip().splitlines()[0]}); the "
+                "scheduler and the workers need this version of orthohull"
+            ) from error
+        self.notes = self.tally.close()
+        return outcome
+
+    def _add_up(self, futures: list[Any]) -> None:
+        """Raise any file's error at once, but tally in the files' order, whichever ends first."""
+        self.tally = Tally(self.names, self.options)
+        numbers = {future.key: number for number, future in enumerate(futures)}
+        arrived: dict[int, list[Receipt]] = {}
+        due = 0
+        for future in as_completed(futures, loop=self._client.loop):
+            arrived[numbers[future.key]] = future.result()
+            future.release()  # Or the file would be read again if its worker died.
+            while due in arrived:
+                for receipt in arrived.pop(due):
+                    self.tally.add(due, receipt)
+                due += 1
+            self._on_progress(due / len(futures), self.tally.n_points)
+
+
+def _read(
+    path: Path, number: int, name: str, options: ReadOptions, work: Callable[[OpenFile], Outcome]
+) -> tuple[list[Receipt], Outcome]:
+    receipts = []
+
+    def chunks() -> Iterator[Chunk]:
+        for chunk in read_chunks(path, options, name):
+            receipts.append(receipt_of(chunk))
+            yield chunk
+
+    return receipts, work(OpenFile(number, name, chunks()))

@@ -1,0 +1,183 @@
+"""Hulls of groups that span partitions: condense, shuffle by key, condense again, measure."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from dask.delayed import delayed
+from numpy.typing import NDArray
+
+from orthohull._core.directions import Directions
+from orthohull._core.groups import Groups, as_groups
+from orthohull._core.hull_table import HullTable, tabulate_hulls
+from orthohull._core.sieving import sift
+from orthohull._dask.partitions import naming_partition
+from orthohull._dask.tree import reduce_in_tree
+from orthohull._errors import InputError
+from orthohull._inputs.columns import find_axes
+from orthohull._inputs.crs import LON_LAT, as_crs
+from orthohull._inputs.frames import column_floats
+from orthohull._inputs.keys import number_keys
+from orthohull._inputs.plane import (
+    Plane,
+    join_boxes,
+    lon_lat_box,
+    plane_around,
+    project_within_reach,
+)
+from orthohull._inputs.shapes import from_shapes
+from orthohull._kernels.sieve import WORTH_SIEVING
+from orthohull._types import Floats, Ints
+
+# Each partition sends a piece to every bucket, so more buckets would swamp the scheduler.
+_MOST_BUCKETS = 32
+
+
+class _Boxes(NamedTuple):
+    """The `lon_lat_box` of each key."""
+
+    keys: NDArray[Any]
+    box: Floats
+
+
+class _Placement(NamedTuple):
+    """For longitude and latitude: all the keys, sorted, and a plane for each."""
+
+    keys: NDArray[Any]
+    plane: Plane
+
+
+def hulls_of_partitions(
+    partitions: Sequence[Any],
+    by: Any,
+    columns: Any,
+    crs: object,
+    directions: Directions,
+    choice: float | str,
+) -> HullTable:
+    """`columns` picks a partition's points: two names, or the name of its geometry."""
+    plane = Plane(_crs_of(columns, crs))
+    placement = None
+    if plane.crs is not None and plane.crs.is_geographic:
+        boxes = [delayed(_box)(p, n, by, columns, plane.crs) for n, p in enumerate(partitions)]
+        keys, box = reduce_in_tree(boxes, _merge_boxes).compute()
+        if len(keys):
+            plane = plane_around(box, plane.crs)
+            placement = delayed(_Placement(keys, plane), traverse=False)
+
+    lines = directions.sieve_lines(None if isinstance(choice, str) else choice)
+    n_buckets = min(len(partitions), _MOST_BUCKETS)
+    deal = delayed(partial(_deal, by=by, columns=columns, lines=lines), nout=n_buckets)
+    dealt = [deal(p, n, placement, n_buckets) for n, p in enumerate(partitions)]
+    measure = delayed(partial(tabulate_hulls, directions=directions, choice=choice))
+    merge = partial(_merge, lines=lines)
+    tables = [measure(reduce_in_tree(bucket, merge)) for bucket in zip(*dealt, strict=True)]
+    return _join_tables(delayed(list)(tables).compute(), plane)
+
+
+def _crs_of(columns: Any, crs: object) -> Any:
+    if not isinstance(columns, list):
+        return as_crs(crs)
+    axes = find_axes([str(name) for name in columns], "1", "2")
+    return as_crs(LON_LAT if axes is not None and axes.geographic else None)
+
+
+def _coordinates(partition: Any, columns: Any) -> Floats:
+    if isinstance(columns, list):
+        return np.column_stack([column_floats(partition, name) for name in columns])
+    xy, _ = from_shapes(partition[columns])
+    if len(xy) != len(partition):
+        raise InputError("each row needs one point for its key, but some geometries have more")
+    return xy
+
+
+def _box(partition: Any, number: int, by: Any, columns: Any, crs: Any) -> _Boxes:
+    with naming_partition(number):
+        keys, labels = number_keys(partition[by])
+        if len(keys) == 0:
+            return _Boxes(keys, np.empty((2, 0, 4)))
+        return _Boxes(keys, lon_lat_box(_coordinates(partition, columns), crs, labels))
+
+
+def _merge_boxes(parts: list[_Boxes]) -> _Boxes:
+    filled = [part for part in parts if len(part.keys)]
+    if not filled:
+        return parts[0]
+    keys, labels = number_keys(np.concatenate([part.keys for part in filled]))
+    lows, highs = np.concatenate([part.box for part in filled], axis=1)
+    return _Boxes(keys, join_boxes(lows, highs, labels))
+
+
+def _deal(
+    partition: Any,
+    number: int,
+    placement: _Placement | None,
+    n_buckets: int,
+    by: Any,
+    columns: Any,
+    lines: Floats,
+) -> list[Groups]:
+    """Condense a partition's groups, and deal them into buckets by key."""
+    with naming_partition(number):
+        groups = as_groups(_coordinates(partition, columns), partition[by])
+        if placement is not None and len(groups.keys):
+            numbers = np.searchsorted(placement.keys, groups.keys)
+            plane = placement.plane.of_group(np.repeat(numbers, groups.sizes))
+            groups = groups._replace(xy=project_within_reach(groups.xy, plane))
+    groups = _condense(groups, lines)
+    # As floats, equal numbers have equal hashes whatever type each partition gave them.
+    keys = groups.keys.astype(float) + 0.0 if groups.keys.dtype.kind in "iubf" else groups.keys
+    buckets = pd.util.hash_array(keys, categorize=False) % n_buckets
+    return [_take(groups, np.flatnonzero(buckets == bucket)) for bucket in range(n_buckets)]
+
+
+def _condense(groups: Groups, lines: Floats) -> Groups:
+    is_kept = np.ones(len(groups.xy), bool)
+    counts = np.diff(groups.starts)
+    for group in np.flatnonzero(counts >= WORTH_SIEVING).tolist():
+        rows = sift(groups.points_of(group), lines)[1]
+        own = is_kept[groups.starts[group] : groups.starts[group + 1]]
+        own[:] = False
+        own[rows] = True
+        counts[group] = len(rows)
+    return groups._replace(xy=groups.xy[is_kept], starts=_starts(counts))
+
+
+def _merge(parts: list[Groups], lines: Floats) -> Groups:
+    return _condense(_join(parts), lines)
+
+
+def _join(parts: Sequence[Groups]) -> Groups:
+    """One group for each key. The keys of an empty partition may have any type."""
+    parts = [part for part in parts if len(part.keys)] or parts[:1]
+    keys, labels = number_keys(np.concatenate([part.keys for part in parts]))
+    counts = np.concatenate([np.diff(part.starts) for part in parts])
+    sizes = np.zeros(len(keys), np.int64)
+    np.add.at(sizes, labels, np.concatenate([part.sizes for part in parts]))
+    joined = as_groups(np.concatenate([part.xy for part in parts]), np.repeat(labels, counts))
+    return joined._replace(keys=keys, sizes=sizes)
+
+
+def _take(groups: Groups, chosen: Ints) -> Groups:
+    counts = np.diff(groups.starts)[chosen]
+    starts = _starts(counts)
+    rows = np.arange(starts[-1]) + np.repeat(groups.starts[chosen] - starts[:-1], counts)
+    return Groups(groups.xy[rows], starts, groups.keys[chosen], groups.sizes[chosen], groups.plane)
+
+
+def _starts(counts: Ints) -> Ints:
+    return np.concatenate([np.zeros(1, np.int64), np.cumsum(counts)])
+
+
+def _join_tables(tables: list[HullTable], plane: Plane) -> HullTable:
+    """Buckets share no key, so their rows need only be put in order."""
+    tables = [table for table in tables if len(table)] or tables[:1]
+    order = np.argsort(np.concatenate([table.keys for table in tables]))
+    columns = {
+        name: np.concatenate([getattr(table, name) for table in tables])[order]
+        for name in HullTable._FIELDS
+    }
+    groups = _join([table._groups for table in tables])._replace(plane=plane)
+    return HullTable(groups, directions=tables[0].directions, **columns)

@@ -1,0 +1,93 @@
+"""--scheduler: the workers read the files, and the answers are those of a local run."""
+
+import os
+import socket
+
+import numpy as np
+import pytest
+from catalogue import disc
+from command import orthohull, records, refusal, write_points
+from distributed import WorkerPlugin
+
+from orthohull._cli import scheduler
+from orthohull._dask.tree import FAN_IN
+from orthohull._files import survey
+
+
+@pytest.fixture
+def on_cluster(client):
+    return "--scheduler", client.scheduler.address
+
+
+def up_to_rounding(results):
+    return [
+        result | {name: pytest.approx(result[name], rel=1e-9) for name in ("angle", "area")}
+        for result in results
+    ]
+
+
+def tiles(folder, header="x,y,lot", count=FAN_IN + 2):
+    parts = np.array_split(disc(300 * count) * (0.02, 0.01) + (4, 52), count)
+    return [
+        write_points(folder / f"tile{number}.csv", xy, header, np.arange(len(xy)) % 3)
+        for number, xy in enumerate(parts)
+    ]
+
+
+@pytest.mark.parametrize("header", ["x,y,lot", "lon,lat,lot"])
+@pytest.mark.parametrize("job", [["best"], ["hull", "--angle", "9", "--by", "lot"]], ids=" ".join)
+def test_the_answer_is_that_of_a_local_run(tmp_path, monkeypatch, on_cluster, header, job):
+    monkeypatch.chdir(tmp_path)
+    names = [path.name for path in tiles(tmp_path, header)]
+    expected = records(*job, *names)
+    monkeypatch.delattr(survey, "read_chunks")  # So this process cannot be the one that reads.
+    found = records(*job, *names, *on_cluster)
+    assert found == up_to_rounding(expected)
+    assert sum(record["n_points"] for record in found) == 300 * len(names)
+
+
+def test_events_notes_and_files_without_points(tmp_path, on_cluster):
+    paths = tiles(tmp_path, count=4)
+    paths[1].write_text("x,y\n1,n/a\n")
+    job = "sweep", *paths, "--skip-invalid", "--events", tmp_path / "events.csv"
+    local, events = orthohull(*job), (tmp_path / "events.csv").read_text()
+    assert orthohull(*job, *on_cluster) == local
+    assert (tmp_path / "events.csv").read_text() == events
+    assert "tile1.csv: skipped 1 invalid row" in local.messages[0]
+
+
+@pytest.mark.parametrize("content", [None, b"PAR1 cut short", b"x,y\n1,2\n3,four\n"])
+def test_an_unreadable_file_fails_the_job_by_name(tmp_path, on_cluster, content):
+    paths = tiles(tmp_path, count=5)
+    paths[3].unlink() if content is None else paths[3].write_bytes(content)
+    assert "tile3.csv: " in refusal("best", *paths, *on_cluster, "-o", tmp_path / "hull.gpkg")
+    assert not (tmp_path / "hull.gpkg").exists()
+
+
+def test_a_worker_killed_in_mid_run(tmp_path, client, on_cluster):
+    marker = tmp_path / "died"
+
+    class DiesOnce(WorkerPlugin):
+        def transition(self, key, start, finish, **details):
+            if str(key).endswith("-9") and finish == "executing" and not marker.exists():
+                marker.touch()
+                os._exit(1)
+
+    paths = tiles(tmp_path)
+    client.register_plugin(DiesOnce(), name="dies-once")
+    found = records("best", *paths, *on_cluster)
+    assert marker.exists()
+    assert found == up_to_rounding(records("best", *paths))
+
+
+def test_a_pipe_cannot_be_read_by_workers(on_cluster):
+    assert "give files" in refusal("best", "-", *on_cluster)
+
+
+def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
+    monkeypatch.setattr(scheduler, "_SECONDS_TO_CONNECT", 0.3)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        line = refusal("best", *tiles(tmp_path, count=1), "--scheduler", address)
+    assert f"cannot reach a scheduler at {address}" in line

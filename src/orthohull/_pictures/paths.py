@@ -28,7 +28,7 @@ def joined(*paths: Paths) -> Paths:
 
 
 def one_per_cell(xy: Floats, cell: float, most: int) -> Ints:
-    """The rows of at most `most` points, one from each cell of a grid that is just coarse enough."""
+    """The rows of at most `most` points: one from each cell, doubling the cells as needed."""
     rows = np.arange(len(xy))
     while True:
         rows = rows[np.unique(_cells(xy[rows], cell), return_index=True)[1]]
@@ -56,7 +56,7 @@ def thinned(paths: Paths, cell: float, most: int) -> Paths:
 
 
 def _cells(xy: Floats, cell: float) -> Ints:
-    """A number for each point's cell. Cells count from the lowest corner, so a huge one holds all."""
+    """Number the cells from the lowest corner, so that a large enough one holds all points."""
     column, row = ((xy - xy.min(axis=0, initial=np.inf)) / cell).astype(np.int64).T
     numbers: Ints = column << 32 | row
     return numbers

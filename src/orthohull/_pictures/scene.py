@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from shapely import GeometryType
 
+from orthohull._core.arc_chain import ArcChain
 from orthohull._core.hull import Hull
 from orthohull._pictures.paths import Paths, paths_of
 from orthohull._types import Floats
@@ -32,14 +32,16 @@ class Scene(NamedTuple):
 def scene_of(result: Any) -> Scene:
     if isinstance(result, Hull):
         return _scene_of_hull(result)
-    parts = _single_parts(result._flat_geometry)
-    kinds = shapely.get_type_id(parts)
-    return Scene(
-        _rings(parts[kinds == GeometryType.POLYGON]),
-        paths_of(parts[np.isin(kinds, (GeometryType.LINESTRING, GeometryType.LINEARRING))]),
-        shapely.get_coordinates(parts[kinds == GeometryType.POINT]),
-        result._cloud.sifted.backdrop if hasattr(result, "_cloud") else result._backdrop,
-    )
+    if isinstance(result, ArcChain):
+        # Where the chain crosses itself, it bounds no region and is drawn all the same.
+        scene = _scene_of_geometry(result._flat_geometry, result._cloud.sifted.backdrop)
+        return scene._replace(lines=line_of(result))
+    return _scene_of_geometry(result._flat_geometry, result._backdrop)
+
+
+def line_of(chain: ArcChain) -> Paths:
+    xy = np.concatenate([_NO_POINTS, *chain._polylines])
+    return Paths(xy, np.arange(len(xy)) == 0)
 
 
 def frame_around(*point_sets: Floats) -> Floats:
@@ -67,12 +69,13 @@ def _scene_of_hull(hull: Hull) -> Scene:
     )
 
 
+def _scene_of_geometry(geometry: Any, backdrop: Floats) -> Scene:
+    parts = shapely.get_parts(geometry)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    points, lines, polygons = (parts[shapely.get_dimensions(parts) == size] for size in range(3))
+    return Scene(_rings(polygons), paths_of(lines), shapely.get_coordinates(points), backdrop)
+
+
 def _rings(polygons: Any) -> Paths:
     return paths_of(shapely.get_rings(shapely.orient_polygons(polygons)))
-
-
-def _single_parts(geometry: Any) -> Any:
-    parts = shapely.get_parts(geometry)
-    while (shapely.get_type_id(parts) >= GeometryType.MULTIPOINT).any():
-        parts = shapely.get_parts(parts)
-    return parts

@@ -11,7 +11,6 @@ from orthohull._pictures.curves import area_curve, steps_curve
 from orthohull._pictures.labels import OPTIMA, area_unit
 from orthohull._pictures.ticks import write_ticks_in_full
 
-_STEPS_PANEL = "orthohull-steps"
 _MARKERS = {"min-area": "v", "max-area": "^", "min-steps": "o"}
 
 
@@ -56,11 +55,11 @@ def draw_sweep(sweep: Sweep, ax: Axes, color: Any = None, label: str | None = No
 
 def _steps_panel(ax: Axes) -> Axes:
     """Axes that take the lower part of `ax`'s room, as a colour bar would. Made once."""
-    sibling: Axes
+    name = f"_steps_below_{id(ax)}"
     for sibling in ax.get_shared_x_axes().get_siblings(ax):
-        if sibling.get_label() == f"{_STEPS_PANEL}-{id(ax)}":
+        if isinstance(sibling, Axes) and sibling.get_label() == name:
             return sibling
-    room = ax.get_subplotspec()
+    room, current = ax.get_subplotspec(), ax.figure.gca()
     if room is None:
         left, bottom, width, height = ax.get_position().bounds
         ax.set_position((left, bottom + 0.46 * height, width, 0.54 * height))
@@ -69,8 +68,9 @@ def _steps_panel(ax: Axes) -> Axes:
         halves = room.subgridspec(2, 1, height_ratios=[3, 2])
         ax.set_subplotspec(halves[0])
         below = ax.figure.add_subplot(halves[1], sharex=ax)
+    ax.figure.sca(current)
     ax.tick_params(labelbottom=False)
-    below.set(label=f"{_STEPS_PANEL}-{id(ax)}", xlabel="angle (degrees)", ylabel="steps")
+    below.set(label=name, xlabel="angle (degrees)", ylabel="steps")
     below.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 1.5, 3, 5, 10]))
     below.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     return below

@@ -1,0 +1,165 @@
+"""What the page knows of a sweep. It looks numbers up and replays events, and searches nothing.
+
+The limits keep any page under 5 MB. Beyond them the numbers are sampled or the points are thinned,
+and a note on the page says so.
+"""
+
+import math
+from base64 import b64encode
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+
+from orthohull._core.arc_chain import ArcChain
+from orthohull._core.cloud import as_cloud
+from orthohull._core.objectives import OBJECTIVES
+from orthohull._core.sweep import Sweep
+from orthohull._errors import InputError
+from orthohull._pictures.curves import area_curve, negligible_area, steps_curve
+from orthohull._pictures.labels import OPTIMA, area_unit
+from orthohull._pictures.paths import Paths, one_per_cell, paths_of, thinned
+from orthohull._pictures.scene import frame_around, line_of
+from orthohull._types import Floats
+
+MOST_PIECES = 40_000  # of the area's formula, and of the counts
+MOST_POINTS = 25_000
+MOST_EVENTS = 50_000
+_MOST_OUTLINE_VERTICES = 20_000
+# About how many pixels the picture's long side has.
+_PIXELS = 1000
+
+# Takes points of the plane to the picture, whose long side runs from -1 to 1.
+Viewer = Callable[[Floats], Floats]
+
+
+def page_data(sweep: Sweep) -> dict[str, Any]:
+    sifted = sweep._cloud.sifted
+    bounds = frame_around(sifted.xy)
+    centre, size = bounds.mean(axis=0), np.ptp(bounds, axis=0)
+    optima = {objective: sweep.best(objective).angle for objective in OBJECTIVES}
+    decimals = math.ceil(-math.log10(sweep.period / 300) - 1e-9)
+    notes: list[str] = []
+
+    def view(xy: Floats) -> Floats:
+        viewed: Floats = (xy - centre) / (size.max() / 2)
+        return viewed
+
+    drawn = _small_enough(sweep, size.max() / _PIXELS, notes)
+    return {
+        "nPoints": sweep.n_points,
+        "directions": sweep.directions,
+        "period": sweep.period,
+        "decimals": decimals,
+        "areaUnit": area_unit(sweep._plane),
+        "negligibleArea": negligible_area(sweep),
+        "optima": [
+            {"objective": objective, "name": OPTIMA[objective], "angle": angle}
+            for objective, angle in optima.items()
+        ],
+        "areaCurve": _packed(area_curve(sweep, [*optima.values()]), "float64"),
+        "stepsCurve": _packed(steps_curve(sweep), "float32"),
+        **_numbers(sweep, [*optima.values()], decimals, notes),
+        "halfSize": (size / size.max()).tolist(),
+        "backdrop": _packed(view(sifted.backdrop), "float32"),
+        **_replay(drawn, view),
+        "convexHull": _outline(_convex_hull(drawn, view)),
+        "arcs": _arcs(drawn, view, notes),
+        "notes": notes,
+    }
+
+
+def _packed(values: Any, kind: str) -> dict[str, str]:
+    little_endian = np.asarray(values, np.dtype(kind).newbyteorder("<"))
+    return {"type": kind, "base64": b64encode(little_endian.tobytes()).decode()}
+
+
+def _numbers(sweep: Sweep, optima: list[float], decimals: int, notes: list[str]) -> dict[str, Any]:
+    """The area's formula and the counts, piece by piece: all pieces, or those at some stops."""
+    profile, (count_starts, counts) = sweep.profile, sweep._counts
+    area_starts, stops = profile.start, None
+    terms = np.column_stack([profile.constant, profile.cosine, profile.sine])
+    if (n_pieces := max(len(terms), len(counts))) > MOST_PIECES:
+        ticks = np.arange(math.ceil(sweep.period * 10**decimals)) / 10**decimals
+        stops = np.union1d(ticks, optima)
+        radians = stops * (math.pi / 180)
+        terms = terms[np.searchsorted(area_starts, stops, side="right") - 1]
+        counts = counts[np.searchsorted(count_starts, radians, side="right") - 1]
+        area_starts, count_starts = stops, radians
+        notes.append(
+            f"This sweep changes {n_pieces - 1:,} times, too often for one page. So the angle "
+            f"moves in steps of {10**-decimals:.{decimals}f}° or to an optimum. "
+            "The numbers at those angles are exact."
+        )
+    return {
+        "isSampled": stops is not None,
+        "areaStarts": _packed(area_starts, "float64"),
+        "areaTerms": _packed(terms, "float64"),
+        "countStarts": _packed(count_starts, "float64"),
+        "counts": _packed(counts, "uint32"),
+    }
+
+
+def _small_enough(sweep: Sweep, cell: float, notes: list[str]) -> Sweep:
+    """The sweep itself if its events fit, or else that of evenly thinned points."""
+    drawn, directions = sweep, sweep._directions
+    while not _fits(drawn):
+        xy = drawn._cloud.place(drawn._cloud.points)
+        xy = xy[one_per_cell(xy, cell, min(len(xy) // 2, MOST_POINTS))]
+        drawn = Sweep(as_cloud(xy, directions.sieve_lines()), directions)
+    if drawn is not sweep:
+        notes.append(
+            f"The shapes are simplified: they are drawn from {len(drawn._cloud.points):,} of the "
+            f"{len(sweep._cloud.points):,} points near the boundary, evenly spread, and lack "
+            "the finest steps and pieces. The numbers and curves are those of all points."
+        )
+    return drawn
+
+
+def _fits(sweep: Sweep) -> bool:
+    n_points = len(sweep._cloud.points)
+    # A point on the convex hull has about this many events. Do not list a hopeless number.
+    events_per_point = len(sweep.directions) * sweep.period / 90
+    return (
+        n_points <= MOST_POINTS
+        and n_points * events_per_point <= 20 * MOST_EVENTS
+        and len(sweep.events) <= MOST_EVENTS
+    )
+
+
+def _replay(sweep: Sweep, view: Viewer) -> dict[str, Any]:
+    """The staircases at angle 0, and the points that come in and go out from there on."""
+    cloud, events = sweep._cloud, sweep.events
+    rows = cloud.rows(np.arange(len(cloud.points)))
+    by_row = np.argsort(rows)
+    moves = np.isin(events.kind, ("in", "out"))
+    first = sweep.hull(0).staircases
+    return {
+        "points": _packed(view(cloud.place(cloud.points[by_row])), "float32"),
+        "wedges": _packed(sweep._directions.wedges, "float64"),
+        "firstPoints": _packed(np.searchsorted(rows[by_row], np.concatenate(first)), "uint16"),
+        "firstSizes": _packed([*map(len, first)], "uint16"),
+        "eventAngles": _packed(events.angle[moves], "float64"),
+        "eventPoints": _packed(np.searchsorted(rows[by_row], events.rows[moves, 0]), "uint16"),
+        "eventStaircases": _packed(events.staircase[moves], "uint16"),
+        "eventIsIn": _packed(events.kind[moves] == "in", "uint8"),
+    }
+
+
+def _convex_hull(sweep: Sweep, view: Viewer) -> Paths:
+    points = shapely.multipoints(view(sweep._cloud.place(sweep._cloud.points)))
+    return paths_of([shapely.convex_hull(points)])
+
+
+def _arcs(sweep: Sweep, view: Viewer, notes: list[str]) -> dict[str, str] | None:
+    try:
+        chain = line_of(ArcChain(sweep._cloud, sweep._directions.narrowest_wedge))
+    except InputError as error:
+        notes.append(f"The chain of arcs is left out: {error}.")
+        return None
+    return _outline(chain._replace(xy=view(chain.xy)))
+
+
+def _outline(paths: Paths) -> dict[str, str]:
+    return _packed(thinned(paths, 1 / _PIXELS, _MOST_OUTLINE_VERTICES).with_gaps(), "float32")

@@ -43,6 +43,14 @@ def test_a_hull_shows_all_its_parts_at_any_scale_and_offset(scale, offset):
     assert ((dots > 0) & (dots < (width, height))).all()
 
 
+def test_an_outline_winds_its_hole_the_other_way():
+    points = catalogue.grid(40, 40)
+    svg = oh.outline(points[np.abs(points - 19.5).max(axis=1) > 8])._repr_svg_()
+    outer, hole = map(shapely.LinearRing, subpaths(svg, fill=BLUE))
+    assert shapely.Polygon(outer).contains(hole)
+    assert outer.is_ccw != hole.is_ccw
+
+
 @pytest.mark.parametrize("make", [catalogue.ring, catalogue.band, catalogue.disc])
 def test_a_large_hull_makes_a_small_picture_without_gaps(make):
     points = make(50_000)

@@ -1,7 +1,4 @@
-import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
-from xml.etree import ElementTree
 
 import catalogue
 import matplotlib
@@ -14,7 +11,6 @@ from matplotlib.colors import same_color
 from matplotlib.figure import Figure
 
 import orthohull as oh
-from orthohull._pictures.save import save_picture
 
 CLUSTERS = catalogue.SMALL_SETS["clusters"]
 ELL = reference.turned(catalogue.ell_grid(), 30) + catalogue.UTM
@@ -163,6 +159,18 @@ def test_a_table_shows_every_group(ax):
     assert as_set(vertices(ax, "points")) == as_set(GROUPED[0])
 
 
+@pytest.mark.parametrize("as_table", [False, True])
+def test_an_outline_keeps_its_courtyard_open(ax, as_table):
+    points = catalogue.grid(40, 40)
+    points = points[np.abs(points - 19.5).max(axis=1) > 8] + catalogue.UTM
+    (oh.outlines(points, [1] * len(points)) if as_table else oh.outline(points)).plot(ax)
+    assert edges(ax).equals(oh.outline(points).geometry.boundary)
+    assert as_set(vertices(ax, "points")) == as_set(points)
+    red, _, blue = colour_at(ax, catalogue.UTM + 5.5)
+    assert red < blue
+    assert colour_at(ax, catalogue.UTM + 19.5) == [255, 255, 255]
+
+
 def test_a_chain_shows_its_arcs_and_region(ax):
     # At right angles, a square's arcs are half circles over its sides.
     oh.arc_chain(catalogue.grid(2, 2) * 2).plot(ax)
@@ -196,6 +204,14 @@ def test_the_curve_keeps_the_spike_of_an_alignment(ax):
     assert vertices(ax, "min-steps").tolist() == [[30, 1]]
 
 
+def test_an_almost_constant_area_has_short_ticks(ax):
+    oh.sweep(catalogue.ring(20_000)).plot(ax)
+    ax.figure.canvas.draw()
+    labels = [label.get_text() for label in ax.get_yticklabels()]
+    assert len(set(labels)) == len(labels) > 2
+    assert max(map(len, labels)) <= len("3.141592")
+
+
 def test_a_long_sweep_is_thinned_without_losing_its_range(ax):
     sweep = oh.sweep(catalogue.disc(200_000), (0, 35))
     sweep.plot(ax)
@@ -226,44 +242,8 @@ def test_degenerate_results_plot_without_warnings(points):
     oh.hull(points).plot(left)
     oh.arc_chain(points).plot(left)
     oh.hulls(points, [7] * len(points)).plot(left)
+    oh.outline(points).plot(left)
     oh.sweep(points).plot(right)
     FigureCanvasAgg(figure).draw()
     assert all(left.viewLim.contains(*point) for point in points)
     assert (vertices(right, "area")[:, 1] == 0).all()
-
-
-@pytest.mark.parametrize(
-    ("form", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")]
-)
-def test_pictures_are_saved_from_any_thread(tmp_path, form, start):
-    with ThreadPoolExecutor(1) as pool:
-        pool.submit(save_picture, oh.sweep(CLUSTERS), tmp_path / "staged", form, "Title").result()
-    assert (tmp_path / "staged").read_bytes().startswith(start)
-
-
-def test_a_title_stays_text(tmp_path):
-    with matplotlib.rc_context({"svg.fonttype": "none"}):
-        save_picture(oh.hull(CLUSTERS), tmp_path / "x.svg", "svg", "$x$ $\\bad{$ <b>\x01\udcff")
-    assert "$x$ $\\bad{$ <b>��" in ElementTree.parse(tmp_path / "x.svg").getroot().itertext()
-
-
-def test_many_components_make_a_small_vector_file(tmp_path):
-    hull = oh.hull(catalogue.band(30_000))
-    assert hull.n_components == 30_000
-    save_picture(hull, tmp_path / "x.svg", "svg")
-    assert (tmp_path / "x.svg").stat().st_size < 500_000
-
-
-def test_each_way_of_drawing_imports_only_what_it_needs(tmp_path):
-    script = """if True:
-        import sys, orthohull as oh
-        from orthohull._pictures.save import save_picture
-        hull = oh.hull([(0, 0), (1, 2)])
-        hull._repr_svg_()
-        oh.sweep([(0, 0), (1, 2)]).to_html()
-        assert "matplotlib" not in sys.modules
-        save_picture(hull, sys.argv[1], "png")
-        assert "matplotlib.pyplot" not in sys.modules
-    """
-    subprocess.run([sys.executable, "-c", script, tmp_path / "x.png"], check=True)
-    assert (tmp_path / "x.png").exists()

@@ -8,6 +8,8 @@ from orthohull._types import Floats
 _COLUMNS = 1200
 # Of the squared extent. A smaller area is rounding, and would draw as wild noise.
 _NEGLIGIBLE = 1e-13
+# Of the area. An axis spans at least this much, so that seven digits tell its ticks apart.
+LEAST_AREA_SPAN = 1e-5
 
 
 def negligible_area(sweep: Sweep) -> float:

@@ -31,10 +31,12 @@ def svg(result: Any) -> str:
         pixels *= 1 if len(xy) < 200 else 0.6
         return path(Paths(xy, np.ones(len(xy), bool)), _stroke(colour, pixels))
 
+    # At random, since a grid or a stride would paint a pattern that the points do not have.
+    sample = np.sort(np.random.default_rng(0).permutation(len(scene.backdrop))[:_MOST_DOTS])
     layers = [
         path(scene.rings, f'fill="{BLUE}" fill-opacity=".22"'),
         path(scene.overlaps, f'fill="{ORANGE}" fill-opacity=".45"'),
-        dots(scene.backdrop, GREY, 2.5),
+        dots(scene.backdrop[sample], GREY, 2.5),
         path(joined(scene.rings, scene.lines), _stroke(BLUE, 1.5)),
         dots(np.concatenate([scene.vertices, scene.lone_points]), BLUE, 4),
     ]

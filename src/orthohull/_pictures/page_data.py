@@ -17,7 +17,7 @@ from orthohull._core.cloud import as_cloud
 from orthohull._core.objectives import OBJECTIVES
 from orthohull._core.sweep import Sweep
 from orthohull._errors import InputError
-from orthohull._pictures.curves import area_curve, negligible_area, steps_curve
+from orthohull._pictures.curves import LEAST_AREA_SPAN, area_curve, negligible_area, steps_curve
 from orthohull._pictures.labels import OPTIMA, area_unit
 from orthohull._pictures.paths import Paths, one_per_cell, paths_of, thinned
 from orthohull._pictures.scene import frame_around, line_of
@@ -54,6 +54,7 @@ def page_data(sweep: Sweep) -> dict[str, Any]:
         "decimals": decimals,
         "areaUnit": area_unit(sweep._plane),
         "negligibleArea": negligible_area(sweep),
+        "leastAreaSpan": LEAST_AREA_SPAN,
         "optima": [
             {"objective": objective, "name": OPTIMA[objective], "angle": angle}
             for objective, angle in optima.items()

@@ -31,9 +31,9 @@ def one_per_cell(xy: Floats, cell: float, most: int) -> Ints:
     """The rows of at most `most` points: one from each cell, doubling the cells as needed."""
     rows = np.arange(len(xy))
     while True:
-        rows = rows[np.unique(_cells(xy[rows], cell), return_index=True)[1]]
+        rows = np.sort(rows[np.unique(_cells(xy[rows], cell), return_index=True)[1]])
         if len(rows) <= most:
-            return np.sort(rows)
+            return rows
         cell *= 2
 
 

@@ -40,7 +40,7 @@ function ticks(low, high, most, factors, least = 0) {
 function valueRange({ xy, quantity }) {
   const values = xy.filter((_, at) => at % 2);
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const least = quantity === "steps" ? 2 : 1e-5 * high || 1;
+  const least = quantity === "steps" ? 2 : sweep.leastAreaSpan * high || 1;
   const padding = Math.max(0.06 * (high - low), (least - (high - low)) / 2);
   return [Math.max(0, low - padding), high + padding];
 }

@@ -21,7 +21,7 @@ function clearedCanvas(id) {
   pen.resetTransform();
   pen.clearRect(0, 0, columns, rows);
   pen.setTransform(zoom, 0, 0, -zoom, columns / 2, rows / 2);
-  pen.lineJoin = "bevel"; // Round joins take twice as long.
+  pen.lineJoin = "round";
   return [pen, devicePixelRatio / zoom];
 }
 

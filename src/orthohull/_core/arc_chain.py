@@ -11,7 +11,7 @@ import shapely
 from orthohull._core.arc_tracing import Chain, trace_chain
 from orthohull._core.arguments import finite_number
 from orthohull._core.cloud import Cloud, as_cloud
-from orthohull._core.curves import as_pairs, wound_polygons
+from orthohull._core.curves import Curve, as_pairs, wound_polygons
 from orthohull._core.directions import as_aperture, sieve_lines
 from orthohull._core.hull_shapes import gather, multipolygon
 from orthohull._core.result import Columns, Drawable
@@ -22,6 +22,8 @@ from orthohull._types import Bools, Floats, Ints
 _DEFAULT_TOLERANCE = 1e-5
 # Where points line up, rounding leaves arcs far shorter than this share of the extent.
 _SHORTEST_ARC = 1e-9
+# The walk's grid can leave a point this share of the extent off the border.
+_ROUNDING = 2e-12
 
 
 class Arcs(Columns):
@@ -141,7 +143,7 @@ class ArcChain(Drawable):
     @cached_property
     def area(self) -> float:
         """The exact area of the region that is inside the hull at every angle."""
-        return self._chain.curve.area() * self._cloud.scale * self._cloud.scale
+        return max(self._border.area(), 0.0) * self._cloud.scale * self._cloud.scale
 
     @cached_property
     def geometry(self) -> Any:
@@ -165,24 +167,28 @@ class ArcChain(Drawable):
         shift = np.array([cloud.centre_x, cloud.centre_y]) / cloud.scale
         points = cloud.points + shift
         if self.aperture == 180 or len(self._chain.link_points) == 0:
-            scaled = shapely.multipoints(points).convex_hull
+            corners = self._chain.link_points[self._chain.starts_edge]
+            scaled = shapely.multipoints(points[corners] if len(corners) else points).convex_hull
         else:
-            polygons = wound_polygons(self._polyline[0] + shift)
-            region = multipolygon(polygons)
+            polygons = wound_polygons(
+                self._border.segments(self.tolerance / cloud.scale)[0] + shift
+            )
+            region, marks = multipolygon(polygons), shapely.points(points)
             shapely.prepare(region)
-            alone = points[~shapely.intersects_xy(region, points)]
-            scaled = gather(polygons, (), shapely.points(alone))
+            is_alone = ~shapely.dwithin(region, marks, _ROUNDING + cloud.tolerance)
+            scaled = gather(polygons, (), marks[is_alone])
         return shapely.transform(scaled, lambda xy: xy * cloud.scale)
 
     @cached_property
-    def _polyline(self) -> tuple[Floats, Ints]:
-        return self._chain.curve.polyline(self.tolerance / self._cloud.scale)
+    def _border(self) -> Curve:
+        return self._chain.curve.border()
 
     @property
     def _polylines(self) -> list[Floats]:
         """Each link as an (m, 2) line in the plane."""
-        ring, joints = self._cloud.place(self._polyline[0]), self._polyline[1]
-        cuts = [*joints[self._chain.link_starts].tolist(), len(ring) - 1]
+        segments, firsts = self._chain.curve.segments(self.tolerance / self._cloud.scale)
+        ring = self._cloud.place(np.concatenate([segments[:, 0], segments[:1, 0]]))
+        cuts = [*firsts[self._chain.link_starts].tolist(), len(segments)]
         return [ring[start : end + 1] for start, end in pairwise(cuts)]
 
 

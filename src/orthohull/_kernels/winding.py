@@ -3,15 +3,14 @@
 A chain of arcs winds once around a place, less once for each empty wedge that fits there. So it
 winds once around just what no wedge reaches.
 
-The area is summed in vertical slabs, in each of which the arcs lie one above the other. A
-crossing that rounding hides or moves then costs only the sliver beside it.
+That region's border is found in vertical slabs, in each of which the arcs lie one above the
+other. A crossing that rounding hides or moves then costs only the sliver beside it.
 """
 
 import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import add_compensated
 from orthohull._kernels.compiling import helper, inline, kernel
 from orthohull._kernels.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices, Ints
@@ -19,6 +18,10 @@ from orthohull._types import Floats, Indices, Ints
 # Columns of a piece, an arc that is monotone in x and y: its ends; the unit normal towards its
 # centre at the left end; its curvature; +1 if it runs to the right and bulges up, else -1.
 LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y, NORMAL_X, NORMAL_Y, CURVATURE, SIGN = range(8)
+PIECE = 4
+
+# A piece, and the range of x in which it is on the border.
+Run = tuple[int, float, float]
 
 
 @inline
@@ -32,18 +35,6 @@ def _height(piece: Floats, x: float) -> float:
     y = piece[LEFT_Y] - piece[SIGN] * constant / max(abs(piece[NORMAL_Y]) + root, 1e-300)
     low, high = min(piece[LEFT_Y], piece[RIGHT_Y]), max(piece[LEFT_Y], piece[RIGHT_Y])
     return float(min(max(y, low), high))
-
-
-@helper
-def _area_below(piece: Floats, left: float, right: float) -> float:
-    start, end = _height(piece, left), _height(piece, right)
-    chord = math.hypot(right - left, end - start)
-    turn = 2 * math.asin(min(0.5 * chord * piece[CURVATURE], 1.0))
-    if turn < 1e-2:
-        segment = chord * chord * turn * (1 / 12 + turn * turn / 360)
-    else:
-        segment = 0.5 * (turn - math.sin(turn)) / piece[CURVATURE] ** 2
-    return float(0.5 * (start + end) * (right - left) + piece[SIGN] * segment)
 
 
 @inline
@@ -64,31 +55,39 @@ def _crossings(one: Floats, other: Floats) -> tuple[float, float]:
 
 
 @helper
-def _area_in_tangle(
-    pieces: Floats, tangle: Indices, left: float, right: float, below: float
-) -> float:
-    """What some pieces that may cross add to a slab, given the winding number `below` them."""
-    cuts = [left, right]
+def _extend(runs: list[Run], latest: Ints, piece: int, left: float, right: float) -> None:
+    """Note that a piece is on the border between two x."""
+    if latest[piece] >= 0 and runs[latest[piece]][2] == left:
+        runs[latest[piece]] = (piece, runs[latest[piece]][1], right)
+    else:
+        latest[piece] = len(runs)
+        runs.append((piece, left, right))
+
+
+@helper
+def _untangle(
+    pieces: Floats, tangle: Indices, slab: Floats, below: float, runs: list[Run], latest: Ints
+) -> None:
+    """Add the runs of some pieces that may cross in a slab, given the winding `below` them."""
+    cuts = [slab[0], slab[1]]
     for one in range(len(tangle)):
         for other in range(one):
             for x in _crossings(pieces[tangle[one]], pieces[tangle[other]]):
-                if left < x < right:
+                if slab[0] < x < slab[1]:
                     cuts.append(x)
     edges = np.array(cuts)
     sorting_order(edges)
-    heights, stack, area = np.empty(len(tangle), np.float64), tangle.copy(), 0.0
+    heights, stack = np.empty(len(tangle), np.float64), tangle.copy()
     for cut in range(len(edges) - 1):
-        start, end = edges[cut], edges[cut + 1]
+        left, right = edges[cut], edges[cut + 1]
         for layer in range(len(stack)):  # Off the middle, where symmetric arcs would touch.
-            heights[layer] = _height(pieces[stack[layer]], start + 0.46 * (end - start))
+            heights[layer] = _height(pieces[stack[layer]], left + 0.46 * (right - left))
         sort_together(heights, stack)
         winding = below
         for piece in stack:
-            sign = pieces[piece, SIGN]
-            if max(winding, winding + sign) == 1:
-                area -= sign * _area_below(pieces[piece], start, end)
-            winding += sign
-    return area
+            if left < right and max(winding, winding + pieces[piece, SIGN]) == 1:
+                _extend(runs, latest, int(piece), left, right)
+            winding += pieces[piece, SIGN]
 
 
 @inline
@@ -101,12 +100,15 @@ def _insert(lows: Floats, highs: Floats, active: Indices, hole: int, low: float)
 
 
 @kernel
-def wound_area(pieces: Floats, edges: Floats) -> float:
-    """The area with a positive winding number. `edges` are the sorted x of the pieces' ends, and
-    the (m, 8) pieces are sorted by LEFT_X."""
+def find_border(pieces: Floats, edges: Floats) -> Floats:
+    """The (m, 5) parts of pieces that border the region: left x and y, right x and y, piece.
+
+    The pieces are sorted by LEFT_X, and `edges` are the sorted x of their ends.
+    """
+    runs = [(0, 0.0, 0.0) for _ in range(0)]
+    latest = np.full(len(pieces), -1, np.int64)
     active = np.empty(len(pieces), np.int32)
     lows, highs = np.empty(len(pieces), np.float64), np.empty(len(pieces), np.float64)
-    area = lost = 0.0
     size = upcoming = 0
     for slab in range(len(edges) - 1):
         left, right = edges[slab], edges[slab + 1]
@@ -126,20 +128,25 @@ def wound_area(pieces: Floats, edges: Floats) -> float:
             while stop < size and lows[stop] <= top:
                 top, sign = max(top, highs[stop]), pieces[active[stop], SIGN]
                 change, rises, stop = change + sign, rises + (sign > 0), stop + 1
-            if winding + rises >= 1:
-                part = _area_in_tangle(pieces, active[first:stop], left, right, winding)
-                area, lost = add_compensated(area, lost, part)
+            if winding + rises >= 1 and stop > first + 1:
+                _untangle(pieces, active[first:stop], edges[slab : slab + 2], winding, runs, latest)
+            elif winding + rises == 1:
+                _extend(runs, latest, int(active[first]), left, right)
             first, winding = stop, winding + change
-    return max(area + lost, 0.0)
+    border = np.empty((len(runs), 5), np.float64)
+    for row, (index, left, right) in enumerate(runs):
+        border[row, LEFT_X], border[row, LEFT_Y] = left, _height(pieces[index], left)
+        border[row, RIGHT_X], border[row, RIGHT_Y] = right, _height(pieces[index], right)
+        border[row, PIECE] = index
+    return border
 
 
 @kernel
-def winding_numbers(ring: Floats, xs: Floats, ys: Floats) -> Ints:
-    """How often a closed polyline winds around each place. The places are sorted by x."""
+def winding_numbers(segments: Floats, xs: Floats, ys: Floats) -> Ints:
+    """How often (m, 2, 2) segments that form closed lines wind around places sorted by x."""
     windings = np.zeros(len(xs), np.int64)
-    for vertex in range(len(ring) - 1):
-        x, y = ring[vertex, 0], ring[vertex, 1]
-        next_x, next_y = ring[vertex + 1, 0], ring[vertex + 1, 1]
+    for segment in segments:
+        x, y, next_x, next_y = segment[0, 0], segment[0, 1], segment[1, 0], segment[1, 1]
         for place in range(
             np.searchsorted(xs, min(x, next_x)), np.searchsorted(xs, max(x, next_x))
         ):

@@ -29,7 +29,8 @@ class Events(Columns):
         As in `Hull.staircases`. An overlap lies between this staircase and the opposite one.
     rows : (m, 2) int
         The two input rows that line up with a direction: the point that comes or goes and the one
-        that hides it, or a point on either side of the overlap.
+        that hides it, or the point on either side of the overlap that makes it infinitely thin.
+        These lie on its two steps, so they tell which overlap is meant.
     """
 
     angle: Floats

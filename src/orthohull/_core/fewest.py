@@ -14,10 +14,9 @@ from orthohull._core.cloud import Cloud
 from orthohull._core.directions import Directions
 from orthohull._core.hull import Hull
 from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle
-from orthohull._kernels.counts import angle_of_fewest
+from orthohull._kernels.counts import angle_of_fewest, total_at
 from orthohull._types import Floats, Indices
 
-COUNT_NAMES = ("n_steps", "n_staircases", "n_components")
 # In tolerances: one to make a step at all, one for the last gap, and one for rounding.
 _HEIGHT_IN_A_ROW = 3
 
@@ -26,13 +25,18 @@ def hull_of_fewest(
     cloud: Cloud, directions: Directions, starts: Floats, counts: Indices, column: int
 ) -> Hull:
     """`starts` and `counts` come from `count_profile`."""
-    name, period = COUNT_NAMES[column], directions.period
+    period = directions.period
     hull = Hull(cloud, directions, angle_of_fewest(starts, counts, column, period))
-    if getattr(hull, name) <= counts[:, column].min():
+    if sum(_counts(hull)) <= total_at(starts, counts, hull.angle):
         return hull
     radians = math.radians(hull.angle) + _tilt_of_longest_row(hull._boundary)
     angle = plain_angle(radians % math.radians(period), ANGLE_ROUNDING, period)
-    return min(hull, Hull(cloud, directions, angle), key=lambda each: getattr(each, name))
+    candidates = hull, Hull(cloud, directions, angle)
+    return min(candidates, key=lambda each: (_counts(each)[column], sum(_counts(each))))
+
+
+def _counts(hull: Hull) -> tuple[int, int, int]:
+    return hull.n_steps, hull.n_staircases, hull.n_components
 
 
 def _tilt_of_longest_row(boundary: Boundary) -> float:

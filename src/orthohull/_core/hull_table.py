@@ -133,15 +133,15 @@ def _measure(
         most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames.shapes))
     shared = groups.xy, starts, most, directions.sieve_lines(fixed)
     angles, areas, counts = np.full(size, fixed or 0.0), np.zeros(size), np.zeros((size, 3), int)
-    column, least = 0, np.full(size, np.iinfo(np.int64).max)
+    totals = np.full(size, np.iinfo(np.int64).max)
     if choice in COUNT_OBJECTIVES:
         column = COUNT_OBJECTIVES.index(choice)
-        group_loops.angles_of_fewest(*shared, directions.wedges, period, column, angles, least)
+        group_loops.angles_of_fewest(*shared, directions.wedges, period, column, angles, totals)
     elif isinstance(choice, str):
         sign = AREA_SIGNS[choice]
         group_loops.angles_of_extreme_area(*shared, directions.frames, period, sign, angles)
     group_loops.measure_hulls(*shared, directions.rays, directions.axes_turn(angles), areas, counts)
-    return angles, areas, counts, (np.diff(starts) > most) | (counts[:, column] > least)
+    return angles, areas, counts, (np.diff(starts) > most) | (counts.sum(axis=1) > totals)
 
 
 def _one_hull(groups: Groups, group: int, directions: Directions, choice: float | str) -> Hull:

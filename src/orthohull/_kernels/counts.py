@@ -113,6 +113,17 @@ def tally(angles: Floats, events: Indices, n_wedges: int) -> tuple[Floats, Indic
     return starts[: piece + 1], counts[: piece + 1]
 
 
+@inline
+def _start(starts: Floats, piece: int, period: float) -> float:
+    """Pieces are numbered on into the next period."""
+    return float(starts[piece % len(starts)] + period * (piece // len(starts)))
+
+
+@inline
+def _total(counts: Indices, piece: int) -> int:
+    return int(counts[piece, 0] + counts[piece, 1] + counts[piece, 2])
+
+
 @kernel
 def angle_of_fewest(starts: Floats, counts: Indices, column: int, period: float) -> float:
     """The middle of the widest range in which a count is least; 0 if it never changes.
@@ -123,18 +134,36 @@ def angle_of_fewest(starts: Floats, counts: Indices, column: int, period: float)
     least = counts[0, column]
     for piece in range(size):
         least = min(least, counts[piece, column])
-    best_start, best_width = 0.0, 0.0
+    first, stop, widest = 0, 0, 0.0
     for piece in range(size):
         if counts[piece, column] != least or counts[piece - 1, column] == least:
             continue
-        stop = piece + 1
-        while counts[stop % size, column] == least:
+        end = piece + 1
+        while counts[end % size, column] == least:
+            end += 1
+        width = _start(starts, end, full) - starts[piece]
+        if width > widest:
+            first, stop, widest = piece, end, width
+    leeway = 1e-12
+    if widest < _ALIGNMENT:  # Each pair of points has its own blur; they all share the innermost.
+        for piece in range(first, stop):
+            if _total(counts, piece % size) < _total(counts, first % size):
+                first = piece
+        stop = first + 1
+        while stop < first + size and _total(counts, stop % size) == _total(counts, first % size):
             stop += 1
-        width = starts[stop % size] + full * (stop // size) - starts[piece]
-        if width > best_width:
-            best_start, best_width = starts[piece], width
-    middle = (best_start + 0.5 * best_width) % full
-    return plain_angle(middle, best_width / 4 if best_width < _ALIGNMENT else 1e-12, period)
+        leeway = 0.45 * (_start(starts, stop, full) - _start(starts, first, full))
+    middle = 0.5 * (_start(starts, first, full) + _start(starts, stop, full))
+    return plain_angle(middle % full, leeway, period) if widest else 0.0
+
+
+@kernel
+def total_at(starts: Floats, counts: Indices, degrees: float) -> int:
+    """The sum of the three counts at an angle within the period."""
+    piece = 0
+    while piece + 1 < len(starts) and starts[piece + 1] <= math.radians(degrees):
+        piece += 1
+    return _total(counts, piece)
 
 
 @kernel

@@ -15,7 +15,7 @@ import math
 from orthohull._kernels import bitset
 from orthohull._kernels.arithmetic import add_compensated
 from orthohull._kernels.compiling import inline, kernel
-from orthohull._kernels.frame_events import CUTS, trapezoid
+from orthohull._kernels.frame_events import CUT_DELAY, CUTS, trapezoid
 from orthohull._kernels.tangents import LOWER, UPPER, offset
 from orthohull._types import Floats, Indices, Ints
 
@@ -125,6 +125,7 @@ def play_events(
                 bitset.remove(sets, kind, member)
             if kind == CUTS:
                 change = _overlap(points, sets, member)
+                turns[index] += CUT_DELAY if leaves else -CUT_DELAY  # It has served its order.
             else:
                 change = _joining(points, sets, kind, member)
             if not leaves:

@@ -35,7 +35,7 @@ CUTS = 2
 
 # A cut starts this much late and ends this much early, so that rounding never has it exist
 # without its steps. Else many cuts could span one step, and collinear points cost O(n²).
-_CUT_DELAY = 16 * EPSILON
+CUT_DELAY = 16 * EPSILON
 
 
 @helper
@@ -84,9 +84,9 @@ def _lifetime(
         if member == len(points) - 1 or offset(points, member, member + 1) == (0.0, 0.0):
             return math.inf, -math.inf
         left, right = inner_tangent(points, tangents, member, UPPER)
-        start = _turn_at(points, left, right, cosine, -sine) + _CUT_DELAY
+        start = _turn_at(points, left, right, cosine, -sine) + CUT_DELAY
         left, right = inner_tangent(points, tangents, member, LOWER)
-        return start, _turn_at(points, left, right, cosine, sine) - _CUT_DELAY
+        return start, _turn_at(points, left, right, cosine, sine) - CUT_DELAY
     on_left, on_right = tangents[2 * kind + LEFT, member], tangents[2 * kind + RIGHT, member]
     if kind == UPPER:
         start = _turn_at(points, member, on_right, cosine, -sine)

@@ -11,7 +11,7 @@ import numpy as np
 from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle, unit_vector
 from orthohull._kernels.arranging import arrange, turn_and_sort
 from orthohull._kernels.compiling import helper, kernel
-from orthohull._kernels.counts import angle_of_fewest, count_profile
+from orthohull._kernels.counts import angle_of_fewest, count_profile, total_at
 from orthohull._kernels.frame_area import play_events
 from orthohull._kernels.frame_events import find_events
 from orthohull._kernels.profile import combine
@@ -94,16 +94,15 @@ def angles_of_fewest(
     period: float,
     column: int,
     best: Floats,
-    least: Ints,
+    totals: Ints,
 ) -> None:
-    """Fill `best` with the degrees at which one of the three counts is `least`."""
+    """Fill `best` with the degrees at which one count is least, and `totals` with all three there."""
     for group in range(len(best)):
         if starts[group + 1] - starts[group] <= most:
             points, _, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
             changes, counts = count_profile(points, tolerance, wedges, period)
             best[group] = angle_of_fewest(changes, counts, column, period)
-            for piece in range(len(counts)):
-                least[group] = min(least[group], counts[piece, column])
+            totals[group] = total_at(changes, counts, best[group])
 
 
 @kernel

@@ -1,65 +1,81 @@
-"""Refine the angle from the points along the walls."""
+"""Refine the angle from the points along the walls.
+
+The likeliest angle is the one at which the walls, pushed out to the points, enclose the least
+area. Each wall's share of that area is convex in the turn and has a bounded slope, so bisection
+finds the least, and an oblique wall is outvoted rather than averaged in.
+"""
 
 import math
 
 import numpy as np
 
 from orthohull._kernels.compiling import helper, inline
-from orthohull._kernels.outlining.fitting import near_wall, rim_of
+from orthohull._kernels.outlining.fitting import find_rim, near_wall
 from orthohull._kernels.outlining.grid import Grid
 from orthohull._kernels.outlining.walls import Scales, Walls, length
 from orthohull._types import Floats
 
-_SHARE = 6.0
-_STEEPEST = 0.25
-_HALVINGS = 14
+# A wall rests on the outermost of this many rim points, on average, so that no stray decides.
+_RIM_PER_SUPPORT = 8
+_MOST_RIM = 256
+# In spacings: behind a tight wall, a stray may hide the true edge this deep.
+_DEPTH = 6.0
+# The slope of the largest turn, about 15°.
+_STEEPEST = 0.27
 
 
 @inline
-def _pull(rim: Floats, slope: float, n_outer: int, outer: Floats) -> float:
-    """The mean position of the `n_outer` points that lie furthest outside a sloping wall."""
-    count = 0
+def _support(rim: Floats, slope: float, outermost: Floats) -> float:
+    """The sum of the greatest heights above a sloping wall, as many as `outermost` holds."""
+    for slot in range(len(outermost)):
+        outermost[slot] = -math.inf
     for index in range(len(rim)):
-        height = rim[index, 1] - slope * rim[index, 0]
-        if count == n_outer and height <= outer[count - 1, 1]:
-            continue
-        count = min(count + 1, n_outer)
-        slot = count - 1
-        while slot and outer[slot - 1, 1] < height:
-            outer[slot, 0], outer[slot, 1] = outer[slot - 1, 0], outer[slot - 1, 1]
-            slot -= 1
-        outer[slot, 0], outer[slot, 1] = rim[index, 0], height
+        height, slot = rim[index, 1] - slope * rim[index, 0], len(outermost) - 1
+        if height > outermost[slot]:
+            while slot and outermost[slot - 1] < height:
+                outermost[slot] = outermost[slot - 1]
+                slot -= 1
+            outermost[slot] = height
     total = 0.0
-    for slot in range(count):
-        total += outer[slot, 0]
-    return total / max(count, 1)
+    for slot in range(len(outermost)):
+        total += outermost[slot]
+    return total
+
+
+@inline
+def _rim_size(walls: Walls, wall: int, spacing: float) -> int:
+    return int(min(length(walls, wall) / spacing, _MOST_RIM - 1.0)) + 1
 
 
 @helper
-def better_turn(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> float:
-    """The turn in radians after which the walls would enclose the least area."""
-    n_walls = len(walls.height)
-    starts = np.empty(n_walls + 1, np.int32)
-    rims = np.empty((4 * len(found), 2), np.float64)
-    outer = np.empty((64, 2), np.float64)
-    filled = 0
+def better_turn(walls: Walls, grid: Grid, scales: Scales, least: float, found: Floats) -> float:
+    """The turn in radians that suits tight walls best; 0 if that is under `least`."""
+    n_walls, spacing, rounding = len(walls.height), scales.spacing, scales.rounding
+    size = 0
     for wall in range(n_walls):
-        starts[wall] = filled
-        stretch = max(scales.spacing, length(walls, wall) / 256)
-        count = near_wall(
-            walls, wall, grid, 6 * scales.spacing, scales.rounding, scales.rounding, found
-        )
-        rim = rim_of(walls, wall, found, count, stretch)
-        for piece in range(len(rim)):
-            if rim[piece, 1] > -math.inf and filled < len(rims):
-                rims[filled, 0], rims[filled, 1] = rim[piece, 0], rim[piece, 1]
-                filled += 1
-    starts[n_walls] = filled
+        size += _rim_size(walls, wall, spacing)
+    rims, starts = np.empty((size, 2), np.float64), np.empty(n_walls + 1, np.int64)
+    starts[0] = 0
+    for wall in range(n_walls):
+        count = near_wall(walls, wall, grid, _DEPTH * spacing, rounding, rounding, found)
+        rim = rims[starts[wall] : starts[wall] + _rim_size(walls, wall, spacing)]
+        starts[wall + 1] = starts[wall] + find_rim(walls, wall, found[:count], rim)
+
+    outermost = np.empty(_MOST_RIM // _RIM_PER_SUPPORT, np.float64)
     low, high = -_STEEPEST, _STEEPEST
-    for _ in range(_HALVINGS):
-        slope, pull = 0.5 * (low + high), 0.0
+    while high - low > 0.5 * least:
+        slope, gradient = 0.5 * (low + high), 0.0
         for wall in range(n_walls):
             rim = rims[starts[wall] : starts[wall + 1]]
-            pull += length(walls, wall) * _pull(rim, slope, int(len(rim) / _SHARE) + 1, outer)
-        low, high = (slope, high) if pull > 0 else (low, slope)
-    return 0.0 if low <= 0 <= high else -math.atan(0.5 * (low + high))
+            if len(rim) > 1:
+                supports = outermost[: (len(rim) - 1) // _RIM_PER_SUPPORT + 1]
+                # Comparing slopes so far apart that each end sweeps one point's area finds the
+                # middle of the likely ones, which on a short wall beats the very likeliest.
+                blur = 8 * (spacing / length(walls, wall)) ** 2
+                rise = _support(rim, slope + blur, supports) - _support(rim, slope - blur, supports)
+                gradient += length(walls, wall) * rise / (len(supports) * blur)
+        if gradient == 0:
+            low = high = slope
+        low, high = (slope, high) if gradient < 0 else (low, slope)
+    slope = 0.5 * (low + high)
+    return -math.atan(slope) if abs(slope) > least else 0.0

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper
+from orthohull._kernels.compiling import helper, inline
 from orthohull._kernels.outlining.grid import OPENING, Grid, gather
 from orthohull._kernels.outlining.walls import (
     Scales,
@@ -56,69 +56,81 @@ def tighten(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> None:
 
 
 @helper
-def settle(tight: Walls, grid: Grid, scales: Scales, density: float, found: Floats) -> Walls:
-    """Move each wall inward to where the points reach half their density.
+def _lowest_height(
+    tight: Walls, walls: Walls, wall: int, grid: Grid, scales: Scales, found: Floats
+) -> float:
+    """How far a wall may sink before it meets another, or leaves a point too far outside."""
+    top, (start, end) = walls.height[wall], span(walls, wall)
+    lowest = top - room(walls, wall, -1.0, scales.tolerance, scales.clearance, False)
+    # The points that its neighbours have passed are measured to a corner.
+    for index in range(near_wall(tight, wall, grid, top - lowest, 0.0, scales.rounding, found)):
+        beyond = max(start - found[index, 0], found[index, 0] - end)
+        if beyond > 0:
+            below = math.sqrt(max(scales.tolerance**2 - beyond**2, 0.0))
+            lowest = max(lowest, found[index, 1] - below)
+    return lowest
 
-    That is where a blurred edge truly lies, and it passes over strays. No corner moves further
-    than the tolerance, so no point ends up further outside than that.
+
+@helper
+def settle(tight: Walls, grid: Grid, scales: Scales, found: Floats) -> Walls:
+    """Move each wall inward to where the points reach half the density that they have behind it.
+
+    That is where a blurred edge truly lies, and it passes over strays. No point ends up further
+    outside than the tolerance.
     """
-    walls = remaining(tight)
+    walls, band = remaining(tight), _STRETCH * scales.spacing
     for wall in range(len(walls.height)):
-        before, after = walls.before[wall], walls.after[wall]
-        moved = max(
-            tight.height[before] - walls.height[before], tight.height[after] - walls.height[after]
-        )
-        limit = math.sqrt(max(scales.tolerance**2 - moved**2, 0.0))
-        # A step down from this wall must not shrink below the tolerance.
-        if ends_convex(walls, before) and not ends_convex(walls, walls.before[before]):
-            limit = min(limit, length(walls, before) - scales.tolerance)
-        if ends_convex(walls, wall) and not ends_convex(walls, after):
-            limit = min(limit, length(walls, after) - scales.tolerance)
-        limit = room(walls, wall, -1.0, max(limit, 0.0), scales.clearance, False)
-        count = near_wall(walls, wall, grid, limit, scales.rounding, scales.rounding, found)
-        heights = np.empty(count + 1, np.float64)
-        top = walls.height[wall]
-        heights[count] = top - limit
-        for index in range(count):
-            heights[index] = found[index, 1]
-        sorting_order(heights)
-        half_due, best = 0.5 * density * length(walls, wall), 0.0
+        top, lowest = walls.height[wall], _lowest_height(tight, walls, wall, grid, scales, found)
+        depth = top - lowest
+        n_near = near_wall(walls, wall, grid, depth + band, scales.rounding, scales.rounding, found)
+        heights, count = np.empty(n_near + 1, np.float64), 0
+        for index in range(n_near):
+            heights[count] = found[index, 1]
+            count += heights[count] >= lowest
+        heights[count] = lowest
+        sorting_order(heights[: count + 1])
+        half_density, best = 0.5 * (n_near - count) / band, 0.0
         for passed in range(count + 1):
-            gain = half_due * (top - heights[count - passed]) - passed
-            if gain > best + 1e-9:
+            gain = half_density * (top - heights[count - passed]) - passed
+            if gain > best:
                 best, walls.height[wall] = gain, heights[count - passed]
     return walls
 
 
-@helper
-def rim_of(walls: Walls, wall: int, found: Floats, count: int, stretch: float) -> Floats:
-    """The outermost of `count` found points in each stretch of a wall: (along, height).
+@inline
+def find_rim(walls: Walls, wall: int, near: Floats, rim: Floats) -> int:
+    """Cut a wall into len(rim) stretches, keep the outermost point of each, and count those.
 
-    Both are measured from the wall's middle. A stretch without a point has the height -inf.
+    They are (along, height), measured from the middle of the wall.
     """
     start, end = span(walls, wall)
-    rim = np.empty((int(min((end - start) / stretch, len(found)) + 0.5) or 1, 2), np.float64)
-    for piece in range(len(rim)):
-        rim[piece, 0], rim[piece, 1] = 0.0, -math.inf
-    for index in range(count):
-        piece = min(int((found[index, 0] - start) / (end - start) * len(rim)), len(rim) - 1)
-        height = found[index, 1] - walls.height[wall]
-        if height > rim[piece, 1]:
-            rim[piece, 0], rim[piece, 1] = found[index, 0] - 0.5 * (start + end), height
-    return rim
+    last, per_length = len(rim) - 1.0, len(rim) / (end - start)
+    for stretch in range(len(rim)):
+        rim[stretch, 0], rim[stretch, 1] = 0.0, -math.inf
+    for index in range(len(near)):
+        stretch = int(min(max((near[index, 0] - start) * per_length, 0.0), last))
+        height = near[index, 1] - walls.height[wall]
+        if height > rim[stretch, 1]:
+            rim[stretch, 0], rim[stretch, 1] = near[index, 0] - 0.5 * (start + end), height
+    count = 0
+    for stretch in range(len(rim)):
+        rim[count, 0], rim[count, 1] = rim[stretch, 0], rim[stretch, 1]
+        count += rim[count, 1] > -math.inf
+    return count
 
 
 @helper
-def measure_fit(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> float:
+def measure_fit(walls: Walls, grid: Grid, spacing: float, found: Floats) -> float:
     """The share of the perimeter along which the points end within a spacing of the wall."""
     followed = perimeter = 0.0
-    spacing = scales.spacing
     for wall in range(len(walls.height)):
+        size = length(walls, wall)
+        n_stretches = max(int(min(size / (_STRETCH * spacing) + 0.5, len(found))), 1)
+        rim = np.empty((n_stretches, 2), np.float64)
         count = near_wall(walls, wall, grid, spacing, 2 * spacing, spacing, found)
-        rim = rim_of(walls, wall, found, count, _STRETCH * spacing)
-        good = 0
-        for piece in range(len(rim)):
-            good += abs(rim[piece, 1]) <= spacing
-        followed += length(walls, wall) * (good / len(rim))
-        perimeter += length(walls, wall)
+        n_close = 0
+        for stretch in range(find_rim(walls, wall, found[:count], rim)):
+            n_close += rim[stretch, 1] <= spacing
+        followed += size * (n_close / n_stretches)
+        perimeter += size
     return followed / perimeter

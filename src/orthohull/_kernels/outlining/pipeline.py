@@ -1,9 +1,9 @@
 """From points to an outline.
 
-1. Start at the angle of fewest steps, and estimate the spacing (`spacing`).
-2. Cover the points with cells, leaving out every opening (`grid`, `cover`, `walls`).
+1. Estimate how far apart the points lie (`spacing`).
+2. At the starting angle, cover them with cells and trace those (`grid`, `cover`, `walls`).
 3. Fill what is detail or chance, and pull the walls tight (`filling`, `fitting`).
-4. Refine the angle along those walls, and draw them again (`aligning`).
+4. Refine the angle along those walls, and draw them again (`aligning`, `drawing`).
 5. Let each wall settle where the points thin out (`fitting`).
 """
 
@@ -14,97 +14,65 @@ import numpy as np
 from orthohull._kernels.arithmetic import unit_vector
 from orthohull._kernels.arranging import arrange, bounds
 from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.outlining.aligning import better_turn
-from orthohull._kernels.outlining.cover import cover_points
-from orthohull._kernels.outlining.filling import fill_detail
-from orthohull._kernels.outlining.fitting import measure_fit, settle, tighten
-from orthohull._kernels.outlining.grid import OPENING, Grid, file_points, turn
+from orthohull._kernels.outlining.drawing import draw
+from orthohull._kernels.outlining.grid import turn
 from orthohull._kernels.outlining.spacing import estimate_spacing
-from orthohull._kernels.outlining.walls import (
-    GONE,
-    Scales,
-    Walls,
-    area_and_perimeter,
-    remaining,
-    span,
-    trace_walls,
-)
+from orthohull._kernels.outlining.walls import Scales, Walls, area_and_perimeter, span
 from orthohull._types import Floats, Ints
 
 # Columns of a summary.
 ANGLE, AREA, FIT, TOLERANCE, N_VERTICES = range(5)
-# Columns of a vertex, after x and y. Ring 0 is the outer one.
+# The column of a vertex after x and y. Ring 0 is the outer one.
 RING = 2
 
+# Of random points, a square of this side is empty once in 8000 tries.
 _TOLERANCE_IN_SPACINGS = 3.0
-_REFINEMENTS = 3
-# Cells are made larger rather than exceed these, which bound memory and time.
-_CELLS_PER_POINT, _SPARE_CELLS = 16, 1 << 18
-_MOST_WALLS = 1 << 14
-
-
-@helper
-def _tight_walls(turned: Floats, scales: Scales, found: Floats) -> tuple[Walls, Grid]:
-    """Walls that hold all the points."""
-    left, bottom, right, top = bounds(turned)
-    most_cells = _CELLS_PER_POINT * len(turned) + _SPARE_CELLS
-    cell = max(scales.spacing, scales.tolerance / (OPENING + 1))
-    cell = max(cell, math.sqrt((right - left) * (top - bottom) / most_cells))
-    cell = max(cell, 2 * OPENING * (right - left + top - bottom) / most_cells)
-    while True:
-        grid = file_points(turned, cell)
-        walls = trace_walls(cover_points(grid), grid)
-        if len(walls.height) <= _MOST_WALLS:
-            break
-        cell *= 1.5
-    # Walls on the grid may be a cell off, so at first only what is surely detail goes.
-    fill_detail(
-        walls,
-        Scales(scales.tolerance - cell, 0.5 * scales.spacing, scales.clearance, scales.rounding),
-    )
-    while True:
-        walls = remaining(walls)
-        tighten(walls, grid, scales, found)
-        if not fill_detail(walls, scales):
-            return walls, grid
+# Straight walls reach this fit. Below it they may run another way, so other starts are tried,
+# from which refinements reach every angle.
+_POOR_FIT = 0.8
+_OTHER_STARTS = (30.0, 60.0)
 
 
 @inline
-def _furthest(points: Floats, origin: int) -> int:
-    furthest, most = origin, 0.0
+def _ends_of_line(points: Floats, rounding: float) -> tuple[int, int]:
+    """The two ends of the points if they lie on one line, and else (-1, -1)."""
+    first = last = 0
+    for _ in range(2):
+        last, most = first, 0.0
+        for index in range(len(points)):
+            dx, dy = points[index, 0] - points[last, 0], points[index, 1] - points[last, 1]
+            if dx * dx + dy * dy > most:
+                first, most = index, dx * dx + dy * dy
     for index in range(len(points)):
-        dx, dy = points[index, 0] - points[origin, 0], points[index, 1] - points[origin, 1]
-        if dx * dx + dy * dy > most:
-            furthest, most = index, dx * dx + dy * dy
-    return furthest
-
-
-@inline
-def _on_one_line(points: Floats, first: int, last: int, rounding: float) -> bool:
-    dx, dy = points[last, 0] - points[first, 0], points[last, 1] - points[first, 1]
-    reach = rounding * math.hypot(dx, dy)
-    for index in range(len(points)):
+        dx, dy = points[last, 0] - points[first, 0], points[last, 1] - points[first, 1]
         x, y = points[index, 0] - points[first, 0], points[index, 1] - points[first, 1]
-        if abs(dx * y - dy * x) > reach:
-            return False
-    return True
+        if (dx * y - dy * x) ** 2 > rounding**2 * (dx * dx + dy * dy):
+            return -1, -1
+    return first, last
 
 
 @helper
-def _corners(walls: Walls, angle: float) -> Floats:
-    """Where each wall starts, in unturned axes, and its ring."""
+def _corners(walls: Walls, angle: float, centre_x: float, centre_y: float, scale: float) -> Floats:
+    """Where each wall starts in the plane, and its ring."""
     cosine, sine = unit_vector(angle)
     corners = np.empty((len(walls.height), 3), np.float64)
     ring = 0
     for wall in range(len(corners)):
-        along, height = span(walls, wall)[0], walls.height[wall]
-        x, y = ((along, -height), (height, along), (-along, height), (-height, -along))[
-            walls.heading[wall]
-        ]
-        corners[wall, 0], corners[wall, 1] = x * cosine - y * sine, x * sine + y * cosine
+        x, y = span(walls, wall)[0], -walls.height[wall]
+        for _ in range(walls.heading[wall]):
+            x, y = -y, x
+        corners[wall, 0] = (x * cosine - y * sine) * scale + centre_x
+        corners[wall, 1] = (x * sine + y * cosine) * scale + centre_y
         corners[wall, RING] = ring
         ring += walls.after[wall] < wall
     return corners
+
+
+@inline
+def _copy(source: Floats, target: Floats) -> None:
+    for row in range(len(source)):
+        for column in range(source.shape[1]):
+            target[row, column] = source[row, column]
 
 
 @kernel
@@ -113,8 +81,7 @@ def outline_groups(
 ) -> tuple[Floats, Floats]:
     """The (groups, 5) summaries and the (m, 3) vertices of all outlines, one after another.
 
-    A negative `tolerance` follows each group's spacing. Points on one line
-    give its two ends, or one point.
+    A negative `tolerance` follows each group's spacing. Points on one line give its two ends.
     """
     summaries = np.empty((len(angles), 5), np.float64)
     vertices, filled = np.empty((0, 3), np.float64), 0
@@ -122,45 +89,29 @@ def outline_groups(
         own = xy[starts[group] : starts[group + 1]]
         points, order, centre_x, centre_y, scale, rounding = arrange(own)
         angle, area, fit, used = angles[group], 0.0, 0.0, max(tolerance, 0.0)
-        last = _furthest(points, np.int64(0))
-        first = _furthest(points, last)
-        if len(points) <= 2 or _on_one_line(points, first, last, rounding):
+        ends = _ends_of_line(points, rounding)
+        if ends[0] >= 0:
             corners = np.empty((min(len(points), 2), 3), np.float64)
-            for index in range(len(corners)):
-                end = order[last if index else first]
-                corners[index, 0], corners[index, 1] = own[end, 0], own[end, 1]
-                corners[index, RING] = 0
+            for end in range(len(corners)):
+                row = order[ends[end]]
+                corners[end, 0], corners[end, 1], corners[end, RING] = own[row, 0], own[row, 1], 0
         else:
             cosine, sine = unit_vector(angle)
-            turned = turn(points, cosine, sine)
-            left, bottom, right, top = bounds(turned)
+            left, bottom, right, top = bounds(turn(points, cosine, sine))
+            extent = math.hypot(right - left, top - bottom)
+            # The floor keeps walls apart when their corners are rounded to the plane.
             spacing = max(estimate_spacing(points, (right - left) * (top - bottom)), 16 * rounding)
             used = tolerance if tolerance >= 0 else _TOLERANCE_IN_SPACINGS * spacing * scale
-            # The points span less than 1, so a larger tolerance changes nothing.
-            scales = Scales(min(used / scale, 2.0), spacing, spacing / 4, rounding)
-            found = np.empty((len(points) + 1, 2), np.float64)
-            for attempt in range(_REFINEMENTS + 1):
-                walls, grid = _tight_walls(turned, scales, found)
-                if not refine or attempt == _REFINEMENTS:
-                    break
-                change = better_turn(walls, grid, scales, found)
-                if abs(change) < 0.05 * spacing:
-                    break
-                angle = (angle + math.degrees(change)) % 90
-                cosine, sine = unit_vector(angle)
-                turned = turn(points, cosine, sine)
-            area, perimeter = area_and_perimeter(walls)
-            if area < 0.5 * spacing * perimeter:
-                for wall in range(walls.before[0] + 1, len(walls.height)):
-                    walls.heading[wall] = GONE
-                walls = remaining(walls)
-            walls = settle(walls, grid, scales, len(points) / area_and_perimeter(walls)[0], found)
-            area = area_and_perimeter(walls)[0] * scale * scale
-            fit = measure_fit(walls, grid, scales, found)
-            corners = _corners(walls, angle)
-            for index in range(len(corners)):
-                corners[index, 0] = corners[index, 0] * scale + centre_x
-                corners[index, 1] = corners[index, 1] * scale + centre_y
+            scales = Scales(min(used / scale, extent), spacing, spacing / 4, rounding)
+            best = draw(points, angle, refine, scales, extent)
+            if refine and best.fit < _POOR_FIT:
+                angle = best.angle
+                for offset in _OTHER_STARTS:
+                    other = draw(points, (angle + offset) % 90, refine, scales, extent)
+                    best = other if other.cost < best.cost and other.fit > best.fit else best
+            angle, fit = best.angle, best.fit
+            area = area_and_perimeter(best.walls)[0] * scale * scale
+            corners = _corners(best.walls, angle, centre_x, centre_y, scale)
         summary = summaries[group]
         summary[ANGLE], summary[AREA], summary[FIT] = angle, area, fit
         summary[TOLERANCE], summary[N_VERTICES] = used, len(corners)
@@ -171,10 +122,3 @@ def outline_groups(
         _copy(corners, vertices[filled:])
         filled += len(corners)
     return summaries, vertices[:filled]
-
-
-@inline
-def _copy(source: Floats, target: Floats) -> None:
-    for row in range(len(source)):
-        for column in range(3):
-            target[row, column] = source[row, column]

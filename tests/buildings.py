@@ -1,4 +1,4 @@
-"""Simulated buildings with known footprints, for the tests and the benchmark of outlines."""
+"""Buildings with known footprints, for the tests and the benchmark of outlines."""
 
 import numpy as np
 import shapely
@@ -72,6 +72,19 @@ def main_axes(shape):
     dx, dy = np.concatenate([np.diff(shapely.get_coordinates(ring), axis=0) for ring in rings]).T
     lengths, angles = np.hypot(dx, dy), np.degrees(np.arctan2(dy, dx))
     trials = np.arange(0, 90, 0.05)
-    weights = max((lengths * (angle_error(angles, trial) <= 2) for trial in trials), key=np.sum)
+    is_near = angle_error(angles, trials[:, None]) <= 2
+    weights = lengths * is_near[np.argmax(is_near @ lengths)]
     mean = np.degrees(np.angle(weights @ np.exp(4j * np.radians(angles)))) / 4
     return mean % 90, weights.sum() / lengths.sum()
+
+
+def delft(folder):
+    """Points, footprints and angles of the houses with 80 % of their walls on one pair of axes."""
+    roofs = np.genfromtxt(folder / "delft_roofs.csv", delimiter=",", names=True)
+    xy, owners = np.column_stack([roofs["x"], roofs["y"]]), roofs["building"].astype(int)
+    footprints = shapely.get_parts(
+        shapely.from_geojson((folder / "delft_footprints.geojson").read_text(encoding="utf-8"))
+    )
+    angles, shares = np.transpose([main_axes(shape) for shape in footprints])
+    kept = np.intersect1d(owners, np.flatnonzero(shares >= 0.8))
+    return [xy[owners == house] for house in kept], footprints[kept], angles[kept]

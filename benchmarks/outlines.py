@@ -1,0 +1,179 @@
+"""How true and how fast outlines are, beside two other ways to get a building's polygon.
+
+    python benchmarks/outlines.py              # set ORTHOHULL_DATA to include Delft
+    python benchmarks/outlines.py --seed 1     # other simulated buildings
+    python benchmarks/outlines.py --alone      # without the slow regulariser
+
+Everything runs on one thread, from arrays of points to Shapely polygons. orthohull keeps its
+defaults. The regulariser's parameters are chosen for each set, against the true footprints.
+"""
+
+import argparse
+import itertools
+import os
+import sys
+import time
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import geopandas
+import numpy as np
+import shapely
+from buildingregulariser import regularize_geodataframe
+
+import orthohull as oh
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
+import buildings
+
+TUNING_SIZE = 40
+RATIOS = (0.025, 0.05, 0.1, 0.2, 0.4)
+# In metres: the regulariser's simplify_tolerance and parallel_threshold.
+LENGTHS = ((0.25, 0.5), (0.25, 1.0), (0.5, 0.5), (0.5, 1.0), (1.0, 1.0), (1.0, 2.0))
+# Of the settings this close to the best mean IoU, that with the fewest corners is chosen.
+NEARLY_BEST = 0.005
+
+
+class Town(NamedTuple):
+    clouds: list
+    footprints: np.ndarray
+    angles: np.ndarray
+
+    def sample(self, size):
+        step = max(len(self.clouds) // size, 1)
+        return Town(*(column[::step] for column in self))
+
+
+def simulated(kinds, count, seed, **sampling):
+    random = np.random.default_rng(seed)
+    drawn = [
+        buildings.building(kind, random, **sampling)
+        for kind in random.permutation(np.resize(kinds, count))
+    ]
+    clouds, footprints, angles = zip(*drawn, strict=True)
+    return Town(list(clouds), np.array(footprints), np.array(angles))
+
+
+def towns(count, seed):
+    if folder := os.environ.get("ORTHOHULL_DATA"):
+        yield "Delft", Town(*buildings.delft(Path(folder)))
+    else:
+        print("ORTHOHULL_DATA is not set, so Delft is left out", file=sys.stderr)
+    yield "rectangle, L, T, Z", simulated(buildings.SOLID, count, seed)
+    yield "U, H, courtyard", simulated(buildings.HOLLOW, count, seed)
+    every_kind = buildings.SOLID + buildings.HOLLOW
+    yield "all seven, 1 point/m²", simulated(every_kind, count, seed, density=1.0)
+
+
+def flattened(clouds):
+    return np.concatenate(clouds), np.repeat(np.arange(len(clouds)), list(map(len, clouds)))
+
+
+def outlines(clouds):
+    return oh.outlines(*flattened(clouds)).geometry
+
+
+def as_lines(clouds):
+    """The peers read only coordinates, and a line is far quicker to build than a MultiPoint."""
+    xy, groups = flattened(clouds)
+    return shapely.linestrings(xy, indices=groups)
+
+
+def envelopes(clouds):
+    return shapely.oriented_envelope(as_lines(clouds))
+
+
+def regularise(hulls, simplify, parallel):
+    frame = geopandas.GeoDataFrame({"row": range(len(hulls))}, geometry=hulls)
+    with warnings.catch_warnings(action="ignore"):
+        pieces = regularize_geodataframe(
+            frame,
+            parallel_threshold=parallel,
+            simplify_tolerance=simplify,
+            allow_45_degree=False,
+            allow_circles=False,
+            num_cores=1,
+        )
+    shapes = np.full(len(hulls), shapely.Polygon())
+    for row, piece in zip(pieces["row"], pieces.geometry, strict=True):
+        shapes[row] = shapes[row].union(piece)
+    return shapes
+
+
+def regularised_hulls(ratio, holes, simplify, parallel, clouds):
+    return regularise(shapely.concave_hull(as_lines(clouds), ratio, holes), simplify, parallel)
+
+
+def best_parameters(town):
+    trials = []
+    for ratio, holes in itertools.product(RATIOS, (False, True)):
+        hulls = shapely.concave_hull(as_lines(town.clouds), ratio, holes)
+        for lengths in LENGTHS:
+            shapes = regularise(hulls, *lengths)
+            overlap = buildings.overlap_ratio(shapes, town.footprints).mean()
+            corners = sum(map(buildings.count_corners, shapes))
+            trials.append((overlap, corners, (ratio, holes, *lengths)))
+    enough = max(overlap for overlap, *_ in trials) - NEARLY_BEST
+    return min(trial[1:] for trial in trials if trial[0] >= enough)[1]
+
+
+def measure(method, town, repeats):
+    """A row's cells after its two names."""
+    method(town.clouds[:2])
+    seconds = np.inf
+    for _ in range(repeats):
+        start = time.process_time()
+        shapes = method(town.clouds)
+        seconds = min(seconds, time.process_time() - start)
+    angles = [np.nan if shape.is_empty else buildings.main_axes(shape)[0] for shape in shapes]
+    corners = np.array([buildings.count_corners(shape) for shape in shapes])
+    true_corners = np.array([buildings.count_corners(shape) for shape in town.footprints])
+    return (
+        f"{100 * np.mean(buildings.angle_error(angles, town.angles) <= 2):.1f} %",
+        f"{buildings.overlap_ratio(shapes, town.footprints).mean():.3f}",
+        f"{np.median(corners):g}",
+        f"{np.median(corners - true_corners):+g}",
+        f"{100 * np.mean(corners == true_corners):.0f} %",
+        f"{1000 * seconds / len(shapes):.2f}",
+    )
+
+
+def print_row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_header(*names):
+    print_row(*names)
+    print_row(*["---"] * len(names))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--buildings", type=int, default=500, help="in each simulated set")
+    parser.add_argument("--alone", action="store_true", help="leave out the regulariser")
+    arguments = parser.parse_args()
+    oh.set_threads(1)
+
+    accuracy = "angle within 2°", "mean IoU", "median corners", "median excess", "true count"
+    print_header("buildings", "method", *accuracy, "ms each")
+    chosen = {}
+    for name, town in towns(arguments.buildings, arguments.seed):
+        print_row(f"{name} ({len(town.clouds)})", "`outlines`", *measure(outlines, town, 5))
+        print_row("", "`oriented_envelope`", *measure(envelopes, town, 5))
+        if not arguments.alone:
+            chosen[name] = best_parameters(town.sample(TUNING_SIZE))
+            method = partial(regularised_hulls, *chosen[name])
+            print_row("", "`concave_hull`, regulariser", *measure(method, town, 2))
+    if chosen:
+        print()
+        parameters = "ratio", "allow_holes", "simplify_tolerance", "parallel_threshold"
+        print_header("buildings", *(f"`{name}`" for name in parameters))
+        for name, values in chosen.items():
+            print_row(name, *values)
+
+
+if __name__ == "__main__":
+    main()

@@ -64,20 +64,32 @@ def test_an_unreadable_file_fails_the_job_by_name(tmp_path, on_cluster, content)
     assert not (tmp_path / "hull.gpkg").exists()
 
 
-def test_a_worker_killed_in_mid_run(tmp_path, client, on_cluster):
-    marker = tmp_path / "died"
-
+def kill_a_worker_at_file(client, number, marker):
     class DiesOnce(WorkerPlugin):
         def transition(self, key, start, finish, **details):
-            if str(key).endswith("-9") and finish == "executing" and not marker.exists():
+            if str(key).endswith(f"-{number}") and finish == "executing" and not marker.exists():
                 marker.touch()
                 os._exit(1)
 
-    paths = tiles(tmp_path)
     client.register_plugin(DiesOnce(), name="dies-once")
-    found = records("best", *paths, *on_cluster)
-    assert marker.exists()
-    assert found == up_to_rounding(records("best", *paths))
+
+
+def test_a_worker_killed_in_mid_run(tmp_path, client, on_cluster):
+    paths = tiles(tmp_path)
+    kill_a_worker_at_file(client, 9, tmp_path / "died")
+    assert records("best", *paths, *on_cluster) == up_to_rounding(records("best", *paths))
+    assert (tmp_path / "died").exists()
+
+
+def test_a_file_that_kills_too_many_workers_is_named(tmp_path, monkeypatch, client, on_cluster):
+    monkeypatch.setattr(client.cluster.scheduler, "allowed_failures", 0)
+    kill_a_worker_at_file(client, 0, tmp_path / "died")
+    assert "tile0.csv: every worker" in refusal("best", *tiles(tmp_path, count=1), *on_cluster)
+
+
+def test_workers_with_another_version_are_refused(tmp_path, monkeypatch, on_cluster):
+    monkeypatch.setattr("orthohull.__version__", "99")
+    assert "the worker at" in refusal("best", *tiles(tmp_path, count=1), *on_cluster)
 
 
 def test_a_pipe_cannot_be_read_by_workers(on_cluster):

@@ -1,5 +1,6 @@
 """The entry point: whatever goes wrong becomes one line and an exit status."""
 
+import gc
 import io
 import os
 import signal
@@ -16,6 +17,8 @@ from orthohull._cli.terminal import say
 from orthohull._errors import InputError, MissingExtraError
 
 INTERRUPTED = 130
+# Imports make many objects and little garbage, so Python's usual 700 only slows the start.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 # Typer does not export the class of a bad command line, whose home differs between its versions.
 _USAGE_ERROR: type[Exception] = typer.BadParameter.__mro__[1]
@@ -25,6 +28,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # An interrupted job's thread cannot tidy up, so its temporary files go in a folder of ours.
     with tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True) as scratch:
@@ -32,6 +36,7 @@ def main() -> NoReturn:
         status = run(sys.argv[1:])
     if status == INTERRUPTED:
         os._exit(status)  # A normal exit would wait for the threads that are still computing.
+    gc.freeze()  # Spares the exit a search of all Numba's objects.
     sys.exit(status)
 
 

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-import orthohull
 from orthohull._cli.flags import Flags
 from orthohull._cli.jobs import HullJob, OutlineJob
 from orthohull._cli.loading import (
@@ -17,13 +16,13 @@ from orthohull._cli.loading import (
 )
 from orthohull._cli.outputs import PAGE, PICTURES, check_formats, writers_for
 from orthohull._cli.report import Report, as_json, as_text
+from orthohull._cli.starting import prepare_kernels
 from orthohull._cli.sweeping import SweepJob
 from orthohull._cli.terminal import Progress, say
 from orthohull._core.directions import as_directions
 from orthohull._errors import InputError, require
 from orthohull._files.survey import Survey
 from orthohull._files.writers.staging import check_outputs, write_together
-from orthohull._kernels.compiling import on_first_compile
 
 Job = HullJob | OutlineJob | SweepJob
 
@@ -39,7 +38,7 @@ def run_job(job: Job, flags: Flags) -> None:
     _check_flags(job, flags)
     check_formats(outputs, has_page=isinstance(job, SweepJob))
     check_outputs([*outputs, *events], files)
-    _prepare_kernels(flags)
+    prepare_kernels(flags.threads)
     if not isinstance(job, OutlineJob):
         as_directions(job.directions)  # Refuse bad ones before reading.
 
@@ -69,14 +68,6 @@ def _check_flags(job: Job, flags: Flags) -> None:
         raise InputError("a sweep's picture or page shows one point set: drop --by and --cluster")
     if isinstance(job, SweepJob) and job.events and job.events.suffix.lower() != ".csv":
         raise InputError(f"--events takes the path of a .csv file to write, not {job.events}")
-
-
-def _prepare_kernels(flags: Flags) -> None:
-    on_first_compile(
-        lambda: say("compiling for this machine; the next job of this kind starts at once")
-    )
-    if flags.threads is not None:
-        orthohull.set_threads(flags.threads)
 
 
 def _survey(files: list[Path], flags: Flags, progress: Progress) -> Survey:

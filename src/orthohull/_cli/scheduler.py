@@ -1,5 +1,6 @@
 """--scheduler: a survey whose files are read by the workers of a Dask cluster."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from functools import partial
@@ -10,6 +11,7 @@ from uuid import uuid4
 from dask.delayed import delayed
 from distributed import Client, KilledWorker, as_completed
 
+import orthohull
 from orthohull._cli.terminal import say
 from orthohull._dask.tree import reduce_in_tree
 from orthohull._errors import InputError
@@ -20,6 +22,7 @@ from orthohull._files.survey import OpenFile, Outcome, Survey
 from orthohull._files.tally import Receipt, Tally, receipt_of
 
 _SECONDS_TO_CONNECT = 10
+_SAME_VERSION = f"the scheduler and the workers need orthohull {orthohull.__version__}"
 
 
 class ClusterSurvey(Survey):
@@ -38,13 +41,15 @@ class ClusterSurvey(Survey):
         self._address = address
 
     def __enter__(self) -> Self:
+        # The client would log a traceback for a lost scheduler, which `fold` reports in a line.
+        log = logging.getLogger("distributed.client")
+        self._resources.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
         try:
             client = Client(self._address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"cannot reach a scheduler at {self._address}: {error}") from error
         self._client = self._resources.enter_context(client)
-        if not client.nthreads():
-            say("the cluster has no workers yet; waiting for one")
         return self
 
     def fold(
@@ -59,21 +64,33 @@ class ClusterSurvey(Survey):
         ]
         receipts, outcomes = zip(*reads, strict=True)
         try:
+            self._check_workers()
             *futures, whole = self._client.compute([*receipts, reduce_in_tree(outcomes, merge)])
             self._add_up(futures)
             outcome: Outcome = whole.result()
         except KilledWorker as error:
-            task = f"reading {self.names[keys.index(error.task)]}" if error.task in keys else "work"
-            raise InputError(f"workers died again and again at {task}; out of memory?") from error
+            task = dict(zip(keys, self.names, strict=True)).get(error.task, "merging")
+            raise InputError(f"{task}: every worker that tried this died") from error
         except CancelledError as error:
-            raise InputError(f"the cluster at {self._address} dropped the job: {error}") from error
-        except (ModuleNotFoundError, RuntimeError) as error:
             raise InputError(
-                f"the cluster cannot run the job ({str(error).strip().splitlines()[0]}); the "
-                "scheduler and the workers need this version of orthohull"
+                f"the scheduler at {self._address} is gone or dropped the job"
+            ) from error
+        except (ImportError, RuntimeError) as error:
+            cause = str(error).partition(". ")[0]
+            raise InputError(
+                f"the cluster cannot run the job ({cause}); {_SAME_VERSION}"
             ) from error
         self.notes = self.tally.close()
         return outcome
+
+    def _check_workers(self) -> None:
+        """A worker that cannot import a task would leave the job waiting for ever."""
+        versions = self._client.run(_version)
+        if not versions:
+            say("the cluster has no workers yet; waiting for one")
+        for worker, version in versions.items():
+            if version != _version():
+                raise InputError(f"the worker at {worker} has {version}; {_SAME_VERSION}")
 
     def _add_up(self, futures: list[Any]) -> None:
         """Raise any file's error at once, but tally in the files' order, whichever ends first."""
@@ -81,14 +98,19 @@ class ClusterSurvey(Survey):
         numbers = {future.key: number for number, future in enumerate(futures)}
         arrived: dict[int, list[Receipt]] = {}
         due = 0
-        for future in as_completed(futures, loop=self._client.loop):
-            arrived[numbers[future.key]] = future.result()
-            future.release()  # Or the file would be read again if its worker died.
+        for batch in as_completed(futures, loop=self._client.loop).batches():
+            for future, receipts in zip(batch, self._client.gather(batch), strict=True):
+                arrived[numbers[future.key]] = receipts
+                future.release()  # Or the file would be read again if its worker died.
             while due in arrived:
                 for receipt in arrived.pop(due):
                     self.tally.add(due, receipt)
                 due += 1
             self._on_progress(due / len(futures), self.tally.n_points)
+
+
+def _version() -> str:
+    return orthohull.__version__
 
 
 def _read(

@@ -12,8 +12,8 @@ import shapely
 
 from orthohull import InputError
 from orthohull._files.writers.features import WRITERS, Features
-from orthohull._files.writers.staging import check_outputs, write_together
 from orthohull._files.writers.tables import write_csv
+from orthohull._staging import check_outputs, write_together
 
 SUFFIXES = [".geojson", ".gpkg", ".shp", ".fgb", ".parquet", ".csv"]
 CUSTOM = "+proj=tmerc +lon_0=7.25 +k=0.9 +x_0=123 +datum=WGS84 +units=m"

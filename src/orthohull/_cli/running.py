@@ -22,7 +22,7 @@ from orthohull._cli.terminal import Progress, say
 from orthohull._core.directions import as_directions
 from orthohull._errors import InputError, require
 from orthohull._files.survey import Survey
-from orthohull._files.writers.staging import check_outputs, write_together
+from orthohull._staging import check_outputs, write_together
 
 Job = HullJob | OutlineJob | SweepJob
 

@@ -36,6 +36,14 @@ def test_gdal_reads_each_format_with_the_crs_and_the_area(scratch, job):
         assert layer["n_points"].astype(int).tolist() == [300, 300]
 
 
+@pytest.mark.parametrize("name", ["b.csv", "b.gpkg", "b.geojson", "b.parquet"])
+def test_an_output_is_an_input(name):
+    (written,) = records("hull", "a.csv", "--crs", "EPSG:28992", "-o", name)
+    (again,) = records("hull", name)
+    assert again["crs"] == "EPSG:28992"
+    assert again["area"] == pytest.approx(written["area"], rel=1e-12)
+
+
 def test_geographic_input_is_written_back_in_degrees(scratch):
     write_points(scratch / "fiji.csv", (disc(500) / 50 + (360, 163)) % 360 - 180, "lon,lat")
     (found,) = records("best", "fiji.csv", "-o", "hull.geojson")

@@ -78,9 +78,10 @@ def load_one_set(survey: Survey) -> PointSets:
 def load_groups(survey: Survey, flags: Flags, min_points: int) -> PointSets:
     """Read all the points and split them by --by or --cluster, leaving out the small sets."""
     cloud, rows = _read_with_rows(survey)
-    keys, labels = number_keys(
-        orthohull.cluster(cloud, flags.cluster) if flags.by is None else cloud.attributes[flags.by]
-    )
+    if flags.cluster is None:
+        keys, labels = number_keys(cloud.attributes[str(flags.by)])
+    else:
+        keys, labels = number_keys(orthohull.cluster(cloud, flags.cluster))
     sizes = np.bincount(labels)
     large = sizes >= min_points
     noun = "cluster" if flags.by is None else "group"

@@ -7,7 +7,9 @@ from io import BufferedIOBase
 from pathlib import Path
 
 from orthohull._errors import InputError
+from orthohull._files.options import ReadOptions
 from orthohull._files.text.encodings import decode_start
+from orthohull._files.text.wkt import is_wkt_table
 
 _MAGIC = {
     b"LASF": "las",
@@ -33,8 +35,8 @@ def open_unzipped(path: Path) -> BufferedIOBase:
     return gzip.open(path) if is_gzip(path) else path.open("rb")
 
 
-def detect_format(path: Path, encoding: str | None = None) -> str:
-    """One of text, xlsx, parquet, npy, las, geojson, gpkg, shp, fgb, and zip for a zipped layer."""
+def detect_format(path: Path, options: ReadOptions) -> str:
+    """One of text, wkt, xlsx, parquet, npy, las, geojson, gpkg, shp, fgb, and zip (of a layer)."""
     with open_unzipped(path) as file:
         start = file.read(4096)
     if not start:
@@ -49,7 +51,7 @@ def detect_format(path: Path, encoding: str | None = None) -> str:
     if start.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or encrypted Office file: save it as xlsx or CSV")
 
-    text = decode_start(start, encoding).lstrip()
+    text = decode_start(start, options.encoding).lstrip()
     if re.match(r'\x1e?\{\s*("|$)', text):
         return "geojson"
     if re.match(r'((```|//).*\n\s*)+\{\s*"', text):
@@ -63,7 +65,7 @@ def detect_format(path: Path, encoding: str | None = None) -> str:
         text.count("\0") > len(text) / 2 or text.startswith(("%PDF", "‰PNG"))
     ):
         raise InputError(f"this is not a format that holds points; {_KNOWN}")
-    return "text"
+    return "wkt" if options.x is None and is_wkt_table(text) else "text"
 
 
 def _format_in_zip(path: Path) -> str:

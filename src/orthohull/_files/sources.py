@@ -27,6 +27,7 @@ class _Format(NamedTuple):
 
 _FORMATS = {
     "text": _Format("delimited text", "delimited", ("--x",)),
+    "wkt": _Format("CSV with WKT", "vector", (), (".csv",)),
     "xlsx": _Format("xlsx", "workbook", ("--x", "--layer")),
     "parquet": _Format("Parquet", "parquet", ("--x",)),
     "npy": _Format(".npy", "npy", ("--x",)),
@@ -50,7 +51,7 @@ def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None)
     try:
         if path.is_dir():
             raise InputError("this is a folder; give the files in it")
-        kind = detect_format(path, options.encoding)
+        kind = detect_format(path, options)
         title = _FORMATS[kind].title
         _check_selectors(_FORMATS[kind], options)
         reader = import_module(f"orthohull._files.readers.{_FORMATS[kind].reader}")
@@ -103,7 +104,7 @@ def _readable(path: Path, kind: str, options: ReadOptions) -> Iterator[Path]:
     misnamed = bool(suffixes) and path.suffix.lower() not in suffixes
     # pyogrio takes "!" for a path into an archive.
     misnamed |= bool(suffixes) and "!" in str(path.absolute())
-    text = _json_as_utf8(path, options.encoding) if kind == "geojson" else None
+    text = _as_utf8(path, options.encoding) if kind in ("geojson", "wkt") else None
     if kind == "text" or not (misnamed or is_gzip(path) or text):
         yield path
         return
@@ -111,10 +112,12 @@ def _readable(path: Path, kind: str, options: ReadOptions) -> Iterator[Path]:
         copy = Path(folder, path.name.replace("!", "")).with_suffix(suffixes[0] if suffixes else "")
         with open_unzipped(path) as source, copy.open("wb") as target:
             target.write(text) if text else shutil.copyfileobj(source, target)
+        if kind == "wkt" and path.with_suffix(".prj").is_file():
+            shutil.copy(path.with_suffix(".prj"), copy.with_suffix(".prj"))
         yield copy
 
 
-def _json_as_utf8(path: Path, given: str | None) -> bytes | None:
+def _as_utf8(path: Path, given: str | None) -> bytes | None:
     """The file's text in UTF-8, or None if it is in UTF-8 already."""
     with open_unzipped(path) as file:
         data = file.read()

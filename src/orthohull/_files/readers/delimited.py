@@ -14,9 +14,10 @@ from orthohull._files.options import ReadOptions
 from orthohull._files.text.blocks import Block, count_lines, parse_clean, read_blocks
 from orthohull._files.text.delimiters import SPACES, find_delimiter, split_rows
 from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_utf8
-from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_layout
-from orthohull._files.text.numbers import Spelling, in_doubt
+from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_header, find_layout
+from orthohull._files.text.numbers import Spelling, check_points_are_decimal
 from orthohull._files.text.rows import TOTALS, BadLineError, parse_rows
+from orthohull._files.text.wkt import holds_wkt
 
 _SAMPLE_BYTES = 1 << 18
 _MAX_THREADS = 8
@@ -52,12 +53,23 @@ def _study(sample: list[bytes], options: ReadOptions) -> tuple[str, Layout]:
     rows = list(split_rows(lines, delimiter, strict=False))
     if not rows:
         raise InputError("the file is empty")
-    layout = find_layout(rows, options, by_spaces=delimiter == SPACES)
-    cells = (row.cell(i) for row in rows for i in (layout.axes.x, layout.axes.y))
+    by_spaces = delimiter == SPACES
+    # Split at its spaces and commas, WKT could pass for columns of numbers.
+    if (
+        not options.x
+        and any(map(holds_wkt, lines))
+        and find_header(rows, options, by_spaces) is None
+    ):
+        raise InputError(
+            "found geometry as WKT: name its column WKT on the first line, "
+            "or choose columns of numbers with --x and --y"
+        )
+    layout = find_layout(rows, options, by_spaces)
     # Semicolons come from countries that write a thousand as 1.000.
-    if delimiter == ";" and layout.spelling == Spelling() and in_doubt(cells):
-        note = "took points for decimal marks; if they group thousands, give --decimal ','"
-        layout = replace(layout, notes=(*layout.notes, note))
+    if delimiter == ";" and layout.spelling == Spelling():
+        data = [row for row in rows if row.line > layout.preamble]
+        cells = [(row.line, row.cell(i)) for row in data for i in (layout.axes.x, layout.axes.y)]
+        layout = replace(layout, notes=layout.notes + check_points_are_decimal(cells))
     return delimiter, layout
 
 

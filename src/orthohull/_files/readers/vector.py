@@ -1,4 +1,4 @@
-"""GeoJSON, GeoPackage, Shapefile and FlatGeobuf, through GDAL."""
+"""GeoJSON, GeoPackage, Shapefile, FlatGeobuf and CSV with WKT, through GDAL."""
 
 import json
 import mmap
@@ -16,19 +16,17 @@ from numpy.typing import NDArray
 from orthohull._errors import InputError, require
 from orthohull._files.chunks import Chunk, chunks_of_shapes, settle_crs
 from orthohull._files.options import ReadOptions
+from orthohull._files.text.wkt import WKT_COLUMNS, check_quotes
 from orthohull._inputs.columns import listing
 from orthohull._inputs.crs import on_globe
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
-    pyogrio = require("pyogrio", "geo", "Reading GeoJSON, GeoPackage, Shapefile and FlatGeobuf")
+    pyogrio = require("pyogrio", "geo", "Reading a file of geometry")
     path = path.absolute()  # GDAL would take some relative names for addresses.
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always", RuntimeWarning)
-        layer = _choose_layer(pyogrio.list_layers(path), options.layer)
-        # Of these formats only Shapefile has encodings. GeoJSON was converted before.
-        encoding = options.encoding if path.suffix.lower() in (".shp", ".zip") else None
-        where = {"layer": layer, "encoding": encoding}
+        where = _open_options(pyogrio, path, options)
         info = pyogrio.read_info(path, **where)
         names = list(info["fields"])
         wanted = {name: names[position] for name, position in options.attributes(names).items()}
@@ -40,6 +38,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         raise InputError(f"the file is cut short: it has {len(wkb)} of {info['features']} features")
     if info["driver"] == "GeoJSON":
         _check_all_are_features(path, len(wkb))
+    if info["driver"] == "CSV":
+        check_quotes(path.read_bytes())
 
     with np.errstate(invalid="ignore"):  # NaN is reported below, with its row.
         shapes = shapely.from_wkb(wkb, on_invalid="fix")
@@ -52,6 +52,18 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     attributes = {name: _arrow(columns[field]) for name, field in wanted.items()}
     whole = Chunk(np.empty((0, 2)), len(shapes), attributes, crs, notes=notes)
     yield from chunks_of_shapes(shapes, whole, options)
+
+
+def _open_options(pyogrio: Any, path: Path, options: ReadOptions) -> dict[str, str | None]:
+    """Text has been converted to UTF-8, so only a Shapefile still needs the user's encoding."""
+    suffix = path.suffix.lower()
+    if suffix == ".csv":
+        names = ",".join(WKT_COLUMNS)
+        return {"encoding": "UTF-8", "GEOM_POSSIBLE_NAMES": names, "KEEP_GEOM_COLUMNS": "NO"}
+    return {
+        "layer": _choose_layer(pyogrio.list_layers(path), options.layer),
+        "encoding": options.encoding if suffix in (".shp", ".zip") else None,
+    }
 
 
 def _choose_layer(layers: NDArray[Any], wanted: str | None) -> str:

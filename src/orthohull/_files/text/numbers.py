@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from orthohull._errors import InputError
@@ -67,18 +67,26 @@ def find_spelling(
     mark = _evident_mark(cell for cell in others if not isinstance(cell, Stored))
     for line, cell in cells:
         if _marks(cell) == ".," and ("," if mark != "," else ".") in cell:
-            raise InputError(
-                f"line {line}: {cell!r} could be {cell.replace(',', '.')} or "
-                f"{re.sub('[.,]', '', cell)}: say which mark is the decimal one with "
-                "--decimal ',' or --decimal '.'"
-            )
+            raise _ambiguous(line, cell)
     return Spelling(mark or ".")
 
 
-def in_doubt(cells: Iterable[str]) -> bool:
-    """Whether some cells have a point, and every such point could also group thousands."""
-    pointed = [cell for cell in cells if "." in cell]
-    return bool(pointed) and all(_marks(cell) == ".," for cell in pointed)
+def check_points_are_decimal(cells: Sequence[tuple[int, str]]) -> tuple[str, ...]:
+    """A note or an error if every point in these cells, with their lines, could group thousands."""
+    pointed = [(line, cell) for line, cell in cells if "." in cell]
+    if not pointed or any(_marks(cell) != ".," for _, cell in pointed):
+        return ()
+    # A writer of three decimals would have given these three as well.
+    if any(re.fullmatch(r"[+-]?\d{1,3}", cell) for _, cell in cells):
+        raise _ambiguous(*pointed[0])
+    return ("took points for decimal marks; if they group thousands, give --decimal ','",)
+
+
+def _ambiguous(line: int, cell: str) -> InputError:
+    return InputError(
+        f"line {line}: {cell!r} could be {cell.replace(',', '.')} or {re.sub('[.,]', '', cell)}: "
+        "say which mark is the decimal one with --decimal ',' or --decimal '.'"
+    )
 
 
 def _marks(cell: str) -> str:

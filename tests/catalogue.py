@@ -141,18 +141,23 @@ def check_against_definition(hull, points):
         assert polygon.exterior.is_ccw
 
 
-def replay(sweep, angle):
-    """The staircases' rows and the overlaps for each staircase, from hull(0) and the events."""
+def replay(sweep, points, angle):
+    """Each staircase's rows and each overlap's split of the rows, from hull(0) and the events."""
     start, events = sweep.hull(0), sweep.events
     staircases = [set(rows.tolist()) for rows in start.staircases]
-    n_overlaps = len(start.overlaps)
+    cuts = {_split_between(points, p, q, 0, sweep.directions) for p, q, _, _ in start.overlap_rows}
     for row in range(np.searchsorted(events.angle, angle, side="right")):
-        members, point = staircases[events.staircase[row]], int(events.rows[row, 0])
-        if events.kind[row] == "in":
-            assert point not in members
-            members.add(point)
-        elif events.kind[row] == "out":
-            members.remove(point)
-        else:
-            n_overlaps += 1 if events.kind[row] == "overlap" else -1
-    return staircases, n_overlaps
+        kind, (point, other) = events.kind[row], events.rows[row].tolist()
+        members, change = staircases[events.staircase[row]], point
+        if kind in ("overlap", "release"):
+            beside = events.angle[row] + (1e-7 if kind == "overlap" else -1e-7)
+            members, change = cuts, _split_between(points, point, other, beside, sweep.directions)
+        assert (change in members) == (kind in ("out", "release"))
+        members ^= {change}
+    return staircases, cuts
+
+
+def _split_between(points, one, other, angle, lines):
+    """The only cut that parts two points."""
+    (cut,) = (cut for cut in reference.cuts(points, angle, lines) if (one in cut) != (other in cut))
+    return reference.split(cut, points)

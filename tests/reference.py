@@ -69,6 +69,11 @@ def cuts(points, angle=0, directions=2, slack=1e-11):
     return found
 
 
+def split(cut, points):
+    """A cut as the side that holds row 0, whichever side it was given by."""
+    return cut if 0 in cut else frozenset(range(len(points))) - cut
+
+
 def counts(points, angle=0, directions=2):
     sizes = [len(rows) for rows in staircases(points, angle, directions)]
     pieces = len(cuts(points, angle, directions)) + 1

@@ -36,8 +36,8 @@ def trace_chain(cloud: Cloud, degrees: float) -> Chain:
     snapped, sources = np.unique(np.round(exact / _GRID) * _GRID, return_index=True)
     if len(snapped) < 2:
         no_pairs, none = np.empty((0, 2), np.int64), np.empty(0, np.int64)
-        nothing = Curve(exact[:0], exact[:0], none * 1.0)
-        return Chain(nothing, no_pairs, no_pairs * 1.0, none, none, none > 0)
+        nothing = Curve(exact[:0], exact[:0], np.empty(0))
+        return Chain(nothing, no_pairs, np.empty((0, 2)), none, none, none > 0)
     aperture = min(math.radians(degrees), math.pi - _NEARLY_FLAT)
     points = snapped.view(np.float64).reshape(-1, 2)
     escapes = escapes_at_points(points, aperture, 64 * EPSILON)
@@ -51,7 +51,7 @@ def trace_chain(cloud: Cloud, degrees: float) -> Chain:
     supports = owners[arcs[:, [FIRST, SECOND]].astype(np.intp)]
     link_starts = np.flatnonzero(arcs[:, REACHES] >= 0)
     reached = arcs[link_starts, REACHES].astype(np.intp)
-    joints = _apexes(*snapped[supports].T, arcs[:, TO], aperture)
+    joints = _apexes(snapped[supports[:, 0]], snapped[supports[:, 1]], arcs[:, TO], aperture)
     joints[link_starts] = exact[sources[owners[reached]]]
     bends = (arcs[:, TO] - arcs[:, FROM]) * (0.0 if degrees == 180 else 2.0)
     return Chain(

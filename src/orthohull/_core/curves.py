@@ -92,7 +92,8 @@ class Curve(NamedTuple):
         places[other] = places[one]
         left, right = (places / turn).reshape(-1, 2).T
         bends = 2 * np.arcsin(np.minimum(np.abs(right - left) * pieces[:, CURVATURE] / 2, 1))
-        return Curve(*np.where(pieces[:, SIGN] > 0, [left, right], [right, left]), bends)
+        starts, ends = np.where(pieces[:, SIGN] > 0, [left, right], [right, left])
+        return Curve(starts, ends, bends)
 
     def _cut(self, arcs: Ints, shares: Floats) -> tuple[Complexes, Complexes]:
         """The starts and ends of parts that begin at rising shares of the arcs, in order."""
@@ -127,7 +128,7 @@ class Curve(NamedTuple):
         curvature = 2 * np.sin(self.bends / 2) / length
         pieces = np.column_stack([*map(as_pairs, (left, right, normal)), curvature, sign])
         pieces = pieces[sign != 0]
-        return pieces[np.argsort(pieces[:, LEFT_X])]
+        return pieces.take(np.argsort(pieces[:, LEFT_X]), axis=0)
 
 
 def wound_polygons(segments: Floats) -> Any:

@@ -63,7 +63,7 @@ class Directions:
         """(2k, 2) radians: where each staircase's wedge starts, and its aperture."""
         starts = np.concatenate([self.degrees, np.add(self.degrees, 180)])
         apertures = 180 - np.tile(np.roll(self.sectors, 1), 2)
-        return np.radians(np.column_stack([starts, apertures]))
+        return np.column_stack([np.radians(starts), np.radians(apertures)])
 
     def staircase_number(self, traced: Any) -> Any:
         """The public number of a kernel's staircase, which counts from its first edge's ray."""

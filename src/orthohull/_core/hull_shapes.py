@@ -94,7 +94,7 @@ def _tether(strays: Floats, anchors: Floats) -> Floats:
     anchors = anchors[np.argsort(anchors[:, 0])] if len(anchors) else strays[:1]
     before = np.maximum(np.searchsorted(anchors[:, 0], strays[:, 0]) - 1, 0)
     pairs = np.stack([anchors[before], strays], axis=1)
-    return pairs[pairs[:, 0, SOURCE] != pairs[:, 1, SOURCE]].reshape(-1, 3)
+    return pairs.compress(pairs[:, 0, SOURCE] != pairs[:, 1, SOURCE], axis=0).reshape(-1, 3)
 
 
 def _bend(ends: Floats, rays: Floats, sector: int) -> Floats:

@@ -126,7 +126,7 @@ class Sweep(Drawable):
         """
         starts, counts = self._counts
         switches = np.diff(counts[:, _COMPONENTS] == 1, prepend=False, append=False)
-        return frozen(np.append(np.degrees(starts), self.period)[switches].reshape(-1, 2))
+        return frozen(np.append(np.degrees(starts), self.period).compress(switches).reshape(-1, 2))
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str = "Sweep") -> str:
         """One self-contained page to turn the hull by hand; written to `path` if that is given."""

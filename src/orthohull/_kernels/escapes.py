@@ -103,6 +103,26 @@ def _with_room(escapes: Floats, count: int, extra: int) -> Floats:
 
 
 @inline
+def _innermost(
+    points: Floats, tangents: Indices, split: int, side: int, bound: Bound, tolerance: float
+) -> Bound:
+    """Of the points in line with an inner tangent, the two next to the cut: only it parts them."""
+    x, y = offset(points, bound[0], bound[1])
+    reach = tolerance * math.sqrt(x * x + y * y)
+    left, right = split, split + 1
+    for hand in range(2):
+        row, inner = (2 * side + RIGHT, right) if hand == RIGHT else (2 * (1 - side) + LEFT, left)
+        outer = bound[1] if hand == RIGHT else bound[0]
+        while inner != outer:
+            rest_x, rest_y = offset(points, inner, outer)
+            if abs(x * rest_y - y * rest_x) <= reach:
+                break
+            inner = tangents[row, inner]
+        left, right = (left, inner) if hand == RIGHT else (inner, right)
+    return left, right, bound[2]
+
+
+@inline
 def _put_ends(escape: Floats, column: int, bound: Bound, order: Indices) -> None:
     backward = bound[2] % 2
     escape[column + backward], escape[column + 1 - backward] = order[bound[0]], order[bound[1]]
@@ -142,6 +162,9 @@ def _probe(
             high, high_slack = _direction(points, end, tolerance)
             if high - low + low_slack + high_slack < aperture or high <= low:
                 continue
+            vertical = (side + 0.5) * math.pi
+            if is_cut and min(vertical - low, high - vertical) < 0.04 * aperture:
+                continue  # Rounding may have ordered its points. Another probe lies well inside.
             if _is_known(escapes, latest[owner], turn + 0.5 * (low + high)):
                 continue
             escape = escapes[count]
@@ -149,6 +172,9 @@ def _probe(
             escape[END] = escape[START] + (high - low)
             escape[START_SLACK], escape[END_SLACK] = low_slack, high_slack
             escape[OWNER], escape[_EARLIER] = owner, latest[owner]
+            if is_cut:
+                start = _innermost(points, tangents, member, UPPER, start, tolerance)
+                end = _innermost(points, tangents, member, LOWER, end, tolerance)
             _put_ends(escape, START_FROM, start, order)
             _put_ends(escape, END_FROM, end, order)
             latest[owner] = count

@@ -48,9 +48,9 @@ def _screen(points: Floats, aperture: float) -> Floats:
     for hand in range(2):
         above = below = -math.inf
         for count in range(len(points)):
-            index = np.uint32(count if hand == LEFT else len(points) - 1 - count)
-            x, y = (1 - 2 * hand) * across * points[index, 0], along * points[index, 1]
-            shows[index] |= (x + y >= above - 8 * EPSILON) | (x - y >= below - 8 * EPSILON)
+            point = np.uint32(count if hand == LEFT else len(points) - 1 - count)
+            x, y = (1 - 2 * hand) * across * points[point, 0], along * points[point, 1]
+            shows[point] |= (x + y >= above - 8 * EPSILON) | (x - y >= below - 8 * EPSILON)
             above, below = max(above, x + y), max(below, x - y)
     count = 0
     for index in range(len(points)):

@@ -96,7 +96,7 @@ def angles_of_fewest(
     best: Floats,
     totals: Ints,
 ) -> None:
-    """Fill `best` with the degrees at which one count is least, and `totals` with all three there."""
+    """Fill `best` with the degrees of one count's least, and `totals` with all three there."""
     for group in range(len(best)):
         if starts[group + 1] - starts[group] <= most:
             points, _, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)

@@ -1,0 +1,73 @@
+import numpy as np
+import pandas as pd
+import pytest
+import reference
+from catalogue import SMALL_SETS, UTM, disc, ell_grid
+
+import orthohull as oh
+
+GROUPS = {
+    **SMALL_SETS,
+    "sieved": disc(500),
+    "large": disc(70_000),
+    "row at an offset": reference.turned(np.arange(2000)[:, None] * [0.05, 0], 12.3456789) + UTM,
+    "ell at an offset": reference.turned(ell_grid(), 30) + UTM,
+}
+ORDER = np.random.default_rng(0).permutation(sum(map(len, GROUPS.values())))
+POINTS = np.concatenate(list(GROUPS.values()))[ORDER]
+KEYS = np.repeat(list(GROUPS), list(map(len, GROUPS.values())))[ORDER]
+FIELDS = "angle", "area", "n_steps", "n_staircases", "n_components", "n_points", "geometry"
+
+
+@pytest.mark.parametrize("lines", [2, (0, 20, 90)], ids=str)
+@pytest.mark.parametrize(
+    "choice", [0, 30, "min-area", "max-area", "min-steps", "min-staircases", "min-components"]
+)
+def test_each_row_equals_the_single_call(choice, lines):
+    single, name = (oh.best_hull, "objective") if isinstance(choice, str) else (oh.hull, "angle")
+    table = oh.hulls(POINTS, KEYS, directions=lines, **{name: choice})
+    assert table.keys.tolist() == sorted(GROUPS)
+    for row, key in enumerate(table.keys):
+        hull = single(GROUPS[key], choice, lines)
+        for field in (*FIELDS, "polygons", "connected"):
+            assert getattr(table, field)[row] == getattr(hull, field), (key, field)
+
+
+@pytest.mark.parametrize(
+    ("keys", "expected"),
+    [
+        ([10, -2, 10, 9], [-2, 9, 10]),
+        ([2**62, 1, 1, 2**62 + 1], [1, 2**62, 2**62 + 1]),
+        ([0.5, 0.25, 0.5, 0.5], [0.25, 0.5]),
+        (["7", "007", "=1+1", "7"], ["007", "7", "=1+1"]),
+        (pd.Categorical(["b", "a", "b", "b"], ["c", "b", "a"]), ["a", "b"]),
+    ],
+)
+def test_keys_are_kept_and_sorted(keys, expected):
+    table = oh.hulls(disc(4), keys)
+    assert table.keys.tolist() == expected
+    assert table.n_points.tolist() == [list(keys).count(key) for key in expected]
+
+
+@pytest.mark.parametrize(
+    "keys", [[1, 2, np.nan], ["a", "b", None], pd.array([1, 2, None]), pd.array(["a", "b", None])]
+)
+def test_a_missing_key_names_its_row(keys):
+    with pytest.raises(oh.InputError, match="row 2"):
+        oh.hulls(disc(3), keys)
+
+
+def test_other_mistakes():
+    with pytest.raises(oh.InputError, match="3 points but 2 group keys"):
+        oh.hulls(disc(3), [1, 2])
+    with pytest.raises(oh.InputError, match="not both"):
+        oh.hulls(disc(3), [1, 1, 2], angle=3, objective="min-area")
+    with pytest.raises(oh.InputError, match=r"row 1: .* NaN"):
+        oh.hulls([(0, 0), (np.nan, 0)], [2, 1])
+
+
+def test_a_column_as_keys_and_a_data_frame_out():
+    frame = pd.DataFrame({"x": [0, 2, 2, 0, 9], "y": [0, 0, 3, 3, 9], "plot": list("bbbba")})
+    result = oh.hulls(frame, "plot").to_geodataframe()
+    assert result["key"].tolist() == ["a", "b"]
+    assert result["area"].tolist() == result.geometry.area.tolist() == [0, 6]

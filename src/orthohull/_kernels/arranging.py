@@ -6,6 +6,7 @@ import numpy as np
 
 from orthohull._kernels.arithmetic import EPSILON
 from orthohull._kernels.compiling import inline, kernel
+from orthohull._kernels.memory import empty
 from orthohull._kernels.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices
 
@@ -62,7 +63,7 @@ def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
     tolerance = max(8 * last_place, 16 * EPSILON * diagonal)
     reach = _SAME_POINT * tolerance
 
-    keys = np.empty(len(xy), np.float64)
+    keys = empty(len(xy), np.float64)
     for index in range(len(xy)):
         keys[index] = xy[index, 0]
     order = sorting_order(keys)
@@ -83,7 +84,7 @@ def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
                 count += 1
         start = stop
 
-    points = np.empty((count, 2), np.float64)
+    points = empty((count, 2), np.float64)
     shrink = 1 / scale
     for index in range(count):
         points[index, 0] = (xy[order[index], 0] - centre_x) * shrink
@@ -94,11 +95,11 @@ def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
 @kernel
 def turn_and_sort(points: Floats, cosine: float, sine: float) -> tuple[Floats, Indices]:
     """The points in axes turned to (cosine, sine), by x and then y, and where each came from."""
-    keys = np.empty(len(points), np.float64)
+    keys = empty(len(points), np.float64)
     for index in range(len(points)):
         keys[index] = points[index, 0] * cosine + points[index, 1] * sine
     order = sorting_order(keys)
-    turned = np.empty((len(points), 2), np.float64)
+    turned = empty((len(points), 2), np.float64)
     for index in range(len(points)):
         source = np.uint32(order[index])
         turned[index, 0] = keys[index]

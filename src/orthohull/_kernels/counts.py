@@ -14,6 +14,7 @@ import numpy as np
 from orthohull._kernels.arithmetic import plain_angle
 from orthohull._kernels.compiling import inline, kernel
 from orthohull._kernels.escapes import END, END_SLACK, OWNER, START, START_SLACK, find_escapes
+from orthohull._kernels.memory import empty
 from orthohull._kernels.sorting import sorting_order
 from orthohull._types import Floats, Indices
 
@@ -74,12 +75,12 @@ def turn_wedges(
     escapes: Floats, n_points: int, wedges: Floats, period: float
 ) -> tuple[Floats, Indices]:
     """The sorted angles below `period` at which anything changes, and their (m, 3) events."""
-    angles, events = np.empty(0, np.float64), np.empty((0, 3), np.int32)
+    angles, events = empty(0, np.float64), np.empty((0, 3), np.int32)
     count = _list_events(escapes, n_points, wedges, period, angles, events)
-    angles, events = np.empty(count, np.float64), np.empty((count, 3), np.int32)
+    angles, events = empty(count, np.float64), np.empty((count, 3), np.int32)
     _list_events(escapes, n_points, wedges, period, angles, events)
     order = sorting_order(angles)
-    in_order = np.empty((count, 3), np.int32)
+    in_order = empty((count, 3), np.int32)
     for row in range(count):
         for column in range(3):
             in_order[row, column] = events[order[row], column]
@@ -89,9 +90,9 @@ def turn_wedges(
 @kernel
 def tally(angles: Floats, events: Indices, n_wedges: int) -> tuple[Floats, Indices]:
     """The angles from 0 at which counts change, and (m, 3) steps, staircases and components."""
-    starts = np.empty(len(angles) + 1, np.float64)
-    counts = np.empty((len(angles) + 1, 3), np.int32)
-    sizes = np.empty(n_wedges, np.int32)
+    starts = empty(len(angles) + 1, np.float64)
+    counts = empty((len(angles) + 1, 3), np.int32)
+    sizes = empty(n_wedges, np.int32)
     for wedge in range(n_wedges):
         sizes[wedge] = 0
     steps, staircases, components, piece = 0, 0, 1, 0

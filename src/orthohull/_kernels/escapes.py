@@ -14,6 +14,7 @@ import numpy as np
 
 from orthohull._kernels.arranging import turn_and_sort
 from orthohull._kernels.compiling import helper, inline, kernel
+from orthohull._kernels.memory import empty
 from orthohull._kernels.tangents import (
     LEFT,
     LOWER,
@@ -95,7 +96,7 @@ def _is_known(escapes: Floats, row: int, middle: float) -> bool:
 def _with_room(escapes: Floats, count: int, extra: int) -> Floats:
     if count + extra <= len(escapes):
         return escapes
-    larger = np.empty((max(count + extra, 2 * len(escapes)), escapes.shape[1]), np.float64)
+    larger = empty((max(count + extra, 2 * len(escapes)), escapes.shape[1]), np.float64)
     for row in range(count):
         for column in range(escapes.shape[1]):
             larger[row, column] = escapes[row, column]
@@ -185,8 +186,8 @@ def _probe(
 @kernel
 def find_escapes(cloud: Floats, aperture: float, tolerance: float, with_cuts: bool) -> Floats:
     """Every escape at least `aperture` wide, slack included, of two or more distinct points."""
-    escapes = np.empty((0, _EARLIER + 1), np.float64)
-    latest = np.empty(2 * len(cloud), np.int32)
+    escapes = empty((0, _EARLIER + 1), np.float64)
+    latest = empty(2 * len(cloud), np.int32)
     for owner in range(len(latest)):
         latest[owner] = -1
     n_kinds, n_probes, count = 4 if with_cuts else 2, probe_count(aperture), 0

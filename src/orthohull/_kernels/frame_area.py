@@ -16,6 +16,7 @@ from orthohull._kernels import bitset
 from orthohull._kernels.arithmetic import add_compensated
 from orthohull._kernels.compiling import inline, kernel
 from orthohull._kernels.frame_events import CUT_DELAY, CUTS, trapezoid
+from orthohull._kernels.memory import prefetch
 from orthohull._kernels.tangents import LOWER, UPPER, offset
 from orthohull._types import Floats, Indices, Ints
 
@@ -24,6 +25,9 @@ Vector = tuple[float, float]
 Products = tuple[float, float, float, float]
 
 _NOTHING = (0.0, 0.0, 0.0, 0.0)
+_AHEAD = 12
+# Up to this tangent, a short series gives the angle to the last place.
+_SMALL = 1e-3
 
 
 @inline
@@ -99,6 +103,18 @@ def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Pr
     return total, lost
 
 
+@inline
+def _to_angles(turns: Floats, middle: float) -> None:
+    """Change rising tangents to middle + their angles, most of them by a step from the last."""
+    anchor, anchor_angle = 0.0, 0.0
+    for index in range(len(turns)):
+        step = (turns[index] - anchor) / (1 + turns[index] * anchor)
+        if not abs(step) <= _SMALL:
+            anchor, anchor_angle, step = turns[index], math.atan(turns[index]), 0.0
+        step *= 1 - step * step * (1 / 3 - step * step * (1 / 5))
+        turns[index] = middle + (anchor_angle + step)
+
+
 @kernel
 def play_events(
     points: Floats,
@@ -119,6 +135,7 @@ def play_events(
     cosine, sine = half_cosecant * math.cos(2 * middle), half_cosecant * math.sin(2 * middle)
     total, lost = _first_state(points, sets, cover)
     for index in range(len(events)):
+        prefetch(points, events[min(index + _AHEAD, len(events) - 1)] >> 3)
         if index:
             member, kind, leaves = events[index] >> 3, events[index] >> 1 & 3, events[index] & 1
             if leaves:
@@ -135,5 +152,4 @@ def play_events(
         terms[index, 0] = half_cotangent * (total[0] + lost[0]) + 0.5 * (total[1] + lost[1])
         terms[index, 1] = real * cosine - imaginary * sine
         terms[index, 2] = real * sine + imaginary * cosine
-    for index in range(len(turns)):
-        turns[index] = middle + math.atan(turns[index])
+    _to_angles(turns, middle)

@@ -17,6 +17,7 @@ from orthohull._kernels import bitset
 from orthohull._kernels.arithmetic import EPSILON, add_compensated
 from orthohull._kernels.arranging import turn_and_sort
 from orthohull._kernels.compiling import helper, inline, kernel
+from orthohull._kernels.memory import empty
 from orthohull._kernels.sorting import sort_together
 from orthohull._kernels.tangents import (
     LEFT,
@@ -42,7 +43,7 @@ CUT_DELAY = 16 * EPSILON
 def _screen(points: Floats, aperture: float) -> Floats:
     """Keep the points with an empty half wedge beside the vertical: the others never show."""
     across, along = math.cos(aperture / 2), math.sin(aperture / 2)
-    shows = np.empty(len(points), np.int32)
+    shows = empty(len(points), np.int32)
     for index in range(len(points)):
         shows[index] = 0
     for hand in range(2):
@@ -58,7 +59,7 @@ def _screen(points: Floats, aperture: float) -> Floats:
         count += shows[index]
     if 2 * count > len(points):
         return points[:count]
-    kept = np.empty((count, 2), np.float64)  # A copy frees the rest while other frames work.
+    kept = empty((count, 2), np.float64)  # A copy frees the rest while other frames work.
     for index in range(count):
         kept[index, 0], kept[index, 1] = points[index, 0], points[index, 1]
     return kept
@@ -129,8 +130,8 @@ def find_events(
     limit = math.tan(half_width)
     cosine, sine = math.sin(aperture / 2), math.cos(aperture / 2)  # of g
 
-    all_turns = np.empty(6 * len(points) + 1, np.float64)
-    all_events = np.empty(len(all_turns), np.int32)
+    all_turns = empty(6 * len(points) + 1, np.float64)
+    all_events = empty(len(all_turns), np.int32)
     count = 0
     for kind in range(3):
         for member in range(len(points)):
@@ -142,7 +143,7 @@ def find_events(
             count += lives & (start > -limit)
             all_turns[count], all_events[count] = end, 8 * member + 2 * kind + 1
             count += lives & (end < limit)
-    turns, events = np.empty(count + 1, np.float64), np.empty(count + 1, np.int32)
+    turns, events = empty(count + 1, np.float64), np.empty(count + 1, np.int32)
     turns[0], events[0] = -limit, -1
     for index in range(count):
         turns[index + 1], events[index + 1] = all_turns[index], all_events[index]

@@ -3,13 +3,14 @@
 import numpy as np
 
 from orthohull._kernels.compiling import kernel
+from orthohull._kernels.memory import empty
 from orthohull._types import Floats, Ints
 
 
 @kernel
 def deal_into_groups(xy: Floats, labels: Ints, starts: Ints) -> Floats:
     """A copy in which group g is rows starts[g] to starts[g + 1], in their old order."""
-    dealt = np.empty((len(xy), 2), np.float64)
+    dealt = empty((len(xy), 2), np.float64)
     slots = starts.copy()
     for row in range(len(xy)):
         slot = slots[labels[row]]

@@ -11,6 +11,7 @@ import numpy as np
 
 from orthohull._kernels.arithmetic import add_compensated
 from orthohull._kernels.compiling import helper, inline, kernel
+from orthohull._kernels.memory import empty
 from orthohull._types import Bools, Floats, Indices
 
 X, Y = 0, 1
@@ -33,7 +34,7 @@ def _run(rays: Floats, ray: int) -> float:
 def _trace(points: Floats, members: Indices, starts: Indices, rays: Floats, upper: int) -> Floats:
     """One side. Mirrored, the upper side is a lower side, so it is traced in the same order."""
     k = len(rays) // 2
-    side = np.empty((2 * (starts[upper * k + k] - starts[upper * k]), 4), np.float64)
+    side = empty((2 * (starts[upper * k + k] - starts[upper * k]), 4), np.float64)
     forward = 1 - 2 * upper
     count = 0
     for turn in range(k):

@@ -7,6 +7,7 @@ Each round shrinks a range at least `_SHORT` times, so a float's exponent bounds
 import numpy as np
 
 from orthohull._kernels.compiling import helper, inline
+from orthohull._kernels.memory import empty
 from orthohull._types import Floats, Indices
 
 _SHORT = 24
@@ -61,10 +62,10 @@ def sort_together(keys: Floats, items: Indices) -> None:
     """Sort finite `keys` in place, and `items` with them. Equal keys keep their order."""
     size = len(keys)
     if size > _SHORT // 2:
-        spare_keys = np.empty(size, np.float64)
-        spare_items = np.empty(size, np.int32)
-        ends = np.empty(min(2 * size, _MOST_BUCKETS), np.int32)
-        crowded = np.empty(2 * (size // _SHORT + 1), np.int32)  # a stack of (start, stop)
+        spare_keys = empty(size, np.float64)
+        spare_items = empty(size, np.int32)
+        ends = empty(min(2 * size, _MOST_BUCKETS), np.int32)
+        crowded = empty(2 * (size // _SHORT + 1), np.int32)  # a stack of (start, stop)
         crowded[0], crowded[1], height = 0, size, 2
         while height:
             height -= 2
@@ -82,7 +83,7 @@ def sort_together(keys: Floats, items: Indices) -> None:
 @helper
 def sorting_order(keys: Floats) -> Indices:
     """Sort `keys` in place and return where each one came from."""
-    order = np.empty(len(keys), np.int32)
+    order = empty(len(keys), np.int32)
     for index in range(len(keys)):
         order[index] = index
     sort_together(keys, order)

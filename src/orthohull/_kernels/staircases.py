@@ -16,6 +16,7 @@ import math
 import numpy as np
 
 from orthohull._kernels.compiling import inline, kernel
+from orthohull._kernels.memory import empty
 from orthohull._types import Floats, Indices
 
 
@@ -70,9 +71,9 @@ def find_staircases(points: Floats, rays: Floats, tolerance: float) -> tuple[Ind
     than that outside. Returns (members, starts).
     """
     n_staircases = len(rays) - 1
-    members = np.empty(2 * len(points) + n_staircases, np.int32)
-    extremes = np.empty(n_staircases + 1, np.int32)
-    starts = np.empty(n_staircases + 1, np.int32)
+    members = empty(2 * len(points) + n_staircases, np.int32)
+    extremes = empty(n_staircases + 1, np.int32)
+    starts = empty(n_staircases + 1, np.int32)
     _find_extremes(points, rays, extremes)
     filled = 0
     for staircase in range(n_staircases):
@@ -101,7 +102,7 @@ def find_overlaps(
     belong to one component and q and t to the next.
     """
     k = len(rays) // 2
-    overlaps = np.empty((len(members) // 2, 4), np.int32)
+    overlaps = empty((len(members) // 2, 4), np.int32)
     count = 0
     for sector in range(k):
         near, far = starts[sector], starts[sector + k + 1] - 1

@@ -3,6 +3,7 @@
 import numpy as np
 
 from orthohull._kernels.compiling import helper, inline
+from orthohull._kernels.memory import empty
 from orthohull._types import Floats, Indices
 
 # Rows of the tangents: 2 * side + hand.
@@ -41,7 +42,7 @@ def _scan(points: Floats, side: int, hand: int, tangent: Indices) -> None:
 @helper
 def find_tangents(points: Floats) -> Indices:
     """(4, n): each point's upper and lower tangent to the points on its left and right, or -1."""
-    tangents = np.empty((4, len(points)), np.int32)
+    tangents = empty((4, len(points)), np.int32)
     for row in range(4):
         _scan(points, row // 2, row % 2, tangents[row])
     return tangents

@@ -1,0 +1,46 @@
+"""Imports point one way."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import orthohull
+
+PACKAGE = Path(orthohull.__file__).parent
+# A layer may import those in earlier rows.
+ROWS = [
+    ["_types", "_errors", "_staging"],
+    ["_kernels", "_inputs"],
+    ["_core"],
+    ["_files", "_pictures", "_dask"],
+    ["distributed"],
+    ["_cli"],
+    ["__init__", "__main__"],
+]
+RANK = {layer: rank for rank, row in enumerate(ROWS) for layer in row}
+
+
+def imports(layer):
+    for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_every_part_of_the_package_is_a_layer():
+    parts = {path.stem for path in PACKAGE.iterdir()} - {"__pycache__", "py"}
+    assert parts == set(RANK)
+
+
+@pytest.mark.parametrize("layer", RANK)
+def test_a_layer_imports_only_lower_ones(layer):
+    used = {name.split(".")[1] for name in imports(layer) if name.startswith("orthohull.")}
+    assert {other for other in used - {layer} if RANK.get(other, -1) >= RANK[layer]} == set()
+
+
+def test_kernels_know_only_arrays():
+    libraries = {name.split(".")[0] for name in imports("_kernels")}
+    assert libraries <= {"collections", "llvmlite", "math", "numba", "numpy", "orthohull", "typing"}

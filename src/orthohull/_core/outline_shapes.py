@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from orthohull._core.arguments import distance, finite_number
 from orthohull._core.directions import as_directions
 from orthohull._core.objectives import COUNT_OBJECTIVES
-from orthohull._kernels.group_loops import angles_of_fewest
 from orthohull._kernels.outlining import pipeline
+from orthohull._kernels.outlining.starting import starting_angles
 from orthohull._types import Floats, Ints
 
 _LEAST_CORNERS = 4
@@ -73,8 +73,7 @@ def trace(xy: Floats, starts: Ints, settings: Settings) -> Traced:
     angles = np.full(len(starts) - 1, math.fmod(settings.angle or 0.0, 360))
     if settings.angle is None and len(xy):
         square, steps = as_directions(2), COUNT_OBJECTIVES.index("min-steps")
-        lines, unused = square.sieve_lines(), np.zeros(len(angles), np.int64)
-        angles_of_fewest(xy, starts, len(xy), lines, square.wedges, 90.0, steps, angles, unused)
+        angles = starting_angles(xy, starts, square.sieve_lines(), square.wedges, steps)
     tolerance = -1.0 if settings.tolerance is None else settings.tolerance
     summaries, vertices = pipeline.outline_groups(
         xy, starts, angles, settings.angle is None, tolerance

@@ -13,7 +13,7 @@ from orthohull._kernels.compiling import helper, inline
 from orthohull._kernels.outlining.fitting import find_rim, near_wall
 from orthohull._kernels.outlining.grid import Grid
 from orthohull._kernels.outlining.walls import Scales, Walls, length
-from orthohull._types import Floats
+from orthohull._types import Floats, Ints
 
 # A wall rests on the outermost of this many rim points, on average, so that no stray decides.
 _RIM_PER_SUPPORT = 8
@@ -22,6 +22,8 @@ _MOST_RIM = 256
 _DEPTH = 6.0
 # The slope of the largest turn, about 15°.
 _STEEPEST = 0.27
+# A large turn is found to this share of itself; the next drawing mends the rest.
+_PRECISION = 0.05
 
 
 @inline
@@ -47,6 +49,24 @@ def _rim_size(walls: Walls, wall: int, spacing: float) -> int:
     return int(min(length(walls, wall) / spacing, _MOST_RIM - 1.0)) + 1
 
 
+@inline
+def _gradient(
+    walls: Walls, spacing: float, rims: Floats, starts: Ints, slope: float, outermost: Floats
+) -> float:
+    """How the enclosed area grows with the slope. Wall w has rims[starts[w]:starts[w + 1]]."""
+    gradient = 0.0
+    for wall in range(len(walls.height)):
+        rim, size = rims[starts[wall] : starts[wall + 1]], length(walls, wall)
+        if len(rim) > 1:
+            supports = outermost[: (len(rim) - 1) // _RIM_PER_SUPPORT + 1]
+            # Comparing slopes so far apart that each end sweeps one point's area finds the
+            # middle of the likely ones, which on a short wall beats the very likeliest.
+            blur = 8 * (spacing / size) ** 2
+            rise = _support(rim, slope + blur, supports) - _support(rim, slope - blur, supports)
+            gradient += size * rise / (len(supports) * blur)
+    return gradient
+
+
 @helper
 def better_turn(walls: Walls, grid: Grid, scales: Scales, least: float, found: Floats) -> float:
     """The turn in radians that suits tight walls best; 0 if that is under `least`."""
@@ -62,20 +82,15 @@ def better_turn(walls: Walls, grid: Grid, scales: Scales, least: float, found: F
         starts[wall + 1] = starts[wall] + find_rim(walls, wall, found[:count], rim)
 
     outermost = np.empty(_MOST_RIM // _RIM_PER_SUPPORT, np.float64)
-    low, high = -_STEEPEST, _STEEPEST
-    while high - low > 0.5 * least:
-        slope, gradient = 0.5 * (low + high), 0.0
-        for wall in range(n_walls):
-            rim = rims[starts[wall] : starts[wall + 1]]
-            if len(rim) > 1:
-                supports = outermost[: (len(rim) - 1) // _RIM_PER_SUPPORT + 1]
-                # Comparing slopes so far apart that each end sweeps one point's area finds the
-                # middle of the likely ones, which on a short wall beats the very likeliest.
-                blur = 8 * (spacing / length(walls, wall)) ** 2
-                rise = _support(rim, slope + blur, supports) - _support(rim, slope - blur, supports)
-                gradient += length(walls, wall) * rise / (len(supports) * blur)
-        if gradient == 0:
-            low = high = slope
-        low, high = (slope, high) if gradient < 0 else (low, slope)
-    slope = 0.5 * (low + high)
-    return -math.atan(slope) if abs(slope) > least else 0.0
+    # Most turns are small, so the search works outward from none.
+    way = 1.0
+    if _gradient(walls, spacing, rims, starts, least, outermost) >= 0:
+        way = -1.0
+        if _gradient(walls, spacing, rims, starts, -least, outermost) <= 0:
+            return 0.0
+    low, high = least, _STEEPEST
+    while high - low > max(0.5 * least, _PRECISION * low):
+        slope = min(3 * low, 0.5 * (low + high))
+        is_short = way * _gradient(walls, spacing, rims, starts, way * slope, outermost) < 0
+        low, high = (slope, high) if is_short else (low, slope)
+    return -way * math.atan(0.5 * (low + high))

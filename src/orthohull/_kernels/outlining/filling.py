@@ -9,7 +9,7 @@ Filling only ever adds area, so the polygon goes on holding every point.
 
 import math
 
-from orthohull._kernels.compiling import helper, inline
+from orthohull._kernels.compiling import inline
 from orthohull._kernels.outlining.walls import GONE, Scales, Walls, ends_convex, length, room
 
 # A rectangle in which m points are due is empty by chance with probability exp(-m), but it has
@@ -35,7 +35,7 @@ def _merge(walls: Walls, wall: int, onward: bool) -> None:
     back[outward[mate]] = wall
 
 
-@helper
+@inline
 def _try_filling(walls: Walls, wall: int, scales: Scales, most: float) -> float:
     """Fill the rectangle before a wall, if it is detail and its area is at most `most`.
 
@@ -68,7 +68,7 @@ def _try_filling(walls: Walls, wall: int, scales: Scales, most: float) -> float:
     return 0.0
 
 
-@helper
+@inline
 def fill_detail(walls: Walls, scales: Scales) -> bool:
     """Fill, smallest first, so that a ragged wing becomes a block before it can move a long wall.
 

@@ -25,7 +25,7 @@ from orthohull._types import Floats
 _STRETCH = 3.0
 
 
-@helper
+@inline
 def near_wall(
     walls: Walls, wall: int, grid: Grid, inward: float, outward: float, slack: float, found: Floats
 ) -> int:
@@ -40,7 +40,7 @@ def near_wall(
     return gather(grid, walls.heading[wall], start, end, height - inward, height + outward, found)
 
 
-@helper
+@inline
 def tighten(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> None:
     """Move each wall inward until it meets a point."""
     reach = OPENING * grid.cell
@@ -55,7 +55,7 @@ def tighten(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> None:
             walls.height[wall] = height if free == wish else walls.height[wall] - free
 
 
-@helper
+@inline
 def _lowest_height(
     tight: Walls, walls: Walls, wall: int, grid: Grid, scales: Scales, found: Floats
 ) -> float:

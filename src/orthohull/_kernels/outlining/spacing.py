@@ -15,6 +15,7 @@ from orthohull._types import Floats
 # The median of this many is good to about 4 %.
 _PROBES = 64
 _CONES = 6
+_CONE_SLOPE = math.tan(math.pi / _CONES)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # Among random points, one per unit area, a cone is empty out to r with probability
 # exp(-π r² / 6). This is the median r² of the emptiest of six.
@@ -24,24 +25,28 @@ _WIDEST = 2.0
 
 
 @inline
-def _emptiest_cone(points: Floats, probe: int, nearest: Floats) -> float:
+def _emptiest_cone(points: Floats, probe: int) -> float:
     """The squared distance to a point in every cone; infinite at the edge of the points."""
     widest = 0.0
-    for step in (-1, 1):
-        for cone in range(_CONES // 2):
-            nearest[cone] = math.inf
-        furthest, index = math.inf, probe + step
+    # The nearer end first: if a cone is empty there, the long way is spared.
+    step = -1 if 2 * probe < len(points) else 1
+    for _ in range(2):
+        level = above = below = furthest = math.inf
+        index = probe + step
         while 0 <= index < len(points):
-            dx, dy = points[index, 0] - points[probe, 0], points[index, 1] - points[probe, 1]
+            other = np.uint32(index)
+            dx, dy = points[other, 0] - points[probe, 0], points[other, 1] - points[probe, 1]
             if dx * dx >= furthest:
                 break
-            square = dx * dx + dy * dy
-            if square < furthest:
-                cone = 0 if 3 * dy * dy <= dx * dx else 1 if dy > 0 else 2
-                nearest[cone] = min(nearest[cone], square)
-                furthest = max(nearest[0], max(nearest[1], nearest[2]))
+            square, edge = dx * dx + dy * dy, abs(dx) * _CONE_SLOPE
+            level = min(level, square if abs(dy) <= edge else math.inf)
+            above = min(above, square if dy > edge else math.inf)
+            below = min(below, square if dy < -edge else math.inf)
+            furthest = max(level, max(above, below))
             index += step
-        widest = max(widest, furthest)
+        widest, step = max(widest, furthest), -step
+        if widest == math.inf:
+            break
     return widest
 
 
@@ -52,12 +57,12 @@ def estimate_spacing(points: Floats, box_area: float) -> float:
     `points` are distinct and sorted by x, and fit a rectangle of `box_area`.
     """
     n_probes = min(len(points), _PROBES)
-    squares, nearest = np.empty(n_probes, np.float64), np.empty(_CONES // 2, np.float64)
+    squares = np.empty(n_probes, np.float64)
     count = 0
     for number in range(n_probes):
         stagger = number * _GOLDEN - int(number * _GOLDEN)
         probe = int((number + stagger) * len(points) / n_probes)
-        squares[count] = _emptiest_cone(points, probe, nearest)
+        squares[count] = _emptiest_cone(points, probe)
         count += squares[count] < math.inf
     mean_spacing = math.sqrt(box_area / len(points))
     if count == 0:

@@ -128,7 +128,7 @@ def length(walls: Walls, wall: int) -> float:
     return end - start
 
 
-@helper
+@inline
 def room(
     walls: Walls, wall: int, way: float, wish: float, clearance: float, merging: bool
 ) -> float:
@@ -154,7 +154,7 @@ def room(
     return min(wish, max(nearest - clearance, 0.0))
 
 
-@helper
+@inline
 def area_and_perimeter(walls: Walls) -> tuple[float, float]:
     area = perimeter = 0.0
     for wall in range(len(walls.height)):

@@ -1,0 +1,33 @@
+"""The angle from which an outline starts: that of the hull with the fewest steps."""
+
+import math
+
+import numpy as np
+
+from orthohull._kernels.arranging import arrange
+from orthohull._kernels.compiling import kernel
+from orthohull._kernels.counts import angle_of_fewest, tally, turn_wedges
+from orthohull._kernels.escapes import find_escapes
+from orthohull._kernels.sieve import exposed
+from orthohull._types import Floats, Ints
+
+
+@kernel
+def starting_angles(xy: Floats, starts: Ints, lines: Floats, wedges: Floats, steps: int) -> Floats:
+    """Degrees for each group. Overlaps have no bearing on steps, and skipping them halves the work.
+
+    `lines` and `wedges` are those of right angles, and `steps` is that count's column.
+    """
+    angles = np.empty(len(starts) - 1, np.float64)
+    for group in range(len(angles)):
+        own = xy[starts[group] : starts[group + 1]]
+        rows = exposed(own, lines)
+        rim = np.empty((len(rows), 2), np.float64)
+        for index in range(len(rows)):
+            rim[index, 0], rim[index, 1] = own[rows[index], 0], own[rows[index], 1]
+        points, _, _, _, _, rounding = arrange(rim)
+        escapes = find_escapes(points, math.pi / 2, rounding, np.bool_(False))
+        turns, events = turn_wedges(escapes, len(points), wedges, math.pi / 2)
+        changes, counts = tally(turns, events, len(wedges))
+        angles[group] = angle_of_fewest(changes, counts, steps, 90.0)
+    return angles

@@ -32,12 +32,9 @@ def _support(rim: Floats, slope: float, outermost: Floats) -> float:
     for slot in range(len(outermost)):
         outermost[slot] = -math.inf
     for index in range(len(rim)):
-        height, slot = rim[index, 1] - slope * rim[index, 0], len(outermost) - 1
-        if height > outermost[slot]:
-            while slot and outermost[slot - 1] < height:
-                outermost[slot] = outermost[slot - 1]
-                slot -= 1
-            outermost[slot] = height
+        height = rim[index, 1] - slope * rim[index, 0]
+        for slot in range(len(outermost)):  # An insertion with no branch to mispredict.
+            outermost[slot], height = max(outermost[slot], height), min(outermost[slot], height)
     total = 0.0
     for slot in range(len(outermost)):
         total += outermost[slot]

@@ -26,6 +26,8 @@ from orthohull._types import Floats
 _REFINEMENTS = 3
 # In spacings. A turn that shifts no point by more than this is not worth another drawing.
 _LEAST_SHIFT = 0.1
+# After a turn that shifts none by more than this, the walls are the same and so is their verdict.
+_LAST_SHIFT = 0.5
 # Cells are made larger rather than exceed these, which bound memory and time.
 _CELLS_PER_POINT, _SPARE_CELLS = 16, 1 << 18
 _MOST_WALLS = 1 << 14
@@ -41,7 +43,7 @@ class Drawing(NamedTuple):
 @helper
 def _tight_walls(turned: Floats, scales: Scales, found: Floats) -> tuple[Walls, Grid]:
     """Walls that hold all the points."""
-    tolerance, spacing, clearance, rounding = scales
+    tolerance, spacing, disorder, clearance, rounding = scales
     left, bottom, right, top = bounds(turned)
     most_cells = _CELLS_PER_POINT * len(turned) + _SPARE_CELLS
     cell = max(spacing, tolerance / (OPENING + 1))
@@ -54,7 +56,7 @@ def _tight_walls(turned: Floats, scales: Scales, found: Floats) -> tuple[Walls, 
             break
         cell *= 1.5
     # Walls on the grid may be a cell off, so at first only what is surely detail goes.
-    fill_detail(walls, Scales(tolerance - cell, 0.5 * spacing, clearance, rounding))
+    fill_detail(walls, Scales(tolerance - cell, 0.5 * spacing, disorder, clearance, rounding))
     while True:
         walls = remaining(walls)
         tighten(walls, grid, scales, found)
@@ -75,6 +77,7 @@ def draw(points: Floats, angle: float, refine: bool, scales: Scales, extent: flo
         if change == 0:
             break
         angle = (angle + math.degrees(change) + 90) % 90
+        refine = abs(change) * extent > _LAST_SHIFT * scales.spacing
     area, perimeter = area_and_perimeter(walls)
     cost = area / scales.spacing**2 + POINTS_PER_CORNER * len(walls.height)
     if area < 0.5 * scales.spacing * perimeter:  # A mere rim of points surrounds no courtyard.

@@ -13,8 +13,8 @@ from orthohull._kernels.compiling import inline
 from orthohull._kernels.outlining.walls import GONE, Scales, Walls, ends_convex, length, room
 
 # A rectangle in which m points are due is empty by chance with probability exp(-m), but it has
-# many places and shapes to try. At this many a corner, under one outline in 1000 gets a false one.
-POINTS_PER_CORNER = 8.0
+# many places and shapes to try. At this many a corner, about one outline in 1000 gets a false one.
+POINTS_PER_CORNER = 6.0
 
 
 @inline

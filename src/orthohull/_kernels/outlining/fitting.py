@@ -23,6 +23,8 @@ from orthohull._types import Floats
 
 # In spacings. Of random points, such a stretch of wall has one within a spacing 95 % of the time.
 _STRETCH = 3.0
+# Random points thin out by chance too. Luck gives a wall this gain about once in 40 tries.
+_LUCK = 3.0
 
 
 @inline
@@ -81,8 +83,8 @@ def settle(tight: Walls, grid: Grid, scales: Scales, found: Floats) -> Walls:
     walls, band = remaining(tight), _STRETCH * scales.spacing
     for wall in range(len(walls.height)):
         top, lowest = walls.height[wall], _lowest_height(tight, walls, wall, grid, scales, found)
-        depth = top - lowest
-        n_near = near_wall(walls, wall, grid, depth + band, scales.rounding, scales.rounding, found)
+        reach = top - lowest + band
+        n_near = near_wall(walls, wall, grid, reach, scales.rounding, scales.rounding, found)
         heights, count = np.empty(n_near + 1, np.float64), 0
         for index in range(n_near):
             heights[count] = found[index, 1]
@@ -91,7 +93,9 @@ def settle(tight: Walls, grid: Grid, scales: Scales, found: Floats) -> Walls:
         sorting_order(heights[: count + 1])
         half_density, best = 0.5 * (n_near - count) / band, 0.0
         for passed in range(count + 1):
-            gain = half_density * (top - heights[count - passed]) - passed
+            depth = top - heights[count - passed]
+            gain = half_density * depth - passed
+            gain -= scales.disorder * _LUCK * min((depth / scales.spacing) ** 2, 1.0)
             if gain > best:
                 best, walls.height[wall] = gain, heights[count - passed]
     return walls

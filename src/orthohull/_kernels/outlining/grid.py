@@ -84,12 +84,14 @@ def gather(
     first_column = cell_along(xs[0], grid.left, grid.cell, grid.n_columns)
     last_column = cell_along(xs[1], grid.left, grid.cell, grid.n_columns)
     first_row = cell_along(ys[0], grid.bottom, grid.cell, grid.n_rows)
-    count = 0
+    count, other_axis = np.uint64(0), np.uint32(1 - axis)  # unsigned: no check for negative indices
     for row in range(first_row, cell_along(ys[1], grid.bottom, grid.cell, grid.n_rows) + 1):
         place = row * grid.n_columns
-        for index in range(grid.starts[place + first_column], grid.starts[place + last_column + 1]):
-            position = forward * grid.points[index, axis]
-            height = outward * grid.points[index, 1 - axis]
+        first, stop = grid.starts[place + first_column], grid.starts[place + last_column + 1]
+        for index in range(np.uint32(first), np.uint32(stop)):
+            position = forward * grid.points[index, np.uint32(axis)]
+            height = outward * grid.points[index, other_axis]
             found[count, 0], found[count, 1] = position, height
-            count += (start <= position) & (position <= end) & (low <= height) & (height <= high)
-    return count
+            is_in = (start <= position) & (position <= end) & (low <= height) & (height <= high)
+            count += np.uint64(is_in)
+    return int(np.int64(count))

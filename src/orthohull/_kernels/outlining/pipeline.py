@@ -99,10 +99,11 @@ def outline_groups(
             cosine, sine = unit_vector(angle)
             left, bottom, right, top = bounds(turn(points, cosine, sine))
             extent = math.hypot(right - left, top - bottom)
+            spacing, disorder = estimate_spacing(points, (right - left) * (top - bottom))
             # The floor keeps walls apart when their corners are rounded to the plane.
-            spacing = max(estimate_spacing(points, (right - left) * (top - bottom)), 16 * rounding)
+            spacing = max(spacing, 16 * rounding)
             used = tolerance if tolerance >= 0 else _TOLERANCE_IN_SPACINGS * spacing * scale
-            scales = Scales(min(used / scale, extent), spacing, spacing / 4, rounding)
+            scales = Scales(min(used / scale, extent), spacing, disorder, spacing / 4, rounding)
             best = draw(points, angle, refine, scales, extent)
             if refine and best.fit < _POOR_FIT:
                 angle = best.angle

@@ -18,8 +18,10 @@ _CONES = 6
 _CONE_SLOPE = math.tan(math.pi / _CONES)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 # Among random points, one per unit area, a cone is empty out to r with probability
-# exp(-π r² / 6). This is the median r² of the emptiest of six.
-_MEDIAN_SQUARE = -math.log(1 - 0.5 ** (1 / _CONES)) * _CONES / math.pi
+# exp(-π r² / 6). These are the quartiles of r² for the emptiest of six.
+_LOWER, _MEDIAN, _UPPER = (
+    -math.log(1 - share ** (1 / _CONES)) * _CONES / math.pi for share in (0.25, 0.5, 0.75)
+)
 # Points along walls alone have gaps as wide as the room: stop at this many mean spacings.
 _WIDEST = 2.0
 
@@ -51,9 +53,10 @@ def _emptiest_cone(points: Floats, probe: int) -> float:
 
 
 @helper
-def estimate_spacing(points: Floats, box_area: float) -> float:
+def estimate_spacing(points: Floats, box_area: float) -> tuple[float, float]:
     """The side of the square that holds one point, were they random with gaps like theirs.
 
+    Also returns their disorder: how much the gaps vary, from 0 in a lattice to 1 at random.
     `points` are distinct and sorted by x, and fit a rectangle of `box_area`.
     """
     n_probes = min(len(points), _PROBES)
@@ -66,6 +69,9 @@ def estimate_spacing(points: Floats, box_area: float) -> float:
         count += squares[count] < math.inf
     mean_spacing = math.sqrt(box_area / len(points))
     if count == 0:
-        return mean_spacing
+        return mean_spacing, 1.0
     sorting_order(squares[:count])
-    return min(math.sqrt(squares[count // 2] / _MEDIAN_SQUARE), _WIDEST * mean_spacing)
+    spacing = min(math.sqrt(squares[count // 2] / _MEDIAN), _WIDEST * mean_spacing)
+    spread = (squares[3 * count // 4] / squares[count // 4] - 1) / (_UPPER / _LOWER - 1)
+    # Random points seldom spread less than half as much as expected; a jittered lattice does.
+    return spacing, min(max(2 * spread - 1, 0.0), 1.0)

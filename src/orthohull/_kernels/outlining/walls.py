@@ -37,6 +37,7 @@ class Scales(NamedTuple):
 
     tolerance: float
     spacing: float
+    disorder: float  # from 0 for a lattice to 1 for random points
     clearance: float  # the least distance between two walls
     rounding: float
 
@@ -117,9 +118,8 @@ def span(walls: Walls, wall: int) -> tuple[float, float]:
     """Where a wall starts and ends, along its heading."""
     before = walls.before[wall]
     start, end = walls.height[before], walls.height[walls.after[wall]]
-    return -start if ends_convex(walls, before) else start, end if ends_convex(
-        walls, wall
-    ) else -end
+    start = -start if ends_convex(walls, before) else start
+    return start, end if ends_convex(walls, wall) else -end
 
 
 @inline

@@ -28,7 +28,8 @@ class Outline(Drawable):
         Those of holes included; 0 if there is no area.
     fit : float
         The share of the perimeter, from 0 to 1, along which the points end within a spacing of
-        the wall. Curved and oblique walls lower it. It is 0 if there is no area.
+        the wall. Flights of small steps, which curved and oblique walls become, do not count.
+        It is 0 if there is no area.
     tolerance : float
         The one given or chosen. No point lies further outside than this.
     n_points : int

@@ -48,17 +48,18 @@ def _rim_size(walls: Walls, wall: int, spacing: float) -> int:
 
 @inline
 def _gradient(
-    walls: Walls, spacing: float, rims: Floats, starts: Ints, slope: float, outermost: Floats
+    walls: Walls, scales: Scales, rims: Floats, starts: Ints, slope: float, outermost: Floats
 ) -> float:
     """How the enclosed area grows with the slope. Wall w has rims[starts[w]:starts[w + 1]]."""
-    gradient = 0.0
+    # Comparing slopes so far apart that each end sweeps one point's area finds the middle of the
+    # likely ones, which on a short wall beats the very likeliest. A lattice's gaps are narrower
+    # for its density: there a point's area is two square spacings.
+    gradient, swept = 0.0, 2 - scales.disorder
     for wall in range(len(walls.height)):
         rim, size = rims[starts[wall] : starts[wall + 1]], length(walls, wall)
         if len(rim) > 1:
             supports = outermost[: (len(rim) - 1) // _RIM_PER_SUPPORT + 1]
-            # Comparing slopes so far apart that each end sweeps one point's area finds the
-            # middle of the likely ones, which on a short wall beats the very likeliest.
-            blur = 8 * (spacing / size) ** 2
+            blur = 8 * swept * (scales.spacing / size) ** 2
             rise = _support(rim, slope + blur, supports) - _support(rim, slope - blur, supports)
             gradient += size * rise / (len(supports) * blur)
     return gradient
@@ -81,13 +82,13 @@ def better_turn(walls: Walls, grid: Grid, scales: Scales, least: float, found: F
     outermost = np.empty(_MOST_RIM // _RIM_PER_SUPPORT, np.float64)
     # Most turns are small, so the search works outward from none.
     way = 1.0
-    if _gradient(walls, spacing, rims, starts, least, outermost) >= 0:
+    if _gradient(walls, scales, rims, starts, least, outermost) >= 0:
         way = -1.0
-        if _gradient(walls, spacing, rims, starts, -least, outermost) <= 0:
+        if _gradient(walls, scales, rims, starts, -least, outermost) <= 0:
             return 0.0
     low, high = least, _STEEPEST
     while high - low > max(0.5 * least, _PRECISION * low):
         slope = min(3 * low, 0.5 * (low + high))
-        is_short = way * _gradient(walls, spacing, rims, starts, way * slope, outermost) < 0
+        is_short = way * _gradient(walls, scales, rims, starts, way * slope, outermost) < 0
         low, high = (slope, high) if is_short else (low, slope)
     return -way * math.atan(0.5 * (low + high))

@@ -88,4 +88,4 @@ def draw(points: Floats, angle: float, refine: bool, scales: Scales, extent: flo
         walls = settle(walls, grid, scales, found)
         fill_detail(walls, scales)
         walls = remaining(walls)
-    return Drawing(walls, angle, measure_fit(walls, grid, scales.spacing, found), cost)
+    return Drawing(walls, angle, measure_fit(walls, grid, scales, found), cost)

@@ -15,6 +15,8 @@ from orthohull._kernels.outlining.walls import GONE, Scales, Walls, ends_convex,
 # A rectangle in which m points are due is empty by chance with probability exp(-m), but it has
 # many places and shapes to try. At this many a corner, about one outline in 1000 gets a false one.
 POINTS_PER_CORNER = 6.0
+# Areas start as whole numbers of cells. Thresholds between those leave rounding no say.
+_UNTIE, _GROWTH = 0.999, math.sqrt(2)
 
 
 @inline
@@ -51,7 +53,7 @@ def _try_filling(walls: Walls, wall: int, scales: Scales, most: float) -> float:
     area = width * depth
     by_chance = (4 if is_bay else 2) * POINTS_PER_CORNER * scales.spacing**2
     is_narrow = min(width, depth) < max(scales.tolerance, 2 * scales.clearance) - scales.rounding
-    if depth == math.inf or not (is_narrow or area < by_chance):
+    if depth == math.inf or not (is_narrow or area < by_chance * _UNTIE):
         return math.inf
     if area > most:
         return area
@@ -83,4 +85,4 @@ def fill_detail(walls: Walls, scales: Scales) -> bool:
         if least == math.inf:
             return any_filled
         any_filled |= least == 0
-        most = max(most, 1.5 * least)
+        most = max(most, _GROWTH * least)

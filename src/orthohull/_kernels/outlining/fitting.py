@@ -123,12 +123,26 @@ def find_rim(walls: Walls, wall: int, near: Floats, rim: Floats) -> int:
     return count
 
 
+@inline
+def _is_on_stairs(walls: Walls, wall: int, tolerance: float) -> bool:
+    """Whether a wall is amid small steps all going one way, as an oblique edge is drawn."""
+    shortest, side = math.inf, walls.before[wall]
+    for _ in range(3):
+        if ends_convex(walls, walls.before[side]) == ends_convex(walls, side):
+            return False
+        shortest, side = min(shortest, length(walls, side)), walls.after[side]
+    return shortest < 2 * tolerance
+
+
 @helper
-def measure_fit(walls: Walls, grid: Grid, spacing: float, found: Floats) -> float:
-    """The share of the perimeter along which the points end within a spacing of the wall."""
-    followed = perimeter = 0.0
+def measure_fit(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> float:
+    """The share of the perimeter along which the points end within a spacing of a true wall."""
+    followed, perimeter, spacing = 0.0, 0.0, scales.spacing
     for wall in range(len(walls.height)):
         size = length(walls, wall)
+        perimeter += size
+        if _is_on_stairs(walls, wall, max(scales.tolerance, _STRETCH * spacing)):
+            continue
         n_stretches = max(int(min(size / (_STRETCH * spacing) + 0.5, len(found))), 1)
         rim = np.empty((n_stretches, 2), np.float64)
         count = near_wall(walls, wall, grid, spacing, 2 * spacing, spacing, found)
@@ -136,5 +150,4 @@ def measure_fit(walls: Walls, grid: Grid, spacing: float, found: Floats) -> floa
         for stretch in range(find_rim(walls, wall, found[:count], rim)):
             n_close += rim[stretch, 1] <= spacing
         followed += size * (n_close / n_stretches)
-        perimeter += size
     return followed / perimeter

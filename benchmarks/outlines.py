@@ -4,15 +4,16 @@
     python benchmarks/outlines.py --seed 1     # other simulated buildings
     python benchmarks/outlines.py --alone      # without the slow regulariser
 
-Everything runs on one thread, from arrays of points to Shapely polygons. orthohull keeps its
-defaults. The regulariser's parameters are chosen for each set, against the true footprints.
+Times run from arrays of points to Shapely polygons, on one core and with each library's default
+use of all cores. orthohull keeps its other defaults. The regulariser's parameters are chosen for
+each set, against the true footprints.
 """
 
 import argparse
 import itertools
 import os
 import sys
-import time
+import timeit
 import warnings
 from functools import partial
 from pathlib import Path
@@ -29,7 +30,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 import buildings
 
 TUNING_SIZE = 40
-RATIOS = (0.025, 0.05, 0.1, 0.2, 0.4)
+RATIOS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.6)
 # In metres: the regulariser's simplify_tolerance and parallel_threshold.
 LENGTHS = ((0.25, 0.5), (0.25, 1.0), (0.5, 0.5), (0.5, 1.0), (1.0, 1.0), (1.0, 2.0))
 # Of the settings this close to the best mean IoU, that with the fewest corners is chosen.
@@ -71,7 +72,8 @@ def flattened(clouds):
     return np.concatenate(clouds), np.repeat(np.arange(len(clouds)), list(map(len, clouds)))
 
 
-def outlines(clouds):
+def outlines(clouds, cores=1):
+    oh.set_threads(cores)
     return oh.outlines(*flattened(clouds)).geometry
 
 
@@ -81,11 +83,11 @@ def as_lines(clouds):
     return shapely.linestrings(xy, indices=groups)
 
 
-def envelopes(clouds):
+def envelopes(clouds, cores=1):
     return shapely.oriented_envelope(as_lines(clouds))
 
 
-def regularise(hulls, simplify, parallel):
+def regularise(hulls, simplify, parallel, cores=1):
     frame = geopandas.GeoDataFrame({"row": range(len(hulls))}, geometry=hulls)
     with warnings.catch_warnings(action="ignore"):
         pieces = regularize_geodataframe(
@@ -94,7 +96,7 @@ def regularise(hulls, simplify, parallel):
             simplify_tolerance=simplify,
             allow_45_degree=False,
             allow_circles=False,
-            num_cores=1,
+            num_cores=cores or 0,
         )
     shapes = np.full(len(hulls), shapely.Polygon())
     for row, piece in zip(pieces["row"], pieces.geometry, strict=True):
@@ -102,8 +104,9 @@ def regularise(hulls, simplify, parallel):
     return shapes
 
 
-def regularised_hulls(ratio, holes, simplify, parallel, clouds):
-    return regularise(shapely.concave_hull(as_lines(clouds), ratio, holes), simplify, parallel)
+def regularised_hulls(ratio, holes, simplify, parallel, clouds, cores=1):
+    hulls = shapely.concave_hull(as_lines(clouds), ratio, holes)
+    return regularise(hulls, simplify, parallel, cores)
 
 
 def best_parameters(town):
@@ -121,12 +124,11 @@ def best_parameters(town):
 
 def measure(method, town, repeats):
     """A row's cells after its two names."""
-    method(town.clouds[:2])
-    seconds = np.inf
-    for _ in range(repeats):
-        start = time.process_time()
-        shapes = method(town.clouds)
-        seconds = min(seconds, time.process_time() - start)
+    shapes = method(town.clouds)  # This also warms it up.
+    seconds = [
+        min(timeit.repeat(partial(method, town.clouds, cores), number=1, repeat=repeats))
+        for cores in (1, None)
+    ]
     angles = [np.nan if shape.is_empty else buildings.main_axes(shape)[0] for shape in shapes]
     corners = np.array([buildings.count_corners(shape) for shape in shapes])
     true_corners = np.array([buildings.count_corners(shape) for shape in town.footprints])
@@ -136,7 +138,7 @@ def measure(method, town, repeats):
         f"{np.median(corners):g}",
         f"{np.median(corners - true_corners):+g}",
         f"{100 * np.mean(corners == true_corners):.0f} %",
-        f"{1000 * seconds / len(shapes):.2f}",
+        *(f"{1000 * each / len(shapes):.2f}" for each in seconds),
     )
 
 
@@ -155,14 +157,13 @@ def main():
     parser.add_argument("--buildings", type=int, default=500, help="in each simulated set")
     parser.add_argument("--alone", action="store_true", help="leave out the regulariser")
     arguments = parser.parse_args()
-    oh.set_threads(1)
 
-    accuracy = "angle within 2°", "mean IoU", "median corners", "median excess", "true count"
-    print_header("buildings", "method", *accuracy, "ms each")
+    accuracy = "angle within 2°", "mean IoU", "median corners", "median excess", "exact count"
+    print_header("buildings", "method", *accuracy, "ms, one core", "ms, all cores")
     chosen = {}
     for name, town in towns(arguments.buildings, arguments.seed):
-        print_row(f"{name} ({len(town.clouds)})", "`outlines`", *measure(outlines, town, 5))
-        print_row("", "`oriented_envelope`", *measure(envelopes, town, 5))
+        print_row(f"{name} ({len(town.clouds)})", "`outlines`", *measure(outlines, town, 7))
+        print_row("", "`oriented_envelope`", *measure(envelopes, town, 7))
         if not arguments.alone:
             chosen[name] = best_parameters(town.sample(TUNING_SIZE))
             method = partial(regularised_hulls, *chosen[name])

@@ -1,0 +1,150 @@
+"""What holds for the outline of any points at all."""
+
+import pickle
+
+import buildings
+import numpy as np
+import pytest
+import shapely
+from catalogue import SMALL_SETS, UTM, angles, ell_grid, extent, grid, ring, seeds
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import orthohull as oh
+
+CLOUDS = {
+    "normal": lambda random, n: random.normal(size=(n, 2)),
+    "heavy tails": lambda random, n: random.standard_cauchy((n, 2)),
+    "pixels": lambda random, n: random.integers(0, 30, (n, 2)).astype(float),
+    "walk": lambda random, n: random.normal(size=(n, 2)).cumsum(axis=0),
+    "walk on pixels": lambda random, n: random.integers(-1, 2, (n, 2)).cumsum(axis=0) * 1.0,
+    "sliver": lambda random, n: random.random((n, 2)) * [1, 10 ** random.uniform(-14, 0)],
+    "ring": lambda random, n: ring(n) + random.normal(0, 0.02, (n, 2)),
+    "islands": lambda random, n: random.random((n, 2)) + 1.5 * random.integers(0, 4, (n, 2)),
+}
+
+
+@st.composite
+def clouds(draw):
+    random = np.random.default_rng(draw(seeds))
+    points = CLOUDS[draw(st.sampled_from(list(CLOUDS)))](random, int(10 ** random.uniform(0, 3.2)))
+    return buildings.turned(points, draw(angles)) + draw(st.booleans()) * UTM
+
+
+def check_guarantees(outline, points):
+    shape = outline.geometry
+    rounding = 1e-12 * extent(points) + 64 * np.spacing(np.abs(points).max())
+    assert shape.is_valid, shapely.is_valid_reason(shape)
+    assert shapely.distance(shape, shapely.points(points)).max() <= outline.tolerance + rounding
+    assert abs(shape.area - outline.area) <= rounding * shape.length
+    assert 0 <= outline.fit <= 1
+    assert outline.n_points == len(points)
+    if outline.n_corners == 0:
+        assert shape.geom_type in ("Point", "LineString")
+        assert outline.area == outline.fit == 0
+        return
+    assert shape.geom_type == "Polygon"
+    assert shape.exterior.is_ccw
+    assert buildings.count_corners(shape) == outline.n_corners
+    for loop in shapely.get_rings(shape):
+        corners = shapely.get_coordinates(loop)
+        edges = np.abs(buildings.turned(np.diff(corners, axis=0), -outline.angle))
+        assert edges.min(axis=1).max() <= rounding
+        axes = edges.argmax(axis=1)
+        assert (axes != np.roll(axes, 1)).all()
+
+
+@pytest.mark.parametrize("name", SMALL_SETS)
+def test_degenerate_sets(name):
+    check_guarantees(oh.outline(SMALL_SETS[name]), SMALL_SETS[name])
+
+
+@settings(max_examples=200)
+@given(clouds())
+def test_defaults(points):
+    outline = oh.outline(points)
+    check_guarantees(outline, points)
+    assert 0 <= outline.angle < 90
+
+
+@settings(max_examples=200)
+@given(clouds(), st.sampled_from([0, 0.001, 0.02, 0.1, 5]), st.none() | angles)
+def test_any_tolerance_and_angle(points, share, angle):
+    tolerance = share * extent(points)
+    outline = oh.outline(points, tolerance, angle)
+    check_guarantees(outline, points)
+    assert outline.tolerance == tolerance
+    assert angle is None or outline.angle == angle
+
+
+@given(clouds(), seeds)
+def test_order_and_duplicates_change_nothing(points, seed):
+    shuffled = np.random.default_rng(seed).permutation(np.concatenate([points, points[::2]]))
+    rounding = 1e-9 * extent(points) + 64 * np.spacing(np.abs(points).max())
+    assert oh.outline(shuffled).geometry.equals_exact(oh.outline(points).geometry, rounding)
+
+
+@pytest.mark.parametrize("scale", [1e-9, 1 / 0.3048, 1000, 1e9])
+def test_units_change_nothing(scale):
+    random = np.random.default_rng(0)
+    for kind in buildings.SOLID + buildings.HOLLOW:
+        points = buildings.building(kind, random)[0]
+        metres, scaled = oh.outline(points), oh.outline(points * scale)
+        assert scaled.n_corners == metres.n_corners
+        assert scaled.angle == pytest.approx(metres.angle, abs=1e-6)
+        assert scaled.area / scale**2 == pytest.approx(metres.area, rel=1e-6)
+        assert scaled.tolerance / scale == pytest.approx(metres.tolerance, rel=1e-6)
+
+
+def test_longitude_and_latitude():
+    import geopandas
+
+    points, footprint, _ = buildings.building("U", np.random.default_rng(0))
+    places = geopandas.GeoSeries(shapely.points(points + UTM), crs=32631).to_crs(4326)
+    outline = oh.outline(places)
+    in_metres = geopandas.GeoSeries([outline.geometry], crs=4326).to_crs(32631).translate(*-UTM)
+    assert outline.n_corners == 8
+    assert outline.area == pytest.approx(footprint.area, rel=0.04)
+    assert buildings.overlap_ratio(in_metres[0], footprint) > 0.96
+
+
+def test_results_without_area():
+    assert oh.outline([]).geometry.is_empty
+    assert oh.outline([(3, 4)] * 3).geometry == shapely.Point(3, 4)
+    line = oh.outline([(1, 1), (4, 4), (0, 0)])
+    assert line.geometry.equals(shapely.LineString([(0, 0), (4, 4)]))
+    assert line.angle == 45
+
+
+def test_an_outline_is_immutable_and_can_be_pickled():
+    points = ell_grid()
+    outline = oh.outline(points)
+    points[:] = 0
+    copy = pickle.loads(pickle.dumps(outline))
+    assert copy.geometry.bounds == (0, 0, 39, 29)
+    assert shapely.geometry.shape(copy) == outline.geometry
+    with pytest.raises(AttributeError):
+        outline.area = 0
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "words"),
+    [
+        ({"tolerance": -1}, ValueError, "tolerance must be 0 or more"),
+        ({"tolerance": np.nan}, ValueError, "tolerance must be finite"),
+        ({"tolerance": "1"}, TypeError, "tolerance must be a number"),
+        ({"angle": np.inf}, ValueError, "angle must be finite"),
+        ({"angle": [0, 90]}, TypeError, "angle must be a number"),
+    ],
+)
+def test_bad_arguments(arguments, error, words):
+    with pytest.raises(error, match=words):
+        oh.outline(grid(2, 2), **arguments)
+    with pytest.raises(error, match=words):
+        oh.outlines(grid(2, 2), [0, 0, 1, 1], **arguments)
+
+
+@pytest.mark.parametrize("value", [np.nan, np.inf, 1e200])
+def test_a_bad_point_is_named(value):
+    with pytest.raises(ValueError, match="row 2"):
+        oh.outline([(0, 0), (1, 0), (1, value)])

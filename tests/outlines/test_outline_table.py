@@ -1,0 +1,82 @@
+"""Many outlines at once."""
+
+import pickle
+
+import buildings
+import numpy as np
+import pytest
+import shapely
+from catalogue import SMALL_SETS, grid
+
+import orthohull as oh
+
+FIELDS = ("angle", "area", "n_corners", "fit", "tolerance", "n_points")
+
+
+@pytest.fixture(scope="module")
+def town():
+    """Buildings among degenerate groups, shuffled, and enough points for several batches."""
+    random = np.random.default_rng(0)
+    kinds = (buildings.SOLID + buildings.HOLLOW) * 3
+    groups = {
+        f"{kind} {number}": buildings.building(kind, random)[0] for number, kind in enumerate(kinds)
+    } | SMALL_SETS
+    keys = np.repeat(list(groups), [len(points) for points in groups.values()])
+    order = random.permutation(len(keys))
+    return np.concatenate(list(groups.values()))[order], keys[order]
+
+
+@pytest.mark.parametrize("arguments", [{}, {"tolerance": 2}, {"angle": 115}])
+def test_each_row_equals_the_single_call(town, arguments):
+    points, keys = town
+    table = oh.outlines(points, keys, **arguments)
+    assert table.keys.tolist() == sorted(set(keys))
+    for row, key in enumerate(table.keys):
+        single = oh.outline(points[keys == key], **arguments)
+        assert table.geometry[row] == single.geometry
+        for field in FIELDS:
+            assert getattr(table, field)[row] == getattr(single, field)
+
+
+def test_threads_change_nothing(town):
+    try:
+        oh.set_threads(1)
+        alone = oh.outlines(*town)
+        oh.set_threads(3)
+        shared = oh.outlines(*town)
+    finally:
+        oh.set_threads(None)
+    assert alone.geometry.tolist() == shared.geometry.tolist()
+
+
+def test_a_data_frame_keeps_its_keys_and_crs():
+    import geopandas
+
+    points = np.concatenate([grid(11, 6), grid(4, 4) + 50])
+    frame = geopandas.GeoDataFrame(
+        {"house": ["7"] * 66 + ["007"] * 16}, geometry=shapely.points(points), crs=28992
+    )
+    result = pickle.loads(pickle.dumps(oh.outlines(frame, "house"))).to_geodataframe()
+    assert result.columns.tolist() == ["key", *FIELDS, "geometry"]
+    assert result["key"].tolist() == ["007", "7"]
+    assert result["area"].tolist() == result.area.tolist() == [9, 50]
+    assert result.crs.to_epsg() == 28992
+
+
+def test_no_points_give_no_rows():
+    table = oh.outlines(np.empty((0, 2)), [])
+    assert len(table) == len(table.area) == len(table.geometry) == 0
+
+
+def test_only_degenerate_groups():
+    table = oh.outlines([(0, 0), (5, 5), (2, 0)], [2, 1, 2])
+    assert [shape.wkt for shape in table.geometry] == ["POINT (5 5)", "LINESTRING (0 0, 2 0)"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [([1, 1, np.nan, 2], "row 2"), (["a", None, "b", "b"], "row 1"), ([1, 2], "4 points but 2")],
+)
+def test_bad_keys(keys, words):
+    with pytest.raises(ValueError, match=words):
+        oh.outlines(grid(2, 2), keys)

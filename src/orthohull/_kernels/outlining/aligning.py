@@ -87,7 +87,7 @@ def better_turn(walls: Walls, grid: Grid, scales: Scales, least: float, found: F
         if _gradient(walls, scales, rims, starts, -least, outermost) <= 0:
             return 0.0
     low, high = least, _STEEPEST
-    while high - low > max(0.5 * least, _PRECISION * low):
+    while high - low > max(0.4 * least, _PRECISION * low):  # 0.5 would tie, and rounding decide
         slope = min(3 * low, 0.5 * (low + high))
         is_short = way * _gradient(walls, scales, rims, starts, way * slope, outermost) < 0
         low, high = (slope, high) if is_short else (low, slope)

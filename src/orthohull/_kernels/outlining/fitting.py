@@ -70,7 +70,7 @@ def _lowest_height(
         if beyond > 0:
             below = math.sqrt(max(scales.tolerance**2 - beyond**2, 0.0))
             lowest = max(lowest, found[index, 1] - below)
-    return lowest
+    return float(lowest)
 
 
 @helper

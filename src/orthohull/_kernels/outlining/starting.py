@@ -19,6 +19,7 @@ def starting_angles(xy: Floats, starts: Ints, lines: Floats, wedges: Floats, ste
     `lines` and `wedges` are those of right angles, and `steps` is that count's column.
     """
     angles = np.empty(len(starts) - 1, np.float64)
+    with_cuts = bool(np.False_)  # A literal would compile `find_escapes` a second time.
     for group in range(len(angles)):
         own = xy[starts[group] : starts[group + 1]]
         rows = exposed(own, lines)
@@ -26,7 +27,7 @@ def starting_angles(xy: Floats, starts: Ints, lines: Floats, wedges: Floats, ste
         for index in range(len(rows)):
             rim[index, 0], rim[index, 1] = own[rows[index], 0], own[rows[index], 1]
         points, _, _, _, _, rounding = arrange(rim)
-        escapes = find_escapes(points, math.pi / 2, rounding, np.bool_(False))
+        escapes = find_escapes(points, math.pi / 2, rounding, with_cuts)
         turns, events = turn_wedges(escapes, len(points), wedges, math.pi / 2)
         changes, counts = tally(turns, events, len(wedges))
         angles[group] = angle_of_fewest(changes, counts, steps, 90.0)

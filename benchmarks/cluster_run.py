@@ -1,7 +1,7 @@
 """`orthohull best --scheduler` on one worker and on two, and the bytes that move.
 
 The workers are processes on this machine with one thread each. Every file covers the whole disc.
-Writes 0.8 GB of LAZ to a temporary folder.
+Writes 0.6 GB of LAZ to a temporary folder.
 """
 
 import argparse
@@ -18,6 +18,7 @@ from distributed import LocalCluster
 from orthohull._cli.main import run
 
 ONE_THREAD = {"ORTHOHULL_THREADS": "1", "RAYON_NUM_THREADS": "1"}  # The second is the LAZ reader's.
+SURVEY = 1e12
 
 
 def best(paths, address):
@@ -41,6 +42,16 @@ def measure(paths, n_workers):
         return timed(best, paths, cluster.scheduler_address), loopback_bytes() - before
 
 
+def print_estimate(scale, stored, seconds, moved):
+    """The job of two workers, `scale` times over."""
+    hours = 2 * seconds * scale / 3600
+    print("| for 10¹² points | estimate |\n|---|---|")
+    print(f"| LAZ to read | {stored * scale / 1e12:.0f} TB |")
+    print(f"| work | {hours:.0f} worker-hours |")
+    print(f"| time on 100 workers | {hours * 60 / 100:.0f} minutes |")
+    print(f"| bytes moved between processes | {moved * scale / 1e9:.0f} GB |")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--files", type=int, default=20)
@@ -56,8 +67,11 @@ def main():
     print("| workers | time | speed-up | points a second | bytes moved | of the files' size |")
     print("|---|---|---|---|---|---|")
     for n_workers, (seconds, moved) in costs.items():
-        speed = f"{seconds:.1f} s | {costs[1][0] / seconds:.2f} | {n_points / seconds:.2g}"
+        rate = f"{n_points / seconds / 1e6:.1f} million"
+        speed = f"{seconds:.1f} s | {costs[1][0] / seconds:.2f} | {rate}"
         print(f"| {n_workers} | {speed} | {moved / 1e6:.1f} MB | {moved / stored:.2%} |")
+    print()
+    print_estimate(SURVEY / n_points, stored, *costs[2])
 
 
 if __name__ == "__main__":

@@ -33,14 +33,14 @@ def condense(collection: Any, directions: Any = 2) -> Floats:
     Returns
     -------
     (m, 2) array
-        Some of the input's points, in their order.
+        Some of the input's points, in their order: all that matter, and others near the rim.
 
     Examples
     --------
     >>> import dask.array as da
     >>> import orthohull.distributed
     >>> points = da.random.default_rng(0).random((1_000_000, 2), chunks=(100_000, 2))
-    >>> len(orthohull.distributed.condense(points)) < 5000
+    >>> len(orthohull.distributed.condense(points)) < 20_000
     True
     """
     dask = require("dask", "dask", "orthohull.distributed")

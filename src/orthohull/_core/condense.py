@@ -35,13 +35,13 @@ def condense(chunks: Iterable[Any], directions: Any = 2) -> Floats:
     Returns
     -------
     (m, 2) array
-        Some of the input's points, in their order.
+        Some of the input's points, in their order: all that matter, and others near the rim.
 
     Examples
     --------
     >>> rng = np.random.default_rng(0)
     >>> few = oh.condense(rng.random((100_000, 2)) for _ in range(10))
-    >>> len(few) < 5000
+    >>> len(few) < 20_000
     True
     >>> oh.condense([]).shape
     (0, 2)

@@ -10,7 +10,7 @@ from orthohull._kernels.arranging import bounds
 from orthohull._kernels.compiling import helper
 from orthohull._kernels.outlining.aligning import better_turn
 from orthohull._kernels.outlining.cover import cover_points
-from orthohull._kernels.outlining.filling import POINTS_PER_CORNER, fill_detail
+from orthohull._kernels.outlining.filling import fill_detail
 from orthohull._kernels.outlining.fitting import measure_fit, settle, tighten
 from orthohull._kernels.outlining.grid import OPENING, Grid, file_points, turn
 from orthohull._kernels.outlining.walls import (
@@ -43,7 +43,7 @@ class Drawing(NamedTuple):
 @helper
 def _tight_walls(turned: Floats, scales: Scales, found: Floats) -> tuple[Walls, Grid]:
     """Walls that hold all the points."""
-    tolerance, spacing, disorder, clearance, rounding = scales
+    tolerance, spacing, disorder, price, clearance, rounding = scales
     left, bottom, right, top = bounds(turned)
     most_cells = _CELLS_PER_POINT * len(turned) + _SPARE_CELLS
     cell = max(spacing, tolerance / (OPENING + 1))
@@ -56,7 +56,9 @@ def _tight_walls(turned: Floats, scales: Scales, found: Floats) -> tuple[Walls, 
             break
         cell *= 1.5
     # Walls on the grid may be a cell off, so at first only what is surely detail goes.
-    fill_detail(walls, Scales(tolerance - cell, 0.5 * spacing, disorder, clearance, rounding))
+    fill_detail(
+        walls, Scales(tolerance - cell, 0.5 * spacing, disorder, price, clearance, rounding)
+    )
     while True:
         walls = remaining(walls)
         tighten(walls, grid, scales, found)
@@ -79,12 +81,12 @@ def draw(points: Floats, angle: float, refine: bool, scales: Scales, extent: flo
         angle = (angle + math.degrees(change) + 90) % 90
         refine = abs(change) * extent > _LAST_SHIFT * scales.spacing
     area, perimeter = area_and_perimeter(walls)
-    cost = area / scales.spacing**2 + POINTS_PER_CORNER * len(walls.height)
+    cost = area / scales.spacing**2 + scales.corner_price * len(walls.height)
     if area < 0.5 * scales.spacing * perimeter:  # A mere rim of points surrounds no courtyard.
         for wall in range(walls.before[0] + 1, len(walls.height)):
             walls.heading[wall] = GONE
         walls = remaining(walls)
-    elif len(points) >= POINTS_PER_CORNER * len(walls.height):  # Enough to tell a stray.
+    elif len(points) >= scales.corner_price * len(walls.height):  # Enough to tell a stray.
         walls = settle(walls, grid, scales, found)
         fill_detail(walls, scales)
         walls = remaining(walls)

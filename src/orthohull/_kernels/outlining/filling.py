@@ -12,11 +12,18 @@ import math
 from orthohull._kernels.compiling import inline
 from orthohull._kernels.outlining.walls import GONE, Scales, Walls, ends_convex, length, room
 
-# A rectangle in which m points are due is empty by chance with probability exp(-m), but it has
-# many places and shapes to try. At this many a corner, about one outline in 1000 gets a false one.
-POINTS_PER_CORNER = 6.0
-# Areas start as whole numbers of cells. Thresholds between those leave rounding no say.
-_UNTIE, _GROWTH = 0.999, math.sqrt(2)
+# Areas start as whole numbers of cells. No two are in this ratio, so rounding has no say.
+_GROWTH = math.sqrt(2)
+
+
+@inline
+def corner_price(n_points: int) -> float:
+    """How many points must be missing from a rectangle for each corner that it adds.
+
+    One in which m points are due is empty by chance with probability exp(-m), but the more
+    points there are, the more places and shapes it has to try.
+    """
+    return math.log(2 * n_points)
 
 
 @inline
@@ -51,9 +58,9 @@ def _try_filling(walls: Walls, wall: int, scales: Scales, most: float) -> float:
     is_hole = is_bay and walls.after[after] == walls.before[before]
     width, depth = length(walls, wall), length(walls, after) if is_hole else min(behind, ahead)
     area = width * depth
-    by_chance = (4 if is_bay else 2) * POINTS_PER_CORNER * scales.spacing**2
+    by_chance = (4 if is_bay else 2) * scales.corner_price * scales.spacing**2
     is_narrow = min(width, depth) < max(scales.tolerance, 2 * scales.clearance) - scales.rounding
-    if depth == math.inf or not (is_narrow or area < by_chance * _UNTIE):
+    if depth == math.inf or not (is_narrow or area < by_chance):
         return math.inf
     if area > most:
         return area

@@ -1,7 +1,7 @@
 """From points to an outline.
 
-1. Estimate how far apart the points lie (`spacing`).
-2. At the starting angle, cover them with cells and trace those (`grid`, `cover`, `walls`).
+1. Find an angle to start from, and how far apart the points lie (`starting`, `spacing`).
+2. At that angle, cover them with cells and trace those (`grid`, `cover`, `walls`).
 3. Fill what is detail or chance, and pull the walls tight (`filling`, `fitting`).
 4. Refine the angle along those walls, and draw them again (`aligning`, `drawing`).
 5. Let each wall settle where the points thin out (`fitting`).
@@ -15,6 +15,7 @@ from orthohull._kernels.arithmetic import unit_vector
 from orthohull._kernels.arranging import arrange, bounds
 from orthohull._kernels.compiling import helper, inline, kernel
 from orthohull._kernels.outlining.drawing import draw
+from orthohull._kernels.outlining.filling import corner_price
 from orthohull._kernels.outlining.grid import turn
 from orthohull._kernels.outlining.spacing import estimate_spacing
 from orthohull._kernels.outlining.walls import Scales, Walls, area_and_perimeter, span
@@ -103,7 +104,8 @@ def outline_groups(
             # The floor keeps walls apart when their corners are rounded to the plane.
             spacing = max(spacing, 16 * rounding)
             used = tolerance if tolerance >= 0 else _TOLERANCE_IN_SPACINGS * spacing * scale
-            scales = Scales(min(used / scale, extent), spacing, disorder, spacing / 4, rounding)
+            detail, price = min(used / scale, extent), corner_price(len(points))
+            scales = Scales(detail, spacing, disorder, price, spacing / 4, rounding)
             best = draw(points, angle, refine, scales, extent)
             if refine and best.fit < _POOR_FIT:
                 angle = best.angle

@@ -33,11 +33,12 @@ class Walls(NamedTuple):
 
 
 class Scales(NamedTuple):
-    """The lengths that decide what is detail."""
+    """The measures that decide what is detail."""
 
     tolerance: float
     spacing: float
     disorder: float  # from 0 for a lattice to 1 for random points
+    corner_price: float  # in missing points
     clearance: float  # the least distance between two walls
     rounding: float
 

@@ -68,11 +68,12 @@ def test_delft(real_data):
 
 
 @pytest.mark.parametrize("angle", ANY_ANGLE)
-def test_a_turned_grid_is_traced_exactly(angle):
-    outline = oh.outline(buildings.turned(ell_grid(40, 30), angle))
+@pytest.mark.parametrize(("width", "height"), [(40, 30), (8, 6)])
+def test_a_turned_grid_is_traced_exactly(angle, width, height):
+    outline = oh.outline(buildings.turned(ell_grid(width, height), angle))
     assert outline.n_corners == 6
     assert buildings.angle_error(outline.angle, angle) < 1e-9
-    assert outline.area == pytest.approx(39 * 29 - 20 * 15, rel=1e-9)
+    assert outline.area == pytest.approx((width - 1) * (height - 1) - width * height / 4, rel=1e-9)
     assert outline.fit == 1
 
 

@@ -1,6 +1,7 @@
 """Imports point one way."""
 
 import ast
+import sys
 from pathlib import Path
 
 import pytest
@@ -10,9 +11,9 @@ import orthohull
 PACKAGE = Path(orthohull.__file__).parent
 # A layer may import those in earlier rows.
 ROWS = [
-    ["_types", "_errors", "_staging"],
+    ["_types", "_errors"],
     ["_kernels", "_inputs"],
-    ["_core"],
+    ["_core", "_staging"],
     ["_files", "_pictures", "_dask"],
     ["distributed"],
     ["_cli"],
@@ -43,4 +44,4 @@ def test_a_layer_imports_only_lower_ones(layer):
 
 def test_kernels_know_only_arrays():
     libraries = {name.split(".")[0] for name in imports("_kernels")}
-    assert libraries <= {"collections", "llvmlite", "math", "numba", "numpy", "orthohull", "typing"}
+    assert libraries - sys.stdlib_module_names == {"llvmlite", "numba", "numpy", "orthohull"}

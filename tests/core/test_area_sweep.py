@@ -134,3 +134,24 @@ def test_known_answers(real_data, known):
     areas = [oh.hull(points, 0, lines).area, low.area, high.area]
     assert areas == pytest.approx([at_zero, least, most], rel=5e-10)
     assert [low.angle, high.angle] == pytest.approx([least_angle, most_angle], abs=5e-7)
+
+
+def _walk(n):
+    return np.column_stack([np.arange(n), np.random.default_rng(0).normal(size=n).cumsum()])
+
+
+@pytest.mark.parametrize("lines", [2, (0, 20, 90)], ids=str)
+@pytest.mark.parametrize(
+    "points",
+    [band(70_000), _walk(70_000), np.round(_walk(70_000)), _walk(70_000)[:, ::-1] * [0.3, 1]],
+    ids=["band", "walk", "walk on a grid", "steep walk"],
+)
+def test_a_sweep_large_enough_to_be_shared_among_threads(points, lines):
+    sweep, slack = oh.sweep(points, lines), area_slack(points)
+    angles = [0, 45, 90, 135, *np.random.default_rng(1).uniform(0, 180, 8)]
+    expected = [oh.hull(points, angle, lines).area for angle in angles]
+    assert sweep.area(angles) == pytest.approx(expected, abs=slack)
+    assert sweep._sectors.is_large
+    at_events = sweep.area(sweep.profile.start)
+    assert sweep.best("min-area").area <= at_events.min() + slack
+    assert sweep.best("max-area").area >= at_events.max() - slack

@@ -1,7 +1,8 @@
 """The area through a whole period: run the frames, then add up the sectors."""
 
 import math
-from itertools import accumulate
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,14 +13,27 @@ from orthohull._core.threads import run_all
 from orthohull._errors import InputError
 from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle
 from orthohull._kernels.frame_area import play_events
-from orthohull._kernels.frame_events import find_events
-from orthohull._kernels.profile import combine
-from orthohull._types import Floats, Ints
+from orthohull._kernels.frame_events import Found, find_events
+from orthohull._kernels.profile import TIE, combine
+from orthohull._kernels.sorting import sort_together
+from orthohull._types import Floats, Indices, Ints
 
 # Points left by the sieve, times frames. Near it a sweep takes a minute and 10 to 20 GB.
 MOST_WORK = 200_000_000
 _WORTH_THREADS = 20_000
 _NO_PIECES = np.empty((0, 4))
+
+
+class _Stretch(NamedTuple):
+    """A part of a frame: its rows of the profiles, then the first arguments of `play_events`."""
+
+    rows: slice
+    points: Floats
+    sets: Ints
+    events: Indices
+    cover: float
+    middle: float
+    aperture: float
 
 
 class SectorProfiles(NamedTuple):
@@ -30,22 +44,31 @@ class SectorProfiles(NamedTuple):
     spans: Ints
     convex_area: float
     directions: Directions
+    is_large: bool  # enough for two threads to search half the period each
 
     def best_angle(self, sign: float) -> float:
         """The degrees at which sign * area is least."""
-        radians, _ = self._combine(sign, _NO_PIECES)
+        if self.is_large:
+            halves = run_all(lambda half: self._combine(*half, sign), [(0.0, 0.5), (0.5, 1.0)])
+            _, radians, _ = halves[halves[1][0] < halves[0][0] - TIE]
+        else:
+            _, radians, _ = self._combine(0.0, 1.0, sign)
         return plain_angle(radians, ANGLE_ROUNDING, self.directions.period)
 
     def pieces(self) -> Floats:
         """(m, 4): each piece's start in radians and its three terms, in the cloud's units."""
-        pieces = np.empty((self._combine(1.0, _NO_PIECES)[1], 4))
-        self._combine(1.0, pieces)
+        pieces = np.empty((self._combine(0.0, 1.0, 1.0)[2], 4))
+        self._combine(0.0, 1.0, 1.0, pieces)
         pieces[:, 1] += self.convex_area
         return pieces
 
-    def _combine(self, sign: float, pieces: Floats) -> tuple[float, int]:
-        bisectors, period = self.directions.frames.bisectors, math.radians(self.directions.period)
-        return combine(self.angles, self.terms, self.spans, bisectors, period, sign, pieces)
+    def _combine(
+        self, start: float, limit: float, sign: float, pieces: Floats = _NO_PIECES
+    ) -> tuple[float, float, int]:
+        """`start` and `limit` are shares of the period."""
+        period = math.radians(self.directions.period)
+        shared = self.angles, self.terms, self.spans, self.directions.frames.bisectors
+        return combine(*shared, start * period, limit * period, sign, pieces)
 
 
 def check_work(n_points: int, n_passes: int) -> None:
@@ -63,18 +86,31 @@ def sweep_sectors(cloud: Cloud, directions: Directions) -> SectorProfiles:
     shapes = directions.frames.shapes.tolist()
     check_work(len(points), len(shapes))
     threaded = len(points) * len(shapes) >= _WORTH_THREADS
-    found = run_all(lambda shape: find_events(points, *shape), shapes, threaded)
-    angles, convex_area = np.concatenate([frame[0] for frame in found]), found[0][1]
-    edges = [0, *accumulate(len(frame[0]) for frame in found)]
-    states = [frame[2:] for frame in found]
-    del found  # Free the frames' own turns before the terms take their room.
+    frames = run_all(lambda shape: find_events(points, *shape), shapes, threaded)
+    convex_area = frames[0][1]
+    frame_edges = np.array([0, *accumulate(len(frame[2]) for frame in frames)])
+    stretches = [
+        stretch
+        for frame, shape, first_row in zip(frames, shapes, frame_edges.tolist(), strict=False)
+        for stretch in _stretches(frame, shape, first_row)
+    ]
+    angles = np.concatenate([frame[2] for frame in frames])
+    del frames  # Free the frames' own turns before the terms take their room.
+    run_all(lambda each: sort_together(angles[each.rows], each.events), stretches, threaded)
     terms = np.empty((len(angles), 3))
+    run_all(
+        lambda each: play_events(*each[1:], angles[each.rows], terms[each.rows]),
+        stretches,
+        threaded,
+    )
+    spans = frame_edges.take(directions.frames.spans)
+    is_large = len(stretches) > len(shapes)
+    return SectorProfiles(angles, terms, spans, convex_area, directions, is_large)
 
-    def play(frame: int) -> None:
-        own = slice(edges[frame], edges[frame + 1])
-        middle, _, aperture = shapes[frame]
-        play_events(*states[frame], middle, aperture, angles[own], terms[own])
 
-    run_all(play, range(len(shapes)), threaded)
-    spans = np.array(edges).take(directions.frames.spans)
-    return SectorProfiles(angles, terms, spans, convex_area, directions)
+def _stretches(frame: Found, shape: list[float], first_row: int) -> Iterator[_Stretch]:
+    points, _, _, events, edges, sets, covers = frame
+    middle, _, aperture = shape
+    for number, (first, stop) in enumerate(pairwise(edges.tolist())):
+        rows, state = slice(first_row + first, first_row + stop), sets[3 * number : 3 * number + 3]
+        yield _Stretch(rows, points, state, events[first:stop], covers[number], middle, aperture)

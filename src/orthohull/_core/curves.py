@@ -128,7 +128,7 @@ class Curve(NamedTuple):
         curvature = 2 * np.sin(self.bends / 2) / length
         pieces = np.column_stack([*map(as_pairs, (left, right, normal)), curvature, sign])
         pieces = pieces[sign != 0]
-        return pieces.take(np.argsort(pieces[:, LEFT_X]), axis=0)
+        return np.asarray(pieces[np.argsort(pieces[:, LEFT_X])])
 
 
 def wound_polygons(segments: Floats) -> Any:

@@ -9,13 +9,16 @@ from orthohull._core.threads import run_all
 from orthohull._errors import InputError
 from orthohull._kernels import sieve
 from orthohull._kernels.arranging import LARGEST_COORDINATE, first_unusable
-from orthohull._types import Floats, Ints
+from orthohull._types import Bools, Floats, Ints
 
 Array = TypeVar("Array", Floats, Ints)
 
 # From this many points on, a grid made from a sample drops most of them with one look-up each.
 WORTH_A_GRID = 1 << 16
 _ROWS_PER_TASK = 1 << 18
+_WORTH_THREADS = 1 << 21
+# With more, the cones are so narrow that a sample leaves them empty where all points would not.
+_FEW_LINES = 5
 
 
 def check_usable(xy: Floats, rows: Ints | None = None, first_row: int = 0) -> None:
@@ -46,23 +49,26 @@ def sift(xy: Floats, lines: Floats, first_row: int = 0) -> tuple[Floats, Ints]:
     """
     rows = None
     if len(xy) >= WORTH_A_GRID:
-        xy, rows = _sift_coarsely(read_only(xy), lines, first_row)
+        # Sample and grid cost a small share of the pass, and leave a rim of about equal width.
+        size = min(int(1.5 * len(xy) ** (2 / 3)), 1 << 18)
+        sample = read_only(sieve.spread_sample(read_only(xy), size))
+        if first_unusable(sample) >= 0:
+            check_usable(xy, None, first_row)
+        cells, grid = sieve.open_cells(sample, lines, int(1.5 * math.sqrt(size)))
+        if len(sieve.in_open_cells(sample, 0, cells, grid)[1]) <= 0.8 * size:
+            xy, rows = _in_open_cells(read_only(xy), cells, grid)
+        elif len(lines) <= _FEW_LINES and len(sieve.exposed(sample, lines)) == size:
+            check_usable(xy, None, first_row)
+            return xy.copy(), np.arange(len(xy))  # A curve: the sieve would drop next to nothing.
     check_usable(xy, rows, first_row)
     kept = sieve.exposed(read_only(xy), lines)
     return xy.take(kept, axis=0), kept.astype(np.int64) if rows is None else rows.take(kept)
 
 
-def _sift_coarsely(xy: Floats, lines: Floats, first_row: int) -> tuple[Floats, Ints | None]:
-    # Sample and grid cost a small share of the pass, and leave a rim of about equal width.
-    size = min(int(len(xy) ** (2 / 3)), 1 << 18)
-    sample = sieve.spread_sample(xy, size)
-    if first_unusable(read_only(sample)) >= 0:
-        check_usable(xy, None, first_row)
-    cells, grid = sieve.open_cells(read_only(sample), lines, int(1.2 * math.sqrt(size)))
-    if len(sieve.in_open_cells(read_only(sample), 0, cells, grid)[1]) > 0.8 * size:
-        return xy, None
+def _in_open_cells(xy: Floats, cells: Bools, grid: sieve.Box) -> tuple[Floats, Ints]:
     parts = run_all(
         lambda start: sieve.in_open_cells(xy[start : start + _ROWS_PER_TASK], start, cells, grid),
         range(0, len(xy), _ROWS_PER_TASK),
+        len(xy) >= _WORTH_THREADS,
     )
     return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])

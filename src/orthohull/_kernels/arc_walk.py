@@ -72,7 +72,7 @@ def _trace(apexes: Floats, spans: Floats, aperture: float, arcs: Floats) -> int:
                 _open(arcs, count, 0.0, previous, escape, _NONE)
                 carried[escape], previous, count = count, escape, count + 1
             if carried[escape] != _NONE:
-                bitset.add(present, 0, rank)
+                bitset.toggle(present, 0, rank)
         if frame == 0:
             _open(arcs, count, 0.0, previous, _NONE, _NONE)
             carried[_NONE], count, n_initial = count, count + 1, count + 1
@@ -84,12 +84,12 @@ def _trace(apexes: Floats, spans: Floats, aperture: float, arcs: Floats) -> int:
             ended = carried[following]
             arcs[ended, TO] = angle
             if leaves:
-                bitset.remove(present, 0, ranks[escape])
+                bitset.toggle(present, 0, ranks[escape])
                 own, carried[escape] = carried[escape], _NONE
                 arcs[ended, REACHES], arcs[own, TO] = escape, angle
                 _open(arcs, count, angle, int(arcs[own, FIRST]), following, own)
             else:
-                bitset.add(present, 0, ranks[escape])
+                bitset.toggle(present, 0, ranks[escape])
                 _open(arcs, count, angle, int(arcs[ended, FIRST]), escape, -1 - escape)
                 carried[escape], count = count, count + 1
                 _open(arcs, count, angle, escape, following, ended)

@@ -6,7 +6,7 @@ import numpy as np
 
 from orthohull._kernels.arithmetic import EPSILON
 from orthohull._kernels.compiling import inline, kernel
-from orthohull._kernels.memory import empty
+from orthohull._kernels.memory import AHEAD, empty, prefetch
 from orthohull._kernels.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices
 
@@ -30,6 +30,7 @@ def bounds(xy: Floats) -> tuple[float, float, float, float]:
     """Left, bottom, right and top; zeros for no points."""
     if len(xy) == 0:
         return 0.0, 0.0, 0.0, 0.0
+    assert xy.shape[1] == 2
     left = right = xy[0, 0]
     bottom = top = xy[0, 1]
     for row in range(len(xy)):
@@ -87,6 +88,7 @@ def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
     points = empty((count, 2), np.float64)
     shrink = 1 / scale
     for index in range(count):
+        prefetch(xy, order[min(index + AHEAD, count - 1)])
         points[index, 0] = (xy[order[index], 0] - centre_x) * shrink
         points[index, 1] = (xy[order[index], 1] - centre_y) * shrink
     return points, order[:count], centre_x, centre_y, scale, min(tolerance * shrink, 1.0)

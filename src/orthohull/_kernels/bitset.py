@@ -8,13 +8,14 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from orthohull._kernels.compiling import helper, inline
+from orthohull._kernels.memory import prefetch
 from orthohull._types import Ints
 
 
 @helper
 def empty_sets(n_sets: int, capacity: int) -> Ints:
     n_words = 2
-    while 32 * n_words < capacity:
+    while 32 * n_words <= capacity:
         n_words *= 2
     sets = np.empty((n_sets, n_words), np.int64)
     for row in range(n_sets):
@@ -24,24 +25,35 @@ def empty_sets(n_sets: int, capacity: int) -> Ints:
 
 
 @inline
-def add(sets: Ints, row: int, member: int) -> None:
+def preset(sets: Ints, row: int, member: int, is_present: bool) -> None:
+    """Fill empty sets without branching. They are ready once `settle` has run."""
+    bit = 32 * sets.shape[1] + member
+    sets[row, np.uint32(bit >> 6)] |= is_present << (bit & 63)
+
+
+@inline
+def settle(sets: Ints) -> None:
+    for row in range(len(sets)):
+        for word in range(sets.shape[1] - 1, 0, -1):
+            sets[row, word >> 6] |= (sets[row, word] != 0) << (word & 63)
+
+
+@inline
+def toggle(sets: Ints, row: int, member: int) -> None:
+    """Add a member that is absent, or remove one that is present."""
     bit = 32 * sets.shape[1] + member
     while True:
-        word = sets[row, bit >> 6]
-        sets[row, bit >> 6] = word | (1 << (bit & 63))
-        if word != 0 or bit < 64:
+        word, mask = np.uint32(bit >> 6), 1 << (bit & 63)
+        sets[row, word] ^= mask
+        if sets[row, word] & ~mask or bit < 64:
             return
         bit >>= 6
 
 
 @inline
-def remove(sets: Ints, row: int, member: int) -> None:
-    bit = 32 * sets.shape[1] + member
-    while True:
-        sets[row, bit >> 6] &= ~(1 << (bit & 63))
-        if sets[row, bit >> 6] != 0 or bit < 64:
-            return
-        bit >>= 6
+def expect(sets: Ints, row: int, member: int) -> None:
+    """Start loading what a search near `member` will read first."""
+    prefetch(sets[row], (32 * sets.shape[1] + member) >> 6)
 
 
 @inline
@@ -55,7 +67,7 @@ def after(sets: Ints, row: int, place: int) -> int:
     base = 32 * sets.shape[1]
     bit: int = base + place
     while True:
-        higher = sets[row, bit >> 6] & (-2 << (bit & 63))
+        higher = sets[row, np.uint32(bit >> 6)] & (-2 << (bit & 63))
         if higher:
             break
         if bit < 64:
@@ -68,16 +80,17 @@ def after(sets: Ints, row: int, place: int) -> int:
 
 
 @inline
-def at_or_before(sets: Ints, row: int, place: int) -> int:
-    """The greatest member up to `place`, or -1."""
+def before(sets: Ints, row: int, place: int) -> int:
+    """The greatest member below `place`, or -1."""
     base = 32 * sets.shape[1]
     bit: int = base + place
-    lower = sets[row, bit >> 6] & ~(-2 << (bit & 63))
-    while not lower:
+    while True:
+        lower = sets[row, np.uint32(bit >> 6)] & ~(-1 << (bit & 63))
+        if lower:
+            break
         if bit < 64:
             return -1
         bit >>= 6
-        lower = sets[row, bit >> 6] & ~(-1 << (bit & 63))
     bit = (bit | 63) - leading_zeros(lower)
     while bit < base:
         bit = 64 * bit + 63 - leading_zeros(sets[row, bit])

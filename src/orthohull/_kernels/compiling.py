@@ -1,6 +1,9 @@
 """How kernels are compiled and cached.
 
 Numba's cache does not notice an edit to a callee in another file: `make clean` clears it.
+
+Two habits of the kernels are for speed. An index cast to `np.uint32` is not checked for being
+negative, and after `assert points.shape[1] == 2` the compiler knows the stride.
 """
 
 from collections.abc import Callable

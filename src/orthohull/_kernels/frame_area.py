@@ -16,7 +16,7 @@ from orthohull._kernels import bitset
 from orthohull._kernels.arithmetic import add_compensated
 from orthohull._kernels.compiling import inline, kernel
 from orthohull._kernels.frame_events import CUT_DELAY, CUTS, trapezoid
-from orthohull._kernels.memory import prefetch
+from orthohull._kernels.memory import AHEAD, prefetch
 from orthohull._kernels.tangents import LOWER, UPPER, offset
 from orthohull._types import Floats, Indices, Ints
 
@@ -25,7 +25,6 @@ Vector = tuple[float, float]
 Products = tuple[float, float, float, float]
 
 _NOTHING = (0.0, 0.0, 0.0, 0.0)
-_AHEAD = 12
 # Up to this tangent, a short series gives the angle to the last place.
 _SMALL = 1e-3
 
@@ -43,8 +42,8 @@ def _plus(total: Products, weight: float, a: Vector, b: Vector) -> Products:
 
 @inline
 def _overlap(points: Floats, sets: Ints, cut: int) -> Products:
-    p, q = bitset.at_or_before(sets, UPPER, cut), bitset.after(sets, UPPER, cut)
-    r, s = bitset.at_or_before(sets, LOWER, cut), bitset.after(sets, LOWER, cut)
+    p, q = bitset.before(sets, UPPER, cut + 1), bitset.after(sets, UPPER, cut)
+    r, s = bitset.before(sets, LOWER, cut + 1), bitset.after(sets, LOWER, cut)
     if min(min(p, q), min(r, s)) < 0:
         return _NOTHING
     return _plus(_NOTHING, 1.0, offset(points, r, q), offset(points, p, s))
@@ -52,24 +51,24 @@ def _overlap(points: Floats, sets: Ints, cut: int) -> Products:
 
 @inline
 def _joining(points: Floats, sets: Ints, side: int, point: int) -> Products:
-    """What the area gains when a point, not now in its set, joins a staircase."""
-    left, right = bitset.at_or_before(sets, side, point), bitset.after(sets, side, point)
+    """What the area gains when a point joins a staircase."""
+    left, right = bitset.before(sets, side, point), bitset.after(sets, side, point)
     if left < 0 or right < 0:
         step = offset(points, point, max(max(left, right), 0))
         return _plus(_NOTHING, -0.5 if max(left, right) >= 0 else 0.0, step, step)
     before, beyond = offset(points, left, point), offset(points, point, right)
     gain = _plus(_NOTHING, 1.0, beyond, before)
     # The overlaps under the old step now end at the point. In exact order there is at most one.
-    cut = -1 if bitset.is_empty(sets, CUTS) else bitset.at_or_before(sets, CUTS, right - 1)
+    cut = -1 if bitset.is_empty(sets, CUTS) else bitset.before(sets, CUTS, right)
     while cut >= left:
-        far_left = bitset.at_or_before(sets, 1 - side, cut)
+        far_left = bitset.before(sets, 1 - side, cut + 1)
         far_right = bitset.after(sets, 1 - side, cut)
         if far_left >= 0 and far_right >= 0:
-            if cut < point:
-                gain = _plus(gain, -1.0, beyond, offset(points, left, far_right))
-            else:
-                gain = _plus(gain, -1.0, offset(points, far_left, right), before)
-        cut = bitset.at_or_before(sets, CUTS, cut - 1) if cut > left else -1
+            on_right = cut >= point  # A coin toss, so the corners are picked by arithmetic.
+            a = offset(points, point + (far_left - point) * on_right, right)
+            b = offset(points, left, far_right + (point - far_right) * on_right)
+            gain = _plus(gain, -1.0, a, b)
+        cut = bitset.before(sets, CUTS, cut)
     # For the lower wedge a and b trade places, which only turns the cross product's sign.
     return gain[0], gain[1] * (1 - 2 * side), gain[2], gain[3]
 
@@ -90,9 +89,9 @@ def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Pr
     """The sums at the frame's start. A plain area counts as twice itself in the cross product."""
     total, lost = (0.0, -2 * cover, 0.0, 0.0), _NOTHING
     for kind in range(3):
-        right = bitset.at_or_before(sets, kind, len(points) - 1)
+        right = bitset.before(sets, kind, len(points))
         while right >= 0:
-            left = bitset.at_or_before(sets, kind, right - 1) if right else -1
+            left = bitset.before(sets, kind, right)
             if kind == CUTS:
                 total, lost = _accumulate(total, lost, 1.0, _overlap(points, sets, right))
             elif left >= 0:
@@ -128,25 +127,27 @@ def play_events(
 ) -> None:
     """Fill `terms`, (n_events, 3), and change `turns` to angles, both for middle + β.
 
-    The first four arguments and `turns` come from `find_events`.
+    The first four arguments and `turns` are one stretch from `find_events`, sorted by turn.
     """
+    assert points.shape[1] == 2
     half_cosecant = 0.5 / math.sin(aperture)
     half_cotangent = half_cosecant * math.cos(aperture)
     cosine, sine = half_cosecant * math.cos(2 * middle), half_cosecant * math.sin(2 * middle)
     total, lost = _first_state(points, sets, cover)
     for index in range(len(events)):
-        prefetch(points, events[min(index + _AHEAD, len(events) - 1)] >> 3)
+        coming = events[min(index + AHEAD, len(events) - 1)] >> 3
+        prefetch(points, coming - 2)
+        prefetch(points, coming + 2)
+        for kind in range(3):
+            bitset.expect(sets, kind, coming)
         if index:
             member, kind, leaves = events[index] >> 3, events[index] >> 1 & 3, events[index] & 1
-            if leaves:
-                bitset.remove(sets, kind, member)
             if kind == CUTS:
                 change = _overlap(points, sets, member)
-                turns[index] += CUT_DELAY if leaves else -CUT_DELAY  # It has served its order.
+                turns[index] += CUT_DELAY * (2 * leaves - 1)  # It has served its order.
             else:
                 change = _joining(points, sets, kind, member)
-            if not leaves:
-                bitset.add(sets, kind, member)
+            bitset.toggle(sets, kind, member)
             total, lost = _accumulate(total, lost, 1.0 - 2 * leaves, change)
         real, imaginary = total[2] + lost[2], total[3] + lost[3]
         terms[index, 0] = half_cotangent * (total[0] + lost[0]) + 0.5 * (total[1] + lost[1])

@@ -18,7 +18,6 @@ from orthohull._kernels.arithmetic import EPSILON, add_compensated
 from orthohull._kernels.arranging import turn_and_sort
 from orthohull._kernels.compiling import helper, inline, kernel
 from orthohull._kernels.memory import empty
-from orthohull._kernels.sorting import sort_together
 from orthohull._kernels.tangents import (
     LEFT,
     LOWER,
@@ -30,6 +29,8 @@ from orthohull._kernels.tangents import (
 )
 from orthohull._types import Floats, Indices, Ints
 
+Found = tuple[Floats, float, Floats, Indices, Indices, Ints, Floats]
+
 # The three ordered sets are UPPER, LOWER and CUTS. Cut i lies between points i and i + 1.
 CUTS = 2
 # An event is 8 * member + 2 * set + (1 if the member leaves it).
@@ -37,6 +38,7 @@ CUTS = 2
 # A cut starts this much late and ends this much early, so that rounding never has it exist
 # without its steps. Else many cuts could span one step, and collinear points cost O(n²).
 CUT_DELAY = 16 * EPSILON
+WORTH_STRETCHES = 1 << 16
 
 
 @helper
@@ -77,12 +79,29 @@ def _turn_at(points: Floats, left: int, right: int, cosine: float, sine: float) 
 
 
 @inline
+def _is_never_a_cut(
+    points: Floats, tangents: Indices, split: int, cosine: float, sine: float
+) -> bool:
+    """A quick test: whether a point at the gap sees the other side under clearly more than 2g."""
+    is_never = offset(points, split, split + 1) == (0.0, 0.0)
+    for hand in range(2):
+        point = split + (hand == LEFT)
+        upper_x, upper_y = offset(points, point, tangents[2 * UPPER + hand, point])
+        lower_x, lower_y = offset(points, point, tangents[2 * LOWER + hand, point])
+        cross = abs(upper_x * lower_y - upper_y * lower_x)
+        dot = upper_x * lower_x + upper_y * lower_y
+        excess = cross * (cosine * cosine - sine * sine) - dot * (2 * sine * cosine)
+        is_never |= excess > 1e-9 * (cross + abs(dot))
+    return is_never
+
+
+@inline
 def _lifetime(
     points: Floats, tangents: Indices, kind: int, member: int, cosine: float, sine: float
 ) -> tuple[float, float]:
     """The turns between which a point is on a staircase, or a cut exists."""
     if kind == CUTS:
-        if member == len(points) - 1 or offset(points, member, member + 1) == (0.0, 0.0):
+        if member == len(points) - 1 or _is_never_a_cut(points, tangents, member, cosine, sine):
             return math.inf, -math.inf
         left, right = inner_tangent(points, tangents, member, UPPER)
         start = _turn_at(points, left, right, cosine, -sine) + CUT_DELAY
@@ -113,20 +132,52 @@ def trapezoid(points: Floats, left: int, right: int) -> float:
     return float(0.5 * (points[right, 0] - points[left, 0]) * (points[right, 1] + points[left, 1]))
 
 
+@inline
+def _cover(points: Floats, tangents: Indices, sets: Ints) -> float:
+    """The integral of y along the convex hull over the upper staircase, less under the lower."""
+    cover = 0.0
+    for side in range(2):
+        rightmost = bitset.before(sets, side, len(points))
+        leftmost = 0 if bitset.before(sets, side, 1) == 0 else bitset.after(sets, side, 0)
+        cover += (1 - 2 * side) * _area_under_hull(points, tangents, side, rightmost)
+        cover -= (1 - 2 * side) * _area_under_hull(points, tangents, side, leftmost)
+    return cover
+
+
+@helper
+def _part(
+    turns: Floats, events: Indices, limit: float, n_stretches: int
+) -> tuple[Floats, Indices, Indices]:
+    """The turns and events stretch by stretch, and the rows at which those start and end."""
+    parted_turns = empty(len(turns) + n_stretches + 1, np.float64)
+    parted_events, edges = empty(len(parted_turns), np.int32), empty(n_stretches + 1, np.int32)
+    row = edges[0] = 0
+    for stretch in range(n_stretches):
+        first, last = (stretch - 1) * limit, limit if stretch == n_stretches - 1 else 0.0
+        parted_turns[row], parted_events[row] = first, -1
+        row += 1
+        for index in range(len(turns)):
+            parted_turns[row], parted_events[row] = turns[index], events[index]
+            row += (first < turns[index]) & (turns[index] <= last)
+        edges[stretch + 1] = row
+    return parted_turns[:row], parted_events[:row], edges
+
+
 @kernel
-def find_events(
-    cloud: Floats, middle: float, half_width: float, aperture: float
-) -> tuple[Floats, float, Floats, Ints, Indices, float]:
+def find_events(cloud: Floats, middle: float, half_width: float, aperture: float) -> Found:
     """Prepare the frame whose up direction is `middle` counterclockwise from +y.
 
-    Returns the sorted turns, the convex hull's area, and what `play_events` starts from: the
-    frame's points, its three sets, the turns' events, and the integral of y along the convex
-    hull over the upper staircase less that under the lower. Turn 0 is the start, with no event.
+    A large frame comes in two stretches, parted at β = 0, which can be played on two threads.
+    Returns the frame's points, the convex hull's area, the unsorted turns with their events, the
+    rows at which the stretches start and end, and each one's first three sets and `_cover`.
+    A stretch begins with the turn at which it starts, which has no event.
     """
     cosine = math.cos(middle) if middle != math.pi / 2 else 0.0
     points = _screen(turn_and_sort(cloud, cosine, math.sin(middle))[0], aperture)
+    assert points.shape[1] == 2
     tangents = find_tangents(points)
-    sets = bitset.empty_sets(3, len(points))
+    n_stretches = 2 if len(points) >= WORTH_STRETCHES else 1
+    sets = bitset.empty_sets(3 * n_stretches, len(points))
     limit = math.tan(half_width)
     cosine, sine = math.sin(aperture / 2), math.cos(aperture / 2)  # of g
 
@@ -137,24 +188,21 @@ def find_events(
         for member in range(len(points)):
             start, end = _lifetime(points, tangents, kind, member, cosine, sine)
             lives = (start < end) & (start < limit) & (end > -limit)
-            if lives & (start <= -limit):
-                bitset.add(sets, kind, member)
+            for stretch in range(n_stretches):
+                first = (stretch - 1) * limit
+                bitset.preset(sets, 3 * stretch + kind, member, (start <= first) & (first < end))
             all_turns[count], all_events[count] = start, 8 * member + 2 * kind
             count += lives & (start > -limit)
             all_turns[count], all_events[count] = end, 8 * member + 2 * kind + 1
             count += lives & (end < limit)
-    turns, events = empty(count + 1, np.float64), np.empty(count + 1, np.int32)
-    turns[0], events[0] = -limit, -1
-    for index in range(count):
-        turns[index + 1], events[index + 1] = all_turns[index], all_events[index]
-    sort_together(turns, events)
+    bitset.settle(sets)
 
-    convex_area = cover = 0.0
+    convex_area = 0.0
     for side in range(2):
-        sign, last = 1 - 2 * side, len(points) - 1
-        convex_area += sign * _area_under_hull(points, tangents, side, last)
-        rightmost = bitset.at_or_before(sets, side, last)
-        leftmost = 0 if bitset.at_or_before(sets, side, 0) == 0 else bitset.after(sets, side, 0)
-        cover += sign * _area_under_hull(points, tangents, side, rightmost)
-        cover -= sign * _area_under_hull(points, tangents, side, leftmost)
-    return turns, convex_area, points, sets, events, cover
+        convex_area += (1 - 2 * side) * _area_under_hull(points, tangents, side, len(points) - 1)
+    covers = empty(n_stretches, np.float64)
+    for stretch in range(n_stretches):
+        covers[stretch] = _cover(points, tangents, sets[3 * stretch : 3 * stretch + 3])
+
+    turns, events, edges = _part(all_turns[:count], all_events, limit, n_stretches)
+    return points, convex_area, turns, events, edges, sets, covers

@@ -1,7 +1,7 @@
 """The steps of `best_hull` and `hull` in a compiled loop over groups of points.
 
 Group g is xy[starts[g]:starts[g + 1]]. Each loop skips groups of over `most` points, which
-deserve the grid sieve and threads of their own.
+deserve the grid sieve and threads of their own. So a frame here is always one stretch.
 """
 
 import math
@@ -17,6 +17,7 @@ from orthohull._kernels.frame_events import find_events
 from orthohull._kernels.profile import combine
 from orthohull._kernels.sides import area_between, trace_sides
 from orthohull._kernels.sieve import WORTH_SIEVING, exposed
+from orthohull._kernels.sorting import sort_together
 from orthohull._kernels.staircases import count_steps, find_overlaps, find_staircases
 from orthohull._types import Floats, Ints
 
@@ -44,16 +45,17 @@ def _play_frames(points: Floats, shapes: Floats, edges: Ints) -> tuple[Floats, F
     ]
     edges[0] = 0
     for frame in range(len(shapes)):
-        edges[frame + 1] = edges[frame] + len(found[frame][0])
+        edges[frame + 1] = edges[frame] + len(found[frame][2])
     angles, terms = np.empty(edges[-1], np.float64), np.empty((edges[-1], 3), np.float64)
     for frame in range(len(shapes)):
-        turns, _, shown, sets, events, cover = found[frame]
+        shown, _, turns, events, _, sets, covers = found[frame]
         first, stop = edges[frame], edges[frame + 1]
-        for index in range(len(turns)):
-            angles[first + index] = turns[index]
-        middle, aperture = shapes[frame, 0], shapes[frame, 2]
         own_angles, own_terms = angles[first:stop], terms[first:stop]
-        play_events(shown, sets, events, cover, middle, aperture, own_angles, own_terms)
+        for index in range(len(own_angles)):
+            own_angles[index] = turns[index]
+        sort_together(own_angles, events)
+        middle, aperture = shapes[frame, 0], shapes[frame, 2]
+        play_events(shown, sets, events, covers[0], middle, aperture, own_angles, own_terms)
     return angles, terms
 
 
@@ -71,7 +73,7 @@ def angles_of_extreme_area(
     """Fill `best` with the degrees at which sign * area is least."""
     shapes, frame_spans, bisectors = frames
     edges, spans = np.empty(len(shapes) + 1, np.int64), np.empty((len(bisectors), 2), np.int64)
-    no_pieces = np.empty((0, 4), np.float64)
+    no_pieces, limit = np.empty((0, 4), np.float64), math.radians(period)
     for group in range(len(best)):
         if starts[group + 1] - starts[group] > most:
             continue
@@ -80,7 +82,7 @@ def angles_of_extreme_area(
         for sector in range(len(spans)):
             for end in range(2):
                 spans[sector, end] = edges[frame_spans[sector, end]]
-        radians, _ = combine(angles, terms, spans, bisectors, math.radians(period), sign, no_pieces)
+        radians = combine(angles, terms, spans, bisectors, 0.0, limit, sign, no_pieces)[1]
         best[group] = plain_angle(radians, ANGLE_ROUNDING, period)
 
 

@@ -1,23 +1,28 @@
-"""Two hints to the machine. Neither changes a result; together they halve a large sweep's time."""
+"""Two hints to the machine. Neither changes a result; both shorten the wait for memory."""
 
 import mmap
 import sys
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
+from numpy.typing import NDArray
 
 from orthohull._kernels.compiling import helper
 
+Number = TypeVar("Number", bound=np.generic)
+
+# How many turns of a loop it takes for a prefetched row to arrive.
+AHEAD = 16
 _BYTES, _INT, _SIZE = cgutils.voidptr_t, cgutils.int32_t, cgutils.intp_t
 _WORTH_HUGE_PAGES = 1 << 22
 
 
 @helper
-def empty(shape: Any, dtype: Any) -> Any:
+def empty(shape: int | tuple[int, ...], dtype: type[Number]) -> NDArray[Number]:
     """`np.empty`, on huge pages where NumPy itself would ask for them. Numba's does not."""
     array = np.empty(shape, dtype)
     _ask_for_huge_pages(array)

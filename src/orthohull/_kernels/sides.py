@@ -21,7 +21,8 @@ RUN = 3  # the cosine of the slope of the edge that arrives from the left, signe
 
 @inline
 def _put(side: Floats, slot: int, x: float, y: float, source: float, run: float) -> int:
-    side[slot, X], side[slot, Y], side[slot, SOURCE], side[slot, RUN] = x, y, source, run
+    row = np.uint32(slot)
+    side[row, X], side[row, Y], side[row, SOURCE], side[row, RUN] = x, y, source, run
     return slot + 1
 
 
@@ -101,6 +102,7 @@ def vertical_tolerance(lower_run: float, upper_run: float, tolerance: float) -> 
 @kernel
 def area_between(lower: Floats, upper: Floats, tolerance: float) -> float:
     """The hull's area: a sum of positive slabs, so whiskers and overlaps add exactly nothing."""
+    assert lower.shape[1] == upper.shape[1] == 4
     area = lost = 0.0
     below = above = 0
     while below + 1 < len(lower) and above + 1 < len(upper):
@@ -110,7 +112,8 @@ def area_between(lower: Floats, upper: Floats, tolerance: float) -> float:
             one = y_at(upper, above, left) - y_at(lower, below, left)
             other = y_at(upper, above, right) - y_at(lower, below, right)
             most, least = max(one, other), min(one, other)
-            if most > vertical_tolerance(lower[below + 1, RUN], upper[above + 1, RUN], tolerance):
+            runs = lower[below + 1, RUN], upper[above + 1, RUN]
+            if most > 0 and most > vertical_tolerance(runs[0], runs[1], tolerance):
                 mean = 0.5 * (most + least if least >= 0 else most * most / (most - least))
                 area, lost = add_compensated(area, lost, mean * (right - left))
         lower_ends = lower[below + 1, X] == right

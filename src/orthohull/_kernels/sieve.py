@@ -19,6 +19,7 @@ import numpy as np
 from orthohull._kernels.arithmetic import EPSILON
 from orthohull._kernels.arranging import bounds
 from orthohull._kernels.compiling import helper, inline, kernel
+from orthohull._kernels.memory import empty, prefetch
 from orthohull._kernels.sorting import sorting_order
 from orthohull._types import Bools, Floats, Indices, Ints
 
@@ -57,7 +58,7 @@ def _bulk_range(xy: Floats, axis: int, low: float, high: float) -> tuple[float, 
 
 @inline
 def _bin(height: float, low: float, scale: float, n_bins: int) -> np.uint32:
-    return np.uint32(min(max((height - low) * scale, 0.0), n_bins - 1.0))
+    return np.uint32(np.int32(min(max((height - low) * scale, 0.0), n_bins - 1.0)))
 
 
 @inline
@@ -82,9 +83,10 @@ def _survey(xy: Floats) -> tuple[Box, float]:
 
 @helper
 def _fill_records(
-    records: Floats, xy: Floats, lines: Floats, line: int, box: Box, margin: float
+    records: Floats, bins: Indices, xy: Floats, lines: Floats, line: int, box: Box, margin: float
 ) -> tuple[float, float]:
-    """Fill the (n_bins, 2) records of one line; return the start and scale of its bins."""
+    """Fill a line's (n_bins, 2) records and each point's bin; return the bins' start and scale."""
+    assert xy.shape[1] == records.shape[1] == 2
     n_bins = len(records)
     x, y, next_x, next_y = lines[line, 0], lines[line, 1], lines[line + 1, 0], lines[line + 1, 1]
     low, high = _height_range(box, x, y)
@@ -92,8 +94,9 @@ def _fill_records(
     for slot in range(n_bins):
         records[slot, _ABOVE], records[slot, _BELOW] = math.inf, -math.inf
     for row in range(len(xy)):
-        own = _bin(x * xy[row, 1] - y * xy[row, 0], low, scale, n_bins)
-        height = next_x * xy[row, 1] - next_y * xy[row, 0]
+        bins[row] = _bin(x * xy[row, 1] - y * xy[row, 0], low, scale, n_bins)
+    for row in range(len(xy)):
+        own, height = np.uint32(bins[row]), next_x * xy[row, 1] - next_y * xy[row, 0]
         records[own, _ABOVE] = min(records[own, _ABOVE], height)
         records[own, _BELOW] = max(records[own, _BELOW], height)
     # A bin's record skips the bin next to it, so a witness is clear of the cone's sides.
@@ -111,20 +114,19 @@ def _fill_records(
 @kernel
 def exposed(xy: Floats, lines: Floats) -> Indices:
     """The positions of the finite points `xy` that the others do not prove interior."""
-    needed = np.empty(len(xy), np.int32)
+    assert xy.shape[1] == 2
+    needed = empty(len(xy), np.int32)
     for row in range(len(xy)):
         needed[row] = len(xy) < WORTH_SIEVING
     if len(xy) >= WORTH_SIEVING:
         box, margin = _survey(xy)
         n_bins = min(len(xy) // 8 + 32, 16384)
-        records = np.empty((n_bins, 2), np.float64)
+        records, bins = empty((n_bins, 2), np.float64), empty(len(xy), np.int32)
         for line in range(len(lines) - 1):
-            low, scale = _fill_records(records, xy, lines, line, box, margin)
-            x, y = lines[line, 0], lines[line, 1]
+            _fill_records(records, bins, xy, lines, line, box, margin)
             next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
             for row in range(len(xy)):
-                own = _bin(x * xy[row, 1] - y * xy[row, 0], low, scale, n_bins)
-                height = next_x * xy[row, 1] - next_y * xy[row, 0]
+                own, height = np.uint32(bins[row]), next_x * xy[row, 1] - next_y * xy[row, 0]
                 needed[row] |= (height <= records[own, _ABOVE]) | (height >= records[own, _BELOW])
     count = 0
     for row in range(len(xy)):
@@ -150,10 +152,10 @@ def open_cells(sample: Floats, lines: Floats, side: int) -> tuple[Bools, Box]:
         for column in range(side):
             cells[row * side + column] = min(row, column) == 0 or max(row, column) == side - 1
     n_bins = 8 * side
-    records = np.empty((n_bins, 2), np.float64)
+    records, bins = empty((n_bins, 2), np.float64), empty(len(sample), np.int32)
     first_cell = (left - margin, bottom - margin, left + width + margin, bottom + height + margin)
     for line in range(len(lines) - 1):
-        low, scale = _fill_records(records, sample, lines, line, box, margin)
+        low, scale = _fill_records(records, bins, sample, lines, line, box, margin)
         x, y = lines[line, 0], lines[line, 1]
         next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
         least, most = _height_range(first_cell, x, y)
@@ -173,6 +175,7 @@ def open_cells(sample: Floats, lines: Floats, side: int) -> tuple[Bools, Box]:
 @kernel
 def in_open_cells(xy: Floats, first_row: int, cells: Bools, grid: Box) -> tuple[Floats, Ints]:
     """The points in open cells, and their rows. NaN and infinity are among them."""
+    assert xy.shape[1] == 2
     left, bottom, x_scale, y_scale = grid
     side = np.int32(math.sqrt(len(cells)))
     last = side - 1.0
@@ -189,6 +192,7 @@ def in_open_cells(xy: Floats, first_row: int, cells: Bools, grid: Box) -> tuple[
             row = row if row > 0.0 else 0.0
             places[index] = np.int32(min(row, last)) * side + np.int32(min(column, last))
         for index in range(len(block)):
+            prefetch(block, index + 2 * _BLOCK)
             found[count] = start + index
             count += np.uint64(cells[places[index]])
     kept = np.empty((int(count), 2), np.float64)

@@ -6,12 +6,14 @@ Each round shrinks a range at least `_SHORT` times, so a float's exponent bounds
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline
+from orthohull._kernels.compiling import helper, inline, kernel
 from orthohull._kernels.memory import empty
 from orthohull._types import Floats, Indices
 
 _SHORT = 24
-_MOST_BUCKETS = 2048
+# A range that fits the cache gets two buckets a key; a longer one, as many as stream well.
+_CACHED = 16384
+_STREAMS = 256
 
 
 @inline
@@ -37,7 +39,7 @@ def _deal(
         descents += keys[index] < keys[index - 1]
     if descents == 0:
         return 0
-    n_buckets = min(2 * len(keys), _MOST_BUCKETS)
+    n_buckets = 2 * len(keys) if len(keys) <= _CACHED else _STREAMS
     # Without the boost, the scale of a subnormal range would overflow.
     boost = 1e200 if high - low < 1e-200 else 1.0
     scale = (n_buckets - 0.5) / ((high - low) * boost)
@@ -57,14 +59,14 @@ def _deal(
     return n_buckets
 
 
-@helper
+@kernel
 def sort_together(keys: Floats, items: Indices) -> None:
     """Sort finite `keys` in place, and `items` with them. Equal keys keep their order."""
     size = len(keys)
     if size > _SHORT // 2:
         spare_keys = empty(size, np.float64)
         spare_items = empty(size, np.int32)
-        ends = empty(min(2 * size, _MOST_BUCKETS), np.int32)
+        ends = empty(2 * min(size, _CACHED), np.int32)
         crowded = empty(2 * (size // _SHORT + 1), np.int32)  # a stack of (start, stop)
         crowded[0], crowded[1], height = 0, size, 2
         while height:

@@ -23,7 +23,8 @@ from orthohull._types import Floats, Indices
 @inline
 def height(points: Floats, index: int, rays: Floats, ray: int) -> float:
     """How far a point lies to the left of a ray through the origin."""
-    return float(rays[ray, 0] * points[index, 1] - rays[ray, 1] * points[index, 0])
+    row = np.uint32(index)
+    return float(rays[ray, 0] * points[row, 1] - rays[ray, 1] * points[row, 0])
 
 
 @inline
@@ -48,19 +49,25 @@ def _find_extremes(points: Floats, rays: Floats, extremes: Indices) -> None:
 
 
 @inline
-def _keep_records(points: Floats, run: Indices, rays: Floats, ray: int, margin: float) -> int:
-    """Keep, at the front of `run`, each point lower by over `margin` than the last one kept."""
-    record, count = math.inf, 0
+def _keep_records(points: Floats, run: Indices, x: float, y: float, margin: float) -> int:
+    """Keep, at the front of `run`, each point that is a new low across the ray (x, y).
+
+    With no margin a tie counts; with one, only a point lower by more than that.
+    """
+    record, count = math.inf, np.uint32(0)
     for position in range(len(run)):
-        index = run[position]
-        value = height(points, index, rays, ray)
-        is_record = record - value > margin
+        index = np.uint32(run[position])
+        value = x * points[index, 1] - y * points[index, 0]
         run[count] = index
-        count += is_record
-        record = value if is_record else record
+        if margin == 0:  # Without a branch, since the first passes drop points at random.
+            count = np.uint32(count + (value <= record))
+            record = min(record, value)
+        elif record - value > margin:
+            count, record = np.uint32(count + 1), value
     for position in range(count // 2):  # Reversed, ready for the pass from the other end.
-        run[position], run[count - 1 - position] = run[count - 1 - position], run[position]
-    return count
+        mirror = np.uint32(count - 1 - position)
+        run[position], run[mirror] = run[mirror], run[position]
+    return int(np.int64(count))
 
 
 @kernel
@@ -70,11 +77,13 @@ def find_staircases(points: Floats, rays: Floats, tolerance: float) -> tuple[Ind
     Every step is longer than `tolerance` across both of its rays, and no point lies further
     than that outside. Returns (members, starts).
     """
+    assert points.shape[1] == 2
     n_staircases = len(rays) - 1
     members = empty(2 * len(points) + n_staircases, np.int32)
     extremes = empty(n_staircases + 1, np.int32)
     starts = empty(n_staircases + 1, np.int32)
-    _find_extremes(points, rays, extremes)
+    if len(points):
+        _find_extremes(points, rays, extremes)
     filled = 0
     for staircase in range(n_staircases):
         starts[staircase] = filled
@@ -84,9 +93,9 @@ def find_staircases(points: Floats, rays: Floats, tolerance: float) -> tuple[Ind
         for position in range(count):
             run[position] = first + position if first < last else first - position
         # First the exact front with its ties, so that no hidden point takes part in merging.
-        for margin in (-5e-324, tolerance):
-            count = _keep_records(points, run[:count], rays, staircase + 1, margin)
-            count = _keep_records(points, run[:count], rays, staircase, margin)
+        for margin in (0.0, tolerance):
+            for ray in (staircase + 1, staircase):
+                count = _keep_records(points, run[:count], rays[ray, 0], rays[ray, 1], margin)
         filled += count
     starts[n_staircases] = filled
     return members[:filled], starts

@@ -10,41 +10,48 @@ from orthohull._types import Floats, Indices
 UPPER, LOWER = 0, 1
 LEFT, RIGHT = 0, 1
 
+Scan = tuple[int, int]  # the point that is next, and the top of the stack
+
 
 @inline
 def offset(points: Floats, start: int, end: int) -> tuple[float, float]:
     """The vector from one point to another."""
-    first, second = np.uint32(start), np.uint32(end)  # unsigned: no check for negative indices
+    first, second = np.uint32(start), np.uint32(end)
     return points[second, 0] - points[first, 0], points[second, 1] - points[first, 1]
 
 
 @inline
-def _scan(points: Floats, side: int, hand: int, tangent: Indices) -> None:
-    """Andrew's monotone chain. The stack is the path of tangents from the latest point."""
-    step = 1 if hand == LEFT else -1
-    convex = float(step if side == LOWER else -step)
-    previous = -1
-    for count in range(len(points)):
-        index = count if hand == LEFT else len(points) - 1 - count
-        while previous >= 0:
-            below = tangent[np.uint32(previous)]
-            if below < 0:
-                break
-            edge_x, edge_y = offset(points, below, previous)
-            next_x, next_y = offset(points, previous, index)
-            if convex * (edge_x * next_y - edge_y * next_x) > 0:
-                break
-            previous = below
-        tangent[np.uint32(index)] = previous
-        previous = index
+def _advance(points: Floats, tangents: Indices, row: int, scan: Scan) -> Scan:
+    """One pop or push of Andrew's monotone chain, whose stack is the path of tangents."""
+    index, top = scan
+    if not 0 <= index < len(points):
+        return scan
+    step = 1 if row % 2 == LEFT else -1
+    below = tangents[row, np.uint32(top)]
+    edge_x, edge_y = offset(points, max(below, 0), top)
+    next_x, next_y = offset(points, top, index)
+    convex = step if row // 2 == LOWER else -step
+    pushes = (below < 0) | (convex * (edge_x * next_y - edge_y * next_x) > 0)
+    tangents[row, np.uint32(index)] = top
+    return index + step * pushes, below + (index - below) * pushes
 
 
 @helper
 def find_tangents(points: Floats) -> Indices:
     """(4, n): each point's upper and lower tangent to the points on its left and right, or -1."""
+    assert points.shape[1] == 2
+    last = len(points) - 1
     tangents = empty((4, len(points)), np.int32)
     for row in range(4):
-        _scan(points, row // 2, row % 2, tangents[row])
+        tangents[row, last * (row % 2)] = -1
+    upper_left = lower_left = (1, 0)
+    upper_right = lower_right = (last - 1, last)
+    # Pop or push is a coin toss, so the scans do not branch on it, and overlap to hide the wait.
+    while min(upper_left[0], lower_left[0]) <= last or max(upper_right[0], lower_right[0]) >= 0:
+        upper_left = _advance(points, tangents, 2 * UPPER + LEFT, upper_left)
+        upper_right = _advance(points, tangents, 2 * UPPER + RIGHT, upper_right)
+        lower_left = _advance(points, tangents, 2 * LOWER + LEFT, lower_left)
+        lower_right = _advance(points, tangents, 2 * LOWER + RIGHT, lower_right)
     return tangents
 
 

@@ -64,7 +64,7 @@ def test_it_works_where_no_folder_is_writable():
         def refuse(*args, **options):
             raise PermissionError
         tempfile.TemporaryFile = refuse
-        from orthohull._kernels.arithmetic import unit_vector
+        from orthohull._kernels.tools.arithmetic import unit_vector
         print(unit_vector(90.0)[1], unit_vector.stats.cache_path)
     """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)

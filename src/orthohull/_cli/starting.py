@@ -6,7 +6,7 @@ from importlib import import_module
 
 from orthohull._cli.terminal import say
 from orthohull._core.threads import set_threads
-from orthohull._kernels.compiling import on_first_compile
+from orthohull._kernels.tools.compiling import on_first_compile
 
 _BLAS = "scipy.linalg.cython_blas"
 

@@ -8,9 +8,9 @@ import numpy as np
 from orthohull._core.cloud import Cloud
 from orthohull._core.curves import Complexes, Curve
 from orthohull._core.maxima import escapes_at_points
-from orthohull._kernels.arc_walk import FIRST, FROM, REACHES, SECOND, TO, walk_arcs
-from orthohull._kernels.arithmetic import EPSILON
-from orthohull._kernels.escapes import END, END_SLACK, OWNER, START, START_SLACK
+from orthohull._kernels.tools.arithmetic import EPSILON
+from orthohull._kernels.turning.arc_walk import FIRST, FROM, REACHES, SECOND, TO, walk_arcs
+from orthohull._kernels.turning.escapes import END, END_SLACK, OWNER, START, START_SLACK
 from orthohull._types import Bools, Floats, Ints
 
 # The walk must know the order of any two points along any direction, so it takes them on a grid

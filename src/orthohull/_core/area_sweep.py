@@ -11,11 +11,11 @@ from orthohull._core.cloud import Cloud
 from orthohull._core.directions import Directions
 from orthohull._core.threads import run_all
 from orthohull._errors import InputError
-from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle
-from orthohull._kernels.frame_area import play_events
-from orthohull._kernels.frame_events import Found, find_events
-from orthohull._kernels.profile import TIE, combine
-from orthohull._kernels.sorting import sort_together
+from orthohull._kernels.tools.arithmetic import ANGLE_ROUNDING, plain_angle
+from orthohull._kernels.tools.sorting import sort_together
+from orthohull._kernels.turning.frame_area import play_events
+from orthohull._kernels.turning.frame_events import Found, find_events
+from orthohull._kernels.turning.profile import TIE, combine
 from orthohull._types import Floats, Indices, Ints
 
 # Points left by the sieve, times frames. Near it a sweep takes a minute and 10 to 20 GB.

@@ -7,10 +7,10 @@ import numpy as np
 
 from orthohull._core.cloud import Cloud
 from orthohull._core.directions import Directions
-from orthohull._kernels.arithmetic import unit_vector
-from orthohull._kernels.arranging import turn_and_sort
-from orthohull._kernels.sides import trace_sides
-from orthohull._kernels.staircases import find_staircases
+from orthohull._kernels.fixed.sides import trace_sides
+from orthohull._kernels.fixed.staircases import find_staircases
+from orthohull._kernels.preparing.arranging import turn_and_sort
+from orthohull._kernels.tools.arithmetic import unit_vector
 from orthohull._types import Floats, Indices
 
 # Merging duplicates, steps and stations each moves the boundary by up to a tolerance.

@@ -7,8 +7,8 @@ import numpy as np
 from orthohull._core.sieving import check_usable, read_only, sift
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
-from orthohull._kernels.arranging import arrange
-from orthohull._kernels.sieve import WORTH_SIEVING, spread_sample
+from orthohull._kernels.preparing.arranging import arrange
+from orthohull._kernels.preparing.sieve import WORTH_SIEVING, spread_sample
 from orthohull._types import Floats, Indices, Ints
 
 # Interior points that a result keeps, for pictures only.

@@ -5,7 +5,7 @@ from typing import Any
 from orthohull._core.arguments import distance
 from orthohull._core.sieving import check_usable, read_only
 from orthohull._inputs.points import as_points
-from orthohull._kernels.linkage import cut_into_boxes, link_boxes
+from orthohull._kernels.preparing.linkage import cut_into_boxes, link_boxes
 from orthohull._types import Ints
 
 

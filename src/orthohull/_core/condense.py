@@ -12,7 +12,7 @@ from orthohull._errors import InputError
 from orthohull._inputs.frames import column_labels
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
-from orthohull._kernels.sieve import spread_sample
+from orthohull._kernels.preparing.sieve import spread_sample
 from orthohull._types import Floats
 
 # Fewer survivors than this are not worth sifting again before the end.

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._kernels.winding import (
+from orthohull._kernels.turning.winding import (
     CURVATURE,
     LEFT_X,
     PIECE,

@@ -9,7 +9,7 @@ import numpy as np
 
 from orthohull._core.arguments import finite_number, finite_numbers
 from orthohull._errors import InputError
-from orthohull._kernels.arithmetic import unit_vector
+from orthohull._kernels.tools.arithmetic import unit_vector
 from orthohull._types import Floats, Ints
 
 MOST_DIRECTIONS = 3600

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from orthohull._core.cloud import Cloud
 from orthohull._core.directions import Directions
 from orthohull._core.result import Columns
-from orthohull._kernels.counts import ESCAPE, KIND, WEDGE, turn_wedges
-from orthohull._kernels.escapes import END_FROM, START_FROM, find_escapes
+from orthohull._kernels.turning.counts import ESCAPE, KIND, WEDGE, turn_wedges
+from orthohull._kernels.turning.escapes import END_FROM, START_FROM, find_escapes
 from orthohull._types import Floats, Ints
 
 _KINDS = np.array(["in", "out", "overlap", "release"])

@@ -13,8 +13,8 @@ from orthohull._core.boundary import Boundary
 from orthohull._core.cloud import Cloud
 from orthohull._core.directions import Directions
 from orthohull._core.hull import Hull
-from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle
-from orthohull._kernels.counts import angle_of_fewest, total_at
+from orthohull._kernels.tools.arithmetic import ANGLE_ROUNDING, plain_angle
+from orthohull._kernels.turning.counts import angle_of_fewest, total_at
 from orthohull._types import Floats, Indices
 
 # In tolerances: one to make a step at all, one for the last gap, and one for rounding.

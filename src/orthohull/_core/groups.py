@@ -12,7 +12,7 @@ from orthohull._errors import InputError
 from orthohull._inputs.keys import key_column, number_keys
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
-from orthohull._kernels.grouping import deal_into_groups
+from orthohull._kernels.preparing.grouping import deal_into_groups
 from orthohull._types import Floats, Ints
 
 Outcome = TypeVar("Outcome")

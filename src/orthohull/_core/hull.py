@@ -13,8 +13,8 @@ from orthohull._core.hull_shapes import Parts, build_parts, gather, multipolygon
 from orthohull._core.result import Drawable, frozen, pictures
 from orthohull._core.sieving import check_usable
 from orthohull._inputs.points import as_points
-from orthohull._kernels.sides import area_between, lie_between
-from orthohull._kernels.staircases import count_steps, find_overlaps
+from orthohull._kernels.fixed.sides import area_between, lie_between
+from orthohull._kernels.fixed.staircases import count_steps, find_overlaps
 from orthohull._types import Bools, Floats, Indices, Ints
 
 

@@ -7,9 +7,9 @@ import shapely
 
 from orthohull._core.boundary import Boundary
 from orthohull._core.cloud import Cloud
-from orthohull._kernels import pieces
-from orthohull._kernels.sides import SOURCE
-from orthohull._kernels.strays import find_strays
+from orthohull._kernels.fixed import pieces
+from orthohull._kernels.fixed.sides import SOURCE
+from orthohull._kernels.fixed.strays import find_strays
 from orthohull._types import Floats
 
 

@@ -9,7 +9,7 @@ from orthohull._core.area_sweep import check_work
 from orthohull._core.cloud import Cloud, as_cloud
 from orthohull._core.directions import as_aperture, sieve_lines
 from orthohull._core.result import Columns, Immutable, frozen
-from orthohull._kernels.escapes import (
+from orthohull._kernels.turning.escapes import (
     END,
     END_TO,
     OWNER,

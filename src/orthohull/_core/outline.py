@@ -11,7 +11,7 @@ from orthohull._core.result import Drawable, pictures
 from orthohull._core.sieving import check_usable, read_only
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
-from orthohull._kernels.sieve import spread_sample
+from orthohull._kernels.preparing.sieve import spread_sample
 from orthohull._types import Floats
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from orthohull._core.threads import run_all
 from orthohull._errors import InputError
-from orthohull._kernels import sieve
-from orthohull._kernels.arranging import LARGEST_COORDINATE, first_unusable
+from orthohull._kernels.preparing import sieve
+from orthohull._kernels.preparing.arranging import LARGEST_COORDINATE, first_unusable
 from orthohull._types import Bools, Floats, Ints
 
 Array = TypeVar("Array", Floats, Ints)

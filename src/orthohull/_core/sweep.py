@@ -16,7 +16,7 @@ from orthohull._core.fewest import hull_of_fewest
 from orthohull._core.hull import Hull
 from orthohull._core.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
 from orthohull._core.result import Columns, Drawable, frozen, pictures
-from orthohull._kernels.counts import count_profile
+from orthohull._kernels.turning.counts import count_profile
 from orthohull._types import Floats, Indices
 
 _STEPS, _STAIRCASES, _COMPONENTS = range(3)

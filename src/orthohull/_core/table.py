@@ -11,7 +11,7 @@ from orthohull._core.groups import Groups
 from orthohull._core.result import Drawable, frozen
 from orthohull._core.sieving import read_only
 from orthohull._errors import require
-from orthohull._kernels.sieve import spread_sample
+from orthohull._kernels.preparing.sieve import spread_sample
 from orthohull._types import Floats, Ints
 
 if TYPE_CHECKING:

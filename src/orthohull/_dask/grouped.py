@@ -28,7 +28,7 @@ from orthohull._inputs.plane import (
     project_within_reach,
 )
 from orthohull._inputs.shapes import from_shapes
-from orthohull._kernels.sieve import WORTH_SIEVING
+from orthohull._kernels.preparing.sieve import WORTH_SIEVING
 from orthohull._types import Floats, Ints
 
 # Each partition sends a piece to every bucket, so more buckets would swamp the scheduler.

@@ -8,17 +8,17 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import ANGLE_ROUNDING, plain_angle, unit_vector
-from orthohull._kernels.arranging import arrange, turn_and_sort
-from orthohull._kernels.compiling import helper, kernel
-from orthohull._kernels.counts import angle_of_fewest, count_profile, total_at
-from orthohull._kernels.frame_area import play_events
-from orthohull._kernels.frame_events import find_events
-from orthohull._kernels.profile import combine
-from orthohull._kernels.sides import area_between, trace_sides
-from orthohull._kernels.sieve import WORTH_SIEVING, exposed
-from orthohull._kernels.sorting import sort_together
-from orthohull._kernels.staircases import count_steps, find_overlaps, find_staircases
+from orthohull._kernels.fixed.sides import area_between, trace_sides
+from orthohull._kernels.fixed.staircases import count_steps, find_overlaps, find_staircases
+from orthohull._kernels.preparing.arranging import arrange, turn_and_sort
+from orthohull._kernels.preparing.sieve import WORTH_SIEVING, exposed
+from orthohull._kernels.tools.arithmetic import ANGLE_ROUNDING, plain_angle, unit_vector
+from orthohull._kernels.tools.compiling import helper, kernel
+from orthohull._kernels.tools.sorting import sort_together
+from orthohull._kernels.turning.counts import angle_of_fewest, count_profile, total_at
+from orthohull._kernels.turning.frame_area import play_events
+from orthohull._kernels.turning.frame_events import find_events
+from orthohull._kernels.turning.profile import combine
 from orthohull._types import Floats, Ints
 
 

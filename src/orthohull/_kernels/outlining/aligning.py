@@ -9,10 +9,10 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline
 from orthohull._kernels.outlining.fitting import find_rim, near_wall
 from orthohull._kernels.outlining.grid import Grid
 from orthohull._kernels.outlining.walls import Scales, Walls, length
+from orthohull._kernels.tools.compiling import helper, inline
 from orthohull._types import Floats, Ints
 
 # A wall rests on the outermost of this many rim points, on average, so that no stray decides.

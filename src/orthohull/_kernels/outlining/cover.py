@@ -5,9 +5,9 @@ A cover is flat, row by row, like the cells of its grid.
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline
-from orthohull._kernels.forest import find_root
 from orthohull._kernels.outlining.grid import OPENING, Grid
+from orthohull._kernels.tools.compiling import helper, inline
+from orthohull._kernels.tools.forest import find_root
 from orthohull._types import Bools, Indices
 
 

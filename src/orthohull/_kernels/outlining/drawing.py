@@ -5,9 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import unit_vector
-from orthohull._kernels.arranging import bounds
-from orthohull._kernels.compiling import helper
 from orthohull._kernels.outlining.aligning import better_turn
 from orthohull._kernels.outlining.cover import cover_points
 from orthohull._kernels.outlining.filling import fill_detail
@@ -21,6 +18,9 @@ from orthohull._kernels.outlining.walls import (
     remaining,
     trace_walls,
 )
+from orthohull._kernels.preparing.arranging import bounds
+from orthohull._kernels.tools.arithmetic import unit_vector
+from orthohull._kernels.tools.compiling import helper
 from orthohull._types import Floats
 
 _REFINEMENTS = 3

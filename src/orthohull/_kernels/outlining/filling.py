@@ -9,8 +9,8 @@ Filling only ever adds area, so the polygon goes on holding every point.
 
 import math
 
-from orthohull._kernels.compiling import inline
 from orthohull._kernels.outlining.walls import GONE, Scales, Walls, ends_convex, length, room
+from orthohull._kernels.tools.compiling import inline
 
 # Areas start as whole numbers of cells. No two are in this ratio, so rounding has no say.
 _GROWTH = math.sqrt(2)

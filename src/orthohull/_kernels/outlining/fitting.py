@@ -7,7 +7,6 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline
 from orthohull._kernels.outlining.grid import OPENING, Grid, gather
 from orthohull._kernels.outlining.walls import (
     Scales,
@@ -18,7 +17,8 @@ from orthohull._kernels.outlining.walls import (
     room,
     span,
 )
-from orthohull._kernels.sorting import sorting_order
+from orthohull._kernels.tools.compiling import helper, inline
+from orthohull._kernels.tools.sorting import sorting_order
 from orthohull._types import Floats
 
 # In spacings. Of random points, such a stretch of wall has one within a spacing 95 % of the time.

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._kernels.arranging import bounds
-from orthohull._kernels.compiling import helper, inline
+from orthohull._kernels.preparing.arranging import bounds
+from orthohull._kernels.tools.compiling import helper, inline
 from orthohull._types import Floats, Indices
 
 # An opening is a square of this many cells a side without a point. A margin as wide stays empty.

@@ -11,14 +11,14 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import unit_vector
-from orthohull._kernels.arranging import arrange, bounds
-from orthohull._kernels.compiling import helper, inline, kernel
 from orthohull._kernels.outlining.drawing import draw
 from orthohull._kernels.outlining.filling import corner_price
 from orthohull._kernels.outlining.grid import turn
 from orthohull._kernels.outlining.spacing import estimate_spacing
 from orthohull._kernels.outlining.walls import Scales, Walls, area_and_perimeter, span
+from orthohull._kernels.preparing.arranging import arrange, bounds
+from orthohull._kernels.tools.arithmetic import unit_vector
+from orthohull._kernels.tools.compiling import helper, inline, kernel
 from orthohull._types import Floats, Ints
 
 # Columns of a summary.

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline
-from orthohull._kernels.sorting import sorting_order
+from orthohull._kernels.tools.compiling import helper, inline
+from orthohull._kernels.tools.sorting import sorting_order
 from orthohull._types import Floats
 
 # The median of this many is good to about 4 %.

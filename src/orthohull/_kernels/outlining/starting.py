@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arranging import arrange
-from orthohull._kernels.compiling import kernel
-from orthohull._kernels.counts import angle_of_fewest, tally, turn_wedges
-from orthohull._kernels.escapes import find_escapes
-from orthohull._kernels.sieve import exposed
+from orthohull._kernels.preparing.arranging import arrange
+from orthohull._kernels.preparing.sieve import exposed
+from orthohull._kernels.tools.compiling import kernel
+from orthohull._kernels.turning.counts import angle_of_fewest, tally, turn_wedges
+from orthohull._kernels.turning.escapes import find_escapes
 from orthohull._types import Floats, Ints
 
 

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline
 from orthohull._kernels.outlining.grid import Grid
+from orthohull._kernels.tools.compiling import helper, inline
 from orthohull._types import Bools, Floats, Ints
 
 # The heading of a wall that has been removed.

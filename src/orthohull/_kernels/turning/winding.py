@@ -11,8 +11,8 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.sorting import sort_together, sorting_order
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices, Ints
 
 # Columns of a piece, an arc that is monotone in x and y: its ends; the unit normal towards its

@@ -7,8 +7,8 @@ member i is bit base + i, and bit w says whether word w holds anything.
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from orthohull._kernels.compiling import helper, inline
-from orthohull._kernels.memory import prefetch
+from orthohull._kernels.tools.compiling import helper, inline
+from orthohull._kernels.tools.memory import prefetch
 from orthohull._types import Ints
 
 

@@ -6,8 +6,8 @@ Each round shrinks a range at least `_SHORT` times, so a float's exponent bounds
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.memory import empty
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.memory import empty
 from orthohull._types import Floats, Indices
 
 _SHORT = 24

@@ -15,8 +15,8 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.compiling import inline, kernel
-from orthohull._kernels.memory import empty
+from orthohull._kernels.tools.compiling import inline, kernel
+from orthohull._kernels.tools.memory import empty
 from orthohull._types import Floats, Indices
 
 

@@ -11,11 +11,18 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import plain_angle
-from orthohull._kernels.compiling import inline, kernel
-from orthohull._kernels.escapes import END, END_SLACK, OWNER, START, START_SLACK, find_escapes
-from orthohull._kernels.memory import empty
-from orthohull._kernels.sorting import sorting_order
+from orthohull._kernels.tools.arithmetic import plain_angle
+from orthohull._kernels.tools.compiling import inline, kernel
+from orthohull._kernels.tools.memory import empty
+from orthohull._kernels.tools.sorting import sorting_order
+from orthohull._kernels.turning.escapes import (
+    END,
+    END_SLACK,
+    OWNER,
+    START,
+    START_SLACK,
+    find_escapes,
+)
 from orthohull._types import Floats, Indices
 
 # Columns of an event. Its kind is one of: in, out, overlap, release.

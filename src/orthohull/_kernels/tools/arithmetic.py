@@ -2,7 +2,7 @@
 
 import math
 
-from orthohull._kernels.compiling import inline, kernel
+from orthohull._kernels.tools.compiling import inline, kernel
 
 EPSILON = 2.0**-52
 # What rounding can leave in an angle of a few radians after a few operations.

@@ -7,8 +7,8 @@ tolerance are made equal first, so the assembly compares exactly.
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.sides import RUN, SOURCE, X, Y, vertical_tolerance, y_at
+from orthohull._kernels.fixed.sides import RUN, SOURCE, X, Y, vertical_tolerance, y_at
+from orthohull._kernels.tools.compiling import helper, inline, kernel
 from orthohull._types import Floats
 
 Vertex = tuple[float, float, float]  # x, y, source

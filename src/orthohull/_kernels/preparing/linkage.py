@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.forest import find_root
-from orthohull._kernels.sorting import sort_together, sorting_order
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.forest import find_root
+from orthohull._kernels.tools.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices, Ints
 
 # A box's side, in gaps: below 1 / √2, and so wide that only the next two strips are in reach.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from orthohull._kernels.compiling import kernel
-from orthohull._kernels.memory import empty
+from orthohull._kernels.tools.compiling import kernel
+from orthohull._kernels.tools.memory import empty
 from orthohull._types import Floats, Ints
 
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import EPSILON
-from orthohull._kernels.compiling import inline, kernel
+from orthohull._kernels.tools.arithmetic import EPSILON
+from orthohull._kernels.tools.compiling import inline, kernel
 from orthohull._types import Floats, Ints
 
 Piece = tuple[float, float, float, float]

@@ -11,7 +11,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from orthohull._kernels.compiling import helper
+from orthohull._kernels.tools.compiling import helper
 
 Number = TypeVar("Number", bound=np.generic)
 

@@ -6,9 +6,9 @@ the two sides then cross, and the pieces leave the point out.
 
 import numpy as np
 
-from orthohull._kernels.compiling import inline, kernel
-from orthohull._kernels.pieces import ARRIVE, LEAVE, OUTER, UPPER, thickness
-from orthohull._kernels.sides import RUN, X, Y, vertical_tolerance
+from orthohull._kernels.fixed.pieces import ARRIVE, LEAVE, OUTER, UPPER, thickness
+from orthohull._kernels.fixed.sides import RUN, X, Y, vertical_tolerance
+from orthohull._kernels.tools.compiling import inline, kernel
 from orthohull._types import Floats, Indices
 
 

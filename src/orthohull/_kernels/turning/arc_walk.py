@@ -13,9 +13,9 @@ import math
 
 import numpy as np
 
-from orthohull._kernels import bitset
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.sorting import sorting_order
+from orthohull._kernels.tools import bitset
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.sorting import sorting_order
 from orthohull._types import Floats, Indices
 
 # Columns of an arc: the directions of the wedge's first side between which it is traced; the

@@ -16,11 +16,11 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import EPSILON
-from orthohull._kernels.arranging import bounds
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.memory import empty, prefetch
-from orthohull._kernels.sorting import sorting_order
+from orthohull._kernels.preparing.arranging import bounds
+from orthohull._kernels.tools.arithmetic import EPSILON
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.memory import empty, prefetch
+from orthohull._kernels.tools.sorting import sorting_order
 from orthohull._types import Bools, Floats, Indices, Ints
 
 Box = tuple[float, float, float, float]

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import add_compensated
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.memory import empty
+from orthohull._kernels.tools.arithmetic import add_compensated
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.memory import empty
 from orthohull._types import Bools, Floats, Indices
 
 X, Y = 0, 1

@@ -12,12 +12,12 @@ Each is zero at its own event, so events that rounding swaps cost no more than r
 
 import math
 
-from orthohull._kernels import bitset
-from orthohull._kernels.arithmetic import add_compensated
-from orthohull._kernels.compiling import inline, kernel
-from orthohull._kernels.frame_events import CUT_DELAY, CUTS, trapezoid
-from orthohull._kernels.memory import AHEAD, prefetch
-from orthohull._kernels.tangents import LOWER, UPPER, offset
+from orthohull._kernels.tools import bitset
+from orthohull._kernels.tools.arithmetic import add_compensated
+from orthohull._kernels.tools.compiling import inline, kernel
+from orthohull._kernels.tools.memory import AHEAD, prefetch
+from orthohull._kernels.turning.frame_events import CUT_DELAY, CUTS, trapezoid
+from orthohull._kernels.turning.tangents import LOWER, UPPER, offset
 from orthohull._types import Floats, Indices, Ints
 
 Vector = tuple[float, float]

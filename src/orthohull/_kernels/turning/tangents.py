@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from orthohull._kernels.compiling import helper, inline
-from orthohull._kernels.memory import empty
+from orthohull._kernels.tools.compiling import helper, inline
+from orthohull._kernels.tools.memory import empty
 from orthohull._types import Floats, Indices
 
 # Rows of the tangents: 2 * side + hand.

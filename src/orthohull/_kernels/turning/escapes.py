@@ -12,10 +12,10 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arranging import turn_and_sort
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.memory import empty
-from orthohull._kernels.tangents import (
+from orthohull._kernels.preparing.arranging import turn_and_sort
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.memory import empty
+from orthohull._kernels.turning.tangents import (
     LEFT,
     LOWER,
     RIGHT,

@@ -13,12 +13,12 @@ import math
 
 import numpy as np
 
-from orthohull._kernels import bitset
-from orthohull._kernels.arithmetic import EPSILON, add_compensated
-from orthohull._kernels.arranging import turn_and_sort
-from orthohull._kernels.compiling import helper, inline, kernel
-from orthohull._kernels.memory import empty
-from orthohull._kernels.tangents import (
+from orthohull._kernels.preparing.arranging import turn_and_sort
+from orthohull._kernels.tools import bitset
+from orthohull._kernels.tools.arithmetic import EPSILON, add_compensated
+from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.memory import empty
+from orthohull._kernels.turning.tangents import (
     LEFT,
     LOWER,
     RIGHT,

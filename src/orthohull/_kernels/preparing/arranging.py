@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.arithmetic import EPSILON
-from orthohull._kernels.compiling import inline, kernel
-from orthohull._kernels.memory import AHEAD, empty, prefetch
-from orthohull._kernels.sorting import sort_together, sorting_order
+from orthohull._kernels.tools.arithmetic import EPSILON
+from orthohull._kernels.tools.compiling import inline, kernel
+from orthohull._kernels.tools.memory import AHEAD, empty, prefetch
+from orthohull._kernels.tools.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices
 
 # Beyond this an area would overflow.

@@ -1,0 +1,1 @@
+"""From raw points to those that an algorithm starts from."""

@@ -1,0 +1,1 @@
+"""What any kernel may use. Nothing here knows of hulls."""

@@ -9,11 +9,13 @@ import contextlib
 import io
 import os
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import psutil
-from disc_files import timed, write_disc
+from disc_files import write_disc
 from distributed import LocalCluster
+from measuring import print_table, timed
 
 from orthohull._cli.main import run
 
@@ -21,38 +23,40 @@ ONE_THREAD = {"ORTHOHULL_THREADS": "1", "RAYON_NUM_THREADS": "1"}  # The second 
 SURVEY = 1e12
 
 
-def best(paths, address):
+def best(paths: list[Path], address: str) -> None:
     with contextlib.redirect_stdout(io.StringIO()):
         if run(["best", *map(str, paths), "--scheduler", address]) != 0:
             raise SystemExit("the job failed")
 
 
-def loopback_bytes():
+def loopback_bytes() -> int:
     """All traffic within this machine: points, tasks and heartbeats, and other programs' too."""
     interfaces = psutil.net_io_counters(pernic=True)
     return sum(counts.bytes_sent for name, counts in interfaces.items() if name in ("lo", "lo0"))
 
 
-def measure(paths, n_workers):
+def measure(paths: list[Path], n_workers: int) -> tuple[float, int]:
     """The seconds and the bytes of one job, once the workers have loaded their kernels."""
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=n_workers, threads_per_worker=1, **local) as cluster:
         best(paths[: 2 * n_workers], cluster.scheduler_address)
         before = loopback_bytes()
-        return timed(best, paths, cluster.scheduler_address), loopback_bytes() - before
+        return timed(partial(best, paths, cluster.scheduler_address)), loopback_bytes() - before
 
 
-def print_estimate(scale, stored, seconds, moved):
+def print_estimate(scale: float, stored: int, seconds: float, moved: int) -> None:
     """The job of two workers, `scale` times over."""
     hours = 2 * seconds * scale / 3600
-    print("| for 10¹² points | estimate |\n|---|---|")
-    print(f"| LAZ to read | {stored * scale / 1e12:.0f} TB |")
-    print(f"| work | {hours:.0f} worker-hours |")
-    print(f"| time on 100 workers | {hours * 60 / 100:.0f} minutes |")
-    print(f"| bytes moved between processes | {moved * scale / 1e9:.0f} GB |")
+    rows = [
+        ["LAZ to read", f"{stored * scale / 1e12:.0f} TB"],
+        ["work", f"{hours:.0f} worker-hours"],
+        ["time on 100 workers", f"{hours * 60 / 100:.0f} minutes"],
+        ["bytes moved between processes", f"{moved * scale / 1e9:.0f} GB"],
+    ]
+    print_table("Scaled up", ["for 10¹² points", "estimate"], rows)
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--files", type=int, default=20)
     parser.add_argument("--points", type=float, default=5e6, help="in each file")
@@ -63,14 +67,14 @@ def main():
         stored = sum(path.stat().st_size for path in paths)
         os.environ.update(ONE_THREAD)
         costs = {n_workers: measure(paths, n_workers) for n_workers in (1, 2)}
-    print(f"{n_points:,} points in {len(paths)} LAZ files, {stored / 1e6:.0f} MB in all\n")
-    print("| workers | time | speed-up | points a second | bytes moved | of the files' size |")
-    print("|---|---|---|---|---|---|")
+    rows = []
     for n_workers, (seconds, moved) in costs.items():
         rate = f"{n_points / seconds / 1e6:.1f} million"
-        speed = f"{seconds:.1f} s | {costs[1][0] / seconds:.2f} | {rate}"
-        print(f"| {n_workers} | {speed} | {moved / 1e6:.1f} MB | {moved / stored:.2%} |")
-    print()
+        speed = f"{seconds:.1f} s", f"{costs[1][0] / seconds:.2f}×", rate
+        rows.append([str(n_workers), *speed, f"{moved / 1e6:.1f} MB", f"{moved / stored:.1%}"])
+    title = f"{n_points:,} points in {len(paths)} LAZ files, {stored / 1e6:.0f} MB in all"
+    header = ["workers", "time", "speed-up", "points a second", "bytes moved", "of the files' size"]
+    print_table(title, header, rows)
     print_estimate(SURVEY / n_points, stored, *costs[2])
 
 

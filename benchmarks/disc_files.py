@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 import laspy
@@ -21,7 +23,7 @@ class Cost(NamedTuple):
     peak_bytes: int
 
 
-def disc(n_points, seed=0):
+def disc(n_points: int, seed: int = 0) -> Iterator[pa.Table]:
     """Batches of points in a disc of radius 5 km, to the millimetre, at survey offsets."""
     random = np.random.default_rng(seed)
     for start in range(0, n_points, BATCH):
@@ -31,7 +33,7 @@ def disc(n_points, seed=0):
         yield pa.table({"x": x.round(3), "y": y.round(3)})
 
 
-def write_disc(path, n_points, seed=0):
+def write_disc(path: Path, n_points: int, seed: int = 0) -> Path:
     """Write CSV, Parquet, LAS or LAZ, by the extension."""
     if path.suffix in (".las", ".laz"):
         header = laspy.LasHeader(point_format=0)
@@ -49,20 +51,14 @@ def write_disc(path, n_points, seed=0):
     return path
 
 
-def run_best(n_points, *arguments):
+def run_best(n_points: int, path: Path) -> Cost:
     """The cost of `orthohull best` in a process of its own, which must count `n_points`."""
-    command = [sys.executable, "-m", "orthohull", "best", "--json", *arguments]
+    command = [sys.executable, "-m", "orthohull", "best", "--json", path]
     start = time.perf_counter()
     with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
     seconds = time.perf_counter() - start
     if json.loads(output)[0]["n_points"] != n_points:
-        sys.exit(f"{arguments[0]} was not read in full")
+        sys.exit(f"{path} was not read in full")
     return Cost(seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
-
-
-def timed(work, *arguments):
-    start = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - start

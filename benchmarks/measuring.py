@@ -8,15 +8,16 @@ from collections.abc import Callable, Iterable, Sequence
 Call = Callable[[], object]
 
 
+def timed(call: Call) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
 def median_seconds(calls: Sequence[Call], repeats: int = 5) -> list[float]:
     """Warm each call up, then run them in turn, so that a busy spell slows them all alike."""
-    times: list[list[float]] = [[] for _ in calls]
-    for _ in range(repeats + 1):
-        for call, own in zip(calls, times, strict=True):
-            start = time.perf_counter()
-            call()
-            own.append(time.perf_counter() - start)
-    return [statistics.median(own[1:]) for own in times]
+    rounds = [[timed(call) for call in calls] for _ in range(repeats + 1)]
+    return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 
 def peak_bytes(call: Call) -> int:

@@ -13,8 +13,8 @@ import argparse
 import itertools
 import os
 import sys
-import timeit
 import warnings
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -23,11 +23,18 @@ import geopandas
 import numpy as np
 import shapely
 from buildingregulariser import regularize_geodataframe
+from families import Points
+from measuring import median_seconds, print_table
+from numpy.typing import NDArray
 
 import orthohull as oh
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 import buildings
+
+Shapes = NDArray[np.object_]
+# The concave hull's ratio and allow_holes, then the regulariser's two lengths.
+Settings = tuple[float, bool, float, float]
 
 TUNING_SIZE = 40
 RATIOS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.6)
@@ -38,16 +45,16 @@ NEARLY_BEST = 0.005
 
 
 class Town(NamedTuple):
-    clouds: list
-    footprints: np.ndarray
-    angles: np.ndarray
+    clouds: list[Points]
+    footprints: Shapes
+    angles: NDArray[np.float64]
 
-    def sample(self, size):
+    def sample(self, size: int) -> "Town":
         step = max(len(self.clouds) // size, 1)
         return Town(*(column[::step] for column in self))
 
 
-def simulated(kinds, count, seed, **sampling):
+def simulated(kinds: tuple[str, ...], count: int, seed: int, **sampling: float) -> Town:
     random = np.random.default_rng(seed)
     drawn = [
         buildings.building(kind, random, **sampling)
@@ -57,7 +64,7 @@ def simulated(kinds, count, seed, **sampling):
     return Town(list(clouds), np.array(footprints), np.array(angles))
 
 
-def towns(count, seed):
+def towns(count: int, seed: int) -> Iterator[tuple[str, Town]]:
     if folder := os.environ.get("ORTHOHULL_DATA"):
         yield "Delft", Town(*buildings.delft(Path(folder)))
     else:
@@ -68,26 +75,26 @@ def towns(count, seed):
     yield "all seven, 1 point/m²", simulated(every_kind, count, seed, density=1.0)
 
 
-def flattened(clouds):
+def flattened(clouds: list[Points]) -> tuple[Points, NDArray[np.int64]]:
     return np.concatenate(clouds), np.repeat(np.arange(len(clouds)), list(map(len, clouds)))
 
 
-def outlines(clouds, cores=1):
+def outlines(clouds: list[Points], cores: int | None = 1) -> Shapes:
     oh.set_threads(cores)
     return oh.outlines(*flattened(clouds)).geometry
 
 
-def as_lines(clouds):
+def as_lines(clouds: list[Points]) -> Shapes:
     """The peers read only coordinates, and a line is far quicker to build than a MultiPoint."""
     xy, groups = flattened(clouds)
     return shapely.linestrings(xy, indices=groups)
 
 
-def envelopes(clouds, cores=1):
+def envelopes(clouds: list[Points], cores: int | None = 1) -> Shapes:
     return shapely.oriented_envelope(as_lines(clouds))
 
 
-def regularise(hulls, simplify, parallel, cores=1):
+def regularise(hulls: Shapes, simplify: float, parallel: float, cores: int | None = 1) -> Shapes:
     frame = geopandas.GeoDataFrame({"row": range(len(hulls))}, geometry=hulls)
     with warnings.catch_warnings(action="ignore"):
         pieces = regularize_geodataframe(
@@ -104,12 +111,13 @@ def regularise(hulls, simplify, parallel, cores=1):
     return shapes
 
 
-def regularised_hulls(ratio, holes, simplify, parallel, clouds, cores=1):
+def regularised_hulls(settings: Settings, clouds: list[Points], cores: int | None = 1) -> Shapes:
+    ratio, holes, simplify, parallel = settings
     hulls = shapely.concave_hull(as_lines(clouds), ratio, holes)
     return regularise(hulls, simplify, parallel, cores)
 
 
-def best_parameters(town):
+def best_settings(town: Town) -> Settings:
     trials = []
     for ratio, holes in itertools.product(RATIOS, (False, True)):
         hulls = shapely.concave_hull(as_lines(town.clouds), ratio, holes)
@@ -122,13 +130,10 @@ def best_parameters(town):
     return min(trial[1:] for trial in trials if trial[0] >= enough)[1]
 
 
-def measure(method, town, repeats):
+def measure(method: Callable[..., Shapes], town: Town, repeats: int) -> tuple[str, ...]:
     """A row's cells after its two names."""
-    shapes = method(town.clouds)  # This also warms it up.
-    seconds = [
-        min(timeit.repeat(partial(method, town.clouds, cores), number=1, repeat=repeats))
-        for cores in (1, None)
-    ]
+    shapes = method(town.clouds)
+    seconds = median_seconds([partial(method, town.clouds, cores) for cores in (1, None)], repeats)
     angles = [np.nan if shape.is_empty else buildings.main_axes(shape)[0] for shape in shapes]
     corners = np.array([buildings.count_corners(shape) for shape in shapes])
     true_corners = np.array([buildings.count_corners(shape) for shape in town.footprints])
@@ -142,38 +147,43 @@ def measure(method, town, repeats):
     )
 
 
-def print_row(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
+def method_rows(named: dict[str, Town], chosen: dict[str, Settings]) -> Iterator[list[str]]:
+    for name, town in named.items():
+        yield [f"{name} ({len(town.clouds)})", "`outlines`", *measure(outlines, town, 9)]
+        yield ["", "`oriented_envelope`", *measure(envelopes, town, 9)]
+        if name in chosen:
+            method = partial(regularised_hulls, chosen[name])
+            yield ["", "`concave_hull`, regulariser", *measure(method, town, 3)]
 
 
-def print_header(*names):
-    print_row(*names)
-    print_row(*["---"] * len(names))
+def objective_rows(town: Town) -> Iterator[list[str]]:
+    for objective in "min-area", "max-area", "min-steps":
+        angles = oh.hulls(*flattened(town.clouds), objective=objective).angle
+        errors = buildings.angle_error(angles, town.angles)
+        yield [f"`{objective}`", f"{np.median(errors):.1f}°", f"{100 * np.mean(errors <= 2):.0f} %"]
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--buildings", type=int, default=500, help="in each simulated set")
     parser.add_argument("--alone", action="store_true", help="leave out the regulariser")
     arguments = parser.parse_args()
 
+    named = dict(towns(arguments.buildings, arguments.seed))
+    tuned = {} if arguments.alone else named
+    chosen = {name: best_settings(town.sample(TUNING_SIZE)) for name, town in tuned.items()}
     accuracy = "angle within 2°", "mean IoU", "median corners", "median excess", "exact count"
-    print_header("buildings", "method", *accuracy, "ms, one core", "ms, all cores")
-    chosen = {}
-    for name, town in towns(arguments.buildings, arguments.seed):
-        print_row(f"{name} ({len(town.clouds)})", "`outlines`", *measure(outlines, town, 7))
-        print_row("", "`oriented_envelope`", *measure(envelopes, town, 7))
-        if not arguments.alone:
-            chosen[name] = best_parameters(town.sample(TUNING_SIZE))
-            method = partial(regularised_hulls, *chosen[name])
-            print_row("", "`concave_hull`, regulariser", *measure(method, town, 2))
+    header = ["buildings", "method", *accuracy, "ms, one core", "ms, all cores"]
+    print_table("Outlines", header, method_rows(named, chosen))
     if chosen:
-        print()
         parameters = "ratio", "allow_holes", "simplify_tolerance", "parallel_threshold"
-        print_header("buildings", *(f"`{name}`" for name in parameters))
-        for name, values in chosen.items():
-            print_row(name, *values)
+        header = ["buildings", *(f"`{name}`" for name in parameters)]
+        rows = ([name, *map(str, settings)] for name, settings in chosen.items())
+        print_table("The other pipeline's settings", header, rows)
+    if "Delft" in named:
+        header = ["objective", "median error", "within 2°"]
+        print_table("The hull's angle in Delft", header, objective_rows(named["Delft"]))
 
 
 if __name__ == "__main__":

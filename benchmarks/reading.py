@@ -1,43 +1,29 @@
-"""How fast the command starts, and how fast it reads CSV. Writes 0.2 GB to a temporary folder."""
+"""How fast the command reads CSV, beside Arrow alone. Writes 0.2 GB to a temporary folder."""
 
 import argparse
-import subprocess
-import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pyarrow.csv
-from disc_files import run_best, timed, write_disc
+from disc_files import run_best, write_disc
+from measuring import median_seconds, print_table
 
-SMALL = 1000
+# The time for a file of so few rows is the command's start-up.
+FEW = 1000
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--points", type=float, default=1e7)
-    parser.add_argument("--repeats", type=int, default=5)
-    arguments = parser.parse_args()
-    n_points = int(arguments.points)
+    n_points = int(parser.parse_args().points)
     with tempfile.TemporaryDirectory() as folder:
-        large = write_disc(Path(folder, "large.csv"), n_points)
-        small = write_disc(Path(folder, "small.csv"), SMALL)
-        trials = [
-            (
-                timed(subprocess.check_call, [sys.executable, "-c", "import numba, shapely"]),
-                run_best(SMALL, small).seconds,
-                timed(pyarrow.csv.read_csv, large),
-                run_best(n_points, large).seconds,
-            )
-            for _ in range(arguments.repeats)
-        ]
-    importing, start_up, arrow, whole = np.min(trials, axis=0)
-    print("| `orthohull best` on | time | beside | time | ratio |\n|---|---|---|---|---|")
-    for job, ours, peer, theirs in (
-        (f"a CSV of {SMALL:,} rows", start_up, 'python -c "import numba, shapely"', importing),
-        (f"{n_points:,} rows, less that start-up", whole - start_up, "pyarrow.csv.read_csv", arrow),
-    ):
-        print(f"| {job} | {ours:.2f} s | `{peer}` | {theirs:.2f} s | {ours / theirs:.2f} |")
+        large, small = (write_disc(Path(folder, f"{n}.csv"), n) for n in (n_points, FEW))
+        calls = partial(run_best, n_points, large), partial(run_best, FEW, small)
+        whole, start_up, arrow = median_seconds([*calls, partial(pyarrow.csv.read_csv, large)], 9)
+    header = ["rows", "`orthohull best`", "less its start-up", "`pyarrow.csv.read_csv`", "ratio"]
+    times = (f"{seconds:.2f} s" for seconds in (whole, whole - start_up, arrow))
+    print_table("CSV", header, [[f"{n_points:,}", *times, f"{(whole - start_up) / arrow:.2f}×"]])
 
 
 if __name__ == "__main__":

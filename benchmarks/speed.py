@@ -8,7 +8,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -19,7 +18,7 @@ import moocore
 import numpy as np
 import shapely
 from families import Points
-from measuring import Call, median_seconds, peak_bytes, print_table
+from measuring import Call, median_seconds, peak_bytes, print_table, timed
 from scipy.spatial import ConvexHull
 
 import orthohull as oh
@@ -139,9 +138,7 @@ def _small_jobs() -> Iterator[list[str]]:
 
     script = "import numpy, orthohull; orthohull.best_hull(numpy.random.rand(1000000, 2))"
     with tempfile.TemporaryDirectory() as empty_cache:
-        start = time.perf_counter()
-        _run("-c", script, NUMBA_CACHE_DIR=empty_cache)
-        seconds = time.perf_counter() - start
+        seconds = timed(partial(_run, "-c", script, NUMBA_CACHE_DIR=empty_cache))
     yield ["the first `best_hull` ever, on 1,000,000 points, compiling", f"{seconds:.1f} s"]
 
 

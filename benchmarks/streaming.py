@@ -5,47 +5,43 @@ Writes one file of up to 2 GB at a time to a temporary folder.
 
 import argparse
 import tempfile
+from functools import partial
 from pathlib import Path
 
+import families
 import numpy as np
-from disc_files import BATCH, run_best, timed, write_disc
+from disc_files import BATCH, run_best, write_disc
+from measuring import median_seconds, print_table
 
 import orthohull as oh
 
 CHUNK = 10_000
 
 
-def memory(folder, n_points):
-    print(f"| `orthohull best` on {n_points:,} points | time | peak memory | of their x and y |")
-    print("|---|---|---|---|")
-    for form, name in (("Parquet", "disc.parquet"), ("LAS", "disc.las")):
+def _memory_row(form: str, n_points: int) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"disc.{form.lower()}")
         # Compiling takes memory of its own, so a smaller run does that first.
         for size in (BATCH, n_points):
-            seconds, peak = run_best(size, write_disc(folder / name, size))
-        print(f"| {form} | {seconds:.1f} s | {peak / 1e6:.0f} MB | {peak / (16 * n_points):.2f} |")
-        (folder / name).unlink()
+            seconds, peak = run_best(size, write_disc(path, size))
+    return [form, f"{seconds:.1f} s", f"{peak / 1e6:.0f} MB", f"{peak / (16 * n_points):.2f}×"]
 
 
-def circle():
-    print(f"| `condense` on a circle, {CHUNK:,} points a chunk | time | times one whole chunk |")
-    print("|---|---|---|")
-    for size in (100_000, 1_000_000, 10_000_000):
-        turns = np.random.default_rng(0).uniform(0, 2 * np.pi, size)
-        points = np.column_stack([np.cos(turns), np.sin(turns)])
-        streamed, whole = (
-            min(timed(oh.condense, np.split(points, n_chunks)) for _ in range(3))
-            for n_chunks in (size // CHUNK, 1)
-        )
-        print(f"| {size:,} points | {streamed:.3f} s | {streamed / whole:.1f} |")
+def _circle_row(n_points: int) -> list[str]:
+    points = families.circle(n_points)
+    calls = [partial(oh.condense, np.split(points, count)) for count in (n_points // CHUNK, 1)]
+    streamed, whole = median_seconds(calls, 3)
+    return [f"{n_points:,} points", f"{streamed:.3f} s", f"{streamed / whole:.1f}×"]
 
 
-def main():
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--points", type=float, default=1e8)
-    with tempfile.TemporaryDirectory() as folder:
-        memory(Path(folder), int(parser.parse_args().points))
-    print()
-    circle()
+    n_points = int(parser.parse_args().points)
+    header = [f"`orthohull best` on {n_points:,} points", "time", "peak memory", "of their x and y"]
+    print_table("Memory", header, (_memory_row(form, n_points) for form in ("Parquet", "LAS")))
+    header = [f"`condense` on a circle, {CHUNK:,} points a chunk", "time", "of one whole chunk"]
+    print_table("Nothing to drop", header, map(_circle_row, (100_000, 1_000_000, 10_000_000)))
 
 
 if __name__ == "__main__":

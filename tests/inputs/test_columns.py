@@ -51,7 +51,6 @@ def test_columns_can_be_named_or_numbered():
         ("lat", "lon", "wrong way round"),
         ("lon", "2", "both name"),
         ("lon", "4", "no column '4'; the columns are 'lat', 'lon', 'id'"),
-        ("lon", None, "both --x and --y"),
     ],
 )
 def test_bad_choices(x, y, message):

@@ -7,7 +7,7 @@ import pyproj
 import pytest
 import shapely
 
-from orthohull import InputError, PointCloud
+from orthohull import InputError, PointCloud, hull
 from orthohull._inputs.points import as_points
 
 GEOD = pyproj.Geod(ellps="WGS84")
@@ -118,3 +118,19 @@ def test_planar_keeps_the_numbers_and_the_crs():
     xy, plane = as_points(cloud)
     assert xy.tolist() == cloud.coordinates.tolist()
     assert (plane.crs, plane.units) == (cloud.crs, "degree")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("lon", "lat"), PLACES)
+def test_a_hull_can_be_asked_about_places_all_over_the_globe(lon, lat):
+    around = hull(PointCloud(ring(lon, lat), crs=pyproj.CRS(4326)))
+    places = np.array([(lon, lat + 0.1), (lon, lat + 1), (lon - 180, -lat), (90.0, -90.0)])
+    for queries in places, PointCloud(places, crs=pyproj.CRS(4326)):
+        assert around.contains(queries).tolist() == [True, False, False, False]
+
+
+@pytest.mark.parametrize(("own", "other"), [(4326, 28992), (28992, 4326), (28992, 32631)])
+def test_a_hull_refuses_to_place_points_of_another_crs(own, other):
+    xy = ring(4.36, 52.0)
+    with pytest.raises(InputError, match=f"in EPSG:{own}, but these points are in EPSG:{other}"):
+        hull(PointCloud(xy, crs=pyproj.CRS(own))).contains(PointCloud(xy, crs=pyproj.CRS(other)))

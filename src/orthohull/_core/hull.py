@@ -12,7 +12,9 @@ from orthohull._core.directions import Directions, as_directions
 from orthohull._core.hull_shapes import Parts, build_parts, gather, multipolygon
 from orthohull._core.result import Drawable, frozen, pictures
 from orthohull._core.sieving import check_usable
-from orthohull._inputs.points import as_points
+from orthohull._errors import InputError
+from orthohull._inputs.crs import crs_label, same_crs
+from orthohull._inputs.points import coordinates_of
 from orthohull._kernels.fixed.sides import area_between, lie_between
 from orthohull._kernels.fixed.staircases import count_steps, find_overlaps
 from orthohull._types import Bools, Floats, Indices, Ints
@@ -142,17 +144,21 @@ class Hull(Drawable):
         Parameters
         ----------
         xy : one point, or any points that `hull` takes
-            In the coordinates of the input.
+            In the coordinates of the input. Points in another CRS are refused.
 
         Returns
         -------
         bool for one (x, y) pair, else an array of them.
         """
         is_pair = isinstance(xy, tuple | list | np.ndarray) and len(xy) and np.isscalar(xy[0])
-        queries, plane = as_points([xy] if is_pair else xy)
+        queries, crs = coordinates_of([xy] if is_pair else xy)
         check_usable(queries)
-        queries = self._plane.project(plane.unproject(queries))
-        turned = self._boundary.from_plane(queries, self._cloud)
+        if crs is not None and self.crs is not None and not same_crs(crs, self.crs):
+            raise InputError(
+                f"the hull is in {crs_label(self.crs)}, but these points are in "
+                f"{crs_label(crs)}: reproject them"
+            )
+        turned = self._boundary.from_plane(self._plane.project(queries), self._cloud)
         inside = lie_between(*self._sides, turned, self._boundary.reach)
         return bool(inside[0]) if is_pair else inside
 

@@ -38,7 +38,7 @@ class Axes(NamedTuple):
 
 def find_axes(names: Sequence[str], x: str | None = None, y: str | None = None) -> Axes | None:
     """The columns that `x` and `y` name, or else those with the usual names, or else None."""
-    if x is not None or y is not None:
+    if x is not None and y is not None:
         return _named_axes(names, x, y)
     found: list[Axes] = []
     for pair in _PAIRS:
@@ -87,9 +87,7 @@ def listing(names: Sequence[object], most: int = 20) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most} more"
 
 
-def _named_axes(names: Sequence[str], x: str | None, y: str | None) -> Axes:
-    if x is None or y is None:
-        raise InputError("give both --x and --y, or neither")
+def _named_axes(names: Sequence[str], x: str, y: str) -> Axes:
     first, second = find_column(names, x), find_column(names, y)
     if first == second:
         raise InputError(f"--x and --y both name the column {names[first]!r}")

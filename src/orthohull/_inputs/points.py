@@ -40,7 +40,7 @@ def as_points(points: Any, groups: Ints | None = None) -> tuple[Floats, Plane]:
         return points, _PLAIN
     if isinstance(points, Located):
         return points
-    xy, crs = _coordinates(points)
+    xy, crs = coordinates_of(points)
     xy = np.require(xy, requirements=["C", "A"])
     if isinstance(points, PointCloud) and points.planar:
         return xy, Plane(crs)
@@ -49,7 +49,8 @@ def as_points(points: Any, groups: Ints | None = None) -> tuple[Floats, Plane]:
     return locate(xy, crs, groups)
 
 
-def _coordinates(points: Any) -> "tuple[Floats, CRS | None]":
+def coordinates_of(points: Any) -> "tuple[Floats, CRS | None]":
+    """The numbers as the input has them, and their CRS if it has one."""
     if isinstance(points, PointCloud):
         return from_array(points.coordinates), points.crs
     if isinstance(points, str | bytes | os.PathLike):

@@ -26,7 +26,9 @@ def forward(lon_lat: Floats, centre: Floats, ellipsoid: Ellipsoid) -> Floats:
     sin, cos = _conformal_latitude(lon_lat[:, 1], ellipsoid)
     turn = lon_lat[:, 0] - centre[..., 0]
     near = cos * np.cos(turn)
-    scale = diameter / (1 + sin0 * sin + cos0 * near)
+    closeness = 1 + sin0 * sin + cos0 * near
+    # The antipode has no image. Rather than let rounding place it, send it far away.
+    scale = diameter / np.where(closeness > 1e-12, closeness, 1e-100)
     return np.column_stack([scale * cos * np.sin(turn), scale * (cos0 * sin - sin0 * near)])
 
 

@@ -79,19 +79,16 @@ def parse_clean(data: bytes, delimiter: str, layout: Layout, options: ReadOption
         return None
     if quoted and table.num_rows != count_lines(data.strip()) + 1:
         return None
-    xy = np.column_stack([floats_of(table[x]), floats_of(table[y])])
+    xy = np.column_stack([_floats(table[x]), _floats(table[y])])
     attributes = {name: _trimmed(table[column]) for name, column in texts.items()}
     if not np.isfinite(xy).all() or (options.key and _has_blanks(attributes[options.key])):
         return None
     return Chunk(xy, len(xy), attributes)
 
 
-def floats_of(column: Any) -> Floats:
+def _floats(column: Any) -> Floats:
     """View a float64 column without nulls. Arrow's own `to_numpy` would import pandas."""
-    array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
-    if len(array) == 0:
-        return np.empty(0)
-    return np.frombuffer(array.buffers()[1], np.float64, len(array), 8 * array.offset)
+    return np.from_dlpack(column.chunk(0) if column.num_chunks == 1 else column.combine_chunks())
 
 
 def _pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, float]]:

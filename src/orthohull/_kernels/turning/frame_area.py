@@ -136,8 +136,8 @@ def play_events(
     total, lost = _first_state(points, sets, cover)
     for index in range(len(events)):
         coming = events[min(index + AHEAD, len(events) - 1)] >> 3
-        prefetch(points, coming - 2)
-        prefetch(points, coming + 2)
+        for near in range(coming - 6, coming + 7, 4):  # Its neighbours too, four to a cache line.
+            prefetch(points, near)
         for kind in range(3):
             bitset.expect(sets, kind, coming)
         if index:

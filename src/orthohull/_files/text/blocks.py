@@ -88,7 +88,8 @@ def parse_clean(data: bytes, delimiter: str, layout: Layout, options: ReadOption
 
 def _floats(column: Any) -> Floats:
     """View a float64 column without nulls. Arrow's own `to_numpy` would import pandas."""
-    return np.from_dlpack(column.chunk(0) if column.num_chunks == 1 else column.combine_chunks())
+    array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
+    return np.asarray(np.from_dlpack(array), dtype=np.float64)
 
 
 def _pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, float]]:

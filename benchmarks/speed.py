@@ -112,6 +112,12 @@ def _pairs() -> Iterator[list[str]]:
         "Shapely's `oriented_envelope`",
         partial(shapely.oriented_envelope, lines),
     )
+    yield _pair(
+        "the same, with each hull's Shapely `polygons`",
+        lambda: oh.hulls(points, keys, objective="min-area").polygons,
+        "the same",
+        partial(shapely.oriented_envelope, lines),
+    )
 
 
 def pairs() -> None:

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference
+import shapely
 from catalogue import SMALL_SETS, UTM, disc, ell_grid
 
 import orthohull as oh
@@ -31,6 +32,17 @@ def test_each_row_equals_the_single_call(choice, lines):
         hull = single(GROUPS[key], choice, lines)
         for field in (*FIELDS, "polygons", "connected"):
             assert getattr(table, field)[row] == getattr(hull, field), (key, field)
+
+
+def test_a_speck_whose_polygon_merging_flattens_is_valid_alone_and_in_a_table():
+    x = [11, 42, -35, 13, 25, 40, -46, 2, 31, -21]
+    y = [4, 32, 20, -12, -28, -53, 63, 23, -9, -16]
+    speck, lines = 5e6 + np.spacing(5e6) * np.column_stack([x, y]), (0, 20, 90)
+    groups = [disc(10), speck, disc(10) + 1]
+    table = oh.hulls(np.concatenate(groups), np.arange(30) // 10, 45, directions=lines)
+    assert table.geometry.tolist() == [oh.hull(group, 45, lines).geometry for group in groups]
+    assert table.geometry[1].is_valid
+    assert table.geometry[1].within(shapely.Point(5e6, 5e6).buffer(1e-6))
 
 
 @pytest.mark.parametrize(

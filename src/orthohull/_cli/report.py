@@ -92,8 +92,7 @@ def _aligned(columns: list[list[str]], texts: list[bool]) -> list[str]:
 def _units(plane: Plane) -> str:
     if plane.crs is None:
         return "Angles in degrees from +x; areas in the input's units, squared (no CRS)."
-    area = "m²" if plane.units in ("metre", "meter") else f"{plane.units}²"
-    crs = printable(crs_label(plane.crs))
+    area, crs = printable(str(plane.area_units)), printable(crs_label(plane.crs))
     if plane.centre is None:
         return f"Angles in degrees from +x; areas in {area} ({crs})."
     return f"Angles in degrees from east; areas in {area} ({crs}, through a local projection)."

@@ -176,7 +176,7 @@ class ArcChain(Drawable):
             region, marks = multipolygon(polygons), shapely.points(points)
             shapely.prepare(region)
             is_alone = ~shapely.dwithin(region, marks, _ROUNDING + cloud.tolerance)
-            scaled = gather(polygons, (), marks[is_alone])
+            scaled = gather(np.concatenate([polygons, marks[is_alone]]))
         return shapely.transform(scaled, lambda xy: xy * cloud.scale)
 
     @cached_property

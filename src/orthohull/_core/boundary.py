@@ -1,6 +1,5 @@
 """The staircases of a cloud at one angle, and the way between their axes and the plane."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +11,6 @@ from orthohull._kernels.fixed.staircases import find_staircases
 from orthohull._kernels.preparing.arranging import turn_and_sort
 from orthohull._kernels.tools.arithmetic import unit_vector
 from orthohull._types import Floats, Indices
-
-# Merging duplicates, steps and stations each moves the boundary by up to a tolerance.
-_MERGES = 3
 
 
 class Boundary(NamedTuple):
@@ -28,12 +24,6 @@ class Boundary(NamedTuple):
     tolerance: float
     cosine: float
     sine: float
-
-    @property
-    def reach(self) -> float:
-        """How far merging can leave a point outside. It is furthest beyond a sharp tip."""
-        cosine = float(np.einsum("ij,ij->i", self.rays[:-1], self.rays[1:]).min())
-        return _MERGES * self.tolerance / math.sqrt((1 + min(cosine, 0.0)) / 2)
 
     def sides(self) -> tuple[Floats, Floats]:
         return trace_sides(self.turned, self.members, self.starts, self.rays, self.tolerance)

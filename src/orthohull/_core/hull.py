@@ -9,13 +9,13 @@ from orthohull._core.arguments import finite_number
 from orthohull._core.boundary import Boundary, find_boundary
 from orthohull._core.cloud import Cloud, as_cloud
 from orthohull._core.directions import Directions, as_directions
-from orthohull._core.hull_shapes import Parts, build_parts, gather, multipolygon
+from orthohull._core.hull_shapes import Parts, parts_of_hull
 from orthohull._core.result import Drawable, frozen, pictures
 from orthohull._core.sieving import check_usable
 from orthohull._errors import InputError
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.points import coordinates_of
-from orthohull._kernels.fixed.sides import area_between, lie_between
+from orthohull._kernels.fixed.sides import area_between, lie_between, merging_reach
 from orthohull._kernels.fixed.staircases import count_steps, find_overlaps
 from orthohull._types import Bools, Floats, Indices, Ints
 
@@ -117,22 +117,17 @@ class Hull(Drawable):
     @cached_property
     def geometry(self) -> Any:
         """The exact set as a valid Shapely geometry, whiskers and lone points included."""
-        parts = self._parts
-        return self._plane.restore(gather(parts.polygons, parts.whiskers, parts.lone_points))
+        return self._plane.restore(self._parts.exact()[0])
 
     @cached_property
     def polygons(self) -> Any:
         """The part with area: a MultiPolygon, possibly empty."""
-        return self._plane.restore(multipolygon(self._parts.polygons))
+        return self._plane.restore(self._parts.polygons()[0])
 
     @cached_property
     def connected(self) -> Any:
         """One connected geometry of the same area: a line along two sides of each overlap."""
-        parts = self._parts
-        if len(parts.bridges) == 0:
-            return self.geometry
-        lines = np.concatenate([parts.whiskers, parts.bridges])
-        return self._plane.restore(gather(parts.polygons, lines))
+        return self._plane.restore(self._parts.connected()[0])
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
@@ -159,7 +154,8 @@ class Hull(Drawable):
                 f"{crs_label(crs)}: reproject them"
             )
         turned = self._boundary.from_plane(self._plane.project(queries), self._cloud)
-        inside = lie_between(*self._sides, turned, self._boundary.reach)
+        reach = merging_reach(self._boundary.rays, self._boundary.tolerance)
+        inside = lie_between(*self._sides, turned, reach)
         return bool(inside[0]) if is_pair else inside
 
     def _rows(self, members: Indices) -> Ints:
@@ -188,7 +184,7 @@ class Hull(Drawable):
 
     @cached_property
     def _parts(self) -> Parts:
-        return build_parts(self._boundary, self._cloud, self._overlaps[1])
+        return parts_of_hull(self._boundary, self._cloud, self._overlaps[1])
 
 
 def hull(points: Any, angle: float = 0, directions: Any = 2) -> Hull:

@@ -1,106 +1,115 @@
-"""A hull's Shapely geometry, in the plane."""
+"""The Shapely geometry of one hull or of many, in the plane."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from orthohull._core.boundary import Boundary
 from orthohull._core.cloud import Cloud
-from orthohull._kernels.fixed import pieces
-from orthohull._kernels.fixed.sides import SOURCE
-from orthohull._kernels.fixed.strays import find_strays
-from orthohull._types import Floats
+from orthohull._kernels.fixed import parts
+from orthohull._kernels.fixed.parts import BRIDGE, KIND, LONE_POINT, OPENS, POLYGON, WHISKER
+from orthohull._types import Bools, Floats, Ints
+
+Shapes = NDArray[Any]
+
+# By the dimension of the parts, and last for a mixture.
+_COLLECTORS = (
+    shapely.multipoints,
+    shapely.multilinestrings,
+    shapely.multipolygons,
+    shapely.geometrycollections,
+)
+_NOTHING, _NO_POLYGON = shapely.GeometryCollection(), shapely.MultiPolygon()
 
 
 class Parts(NamedTuple):
-    """Arrays of Shapely geometries."""
+    """The vertices of `list_parts`, hull after hull, and how many each hull has."""
 
-    polygons: Any
-    whiskers: Any
-    lone_points: Any
-    bridges: Any  # a path across each overlap
+    vertices: Floats
+    sizes: Ints
+
+    def of_kind(self, kind: int) -> Shapes:
+        return self._build(self.vertices[:, KIND] == kind)[0]
+
+    def exact(self) -> Shapes:
+        return _gather_each(*self._build(self.vertices[:, KIND] != BRIDGE), len(self.sizes))
+
+    def connected(self) -> Shapes:
+        kinds, owners = self.vertices[:, KIND], self._owners()
+        # Bridges end at the lone points.
+        has_bridge = np.bincount(owners[kinds == BRIDGE], minlength=len(self.sizes)) > 0
+        chosen = (kinds != LONE_POINT) | ~has_bridge[owners]
+        return _gather_each(*self._build(chosen), len(self.sizes))
+
+    def polygons(self) -> Shapes:
+        polygons, owners = self._build(self.vertices[:, KIND] == POLYGON)
+        shapes = np.full(len(self.sizes), _NO_POLYGON, object)
+        if len(polygons):
+            shapely.multipolygons(polygons, indices=owners, out=shapes)
+        return shapes
+
+    def are_valid(self, scales: Floats) -> Bools:
+        """Shapely judges each hull at its cloud's scale, clear of underflow."""
+        scaled = self.vertices.copy()
+        scaled[:, :2] /= np.repeat(scales, self.sizes)[:, None]
+        return np.asarray(shapely.is_valid(Parts(scaled, self.sizes).polygons()))
+
+    def _owners(self) -> Ints:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    def _build(self, chosen: Bools) -> tuple[Shapes, Ints]:
+        """The parts that these vertices make, and each one's hull."""
+        vertices = self.vertices[chosen]
+        xy, kinds, opens = vertices[:, :2], vertices[:, KIND], vertices[:, OPENS] == 1
+        numbers = np.cumsum(opens) - 1
+        shapes = np.empty(np.count_nonzero(opens), object)
+        for own, make in (
+            (kinds == POLYGON, shapely.linearrings),
+            ((kinds == WHISKER) | (kinds == BRIDGE), shapely.linestrings),
+            (kinds == LONE_POINT, shapely.points),
+        ):
+            if own.any():
+                make(xy[own], indices=numbers[own], out=shapes)
+        is_ring = kinds[opens] == POLYGON
+        shapes[is_ring] = shapely.polygons(shapes[is_ring])
+        return shapes, self._owners()[chosen][opens]
 
 
-def build_parts(boundary: Boundary, cloud: Cloud, overlap_sector: int) -> Parts:
+def parts_of_hull(boundary: Boundary, cloud: Cloud, overlap_sector: int) -> Parts:
+    placing = boundary.cosine, boundary.sine, cloud.centre_x, cloud.centre_y, cloud.scale
     # Detail only just above the tolerance can still touch itself once it is rounded to the
     # plane's coordinates. That is rare, and merging a little more cures it.
     while True:
-        stations = pieces.find_stations(*boundary.sides(), boundary.tolerance)
-        corners = pieces.find_polygons(stations)
-        xy, owners = _place(corners, boundary, cloud), corners[:, 3].astype(np.intp)
-        if _is_valid(xy / cloud.scale, owners):
-            break
+        turned, order, members, starts, rays, tolerance, *_ = boundary
+        vertices = parts.list_parts(
+            cloud.points, order, turned, members, starts, rays, tolerance, overlap_sector, placing
+        )
+        found = Parts(vertices, np.array([len(vertices)]))
+        if found.are_valid(np.array([cloud.scale]))[0]:
+            return found
         boundary = boundary.coarser()
-    whisker_ends, lone_points = pieces.find_thin_parts(stations)
-    bridge_ends = pieces.find_bridges(stations)
-    strays = find_strays(stations, boundary.turned, boundary.reach)
-    if len(strays):
-        anchors = np.concatenate([corners[:, :3], whisker_ends, lone_points])
-        alone = np.column_stack([boundary.turned[strays], strays])
-        lone_points = np.concatenate([lone_points, alone])
-        bridge_ends = np.concatenate([bridge_ends, _tether(alone, anchors)])
-    bridges = _bend(bridge_ends, boundary.rays, overlap_sector)
-    return Parts(
-        _polygons(xy, owners),
-        shapely.linestrings(_place(whisker_ends, boundary, cloud).reshape(-1, 2, 2)),
-        shapely.points(_place(lone_points, boundary, cloud)),
-        shapely.linestrings(_place(bridges, boundary, cloud).reshape(-1, 3, 2)),
-    )
 
 
-def gather(polygons: Any = (), lines: Any = (), points: Any = ()) -> Any:
-    """The simplest type of geometry that holds these parts."""
-    parts = np.concatenate([np.asarray(kind, object) for kind in (polygons, lines, points)])
-    if len(parts) == 1:
-        return parts[0]
-    if len(parts) == 0:
-        return shapely.GeometryCollection()
-    for kind, collect in (
-        (polygons, shapely.multipolygons),
-        (lines, shapely.multilinestrings),
-        (points, shapely.multipoints),
-    ):
-        if len(kind) == len(parts):
-            return collect(parts)
-    return shapely.geometrycollections(parts)
+def gather(shapes: Shapes) -> Any:
+    """The simplest type of geometry that holds these polygons, lines and points."""
+    return _gather_each(shapes, np.zeros(len(shapes), np.int64), 1)[0]
 
 
-def multipolygon(polygons: Any) -> Any:
-    return shapely.multipolygons(polygons) if len(polygons) else shapely.MultiPolygon()
+def multipolygon(polygons: Shapes) -> Any:
+    return shapely.multipolygons(polygons) if len(polygons) else _NO_POLYGON
 
 
-def _place(vertices: Floats, boundary: Boundary, cloud: Cloud) -> Floats:
-    """Vertices in the plane. Those that are input points get their very coordinates."""
-    xy = boundary.to_plane(vertices, cloud)
-    is_input = vertices[:, SOURCE] >= 0
-    sources = boundary.order[vertices[is_input, SOURCE].astype(np.intp)]
-    xy[is_input] = cloud.place(cloud.points[sources])
-    return xy
-
-
-def _polygons(xy: Floats, owners: Any) -> Any:
-    if len(xy) == 0:
-        return np.empty(0, object)
-    return shapely.polygons(shapely.linearrings(xy, indices=owners))
-
-
-def _is_valid(xy: Floats, owners: Any) -> bool:
-    return bool(multipolygon(_polygons(xy, owners)).is_valid)
-
-
-def _tether(strays: Floats, anchors: Floats) -> Floats:
-    """Pairs of vertices that join each stray to the anchor before it in x."""
-    anchors = anchors[np.argsort(anchors[:, 0])] if len(anchors) else strays[:1]
-    before = np.maximum(np.searchsorted(anchors[:, 0], strays[:, 0]) - 1, 0)
-    pairs = np.stack([anchors[before], strays], axis=1)
-    return pairs.compress(pairs[:, 0, SOURCE] != pairs[:, 1, SOURCE], axis=0).reshape(-1, 3)
-
-
-def _bend(ends: Floats, rays: Floats, sector: int) -> Floats:
-    """Put a vertex between each pair of ends, so that a bridge follows its overlap's sides."""
-    start, end = ends[0::2], ends[1::2]
-    along_rays = np.linalg.solve(rays[sector : sector + 2].T, (end - start)[:, :2].T)
-    bend = np.full_like(start, -1.0)
-    bend[:, :2] = start[:, :2] + along_rays[0, :, None] * rays[sector]
-    return np.stack([start, bend, end], axis=1).reshape(-1, 3)
+def _gather_each(shapes: Shapes, owners: Ints, n_owners: int) -> Shapes:
+    cells = 3 * owners + shapely.get_dimensions(shapes)
+    counts = np.bincount(cells, minlength=3 * n_owners).reshape(-1, 3)
+    totals = counts.sum(axis=1)
+    collectors = np.where(counts.max(axis=1) == totals, counts.argmax(axis=1), 3)[owners]
+    is_alone = totals[owners] == 1
+    gathered = np.full(n_owners, _NOTHING, object)
+    gathered[owners[is_alone]] = shapes[is_alone]
+    for number, collect in enumerate(_COLLECTORS):
+        if (own := (collectors == number) & ~is_alone).any():
+            collect(shapes[own], indices=owners[own], out=gathered)
+    return gathered

@@ -1,6 +1,6 @@
 """A hull for each group of points."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,7 @@ from orthohull._core.cloud import as_cloud
 from orthohull._core.directions import Directions, as_directions
 from orthohull._core.groups import Groups, as_groups
 from orthohull._core.hull import Hull
+from orthohull._core.hull_shapes import Parts, Shapes
 from orthohull._core.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
 from orthohull._core.sieving import WORTH_A_GRID
 from orthohull._core.sweep import best_hull
@@ -48,21 +49,22 @@ class HullTable(Table):
     @cached_property
     def polygons(self) -> NDArray[Any]:
         """Each hull's part with area, as a MultiPolygon."""
-        return self._restored([hull.polygons for hull in self._flat_hulls()])
+        return self._restored(self._shapes(Parts.polygons))
 
     @cached_property
     def connected(self) -> NDArray[Any]:
         """Each hull as one connected geometry."""
-        return self._restored([hull.connected for hull in self._flat_hulls()])
+        return self._restored(self._shapes(Parts.connected))
 
     @cached_property
     def _flat_geometry(self) -> NDArray[Any]:
-        return np.fromiter((hull.geometry for hull in self._flat_hulls()), object, len(self))
+        return self._shapes(Parts.exact)
 
-    def _flat_hulls(self) -> Iterator[Hull]:
-        directions = as_directions(self.directions)
-        for group, angle in enumerate(self.angle.tolist()):
-            yield _one_hull(self._groups, group, directions, angle)
+    def _shapes(self, build: Callable[[Parts], Shapes]) -> Shapes:
+        groups, directions = self._groups, as_directions(self.directions)
+        return np.concatenate(
+            groups.in_batches(lambda batch: build(_parts(groups, batch, directions, self.angle)))
+        )
 
 
 def hulls(
@@ -142,6 +144,23 @@ def _measure(
         group_loops.angles_of_extreme_area(*shared, directions.frames, period, sign, angles)
     group_loops.measure_hulls(*shared, directions.rays, directions.axes_turn(angles), areas, counts)
     return angles, areas, counts, (np.diff(starts) > most) | (counts.sum(axis=1) > totals)
+
+
+def _parts(groups: Groups, batch: slice, directions: Directions, all_angles: Floats) -> Parts:
+    """The parts of some groups' hulls. A large group, or one that needs mending, goes alone."""
+    starts, angles = groups.starts_of(batch), all_angles[batch]
+    lines = directions.sieve_lines(angles[0] if len(np.unique(angles)) == 1 else None)
+    shared = groups.xy, starts, WORTH_A_GRID - 1, lines, directions.rays
+    sizes, scales = np.zeros(len(angles), np.int64), np.ones(len(angles))
+    vertices = group_loops.parts_of_hulls(*shared, directions.axes_turn(angles), sizes, scales)
+    is_left = (np.diff(starts) >= WORTH_A_GRID) | ~Parts(vertices, sizes).are_valid(scales)
+    if not is_left.any():
+        return Parts(vertices, sizes)
+    tables = np.split(vertices, np.cumsum(sizes)[:-1])
+    for row in np.flatnonzero(is_left).tolist():
+        hull = _one_hull(groups, batch.start + row, directions, float(angles[row]))
+        tables[row] = hull._parts.vertices
+    return Parts(np.concatenate(tables), np.array([*map(len, tables)]))
 
 
 def _one_hull(groups: Groups, group: int, directions: Directions, choice: float | str) -> Hull:

@@ -45,6 +45,13 @@ class Plane:
             return None
         return unit_name(self.crs) if self.centre is None else "metre"
 
+    @property
+    def area_units(self) -> str | None:
+        """The unit of area, as people read it."""
+        if self.units is None:
+            return None
+        return "m²" if self.units in ("metre", "meter") else f"square {self.units}"
+
     def of_group(self, group: int | Ints) -> "Plane":
         """The plane of one group, or of each entry in an array of groups."""
         if self.centre is None or self.origin is None:

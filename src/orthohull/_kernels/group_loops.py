@@ -8,23 +8,25 @@ import math
 
 import numpy as np
 
+from orthohull._kernels.fixed.parts import list_parts
 from orthohull._kernels.fixed.sides import area_between, trace_sides
 from orthohull._kernels.fixed.staircases import count_steps, find_overlaps, find_staircases
 from orthohull._kernels.preparing.arranging import arrange, turn_and_sort
 from orthohull._kernels.preparing.sieve import WORTH_SIEVING, exposed
 from orthohull._kernels.tools.arithmetic import ANGLE_ROUNDING, plain_angle, unit_vector
 from orthohull._kernels.tools.compiling import helper, kernel
+from orthohull._kernels.tools.growing import append_rows
 from orthohull._kernels.tools.sorting import sort_together
 from orthohull._kernels.turning.counts import angle_of_fewest, count_profile, total_at
 from orthohull._kernels.turning.frame_area import play_events
 from orthohull._kernels.turning.frame_events import find_events
 from orthohull._kernels.turning.profile import combine
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats, Indices, Ints
 
 
 @helper
-def _cloud(xy: Floats, lines: Floats) -> tuple[Floats, float, float]:
-    """The points that matter, their scale and their tolerance."""
+def _cloud(xy: Floats, lines: Floats) -> tuple[Floats, Indices, float, float, float, float]:
+    """What `arrange` makes of the points that matter."""
     if len(xy) < WORTH_SIEVING:
         kept = xy
     else:
@@ -32,8 +34,7 @@ def _cloud(xy: Floats, lines: Floats) -> tuple[Floats, float, float]:
         kept = np.empty((len(rows), 2), np.float64)
         for index in range(len(rows)):
             kept[index, 0], kept[index, 1] = xy[rows[index], 0], xy[rows[index], 1]
-    points, _, _, _, scale, tolerance = arrange(kept)
-    return points, scale, tolerance
+    return arrange(kept)
 
 
 @helper
@@ -101,7 +102,7 @@ def angles_of_fewest(
     """Fill `best` with the degrees of one count's least, and `totals` with all three there."""
     for group in range(len(best)):
         if starts[group + 1] - starts[group] <= most:
-            points, _, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
+            points, _, _, _, _, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
             changes, counts = count_profile(points, tolerance, wedges, period)
             best[group] = angle_of_fewest(changes, counts, column, period)
             totals[group] = total_at(changes, counts, best[group])
@@ -122,7 +123,7 @@ def measure_hulls(
     for group in range(len(areas)):
         if starts[group + 1] - starts[group] > most:
             continue
-        points, scale, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
+        points, _, _, _, scale, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
         cosine, sine = unit_vector(turns[group])
         turned = turn_and_sort(points, cosine, sine)[0]
         members, firsts = find_staircases(turned, rays, tolerance)
@@ -130,3 +131,32 @@ def measure_hulls(
         areas[group] = area_between(lower, upper, tolerance) * scale * scale
         counts[group, 0], counts[group, 1] = count_steps(firsts)
         counts[group, 2] = len(find_overlaps(turned, members, firsts, rays, tolerance)[0]) + 1
+
+
+@kernel
+def parts_of_hulls(
+    xy: Floats,
+    starts: Ints,
+    most: int,
+    lines: Floats,
+    rays: Floats,
+    turns: Floats,
+    sizes: Ints,
+    scales: Floats,
+) -> Floats:
+    """Every group's `list_parts`, one below the other. Fills their `sizes` and clouds' `scales`."""
+    vertices, filled = np.empty((0, 5), np.float64), 0
+    for group in range(len(sizes)):
+        if starts[group + 1] - starts[group] > most:
+            continue
+        own = xy[starts[group] : starts[group + 1]]
+        points, _, centre_x, centre_y, scale, tolerance = _cloud(own, lines)
+        cosine, sine = unit_vector(turns[group])
+        turned, order = turn_and_sort(points, cosine, sine)
+        members, firsts = find_staircases(turned, rays, tolerance)
+        sector = find_overlaps(turned, members, firsts, rays, tolerance)[1]
+        placing = cosine, sine, centre_x, centre_y, scale
+        found = list_parts(points, order, turned, members, firsts, rays, tolerance, sector, placing)
+        vertices, filled = append_rows(vertices, filled, found)
+        sizes[group], scales[group] = len(found), scale
+    return vertices[:filled]

@@ -25,12 +25,6 @@ def axis_label(axis: str, plane: Plane) -> str:
     return f"{axis} ({'m' if plane.units == 'metre' else plane.units}{remark})"
 
 
-def area_unit(plane: Plane) -> str:
-    if plane.units is None:
-        return ""
-    return "m²" if plane.units == "metre" else f"square {plane.units}"
-
-
 def printable(text: str) -> str:
     """Control codes and the stray bytes of a file's name become a sign that any format can hold."""
     if not isinstance(text, str):

@@ -18,7 +18,7 @@ from orthohull._core.objectives import OBJECTIVES
 from orthohull._core.sweep import Sweep
 from orthohull._errors import InputError
 from orthohull._pictures.curves import LEAST_AREA_SPAN, area_curve, negligible_area, steps_curve
-from orthohull._pictures.labels import OPTIMA, area_unit
+from orthohull._pictures.labels import OPTIMA
 from orthohull._pictures.paths import Paths, one_per_cell, paths_of, thinned
 from orthohull._pictures.scene import frame_around, line_of
 from orthohull._types import Floats
@@ -52,7 +52,7 @@ def page_data(sweep: Sweep) -> dict[str, Any]:
         "directions": sweep.directions,
         "period": sweep.period,
         "decimals": decimals,
-        "areaUnit": area_unit(sweep._plane),
+        "areaUnit": sweep._plane.area_units or "",
         "negligibleArea": negligible_area(sweep),
         "leastAreaSpan": LEAST_AREA_SPAN,
         "optima": [

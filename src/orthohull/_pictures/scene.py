@@ -7,6 +7,7 @@ import shapely
 
 from orthohull._core.arc_chain import ArcChain
 from orthohull._core.hull import Hull
+from orthohull._kernels.fixed.parts import LONE_POINT, POLYGON, WHISKER
 from orthohull._pictures.paths import Paths, paths_of
 from orthohull._types import Floats
 
@@ -60,9 +61,9 @@ def _scene_of_hull(hull: Hull) -> Scene:
     cloud, boundary, parts = hull._cloud, hull._boundary, hull._parts
     corners = hull._overlap_corners[:, [0, 1, 2, 3, 0]]
     return Scene(
-        _rings(parts.polygons),
-        paths_of(parts.whiskers),
-        shapely.get_coordinates(parts.lone_points),
+        _rings(parts.of_kind(POLYGON)),
+        paths_of(parts.of_kind(WHISKER)),
+        shapely.get_coordinates(parts.of_kind(LONE_POINT)),
         cloud.sifted.backdrop,
         cloud.place(cloud.points[boundary.order[boundary.members]]),
         Paths(corners.reshape(-1, 2), np.arange(5 * len(corners)) % 5 == 0),

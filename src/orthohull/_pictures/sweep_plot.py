@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator
 
 from orthohull._core.sweep import Sweep
 from orthohull._pictures.curves import LEAST_AREA_SPAN, area_curve, steps_curve
-from orthohull._pictures.labels import OPTIMA, area_unit
+from orthohull._pictures.labels import OPTIMA
 from orthohull._pictures.ticks import write_ticks_in_full
 
 _MARKERS = {"min-area": "v", "max-area": "^", "min-steps": "o"}
@@ -37,7 +37,7 @@ def draw_sweep(sweep: Sweep, ax: Axes, color: Any = None, label: str | None = No
 
     middle = areas[:, 1].mean()
     ax.update_datalim([(0, middle * (1 + sign * LEAST_AREA_SPAN / 2)) for sign in (-1, 1)])
-    unit = area_unit(sweep._plane)
+    unit = sweep._plane.area_units
     ax.set_ylabel(f"area ({unit})" if unit else "area", parse_math=False)
     for panel in (ax, below):
         write_ticks_in_full(panel)

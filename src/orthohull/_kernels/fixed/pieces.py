@@ -8,7 +8,7 @@ tolerance are made equal first, so the assembly compares exactly.
 import numpy as np
 
 from orthohull._kernels.fixed.sides import RUN, SOURCE, X, Y, vertical_tolerance, y_at
-from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.compiling import helper, inline
 from orthohull._types import Floats
 
 Vertex = tuple[float, float, float]  # x, y, source
@@ -59,7 +59,7 @@ def _unify(station: Floats, tolerance: float) -> None:
                     settled |= 1 << row
 
 
-@kernel
+@helper
 def find_stations(lower: Floats, upper: Floats, tolerance: float) -> Floats:
     """The (n_stations, 6, 4) vertices of all stations, with the columns of a side."""
     stations = np.empty((len(lower) + len(upper), 6, 4), np.float64)
@@ -115,7 +115,7 @@ def _put_turn(table: Floats, count: int, stations: Floats, at: int, side: int) -
     return count
 
 
-@kernel
+@helper
 def find_polygons(stations: Floats) -> Floats:
     """The polygons' corners, counterclockwise: (m, 4) of x, y, source and polygon number."""
     corners = np.empty((4 * len(stations) + 1, 4), np.float64)
@@ -137,6 +137,8 @@ def find_polygons(stations: Floats) -> Floats:
                 count = _put(corners, count, _vertex(stations, at, UPPER + ARRIVE))
             for back in range(n_roof - 1, -1, -1):
                 count = _put(corners, count, (roof[back, X], roof[back, Y], roof[back, SOURCE]))
+            if count - n_closed < 3:  # Merging flattened it. As a triangle, it is found invalid.
+                count = _put(corners, count, tip)
             for corner in range(n_closed, count):
                 corners[corner, 3] = n_polygons
             n_roof, n_closed, n_polygons = 0, count, n_polygons + 1
@@ -174,7 +176,7 @@ def _joined(stations: Floats, at: int) -> tuple[bool, bool]:
     )
 
 
-@kernel
+@helper
 def find_thin_parts(stations: Floats) -> tuple[Floats, Floats]:
     """The whiskers' ends, in pairs, and the lone points: each (m, 3) of x, y and source."""
     ends = np.empty((8 * len(stations), 3), np.float64)
@@ -207,7 +209,7 @@ def _brink(stations: Floats, at: int, row: int) -> Vertex:
     return _vertex(stations, at, row if lower_is_on_it else UPPER + row)
 
 
-@kernel
+@helper
 def find_bridges(stations: Floats) -> Floats:
     """Pairs of vertices, (m, 3): where one component ends, and where the next one begins."""
     ends = np.empty((2 * len(stations), 3), np.float64)

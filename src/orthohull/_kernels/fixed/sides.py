@@ -18,6 +18,9 @@ X, Y = 0, 1
 SOURCE = 2  # the point that a vertex is, or -1 for an apex
 RUN = 3  # the cosine of the slope of the edge that arrives from the left, signed as the slope
 
+# Merging duplicates, steps and stations each moves the boundary by up to a tolerance.
+_MERGES = 3
+
 
 @inline
 def _put(side: Floats, slot: int, x: float, y: float, source: float, run: float) -> int:
@@ -97,6 +100,15 @@ def y_at(side: Floats, vertex: int, x: float) -> float:
 def vertical_tolerance(lower_run: float, upper_run: float, tolerance: float) -> float:
     """The distance in y at which two edges are `tolerance` apart."""
     return tolerance / max(min(abs(lower_run), abs(upper_run)), 1e-4)
+
+
+@kernel
+def merging_reach(rays: Floats, tolerance: float) -> float:
+    """How far merging can leave a point outside. It is furthest beyond a sharp tip."""
+    cosine = 0.0
+    for ray in range(len(rays) - 1):
+        cosine = min(cosine, rays[ray, X] * rays[ray + 1, X] + rays[ray, Y] * rays[ray + 1, Y])
+    return _MERGES * tolerance / math.sqrt((1 + cosine) / 2)
 
 
 @kernel

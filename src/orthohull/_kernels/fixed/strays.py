@@ -8,7 +8,7 @@ import numpy as np
 
 from orthohull._kernels.fixed.pieces import ARRIVE, LEAVE, OUTER, UPPER, thickness
 from orthohull._kernels.fixed.sides import RUN, X, Y, vertical_tolerance
-from orthohull._kernels.tools.compiling import inline, kernel
+from orthohull._kernels.tools.compiling import helper, inline
 from orthohull._types import Floats, Indices
 
 
@@ -31,7 +31,7 @@ def _is_in_slab(stations: Floats, at: int, x: float, y: float, reach: float) -> 
     return bool(exists and 0 <= share <= 1 and bottom - reach <= y <= bottom + height + reach)
 
 
-@kernel
+@helper
 def find_strays(stations: Floats, points: Floats, reach: float) -> Indices:
     """The positions of those `points`, sorted by x, that are beyond `reach` of every piece."""
     strays = np.empty(len(points), np.int32)

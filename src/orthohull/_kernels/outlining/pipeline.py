@@ -19,6 +19,7 @@ from orthohull._kernels.outlining.walls import Scales, Walls, area_and_perimeter
 from orthohull._kernels.preparing.arranging import arrange, bounds
 from orthohull._kernels.tools.arithmetic import unit_vector
 from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.growing import append_rows
 from orthohull._types import Floats, Ints
 
 # Columns of a summary.
@@ -69,13 +70,6 @@ def _corners(walls: Walls, angle: float, centre_x: float, centre_y: float, scale
     return corners
 
 
-@inline
-def _copy(source: Floats, target: Floats) -> None:
-    for row in range(len(source)):
-        for column in range(source.shape[1]):
-            target[row, column] = source[row, column]
-
-
 @kernel
 def outline_groups(
     xy: Floats, starts: Ints, angles: Floats, refine: bool, tolerance: float
@@ -118,10 +112,5 @@ def outline_groups(
         summary = summaries[group]
         summary[ANGLE], summary[AREA], summary[FIT] = angle, area, fit
         summary[TOLERANCE], summary[N_VERTICES] = used, len(corners)
-        if filled + len(corners) > len(vertices):
-            larger = np.empty((2 * (filled + len(corners)), 3), np.float64)
-            _copy(vertices[:filled], larger)
-            vertices = larger
-        _copy(corners, vertices[filled:])
-        filled += len(corners)
+        vertices, filled = append_rows(vertices, filled, corners)
     return summaries, vertices[:filled]

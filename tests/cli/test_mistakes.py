@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import pytest
-from command import orthohull, refusal
+from command import orthohull, records, refusal
 
 MISTAKES = {
     "frobnicate a.csv": "No such command",
@@ -58,7 +58,10 @@ def test_a_bad_command_line(scratch, line):
         ("x,y\n1,2\n,\t5\n3,1e300\n", ["--skip-invalid"], "b.csv: row 2: a coordinate"),
         ("lon,lat\n1,2\n3,95\n", [], "b.csv: row 1: (3, 95) is not a longitude and a latitude"),
         ("x,y,k\n1,2,a\n3,4,\n", ["--by", "k"], "b.csv: line 3: the key 'k' is missing"),
-        ("lon,lat,k\n0,0,a\n-99,2,b\n9,4,b\n99,4,b\n", ["--by", "k"], "longitude -99 to 99"),
+        ("lon,lat,k\n0,0,a\n-99,2,b\n9,4,b\n99,4,b\n", ["--by", "k"], "'b', from longitude -99"),
+        ("lon,lat,k\n0,0,a\n0,2,b\n50,4,b\n", ["--by", "k"], "the points with the key 'b'"),
+        ("lon,lat\n4,52\n5,53\n", ["--crs", "EPSG:28992"], "does not reproject"),
+        ('{"type":"Point","coordinates":[4,52]}', ["--crs", "EPSG:28992"], "does not reproject"),
     ],
 )
 def test_a_bad_file(content, options, cause):
@@ -71,3 +74,24 @@ def test_notes_stay_out_of_standard_output():
     status, printed, messages = orthohull("hull", "b.csv", "--skip-invalid", "--json")
     assert (status, messages) == (0, ["orthohull: note: b.csv: skipped 1 invalid row"])
     assert "skipped" not in printed
+
+
+def test_a_map_that_stretches_areas_gets_a_note():
+    # At 60° north, where Mercator's lengths are doubled.
+    Path("b.csv").write_text("x,y\n0,8399738\n10,8399748\n")
+    (note,) = orthohull("hull", "b.csv", "--crs", "EPSG:3857").messages
+    assert "EPSG:3857 makes them 4.0" in note
+    assert orthohull("hull", "b.csv", "--crs", "EPSG:32631").messages == []
+
+
+def test_misnamed_columns_can_be_declared_planar():
+    Path("b.csv").write_text("lon,lat\n85000,447000\n85002,447000\n85002,447003\n85000,447003\n")
+    (record,) = records("hull", "b.csv", "--crs", "EPSG:28992", "--planar")
+    assert (record["area"], record["crs"]) == (6, "EPSG:28992")
+
+
+def test_outlining_edges_gets_a_note():
+    Path("b.csv").write_text('WKT\n"POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0))"\n')
+    (note,) = orthohull("outline", "b.csv").messages
+    assert "along their edges only" in note
+    assert orthohull("hull", "b.csv").messages == []

@@ -122,3 +122,26 @@ def test_one_output_that_fails_leaves_none(scratch):
 def test_a_missing_extra_is_named_before_any_reading(monkeypatch, module, option, extra):
     monkeypatch.setitem(sys.modules, module, None)
     assert f'pip install ".[{extra}]"' in refusal("hull", "missing.csv", *option.split())
+
+
+@pytest.mark.parametrize("grouping", [("--by", "k"), ("--cluster", "2000")])
+def test_a_grouped_sweep_of_longitudes_writes_each_hull_at_its_place(grouping):
+    places = np.array([(4.0, 52.0), (4.5, 52.2)])
+    square = 0.01 * np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+    xy = (places[:, None] + square).reshape(-1, 2)
+    write_points(Path("b.csv"), xy, "lon,lat,k", [0] * 4 + [1] * 4)
+    assert orthohull("sweep", "b.csv", *grouping, "--shape", "exact", "-o", "b.gpkg").status == 0
+    frame = geopandas.read_file("b.gpkg")
+    corners = places[frame["key"].astype(int)]
+    assert len(frame) == 10
+    assert np.allclose(frame.bounds, np.hstack([corners, corners + 0.01]), rtol=0, atol=1e-5)
+
+
+def test_a_geopackage_with_other_layers_is_not_replaced():
+    for _ in range(2):
+        assert orthohull("hull", "a.csv", "-o", "project.gpkg").status == 0
+    roads = geopandas.GeoSeries.from_wkt(["LINESTRING (0 0, 1 1)"], crs=28992)
+    roads.to_file("project.gpkg", layer="roads")
+    before = Path("project.gpkg").read_bytes()
+    assert "would lose its layers 'roads'" in refusal("hull", "a.csv", "-o", "project.gpkg")
+    assert Path("project.gpkg").read_bytes() == before

@@ -1,3 +1,4 @@
+import geopandas
 import numpy as np
 import pandas as pd
 import pytest
@@ -83,3 +84,14 @@ def test_a_column_as_keys_and_a_data_frame_out():
     result = oh.hulls(frame, "plot").to_geodataframe()
     assert result["key"].tolist() == ["a", "b"]
     assert result["area"].tolist() == result.geometry.area.tolist() == [0, 6]
+
+
+@pytest.mark.parametrize("crs", [None, 4326])
+def test_a_geometrys_key_groups_all_its_points(crs):
+    shapes = [shapely.box(0, 0, 2, 1), shapely.MultiPoint([(5, 5), (6, 6)]), shapely.Point(5, 6)]
+    frame = geopandas.GeoDataFrame({"plot": ["b", "a", "a"]}, geometry=shapes, crs=crs)
+    table = oh.hulls(frame, "plot")
+    assert table.n_points[0] == 3
+    assert table.area.tolist() == pytest.approx([oh.hull(frame[1:]).area, oh.hull(frame[:1]).area])
+    with pytest.raises(oh.InputError, match="3 geometries but 2 group keys"):
+        oh.hulls(frame, [1, 2])

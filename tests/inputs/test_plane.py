@@ -8,7 +8,8 @@ import pytest
 import shapely
 
 from orthohull import InputError, PointCloud, hull
-from orthohull._inputs.points import as_points
+from orthohull._inputs.plane import Labels
+from orthohull._inputs.points import as_grouped_points, as_points
 
 GEOD = pyproj.Geod(ellps="WGS84")
 PLACES = [(4.36, 52.0), (-70.0, -33.0), (180.0, -17.0), (0.0, 0.0), (20.0, 88.0)]
@@ -21,7 +22,10 @@ def ring(lon, lat, metres=50_000):
 
 
 def located(lon_lat, crs=4326, groups=None):
-    return as_points(PointCloud(np.asarray(lon_lat, float), crs=pyproj.CRS(crs)), groups)
+    cloud = PointCloud(lon_lat, crs=crs)
+    if groups is None:
+        return as_points(cloud)
+    return as_grouped_points(cloud, Labels(np.unique(groups), groups))[0]
 
 
 def ground_area(geometry):

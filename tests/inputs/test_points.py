@@ -13,7 +13,7 @@ import pyarrow as pa
 import pytest
 import shapely
 
-from orthohull import InputError, PointCloud
+from orthohull import InputError, PointCloud, hull
 from orthohull._inputs.plane import Located, Plane
 from orthohull._inputs.points import as_points
 
@@ -152,3 +152,24 @@ def test_plain_numbers_import_no_large_library():
         "print(*{'pandas', 'pyproj', 'pyarrow', 'shapely', 'numba'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == ""
+
+
+def test_a_point_cloud_gives_any_array_a_crs():
+    square = hull(PointCloud([(0, 0), (2, 0), (2, 2), (0, 2)], crs="EPSG:27700"))
+    assert (square.area, square.crs.to_epsg()) == (4, 27700)
+
+
+def test_a_list_of_geoseries_is_refused_rather_than_lose_its_crs():
+    with pytest.raises(TypeError, match="would lose its CRS"):
+        as_points([geopandas.GeoSeries(shapely.points(XY), crs=4326)])
+
+
+def test_a_second_pair_of_columns_gets_a_warning():
+    with pytest.warns(UserWarning, match="took 'x' and 'y' as x and y, not 'lon', 'lat'"):
+        xy, _ = as_points({"lon": [4], "lat": [52], "x": [1], "y": [2]})
+    assert xy.tolist() == [[1, 2]]
+
+
+def test_contains_refuses_polygons():
+    with pytest.raises(InputError, match="contains takes points"):
+        hull(XY).contains([shapely.box(0, 0, 1, 1)])

@@ -14,7 +14,7 @@ from orthohull._cli.report import Report, as_array
 from orthohull._files.writers.tables import Columns
 
 HULL_FIELDS = ("angle", "area", "n_steps", "n_staircases", "n_components")
-_OUTLINE_FIELDS = ("angle", "area", "n_corners", "fit")
+_OUTLINE_FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
 
 
 @dataclass(frozen=True)

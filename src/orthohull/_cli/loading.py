@@ -19,8 +19,8 @@ from orthohull._files.streaming import condense_survey
 from orthohull._files.survey import Survey
 from orthohull._inputs.cloud import PointCloud
 from orthohull._inputs.keys import number_keys
-from orthohull._inputs.plane import Located
-from orthohull._inputs.points import as_points
+from orthohull._inputs.plane import Labels, Located
+from orthohull._inputs.points import as_grouped_points, as_points
 from orthohull._types import Ints
 
 Directions = int | list[float]
@@ -40,7 +40,7 @@ class PointSets(NamedTuple):
     keys: NDArray[Any] | None = None
 
 
-def read_options(flags: Flags) -> ReadOptions:
+def read_options(flags: Flags, needs_filling: bool) -> ReadOptions:
     try:
         classes = tuple(int(code) for text in flags.classes or () for code in text.split(","))
     except ValueError:
@@ -61,6 +61,7 @@ def read_options(flags: Flags) -> ReadOptions:
         encoding=flags.encoding,
         key=flags.by,
         threads=flags.threads,
+        needs_filling=needs_filling,
     )
 
 
@@ -99,8 +100,8 @@ def load_groups(survey: Survey, flags: Flags, min_points: int) -> PointSets:
         kept = large[labels]
         xy, rows, labels = xy[kept], rows[kept], (np.cumsum(large) - 1)[labels[kept]]
     keys = np.arange(large.sum()) if flags.by is None else _as_numbers_or_text(keys[large])
-    points = as_points(PointCloud(xy, {}, cloud.crs, cloud.planar), labels)
-    return PointSets(Located(*points), sizes[large], rows, labels, keys)
+    points, _ = as_grouped_points(PointCloud(xy, {}, cloud.crs, cloud.planar), Labels(keys, labels))
+    return PointSets(points, sizes[large], rows, labels, keys)
 
 
 def _read_with_rows(survey: Survey) -> tuple[PointCloud, Ints]:

@@ -27,7 +27,7 @@ def check_formats(outputs: Sequence[Path], has_page: bool) -> None:
             raise InputError(f"{path}: the extension picks the format, one of {' '.join(known)}")
         if suffix in PICTURES:
             require("matplotlib", "plot", "Drawing a picture")
-        check_can_write(suffix)
+        check_can_write(path)
 
 
 def writers_for(

@@ -22,12 +22,15 @@ from orthohull._cli.terminal import Progress, say
 from orthohull._core.directions import as_directions
 from orthohull._errors import InputError, require
 from orthohull._files.survey import Survey
+from orthohull._inputs.crs import area_stretch, crs_label
 from orthohull._staging import check_outputs, write_together
 
 Job = HullJob | OutlineJob | SweepJob
 
 # Fewer points than this say little about walls, and a tile has many such specks.
 _LEAST_FOR_OUTLINE = 10
+# National grids and UTM stay well within this share. Web Mercator does only near the equator.
+_NOTABLE_STRETCH = 0.05
 
 
 def run_job(job: Job, flags: Flags) -> None:
@@ -42,7 +45,7 @@ def run_job(job: Job, flags: Flags) -> None:
     if not isinstance(job, OutlineJob):
         as_directions(job.directions)  # Refuse bad ones before reading.
 
-    with Progress() as progress, _survey(files, flags, progress) as survey:
+    with Progress() as progress, _survey(job, files, flags, progress) as survey:
         report, writers = progress.wait_for(lambda: _compute(job, flags, survey))
     write_together(writers)
     for note in survey.notes:
@@ -70,19 +73,21 @@ def _check_flags(job: Job, flags: Flags) -> None:
         raise InputError(f"--events takes the path of a .csv file to write, not {job.events}")
 
 
-def _survey(files: list[Path], flags: Flags, progress: Progress) -> Survey:
+def _survey(job: Job, files: list[Path], flags: Flags, progress: Progress) -> Survey:
+    options = read_options(flags, needs_filling=isinstance(job, OutlineJob))
     if flags.scheduler is None:
-        return Survey(files, read_options(flags), progress.update)
+        return Survey(files, options, progress.update)
     require("distributed", "dask", "--scheduler")
     from orthohull._cli.scheduler import ClusterSurvey
 
-    return ClusterSurvey(files, read_options(flags), progress.update, flags.scheduler)
+    return ClusterSurvey(files, options, progress.update, flags.scheduler)
 
 
 def _compute(
     job: Job, flags: Flags, survey: Survey
 ) -> tuple[Report, dict[Path, Callable[[Path], object]]]:
     sets = _load(job, flags, survey)
+    survey.notes += _stretch_notes(sets)
     names = survey.names
     source = Path(names[0]).name if len(names) == 1 else f"{len(names)} files"
     if isinstance(job, SweepJob):
@@ -99,6 +104,17 @@ def _load(job: Job, flags: Flags, survey: Survey) -> PointSets:
     if isinstance(job, OutlineJob):
         return load_one_set(survey)
     return stream_one_set(survey, job.directions)
+
+
+def _stretch_notes(sets: PointSets) -> list[str]:
+    xy, crs = sets.points.xy, sets.points.plane.crs
+    stretch = 1.0 if crs is None else area_stretch(crs, *xy[0])
+    if crs is None or abs(stretch - 1) < _NOTABLE_STRETCH:
+        return []
+    return [
+        f"areas are those on the map: here {crs_label(crs)} makes them {stretch:.2f} times those "
+        "on the ground; for these, reproject to longitude and latitude or to a local CRS"
+    ]
 
 
 def _is_grouped(flags: Flags) -> bool:

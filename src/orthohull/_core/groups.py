@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from orthohull._core.sieving import check_usable, read_only
 from orthohull._core.threads import run_all
-from orthohull._errors import InputError
 from orthohull._inputs.keys import key_column, number_keys
-from orthohull._inputs.plane import Plane
-from orthohull._inputs.points import as_points
+from orthohull._inputs.plane import Labels, Plane
+from orthohull._inputs.points import as_grouped_points
 from orthohull._kernels.preparing.grouping import deal_into_groups
 from orthohull._types import Floats, Ints
 
@@ -47,9 +46,7 @@ class Groups(NamedTuple):
 def as_groups(points: Any, groups: Any) -> Groups:
     """Check any input and its keys, which may be the name of one of its columns."""
     keys, labels = number_keys(key_column(points, groups) if isinstance(groups, str) else groups)
-    xy, plane = as_points(points, labels)
-    if len(xy) != len(labels):
-        raise InputError(f"there are {len(xy)} points but {len(labels)} group keys")
+    (xy, plane), labels = as_grouped_points(points, Labels(keys, labels))
     check_usable(xy)
     sizes = np.bincount(labels)
     starts = np.concatenate([[0], np.cumsum(sizes)])

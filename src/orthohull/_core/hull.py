@@ -138,7 +138,7 @@ class Hull(Drawable):
 
         Parameters
         ----------
-        xy : one point, or any points that `hull` takes
+        xy : one point, or points in any form that `hull` takes
             In the coordinates of the input. Points in another CRS are refused.
 
         Returns
@@ -146,7 +146,9 @@ class Hull(Drawable):
         bool for one (x, y) pair, else an array of them.
         """
         is_pair = isinstance(xy, tuple | list | np.ndarray) and len(xy) and np.isscalar(xy[0])
-        queries, crs = coordinates_of([xy] if is_pair else xy)
+        queries, crs, _, has_edges = coordinates_of([xy] if is_pair else xy)
+        if has_edges:
+            raise InputError("contains takes points; for lines and polygons, use geometry.covers")
         check_usable(queries)
         if crs is not None and self.crs is not None and not same_crs(crs, self.crs):
             raise InputError(

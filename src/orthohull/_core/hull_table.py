@@ -81,7 +81,7 @@ def hulls(
     points, directions
         As for `hull`.
     groups : array-like of shape (n,), or the name of a column of `points`
-        A key for each point: numbers or text, in any order.
+        A key for each point, or for each geometry: numbers or text, in any order.
     angle : float, optional
         One angle for all groups. With neither this nor an objective, it is 0.
     objective : str, optional

@@ -21,6 +21,7 @@ from orthohull._inputs.crs import LON_LAT, as_crs
 from orthohull._inputs.frames import column_floats
 from orthohull._inputs.keys import number_keys
 from orthohull._inputs.plane import (
+    Labels,
     Plane,
     join_boxes,
     lon_lat_box,
@@ -64,7 +65,7 @@ def hulls_of_partitions(
         boxes = [delayed(_box)(p, n, by, columns, plane.crs) for n, p in enumerate(partitions)]
         keys, box = reduce_in_tree(boxes, _merge_boxes).compute()
         if len(keys):
-            plane = plane_around(box, plane.crs)
+            plane = plane_around(box, plane.crs, keys)
             placement = delayed(_Placement(keys, plane), traverse=False)
 
     lines = directions.sieve_lines(None if isinstance(choice, str) else choice)
@@ -87,7 +88,7 @@ def _crs_of(columns: Any, crs: object) -> Any:
 def _coordinates(partition: Any, columns: Any) -> Floats:
     if isinstance(columns, list):
         return np.column_stack([column_floats(partition, name) for name in columns])
-    xy, _ = from_shapes(partition[columns])
+    xy = from_shapes(partition[columns]).xy
     if len(xy) != len(partition):
         raise InputError("each row needs one point for its key, but some geometries have more")
     return xy
@@ -124,8 +125,8 @@ def _deal(
         groups = as_groups(_coordinates(partition, columns), partition[by])
         if placement is not None and len(groups.keys):
             numbers = np.searchsorted(placement.keys, groups.keys)
-            plane = placement.plane.of_group(np.repeat(numbers, groups.sizes))
-            groups = groups._replace(xy=project_within_reach(groups.xy, plane))
+            labels = Labels(placement.keys, np.repeat(numbers, groups.sizes))
+            groups = groups._replace(xy=project_within_reach(groups.xy, placement.plane, labels))
     groups = _condense(groups, lines)
     # As floats, equal numbers have equal hashes whatever type each partition gave them.
     keys = groups.keys.astype(float) + 0.0 if groups.keys.dtype.kind in "iubf" else groups.keys

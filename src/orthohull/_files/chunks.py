@@ -21,6 +21,11 @@ SKIP_HINT = "--skip-invalid skips such rows"
 
 # A geometry may become a thousand points, so few are sampled at a time.
 _SHAPES_AT_ONCE = 500
+_HOLLOW_NOTE = (
+    "lines and polygons are sampled along their edges only, so an outline may be a thin frame: "
+    "it expects points that fill a shape"
+)
+_NO_REPROJECTING = "--crs supplies a missing CRS and does not reproject"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +70,12 @@ def settle_crs(
     if own is not None and given is not None and not same_crs(own, given):
         raise InputError(
             f"the file is in {crs_label(own)}, but --crs says {crs_label(given)}; "
-            "--crs supplies a missing CRS and does not reproject"
+            f"{_NO_REPROJECTING}"
+        )
+    if lon_lat and not options.planar and given is not None and not given.is_geographic:
+        raise InputError(
+            f"the coordinates look like longitude and latitude, but --crs says {crs_label(given)}; "
+            f"{_NO_REPROJECTING}. If the numbers are in that CRS, add --planar"
         )
     return own or given or as_crs(LON_LAT if lon_lat and not options.planar else None)
 
@@ -98,7 +108,7 @@ def chunks_of_shapes(
     """Turn a geometry for each row into points. `whole` carries the rows' attributes and CRS."""
     import shapely
 
-    from orthohull._inputs.edges import sample_geometries
+    from orthohull._inputs.edges import has_edges, sample_geometries
 
     faults = _key_faults(whole.attributes, options)
     faults["the geometry is missing, empty or damaged"] = shapely.get_num_coordinates(shapes) == 0
@@ -107,6 +117,9 @@ def chunks_of_shapes(
         np.bincount(owners, ~np.isfinite(xy).all(axis=1), len(shapes)) > 0
     )
     valid = _valid(faults, options, first_row + np.arange(len(shapes)))
+
+    if options.needs_filling and has_edges(shapes):
+        whole = replace(whole, notes=(*whole.notes, _HOLLOW_NOTE))
 
     spacing = np.inf if options.vertices_only else options.spacing
     step = _SHAPES_AT_ONCE if len(xy) > len(shapes) else CHUNK_ROWS

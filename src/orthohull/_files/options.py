@@ -29,6 +29,8 @@ class ReadOptions:
     # A column that groups the points, so that no row may lack it. It replaces `columns`.
     key: str | None = None
     threads: int | None = None
+    # Whether the job expects points that fill a shape, which samples of edges do not.
+    needs_filling: bool = False
 
     def __post_init__(self) -> None:
         if (self.x is None) != (self.y is None):

@@ -2,15 +2,28 @@
 
 from decimal import Decimal
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._types import Floats
+from orthohull._types import Floats, Ints
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 _KINDS = {"b": "booleans", "c": "complex numbers", "m": "durations", "M": "dates"}
+
+
+class Coordinates(NamedTuple):
+    """Points with the numbers that the input has."""
+
+    xy: Floats
+    crs: "CRS | None" = None
+    # For geometries: each point's geometry, and whether some points are samples of edges.
+    owners: Ints | None = None
+    has_edges: bool = False
 
 
 def from_array(array: NDArray[Any]) -> Floats:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from orthohull._inputs.crs import crs_label
+from orthohull._inputs.arrays import from_array
+from orthohull._inputs.crs import as_crs, crs_label
 from orthohull._types import Floats
 
 if TYPE_CHECKING:
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, eq=False, repr=False)
 class PointCloud:
     """Points read from files. Every function that takes points takes this, and so does NumPy.
+
+    ``PointCloud(xy, crs="EPSG:27700")`` gives an array a CRS.
 
     Attributes
     ----------
@@ -37,6 +40,11 @@ class PointCloud:
     crs: "CRS | None" = None
     planar: bool = False
     n_skipped: int = 0
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            coordinates=from_array(np.asanyarray(self.coordinates)), crs=as_crs(self.crs)
+        )
 
     def __len__(self) -> int:
         return len(self.coordinates)

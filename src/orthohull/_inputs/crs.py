@@ -49,6 +49,20 @@ def unit_name(crs: "CRS") -> str:
     return str(crs.axis_info[0].unit_name)
 
 
+def area_stretch(crs: "CRS", x: float, y: float) -> float:
+    """How many times larger a projection draws an area at a place; 1 if that is not known."""
+    if not crs.is_projected:
+        return 1.0
+    import pyproj
+
+    try:
+        projection = pyproj.Proj(crs)
+        stretch = float(projection.get_factors(*projection(x, y, inverse=True)).areal_scale)
+    except pyproj.exceptions.ProjError:
+        return 1.0
+    return stretch if math.isfinite(stretch) else 1.0
+
+
 def full_turn(crs: "CRS") -> float:
     """360 for a geographic CRS in degrees, 400 for one in grads."""
     return round(math.tau / crs.axis_info[0].unit_conversion_factor, 9)

@@ -61,6 +61,10 @@ def sample_geometries(
     return samples, owners[vertex]
 
 
+def has_edges(geometries: NDArray[Any]) -> bool:
+    return bool((shapely.get_dimensions(geometries) > 0).any())
+
+
 def _paths(geometries: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     """Break geometries into points, lines and rings, in order."""
     parts, owners = geometries, np.arange(len(geometries))

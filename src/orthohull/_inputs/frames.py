@@ -1,18 +1,16 @@
 """Tables in memory (pandas, Polars, Arrow, dicts, structured arrays) as coordinates."""
 
+import warnings
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from orthohull._errors import InputError
-from orthohull._inputs.arrays import as_floats
-from orthohull._inputs.columns import table_axes
+from orthohull._inputs.arrays import Coordinates, as_floats
+from orthohull._inputs.columns import listing, table_axes
 from orthohull._inputs.crs import LON_LAT, as_crs
 from orthohull._types import Floats
-
-if TYPE_CHECKING:
-    from pyproj import CRS
 
 
 def column_labels(table: Any) -> list[Any] | None:
@@ -33,11 +31,17 @@ def column_floats(table: Any, label: Any) -> Floats:
     return as_floats(np.asanyarray(table[label]), f"the column {str(label)!r}")
 
 
-def from_table(table: Any, labels: list[Any]) -> "tuple[Floats, CRS | None]":
+def from_table(table: Any, labels: list[Any]) -> Coordinates:
     """Take x and y by their names."""
     names = [str(label) for label in labels]
     axes = table_axes(names, None, None, "rename two of them, or pass just those two")
     x, y = column_floats(table, labels[axes.x]), column_floats(table, labels[axes.y])
     if x.ndim != 1 or x.shape != y.shape:
         raise InputError(f"x and y must be columns of one length, not {x.shape} and {y.shape}")
-    return np.column_stack([x, y]), as_crs(LON_LAT if axes.geographic else None)
+    if axes.passed_over is not None:
+        warnings.warn(
+            f"took {names[axes.x]!r} and {names[axes.y]!r} as x and y, not "
+            f"{listing(axes.passed_over)}; to choose, pass just two columns",
+            stacklevel=1,
+        )
+    return Coordinates(np.column_stack([x, y]), as_crs(LON_LAT if axes.geographic else None))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orthohull._errors import InputError
 from orthohull._inputs import stereographic
@@ -54,7 +55,7 @@ class Plane:
 
     def of_group(self, group: int | Ints) -> "Plane":
         """The plane of one group, or of each entry in an array of groups."""
-        if self.centre is None or self.origin is None:
+        if self.centre is None or self.origin is None or self.centre.ndim == 1:
             return self
         return replace(self, centre=self.centre[group], origin=self.origin[group])
 
@@ -106,19 +107,26 @@ class Located(NamedTuple):
     plane: Plane
 
 
-def locate(xy: Floats, crs: "CRS | None", groups: Ints | None = None) -> Located:
+class Labels(NamedTuple):
+    """The groups' keys, and each point's position among them."""
+
+    keys: NDArray[Any]
+    numbers: Ints
+
+
+def locate(xy: Floats, crs: "CRS | None", groups: Labels | None = None) -> Located:
     """Put coordinates of a CRS in a plane: as they are, unless the CRS is geographic.
 
-    `groups` numbers each point's group from 0, leaving out none. Each group then gets a plane of
-    its own, in which x points east, however far apart the groups are.
+    Each of the `groups` then gets a plane of its own, in which x points east, however far apart
+    they are. Every key must have a point.
     """
     if crs is None or not crs.is_geographic:
         return Located(xy, Plane(crs))
     if len(xy) == 0:
         return Located(xy, Plane(crs, np.zeros(2)))
-    plane = plane_around(lon_lat_box(xy, crs, groups), crs)
-    own = plane if groups is None else plane.of_group(groups)
-    return Located(project_within_reach(xy, own), plane)
+    keys, numbers = groups or (None, None)
+    plane = plane_around(lon_lat_box(xy, crs, numbers), crs, keys)
+    return Located(project_within_reach(xy, plane, groups), plane)
 
 
 def lon_lat_box(
@@ -154,17 +162,18 @@ def join_boxes(lows: Floats, highs: Floats, groups: Ints) -> Floats:
     return np.stack([low, high])
 
 
-def plane_around(box: Floats, crs: "CRS") -> Plane:
-    """The plane that touches the globe in the middle of a `lon_lat_box`, or of each group's."""
+def plane_around(box: Floats, crs: "CRS", keys: NDArray[Any] | None = None) -> Plane:
+    """The plane that touches the globe in the middle of a `lon_lat_box`, or of each key's."""
     turn = full_turn(crs)
     middle, width = box.mean(axis=0), box[1] - box[0]
     across_seam = width[..., 2] >= turn / 2
     too_wide = np.minimum(width[..., 2], width[..., 3]) >= turn / 2
     if too_wide.any():
-        west, east = box[..., 0].reshape(2, -1)[:, np.argmax(too_wide)]
+        group = int(np.argmax(too_wide))
+        west, east = box[..., 0].reshape(2, -1)[:, group]
         raise InputError(
-            f"the points{' of one group' * (box.ndim == 3)}, from longitude {west:g} to {east:g}, "
-            f"span half the globe or more, which is too wide for one local projection: {_WAYS_OUT}"
+            f"{_the_points(keys, group)}, from longitude {west:g} to {east:g}, span half the "
+            f"globe or more, which is too wide for one local projection: {_WAYS_OUT}"
         )
     longitude = np.where(across_seam, middle[..., 3], middle[..., 2])
     least = 0.0 if box[1, ..., 0].max() > turn / 2 else -turn / 2
@@ -172,21 +181,26 @@ def plane_around(box: Floats, crs: "CRS") -> Plane:
     return Plane(crs, centre, _map_positions(centre, crs) if box.ndim == 3 else None, least)
 
 
-def project_within_reach(xy: Floats, plane: Plane) -> Floats:
+def project_within_reach(xy: Floats, plane: Plane, groups: Labels | None = None) -> Floats:
     """Project points, refusing any so far from the centre that areas would be wrong."""
+    plane = plane if groups is None else plane.of_group(groups.numbers)
     flat = plane.project(xy)
     if plane.centre is None or len(flat) == 0:
         return flat
     reach = np.hypot(*(flat if plane.origin is None else flat - plane.origin).T)
     row = int(np.argmax(reach))
     if reach[row] > MAX_REACH:
-        whose = "the points'" if plane.origin is None else "its group's"
+        whose = _the_points(groups.keys, groups.numbers[row]) if groups else "the points"
         raise InputError(
-            f"({xy[row, 0]:g}, {xy[row, 1]:g}) lies {reach[row] / 1000:,.0f} km from {whose} "
-            f"centre, which is too wide for one local projection (the limit is "
+            f"({xy[row, 0]:g}, {xy[row, 1]:g}) lies {reach[row] / 1000:,.0f} km from the centre of "
+            f"{whose}, which is too wide for one local projection (the limit is "
             f"{MAX_REACH / 1000:,.0f} km): {_WAYS_OUT}"
         )
     return flat
+
+
+def _the_points(keys: NDArray[Any] | None, group: int) -> str:
+    return "the points" if keys is None else f"the points with the key {str(keys[group])!r}"
 
 
 def _map_positions(centres: Floats, crs: "CRS") -> Floats:

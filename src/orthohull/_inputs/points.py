@@ -2,32 +2,26 @@
 
 import os
 from collections.abc import Iterator, Mapping, Set
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from orthohull._errors import InputError
-from orthohull._inputs.arrays import from_array
+from orthohull._inputs.arrays import Coordinates, from_array
 from orthohull._inputs.cloud import PointCloud
 from orthohull._inputs.frames import column_labels, from_table
-from orthohull._inputs.plane import Located, Plane, locate
+from orthohull._inputs.plane import Labels, Located, Plane, locate
 from orthohull._types import Floats, Ints
-
-if TYPE_CHECKING:
-    from pyproj import CRS
 
 _FLOAT64 = np.dtype(np.float64)
 _PLAIN = Plane()
 
 
-def as_points(points: Any, groups: Ints | None = None) -> tuple[Floats, Plane]:
+def as_points(points: Any) -> tuple[Floats, Plane]:
     """Turn any accepted input into an (n, 2) C-contiguous float64 array and its plane.
 
     An array that is one already comes back as it is, and may be read-only. NaN and infinity in
     planar input are left for the kernels to find.
-
-    `groups` numbers each point's group from 0, leaving out none. It matters only for geographic
-    input, where each group then gets a plane of its own (see `Plane.of_group`).
     """
     if (
         type(points) is np.ndarray
@@ -40,19 +34,38 @@ def as_points(points: Any, groups: Ints | None = None) -> tuple[Floats, Plane]:
         return points, _PLAIN
     if isinstance(points, Located):
         return points
-    xy, crs = coordinates_of(points)
-    xy = np.require(xy, requirements=["C", "A"])
+    return _in_plane(points, coordinates_of(points))
+
+
+def as_grouped_points(points: Any, groups: Labels) -> tuple[Located, Ints]:
+    """As `as_points`, with each point's group. A geometry's key counts for all its points.
+
+    With geographic input each group gets a plane of its own (see `Plane.of_group`).
+    """
+    found = Coordinates(points.xy) if isinstance(points, Located) else coordinates_of(points)
+    keys, numbers = groups
+    n_rows, noun = len(found.xy), "points"
+    if found.owners is not None and 0 < n_rows != len(numbers):
+        n_rows, noun = int(found.owners[-1]) + 1, "geometries"
+    if n_rows != len(numbers):
+        raise InputError(f"there are {n_rows} {noun} but {len(numbers)} group keys")
+    if n_rows != len(found.xy):
+        numbers = numbers[found.owners]
+    if isinstance(points, Located):
+        return points, numbers
+    return _in_plane(points, found, Labels(keys, numbers)), numbers
+
+
+def _in_plane(points: Any, found: Coordinates, groups: Labels | None = None) -> Located:
+    xy = np.require(found.xy, requirements=["C", "A"])
     if isinstance(points, PointCloud) and points.planar:
-        return xy, Plane(crs)
-    if groups is not None and len(groups) != len(xy):
-        raise InputError(f"there are {len(xy)} points but {len(groups)} group keys")
-    return locate(xy, crs, groups)
+        return Located(xy, Plane(found.crs))
+    return locate(xy, found.crs, groups)
 
 
-def coordinates_of(points: Any) -> "tuple[Floats, CRS | None]":
-    """The numbers as the input has them, and their CRS if it has one."""
+def coordinates_of(points: Any) -> Coordinates:
     if isinstance(points, PointCloud):
-        return from_array(points.coordinates), points.crs
+        return Coordinates(points.coordinates, points.crs)
     if isinstance(points, str | bytes | os.PathLike):
         raise TypeError("points must be numbers, not text; to read a file, use read_points")
     if not _is_shape(points):
@@ -61,7 +74,7 @@ def coordinates_of(points: Any) -> "tuple[Floats, CRS | None]":
             return from_table(points, labels)
         points = _as_array(points)
         if points.dtype.kind != "O" or not any(map(_is_shape, points.flat[:100])):
-            return from_array(points), None
+            return Coordinates(from_array(points))
     from orthohull._inputs.shapes import from_shapes
 
     return from_shapes(points)
@@ -86,6 +99,10 @@ def _as_array(points: Any) -> Any:
         )
     if isinstance(points, Iterator | Set):
         points = list(points)
+    if isinstance(points, list | tuple) and points and hasattr(points[0], "crs"):
+        raise TypeError(
+            f"a list of {type(points[0]).__name__} would lose its CRS: concatenate them first"
+        )
     try:
         array = np.asanyarray(points)
     except ValueError as error:

@@ -9,15 +9,15 @@ import shapely.geometry
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
+from orthohull._inputs.arrays import Coordinates
 from orthohull._inputs.crs import as_crs
-from orthohull._inputs.edges import sample_geometries
-from orthohull._types import Floats
+from orthohull._inputs.edges import has_edges, sample_geometries
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
 
-def from_shapes(shapes: Any) -> "tuple[Floats, CRS | None]":
+def from_shapes(shapes: Any) -> Coordinates:
     """Read one geometry, an array of them, a GeoPandas object, or anything like GeoJSON."""
     crs = as_crs(getattr(shapes, "crs", None))
     if isinstance(shapes, shapely.Geometry):
@@ -33,7 +33,8 @@ def from_shapes(shapes: Any) -> "tuple[Floats, CRS | None]":
     absent = shapely.is_missing(geometries) | shapely.is_empty(geometries)
     if absent.any():
         raise InputError(f"row {np.argmax(absent)}: the geometry is missing or empty")
-    return sample_geometries(geometries, crs)[0], crs
+    xy, owners = sample_geometries(geometries, crs)
+    return Coordinates(xy, crs, owners, has_edges(geometries))
 
 
 def _geometries(items: Any) -> NDArray[Any]:

@@ -3,6 +3,7 @@
 import json
 import warnings
 from collections.abc import Callable
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 
 from orthohull._errors import InputError, require
 from orthohull._files.writers.tables import Columns, write_csv
+from orthohull._inputs.columns import listing
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -28,9 +30,28 @@ class Features(NamedTuple):
     crs: "CRS | None"
 
 
-def check_can_write(suffix: str) -> None:
+def check_can_write(path: Path) -> None:
+    suffix, target = path.suffix.lower(), path.resolve()
     if suffix in (".gpkg", ".shp", ".fgb"):
         require("pyogrio", "geo", f"Writing {suffix}")
+    if suffix == ".gpkg" and (others := [n for n in _layers_in(target) if n != target.stem]):
+        raise InputError(
+            f"{path}: replacing it would lose its layers {listing(others)}; "
+            "choose another name, or delete it first"
+        )
+
+
+def _layers_in(package: Path) -> list[str]:
+    """Those of a GeoPackage, rasters and tables included; none for any other file."""
+    if not package.is_file():
+        return []
+    import sqlite3
+
+    try:
+        with closing(sqlite3.connect(f"{package.as_uri()}?mode=ro", uri=True)) as database:
+            return [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
+    except sqlite3.Error:
+        return []
 
 
 def _write_geojson(path: Path, features: Features) -> None:

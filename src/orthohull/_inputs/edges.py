@@ -67,7 +67,8 @@ def has_edges(geometries: NDArray[Any]) -> bool:
 
 def _paths(geometries: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     """Break geometries into points, lines and rings, in order."""
-    parts, owners = geometries, np.arange(len(geometries))
+    # A copy, since Shapely 2.1 cannot split a read-only array, which pandas gives.
+    parts, owners = geometries.copy(), np.arange(len(geometries))
     while (shapely.get_type_id(parts) >= _Type.MULTIPOINT).any():
         parts, index = shapely.get_parts(parts, return_index=True)
         owners = owners[index]

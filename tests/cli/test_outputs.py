@@ -5,6 +5,7 @@ from pathlib import Path
 
 import geopandas
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from catalogue import SMALL_SETS, UTM, disc
@@ -145,3 +146,16 @@ def test_a_geopackage_with_other_layers_is_not_replaced():
     before = Path("project.gpkg").read_bytes()
     assert "would lose its layers 'roads'" in refusal("hull", "a.csv", "-o", "project.gpkg")
     assert Path("project.gpkg").read_bytes() == before
+
+
+def test_keys_beyond_signed_integers_are_written_as_text():
+    columns = {"x": [0, 1, 0.0], "y": [0, 0, 1.0], "k": np.full(3, 2**63, np.uint64)}
+    pd.DataFrame(columns).to_parquet("b.parquet")
+    assert orthohull("hull", "b.parquet", "--by", "k", "-o", "b.gpkg").status == 0
+    assert geopandas.read_file("b.gpkg")["key"].tolist() == [str(2**63)]
+
+
+def test_geojson_that_will_pass_for_degrees_gets_a_note():
+    assert "for degrees" in orthohull("hull", "a.csv", "-o", "b.geojson").messages[0]
+    with_crs = orthohull("hull", "a.csv", "--crs", "EPSG:28992", "-o", "b.geojson")
+    assert with_crs.messages == ["orthohull: wrote b.geojson"]

@@ -95,3 +95,10 @@ def test_a_geometrys_key_groups_all_its_points(crs):
     assert table.area.tolist() == pytest.approx([oh.hull(frame[1:]).area, oh.hull(frame[:1]).area])
     with pytest.raises(oh.InputError, match="3 geometries but 2 group keys"):
         oh.hulls(frame, [1, 2])
+
+
+def test_keys_with_the_frames_index_in_another_order_are_refused():
+    frame = pd.DataFrame({"x": [0, 1, 5], "y": [0, 1, 5], "plot": list("aab")})
+    assert oh.hulls(frame, frame["plot"]).n_points.tolist() == [2, 1]
+    with pytest.raises(oh.InputError, match="another order"):
+        oh.hulls(frame.iloc[::-1], frame["plot"])

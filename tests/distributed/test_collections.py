@@ -201,6 +201,12 @@ def test_points_in_memory_are_sent_to_the_plain_functions():
         spread.condense(POINTS)
 
 
+def test_keys_must_be_a_columns_name():
+    frame = dd.from_dict({"x": [0], "y": [0], "lot": [0]}, npartitions=1)
+    with pytest.raises(TypeError, match="name of one column, not Series"):
+        spread.hulls(frame, frame["lot"])
+
+
 def test_a_missing_extra_gives_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "dask", None)
     with pytest.raises(ImportError, match=r"pip install .*\[dask\]"):

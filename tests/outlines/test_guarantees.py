@@ -148,3 +148,17 @@ def test_bad_arguments(arguments, error, words):
 def test_a_bad_point_is_named(value):
     with pytest.raises(ValueError, match="row 2"):
         oh.outline([(0, 0), (1, 0), (1, value)])
+
+
+@pytest.mark.parametrize("n_points", [3, 4, 5, 10, 20])
+def test_a_few_points_in_a_strip_get_no_vast_outline(n_points):
+    random = np.random.default_rng(0)
+    for _ in range(50):
+        points = buildings.turned(random.random((n_points, 2)) * (20, 1), random.uniform(0, 180))
+        rectangle = shapely.oriented_envelope(shapely.multipoints(points))
+        # The box along a diameter is at most twice the convex hull.
+        assert oh.outline(points).area <= 2 * rectangle.area
+
+
+def test_the_outline_of_a_rim_lies_on_it():
+    assert oh.outline(shapely.box(0, 0, 10, 10)).area == pytest.approx(100)

@@ -111,7 +111,8 @@ def _read_with_rows(survey: Survey) -> tuple[PointCloud, Ints]:
 
 
 def _as_numbers_or_text(keys: NDArray[Any]) -> NDArray[Any]:
-    """Keys in a form that every output holds, which dates and infinity are not."""
-    if keys.dtype.kind in "iubf" and np.isfinite(keys).all():
+    """Keys in a form that every output holds, which dates, infinity and 2⁶³ are not."""
+    is_huge = keys.dtype.kind == "u" and int(keys.max()) >= 2**63
+    if keys.dtype.kind in "iubf" and np.isfinite(keys).all() and not is_huge:
         return keys
     return np.array([str(key) for key in keys], dtype=object)

@@ -12,6 +12,7 @@ from orthohull._cli.report import Report
 from orthohull._cli.terminal import counted
 from orthohull._errors import InputError, require
 from orthohull._files.writers.features import WRITERS, Features, check_can_write
+from orthohull._inputs.crs import on_globe
 
 PICTURES = (".png", ".svg", ".pdf")
 PAGE = ".html"
@@ -42,6 +43,11 @@ def writers_for(
             writers[path] = partial(_write_picture, report=report, form=suffix[1:])
         elif path not in writers:
             features = features or _features(report, shape, notes)
+            if suffix in (".geojson", ".json") and _passes_for_degrees(features):
+                notes.append(
+                    f"{path} has no CRS, so readers will take its numbers for degrees; "
+                    "give --crs, or read it with --planar"
+                )
             writers[path] = partial(WRITERS[suffix], features=features)
     return writers
 
@@ -57,6 +63,10 @@ def _features(report: Report, shape: Shape, notes: list[str]) -> Features:
     if report.plane.units is not None:
         columns["units"] = np.full(len(geometry), report.plane.units, dtype=object)
     return Features(geometry, columns, report.plane.crs)
+
+
+def _passes_for_degrees(features: Features) -> bool:
+    return features.crs is None and bool(on_globe(shapely.get_coordinates(features.geometry)).all())
 
 
 def _write_picture(path: Path, report: Report, form: str) -> None:

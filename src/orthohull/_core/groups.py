@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from orthohull._core.sieving import check_usable, read_only
 from orthohull._core.threads import run_all
-from orthohull._inputs.keys import key_column, number_keys
+from orthohull._inputs.keys import check_same_order, key_column, number_keys
 from orthohull._inputs.plane import Labels, Plane
 from orthohull._inputs.points import as_grouped_points
 from orthohull._kernels.preparing.grouping import deal_into_groups
@@ -45,6 +45,7 @@ class Groups(NamedTuple):
 
 def as_groups(points: Any, groups: Any) -> Groups:
     """Check any input and its keys, which may be the name of one of its columns."""
+    check_same_order(points, groups)
     keys, labels = number_keys(key_column(points, groups) if isinstance(groups, str) else groups)
     (xy, plane), labels = as_grouped_points(points, Labels(keys, labels))
     check_usable(xy)

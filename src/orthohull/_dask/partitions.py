@@ -1,6 +1,6 @@
 """A Dask collection as a list of delayed chunks of points."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -34,6 +34,8 @@ def keyed_partitions(frame: Any, by: Any, x: Any, y: Any) -> tuple[list[Any], An
     _check_is_collection(frame)
     if not hasattr(frame, "columns"):
         raise TypeError(f"frame must be a Dask data frame, not {type(frame).__name__}")
+    if not isinstance(by, Hashable) or is_dask_collection(by):
+        raise TypeError(f"by must be the name of one column, not {type(by).__name__}")
     names = list(frame.columns)
     by_geometry = _has_geometry(frame) and (x, y) == ("x", "y")
     columns = [frame.geometry.name] if by_geometry else [x, y]

@@ -25,6 +25,18 @@ def key_column(points: Any, name: str) -> Any:
     return table[name]
 
 
+def check_same_order(points: Any, groups: Any) -> None:
+    """Keys go by position, where pandas would match them by their index."""
+    ours, theirs = getattr(points, "index", None), getattr(groups, "index", None)
+    if ours is None or theirs is None or not (hasattr(ours, "isin") and hasattr(theirs, "isin")):
+        return
+    if len(ours) == len(theirs) and not ours.equals(theirs) and ours.isin(theirs).all():
+        raise InputError(
+            "the keys have the points' index in another order: reindex them, "
+            "or pass an array to match them by position"
+        )
+
+
 def number_keys(groups: Any) -> tuple[NDArray[Any], Ints]:
     """The distinct keys, sorted, and each point's position among them."""
     if np.ma.is_masked(groups):

@@ -86,6 +86,7 @@ def draw(points: Floats, angle: float, refine: bool, scales: Scales, extent: flo
         for wall in range(walls.before[0] + 1, len(walls.height)):
             walls.heading[wall] = GONE
         walls = remaining(walls)
+        tighten(walls, grid, scales, found)  # They had kept clear of the courtyard's walls.
     elif len(points) >= scales.corner_price * len(walls.height):  # Enough to tell a stray.
         walls = settle(walls, grid, scales, found)
         fill_detail(walls, scales)

@@ -36,8 +36,8 @@ _OTHER_STARTS = (30.0, 60.0)
 
 
 @inline
-def _ends_of_line(points: Floats, rounding: float) -> tuple[int, int]:
-    """The two ends of the points if they lie on one line, and else (-1, -1)."""
+def _far_apart(points: Floats) -> tuple[int, int]:
+    """Two points about as far apart as any: on a line, its ends."""
     first = last = 0
     for _ in range(2):
         last, most = first, 0.0
@@ -45,12 +45,22 @@ def _ends_of_line(points: Floats, rounding: float) -> tuple[int, int]:
             dx, dy = points[index, 0] - points[last, 0], points[index, 1] - points[last, 1]
             if dx * dx + dy * dy > most:
                 first, most = index, dx * dx + dy * dy
-    for index in range(len(points)):
-        dx, dy = points[last, 0] - points[first, 0], points[last, 1] - points[first, 1]
-        x, y = points[index, 0] - points[first, 0], points[index, 1] - points[first, 1]
-        if (dx * y - dy * x) ** 2 > rounding**2 * (dx * dx + dy * dy):
-            return -1, -1
     return first, last
+
+
+@inline
+def _strip(points: Floats, first: int, last: int) -> tuple[float, float, float, float]:
+    """A chord's degrees and length, and the points' width across it and greatest offset."""
+    if first == last:
+        return 0.0, 0.0, 0.0, 0.0
+    dx, dy = points[last, 0] - points[first, 0], points[last, 1] - points[first, 1]
+    low = high = 0.0
+    for index in range(len(points)):
+        x, y = points[index, 0] - points[first, 0], points[index, 1] - points[first, 1]
+        low, high = min(low, dx * y - dy * x), max(high, dx * y - dy * x)
+    length = math.hypot(dx, dy)
+    degrees = (math.degrees(math.atan2(dy, dx)) + 180) % 90
+    return degrees, length, (high - low) / length, max(high, -low) / length
 
 
 @helper
@@ -84,8 +94,9 @@ def outline_groups(
         own = xy[starts[group] : starts[group + 1]]
         points, order, centre_x, centre_y, scale, rounding = arrange(own)
         angle, area, fit, used = angles[group], 0.0, 0.0, max(tolerance, 0.0)
-        ends = _ends_of_line(points, rounding)
-        if ends[0] >= 0:
+        ends = _far_apart(points)
+        lengthwise, length, width, offset = _strip(points, *ends)
+        if offset <= rounding:
             corners = np.empty((min(len(points), 2), 3), np.float64)
             for end in range(len(corners)):
                 row = order[ends[end]]
@@ -94,18 +105,24 @@ def outline_groups(
             cosine, sine = unit_vector(angle)
             left, bottom, right, top = bounds(turn(points, cosine, sine))
             extent = math.hypot(right - left, top - bottom)
-            spacing, disorder = estimate_spacing(points, (right - left) * (top - bottom))
-            # The floor keeps walls apart when their corners are rounded to the plane.
+            box_area = min((right - left) * (top - bottom), length * width)
+            spacing, disorder = estimate_spacing(points, box_area)
+            # The floors keep walls apart when their corners are rounded to the plane.
             spacing = max(spacing, 16 * rounding)
+            clearance = min(spacing / 4, max(width / 2, 4 * rounding))
             used = tolerance if tolerance >= 0 else _TOLERANCE_IN_SPACINGS * spacing * scale
             detail, price = min(used / scale, extent), corner_price(len(points))
-            scales = Scales(detail, spacing, disorder, price, spacing / 4, rounding)
+            scales = Scales(detail, spacing, disorder, price, clearance, rounding)
             best = draw(points, angle, refine, scales, extent)
             if refine and best.fit < _POOR_FIT:
                 angle = best.angle
-                for offset in _OTHER_STARTS:
-                    other = draw(points, (angle + offset) % 90, refine, scales, extent)
+                for ahead in _OTHER_STARTS:
+                    other = draw(points, (angle + ahead) % 90, refine, scales, extent)
                     best = other if other.cost < best.cost and other.fit > best.fit else best
+            # A few points in a thin strip can have their fewest steps at any angle.
+            if refine and area_and_perimeter(best.walls)[0] > length * width:
+                other = draw(points, lengthwise, not refine, scales, extent)
+                best = other if other.cost < best.cost else best
             angle, fit = best.angle, best.fit
             area = area_and_perimeter(best.walls)[0] * scale * scale
             corners = _corners(best.walls, angle, centre_x, centre_y, scale)

@@ -3,15 +3,14 @@
 python scripts/outlines_picture.py [OUT.png]
 """
 
-import io
 import sys
 from pathlib import Path
 
 import numpy as np
 import shapely
 from matplotlib.figure import Figure
-from PIL import Image
 from shapely import affinity
+from small_png import save_small
 
 import orthohull as oh
 from orthohull._pictures.labels import BLUE
@@ -38,10 +37,7 @@ def main(path: Path) -> None:
         outline.plot(ax, color=BLUE)
         ax.set_title(f"{name}\n{outline.n_corners} corners, fit {outline.fit:.2f}", fontsize=11)
         ax.set_axis_off()
-    drawn = io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=160)
-    # A palette keeps the file small.
-    Image.open(drawn).convert("RGB").quantize(64).save(path, optimize=True)
+    save_small(figure, path)
 
 
 if __name__ == "__main__":

@@ -3,14 +3,13 @@
 python scripts/readme_picture.py [OUT.png]
 """
 
-import io
 import sys
 from pathlib import Path
 
 import shapely
 from matplotlib.figure import Figure
-from PIL import Image
 from shapely.plotting import plot_polygon
+from small_png import save_small
 
 import orthohull as oh
 from orthohull._pictures.labels import BLUE, GREY
@@ -40,10 +39,7 @@ def main(path: Path) -> None:
         ax.set_title(f"{name}\narea {shape.area:.0f}", fontsize=11)
         ax.set_aspect("equal")
         ax.set_axis_off()
-    drawn = io.BytesIO()
-    figure.savefig(drawn, format="png", dpi=160)
-    # A palette keeps the file small.
-    Image.open(drawn).convert("RGB").quantize(64).save(path, optimize=True)
+    save_small(figure, path)
 
 
 if __name__ == "__main__":

@@ -53,8 +53,9 @@ def test_each_way_of_drawing_imports_only_what_it_needs(tmp_path):
     assert (tmp_path / "x.png").exists()
 
 
-def test_the_readme_script_fills_four_panels(tmp_path):
+def test_the_readme_script_fills_four_panels(tmp_path, monkeypatch):
     script = Path(__file__).parents[2] / "scripts" / "readme_picture.py"
+    monkeypatch.syspath_prepend(script.parent)
     runpy.run_path(str(script))["main"](tmp_path / "x.png")
     assert (tmp_path / "x.png").stat().st_size < 60_000
     rgb = imread(tmp_path / "x.png")[..., :3]

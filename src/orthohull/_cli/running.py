@@ -108,8 +108,10 @@ def _load(job: Job, flags: Flags, survey: Survey) -> PointSets:
 
 def _stretch_notes(sets: PointSets) -> list[str]:
     xy, crs = sets.points.xy, sets.points.plane.crs
-    stretch = 1.0 if crs is None else area_stretch(crs, *xy[0])
-    if crs is None or abs(stretch - 1) < _NOTABLE_STRETCH:
+    if crs is None:
+        return []
+    stretch = area_stretch(crs, *xy[0])
+    if abs(stretch - 1) < _NOTABLE_STRETCH:
         return []
     return [
         f"areas are those on the map: here {crs_label(crs)} makes them {stretch:.2f} times those "

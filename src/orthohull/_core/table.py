@@ -61,7 +61,6 @@ class Table(Drawable):
         xy = self._groups.xy
         return spread_sample(read_only(xy), min(len(xy), 8 * BACKDROP_SIZE))
 
-    def _restored(self, geometries: Any) -> NDArray[Any]:
-        array = np.empty(len(self), object)
-        array[:] = geometries
-        return frozen(np.asarray(self._plane.restore(array)))
+    def _restored(self, geometries: NDArray[Any]) -> NDArray[Any]:
+        """A copy, so that the pictures' own array stays writable for Shapely."""
+        return frozen(np.array(self._plane.restore(geometries)))

@@ -27,9 +27,9 @@ def key_column(points: Any, name: str) -> Any:
 
 def check_same_order(points: Any, groups: Any) -> None:
     """Keys go by position, where pandas would match them by their index."""
-    ours, theirs = getattr(points, "index", None), getattr(groups, "index", None)
-    if ours is None or theirs is None or not (hasattr(ours, "isin") and hasattr(theirs, "isin")):
+    if not all(hasattr(getattr(each, "index", None), "isin") for each in (points, groups)):
         return
+    ours, theirs = points.index, groups.index
     if len(ours) == len(theirs) and not ours.equals(theirs) and ours.isin(theirs).all():
         raise InputError(
             "the keys have the points' index in another order: reindex them, "

@@ -11,8 +11,8 @@ import numpy as np
 from orthohull._kernels.fixed.parts import list_parts
 from orthohull._kernels.fixed.sides import area_between, trace_sides
 from orthohull._kernels.fixed.staircases import count_steps, find_overlaps, find_staircases
-from orthohull._kernels.preparing.arranging import arrange, turn_and_sort
-from orthohull._kernels.preparing.sieve import WORTH_SIEVING, exposed
+from orthohull._kernels.preparing.arranging import turn_and_sort
+from orthohull._kernels.preparing.sieve import arrange_exposed
 from orthohull._kernels.tools.arithmetic import ANGLE_ROUNDING, plain_angle, unit_vector
 from orthohull._kernels.tools.compiling import helper, kernel
 from orthohull._kernels.tools.growing import append_rows
@@ -21,20 +21,7 @@ from orthohull._kernels.turning.counts import angle_of_fewest, count_profile, to
 from orthohull._kernels.turning.frame_area import play_events
 from orthohull._kernels.turning.frame_events import find_events
 from orthohull._kernels.turning.profile import combine
-from orthohull._types import Floats, Indices, Ints
-
-
-@helper
-def _cloud(xy: Floats, lines: Floats) -> tuple[Floats, Indices, float, float, float, float]:
-    """What `arrange` makes of the points that matter."""
-    if len(xy) < WORTH_SIEVING:
-        kept = xy
-    else:
-        rows = exposed(xy, lines)
-        kept = np.empty((len(rows), 2), np.float64)
-        for index in range(len(rows)):
-            kept[index, 0], kept[index, 1] = xy[rows[index], 0], xy[rows[index], 1]
-    return arrange(kept)
+from orthohull._types import Floats, Ints
 
 
 @helper
@@ -78,7 +65,7 @@ def angles_of_extreme_area(
     for group in range(len(best)):
         if starts[group + 1] - starts[group] > most:
             continue
-        points = _cloud(xy[starts[group] : starts[group + 1]], lines)[0]
+        points = arrange_exposed(xy[starts[group] : starts[group + 1]], lines)[0]
         angles, terms = _play_frames(points, shapes, edges)
         for sector in range(len(spans)):
             for end in range(2):
@@ -102,7 +89,8 @@ def angles_of_fewest(
     """Fill `best` with the degrees of one count's least, and `totals` with all three there."""
     for group in range(len(best)):
         if starts[group + 1] - starts[group] <= most:
-            points, _, _, _, _, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
+            own = xy[starts[group] : starts[group + 1]]
+            points, _, _, _, _, tolerance = arrange_exposed(own, lines)
             changes, counts = count_profile(points, tolerance, wedges, period)
             best[group] = angle_of_fewest(changes, counts, column, period)
             totals[group] = total_at(changes, counts, best[group])
@@ -123,7 +111,8 @@ def measure_hulls(
     for group in range(len(areas)):
         if starts[group + 1] - starts[group] > most:
             continue
-        points, _, _, _, scale, tolerance = _cloud(xy[starts[group] : starts[group + 1]], lines)
+        own = xy[starts[group] : starts[group + 1]]
+        points, _, _, _, scale, tolerance = arrange_exposed(own, lines)
         cosine, sine = unit_vector(turns[group])
         turned = turn_and_sort(points, cosine, sine)[0]
         members, firsts = find_staircases(turned, rays, tolerance)
@@ -150,7 +139,7 @@ def parts_of_hulls(
         if starts[group + 1] - starts[group] > most:
             continue
         own = xy[starts[group] : starts[group + 1]]
-        points, _, centre_x, centre_y, scale, tolerance = _cloud(own, lines)
+        points, _, centre_x, centre_y, scale, tolerance = arrange_exposed(own, lines)
         cosine, sine = unit_vector(turns[group])
         turned, order = turn_and_sort(points, cosine, sine)
         members, firsts = find_staircases(turned, rays, tolerance)

@@ -121,7 +121,7 @@ def outline_groups(
                     best = other if other.cost < best.cost and other.fit > best.fit else best
             # A few points in a thin strip can have their fewest steps at any angle.
             if refine and area_and_perimeter(best.walls)[0] > length * width:
-                other = draw(points, lengthwise, not refine, scales, extent)
+                other = draw(points, lengthwise, False, scales, extent)
                 best = other if other.cost < best.cost else best
             angle, fit = best.angle, best.fit
             area = area_and_perimeter(best.walls)[0] * scale * scale

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from orthohull._kernels.tools.arithmetic import stagger
 from orthohull._kernels.tools.compiling import helper, inline
 from orthohull._kernels.tools.sorting import sorting_order
 from orthohull._types import Floats
@@ -16,7 +17,6 @@ from orthohull._types import Floats
 _PROBES = 64
 _CONES = 6
 _CONE_SLOPE = math.tan(math.pi / _CONES)
-_GOLDEN = (math.sqrt(5) - 1) / 2
 # Among random points, one per unit area, a cone is empty out to r with probability
 # exp(-π r² / 6). These are the quartiles of r² for the emptiest of six.
 _LOWER, _MEDIAN, _UPPER = (
@@ -63,8 +63,7 @@ def estimate_spacing(points: Floats, box_area: float) -> tuple[float, float]:
     squares = np.empty(n_probes, np.float64)
     count = 0
     for number in range(n_probes):
-        stagger = number * _GOLDEN - int(number * _GOLDEN)
-        probe = int((number + stagger) * len(points) / n_probes)
+        probe = int((number + stagger(number)) * len(points) / n_probes)
         squares[count] = _emptiest_cone(points, probe)
         count += squares[count] < math.inf
     mean_spacing = math.sqrt(box_area / len(points))

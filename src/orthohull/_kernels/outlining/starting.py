@@ -4,8 +4,7 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.preparing.arranging import arrange
-from orthohull._kernels.preparing.sieve import exposed
+from orthohull._kernels.preparing.sieve import arrange_exposed
 from orthohull._kernels.tools.compiling import kernel
 from orthohull._kernels.turning.counts import angle_of_fewest, tally, turn_wedges
 from orthohull._kernels.turning.escapes import find_escapes
@@ -22,11 +21,7 @@ def starting_angles(xy: Floats, starts: Ints, lines: Floats, wedges: Floats, ste
     with_cuts = bool(np.False_)  # A literal would compile `find_escapes` a second time.
     for group in range(len(angles)):
         own = xy[starts[group] : starts[group + 1]]
-        rows = exposed(own, lines)
-        rim = np.empty((len(rows), 2), np.float64)
-        for index in range(len(rows)):
-            rim[index, 0], rim[index, 1] = own[rows[index], 0], own[rows[index], 1]
-        points, _, _, _, _, rounding = arrange(rim)
+        points, _, _, _, _, rounding = arrange_exposed(own, lines)
         escapes = find_escapes(points, math.pi / 2, rounding, with_cuts)
         turns, events = turn_wedges(escapes, len(points), wedges, math.pi / 2)
         changes, counts = tally(turns, events, len(wedges))

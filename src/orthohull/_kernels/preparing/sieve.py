@@ -16,8 +16,8 @@ import math
 
 import numpy as np
 
-from orthohull._kernels.preparing.arranging import bounds
-from orthohull._kernels.tools.arithmetic import EPSILON
+from orthohull._kernels.preparing.arranging import arrange, bounds
+from orthohull._kernels.tools.arithmetic import EPSILON, stagger
 from orthohull._kernels.tools.compiling import helper, inline, kernel
 from orthohull._kernels.tools.memory import empty, prefetch
 from orthohull._kernels.tools.sorting import sorting_order
@@ -29,7 +29,6 @@ Box = tuple[float, float, float, float]
 WORTH_SIEVING = 128
 _ABOVE, _BELOW = 0, 1
 _BLOCK = 512
-_GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @kernel
@@ -38,8 +37,7 @@ def spread_sample(xy: Floats, size: int) -> Floats:
     sample = np.empty((size, 2), np.float64)
     run = len(xy) / max(size, 1)
     for index in range(size):
-        stagger = index * _GOLDEN - int(index * _GOLDEN)
-        row = min(int((index + stagger) * run), len(xy) - 1)
+        row = min(int((index + stagger(index)) * run), len(xy) - 1)
         sample[index, 0], sample[index, 1] = xy[row, 0], xy[row, 1]
     return sample
 
@@ -50,7 +48,7 @@ def _bulk_range(xy: Floats, axis: int, low: float, high: float) -> tuple[float, 
     size = min(len(xy) // 4 + 1, 256)
     values = np.empty(size, np.float64)
     for index in range(size):
-        values[index] = xy[int((index * _GOLDEN - int(index * _GOLDEN)) * len(xy)), axis]
+        values[index] = xy[int(stagger(index) * len(xy)), axis]
     sorting_order(values)
     lower, upper = values[size // 32], values[size - 1 - size // 32]
     return max(low, lower - 0.6 * (upper - lower)), min(high, upper + 0.6 * (upper - lower))
@@ -134,6 +132,21 @@ def exposed(xy: Floats, lines: Floats) -> Indices:
         needed[count] = row
         count += is_needed
     return needed[:count]
+
+
+@helper
+def arrange_exposed(
+    xy: Floats, lines: Floats
+) -> tuple[Floats, Indices, float, float, float, float]:
+    """What `arrange` makes of the points that matter."""
+    if len(xy) < WORTH_SIEVING:
+        kept = xy
+    else:
+        rows = exposed(xy, lines)
+        kept = np.empty((len(rows), 2), np.float64)
+        for index in range(len(rows)):
+            kept[index, 0], kept[index, 1] = xy[rows[index], 0], xy[rows[index], 1]
+    return arrange(kept)
 
 
 @kernel

@@ -3,6 +3,7 @@
 import numpy as np
 
 from orthohull._kernels.tools.compiling import helper, inline
+from orthohull._kernels.tools.memory import empty
 from orthohull._types import Floats
 
 
@@ -14,11 +15,18 @@ def _copy(source: Floats, target: Floats) -> None:
 
 
 @helper
+def with_room(table: Floats, filled: int, extra: int) -> Floats:
+    """The table if `extra` rows fit after the `filled` ones, and else a larger copy."""
+    if filled + extra <= len(table):
+        return table
+    larger = empty((max(filled + extra, 2 * len(table)), table.shape[1]), np.float64)
+    _copy(table[:filled], larger)
+    return larger
+
+
+@helper
 def append_rows(table: Floats, filled: int, rows: Floats) -> tuple[Floats, int]:
     """Put rows after the `filled` ones. Returns the table, or a larger one, and the new count."""
-    if filled + len(rows) > len(table):
-        larger = np.empty((2 * (filled + len(rows)), table.shape[1]), np.float64)
-        _copy(table[:filled], larger)
-        table = larger
+    table = with_room(table, filled, len(rows))
     _copy(rows, table[filled:])
     return table, filled + len(rows)

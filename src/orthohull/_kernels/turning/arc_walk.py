@@ -83,13 +83,12 @@ def _trace(apexes: Floats, spans: Floats, aperture: float, arcs: Floats) -> int:
             following = members[following] if following >= 0 else _NONE
             ended = carried[following]
             arcs[ended, TO] = angle
+            bitset.toggle(present, 0, ranks[escape])
             if leaves:
-                bitset.toggle(present, 0, ranks[escape])
                 own, carried[escape] = carried[escape], _NONE
                 arcs[ended, REACHES], arcs[own, TO] = escape, angle
                 _open(arcs, count, angle, int(arcs[own, FIRST]), following, own)
             else:
-                bitset.toggle(present, 0, ranks[escape])
                 _open(arcs, count, angle, int(arcs[ended, FIRST]), escape, -1 - escape)
                 carried[escape], count = count, count + 1
                 _open(arcs, count, angle, escape, following, ended)

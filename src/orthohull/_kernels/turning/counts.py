@@ -35,6 +35,14 @@ _ALIGNMENT = 1e-5
 
 
 @inline
+def _narrowest(wedges: Floats) -> float:
+    narrowest = math.inf
+    for wedge in range(len(wedges)):
+        narrowest = min(narrowest, wedges[wedge, 1])
+    return narrowest
+
+
+@inline
 def _first_wedge_after(wedges: Floats, direction: float) -> int:
     """Wedges are numbered on through the laps: wedge -1 is the last one, a full turn back."""
     lap = math.floor(direction / math.tau)
@@ -53,10 +61,7 @@ def _list_events(
     escapes: Floats, n_points: int, wedges: Floats, period: float, angles: Floats, events: Indices
 ) -> int:
     """Count the events, and store as many as there is room for."""
-    narrowest = math.inf
-    for wedge in range(len(wedges)):
-        narrowest = min(narrowest, wedges[wedge, 1])
-    count = 0
+    narrowest, count = _narrowest(wedges), 0
     for escape in range(len(escapes)):
         start = escapes[escape, START] + escapes[escape, START_SLACK]
         end = escapes[escape, END] - escapes[escape, END_SLACK]
@@ -179,9 +184,6 @@ def count_profile(
     cloud: Floats, tolerance: float, wedges: Floats, period: float
 ) -> tuple[Floats, Indices]:
     """`tally` for a cloud, through `period` degrees."""
-    narrowest = math.inf
-    for wedge in range(len(wedges)):
-        narrowest = min(narrowest, wedges[wedge, 1])
-    escapes = find_escapes(cloud, narrowest, tolerance, len(cloud) > 1)
+    escapes = find_escapes(cloud, _narrowest(wedges), tolerance, len(cloud) > 1)
     angles, events = turn_wedges(escapes, len(cloud), wedges, math.radians(period))
     return tally(angles, events, len(wedges))

@@ -13,7 +13,8 @@ import math
 import numpy as np
 
 from orthohull._kernels.preparing.arranging import turn_and_sort
-from orthohull._kernels.tools.compiling import helper, inline, kernel
+from orthohull._kernels.tools.compiling import inline, kernel
+from orthohull._kernels.tools.growing import with_room
 from orthohull._kernels.tools.memory import empty
 from orthohull._kernels.turning.tangents import (
     LEFT,
@@ -90,17 +91,6 @@ def _is_known(escapes: Floats, row: int, middle: float) -> bool:
             return True
         row = int(escapes[row, _EARLIER])
     return False
-
-
-@helper
-def _with_room(escapes: Floats, count: int, extra: int) -> Floats:
-    if count + extra <= len(escapes):
-        return escapes
-    larger = empty((max(count + extra, 2 * len(escapes)), escapes.shape[1]), np.float64)
-    for row in range(count):
-        for column in range(escapes.shape[1]):
-            larger[row, column] = escapes[row, column]
-    return larger
 
 
 @inline
@@ -194,7 +184,7 @@ def find_escapes(cloud: Floats, aperture: float, tolerance: float, with_cuts: bo
     for probe in range(n_probes if len(cloud) > 1 else 0):
         turn = probe * math.pi / n_probes
         points, order = turn_and_sort(cloud, math.cos(turn), math.sin(turn))
-        escapes = _with_room(escapes, count, n_kinds * len(cloud))
+        escapes = with_room(escapes, count, n_kinds * len(cloud))
         tangents = find_tangents(points)
         count = _probe(
             points, order, tangents, turn, aperture, tolerance, n_kinds, latest, escapes, count

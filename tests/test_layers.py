@@ -12,8 +12,12 @@ PACKAGE = Path(orthohull.__file__).parent
 # A layer may import those in earlier rows.
 ROWS = [
     ["_types", "_errors"],
-    ["_kernels", "_inputs"],
-    ["_core", "_staging"],
+    ["_compiled", "_inputs"],
+    ["_points", "_staging"],
+    ["_results"],
+    ["_hull"],
+    ["_sweep"],
+    ["_hull_table", "_arcs", "_outline"],
     ["_files", "_pictures", "_dask"],
     ["distributed"],
     ["_cli"],
@@ -43,5 +47,5 @@ def test_a_layer_imports_only_lower_ones(layer):
 
 
 def test_kernels_know_only_arrays():
-    libraries = {name.split(".")[0] for name in imports("_kernels")}
-    assert libraries - sys.stdlib_module_names == {"llvmlite", "numba", "numpy", "orthohull"}
+    libraries = {name.split(".")[0] for name in imports("*/kernels")}
+    assert libraries - sys.stdlib_module_names == {"numpy", "orthohull"}

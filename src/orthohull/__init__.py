@@ -6,54 +6,54 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from orthohull._core.arc_chain import ArcChain as ArcChain
-    from orthohull._core.arc_chain import arc_chain as arc_chain
-    from orthohull._core.cluster import cluster as cluster
-    from orthohull._core.condense import condense as condense
-    from orthohull._core.events import Events as Events
-    from orthohull._core.hull import Hull as Hull
-    from orthohull._core.hull import hull as hull
-    from orthohull._core.hull_table import HullTable as HullTable
-    from orthohull._core.hull_table import hulls as hulls
-    from orthohull._core.maxima import Maxima as Maxima
-    from orthohull._core.maxima import maxima as maxima
-    from orthohull._core.outline import Outline as Outline
-    from orthohull._core.outline import outline as outline
-    from orthohull._core.outline_table import OutlineTable as OutlineTable
-    from orthohull._core.outline_table import outlines as outlines
-    from orthohull._core.sweep import Profile as Profile
-    from orthohull._core.sweep import Sweep as Sweep
-    from orthohull._core.sweep import best_hull as best_hull
-    from orthohull._core.sweep import sweep as sweep
-    from orthohull._core.threads import set_threads as set_threads
+    from orthohull._arcs.arc_chain import ArcChain as ArcChain
+    from orthohull._arcs.arc_chain import arc_chain as arc_chain
+    from orthohull._arcs.maxima import Maxima as Maxima
+    from orthohull._arcs.maxima import maxima as maxima
+    from orthohull._compiled.threads import set_threads as set_threads
     from orthohull._errors import InputError as InputError
     from orthohull._files.reading import read_points as read_points
-    from orthohull._inputs.cloud import PointCloud as PointCloud
+    from orthohull._hull.hull import Hull as Hull
+    from orthohull._hull.hull import hull as hull
+    from orthohull._hull_table.table import HullTable as HullTable
+    from orthohull._hull_table.table import hulls as hulls
+    from orthohull._inputs.point_cloud import PointCloud as PointCloud
+    from orthohull._outline.cluster import cluster as cluster
+    from orthohull._outline.outline import Outline as Outline
+    from orthohull._outline.outline import outline as outline
+    from orthohull._outline.table import OutlineTable as OutlineTable
+    from orthohull._outline.table import outlines as outlines
+    from orthohull._points.condense import condense as condense
+    from orthohull._sweep.events import Events as Events
+    from orthohull._sweep.sweep import Profile as Profile
+    from orthohull._sweep.sweep import Sweep as Sweep
+    from orthohull._sweep.sweep import best_hull as best_hull
+    from orthohull._sweep.sweep import sweep as sweep
 
 # Names load on first use, so that `orthohull --help` need not import Numba.
 _HOMES = {
-    "Hull": "_core.hull",
-    "hull": "_core.hull",
-    "Sweep": "_core.sweep",
-    "sweep": "_core.sweep",
-    "best_hull": "_core.sweep",
-    "condense": "_core.condense",
-    "set_threads": "_core.threads",
-    "hulls": "_core.hull_table",
-    "HullTable": "_core.hull_table",
-    "cluster": "_core.cluster",
-    "outline": "_core.outline",
-    "Outline": "_core.outline",
-    "outlines": "_core.outline_table",
-    "OutlineTable": "_core.outline_table",
-    "Events": "_core.events",
-    "Profile": "_core.sweep",
-    "maxima": "_core.maxima",
-    "Maxima": "_core.maxima",
-    "arc_chain": "_core.arc_chain",
-    "ArcChain": "_core.arc_chain",
+    "Hull": "_hull.hull",
+    "hull": "_hull.hull",
+    "Sweep": "_sweep.sweep",
+    "sweep": "_sweep.sweep",
+    "best_hull": "_sweep.sweep",
+    "condense": "_points.condense",
+    "set_threads": "_compiled.threads",
+    "hulls": "_hull_table.table",
+    "HullTable": "_hull_table.table",
+    "cluster": "_outline.cluster",
+    "outline": "_outline.outline",
+    "Outline": "_outline.outline",
+    "outlines": "_outline.table",
+    "OutlineTable": "_outline.table",
+    "Events": "_sweep.events",
+    "Profile": "_sweep.sweep",
+    "maxima": "_arcs.maxima",
+    "Maxima": "_arcs.maxima",
+    "arc_chain": "_arcs.arc_chain",
+    "ArcChain": "_arcs.arc_chain",
     "InputError": "_errors",
-    "PointCloud": "_inputs.cloud",
+    "PointCloud": "_inputs.point_cloud",
     "read_points": "_files.reading",
 }
 

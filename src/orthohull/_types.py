@@ -6,5 +6,5 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
-# Positions within a cloud: half the memory traffic of row numbers.
+# Positions among arranged points: half the memory traffic of row numbers.
 Indices = NDArray[np.int32]

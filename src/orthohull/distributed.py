@@ -7,11 +7,11 @@ and otherwise threads. Import this module by name: ``import orthohull.distribute
 from functools import partial
 from typing import Any
 
-from orthohull._core.cloud import Sifted
-from orthohull._core.condense import merge_sifted, sift_chunk
-from orthohull._core.directions import as_directions
-from orthohull._core.hull_table import HullTable, angle_or_objective
 from orthohull._errors import require
+from orthohull._hull_table.table import HullTable, angle_or_objective
+from orthohull._points.condense import merge_sieved, sieve_chunk
+from orthohull._points.directions import as_directions
+from orthohull._points.stages import SievedPoints
 from orthohull._types import Floats
 
 __all__ = ["condense", "hulls"]
@@ -48,9 +48,9 @@ def condense(collection: Any, directions: Any = 2) -> Floats:
     from orthohull._dask.tree import reduce_in_tree
 
     lines = as_directions(directions).sieve_lines()
-    sift = dask.delayed(partial(_sift_partition, lines=lines))
-    parts = [sift(part, number) for number, part in enumerate(point_partitions(collection))]
-    kept: Sifted = reduce_in_tree(parts, partial(merge_sifted, lines=lines)).compute()
+    sieve = dask.delayed(partial(_sieve_partition, lines=lines))
+    parts = [sieve(part, number) for number, part in enumerate(point_partitions(collection))]
+    kept: SievedPoints = reduce_in_tree(parts, partial(merge_sieved, lines=lines)).compute()
     return kept.xy
 
 
@@ -103,9 +103,9 @@ def hulls(
     return hulls_of_partitions(partitions, by, columns, crs, lines, choice)
 
 
-def _sift_partition(partition: Any, number: int, lines: Floats) -> Sifted:
+def _sieve_partition(partition: Any, number: int, lines: Floats) -> SievedPoints:
     from orthohull._dask.partitions import naming_partition
 
     with naming_partition(number):
-        kept = sift_chunk(partition, lines)
+        kept = sieve_chunk(partition, lines)
     return kept._replace(backdrop=kept.backdrop[:0].copy())  # Nothing will be drawn.

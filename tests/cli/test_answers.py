@@ -12,9 +12,9 @@ from catalogue import SMALL_SETS, disc, ell_grid, grid
 from command import orthohull, records, refusal, write_points
 
 import orthohull as oh
-from orthohull._core.objectives import OBJECTIVES
 from orthohull._files.readers import npy, parquet
 from orthohull._files.text import blocks
+from orthohull._sweep.objectives import OBJECTIVES
 
 POINTS = SMALL_SETS["random"]
 COUNTS = ("n_steps", "n_staircases", "n_components")

@@ -17,12 +17,12 @@ import pytest
 import shapely
 
 import orthohull as oh
-from orthohull._core.directions import as_directions
 from orthohull._files.options import ReadOptions
 from orthohull._files.readers import lidar, npy, parquet
 from orthohull._files.sources import read_chunks
-from orthohull._files.streaming import condense_survey
+from orthohull._files.streaming import sieve_survey
 from orthohull._files.survey import Survey
+from orthohull._points.directions import as_directions
 
 XY = np.random.default_rng(1).integers(0, 400, (200, 2)) / 4 + [85_000, 447_000]
 CODES = np.tile([2, 6, 6, 1], 50)
@@ -121,7 +121,7 @@ def test_classes_select_points_and_rows_stay_true(folder):
         XY[CODES != 2].tolist()
     )
     with Survey([folder / "a.las", folder / "a.laz"], ReadOptions(classes=(6,))) as survey:
-        kept = condense_survey(survey, as_directions(2).sieve_lines())
+        kept = sieve_survey(survey, as_directions(2).sieve_lines())
     assert kept.n_points == 200
     assert kept.rows.max() >= len(XY)
     assert (np.tile(CODES, 2)[kept.rows] == 6).all()

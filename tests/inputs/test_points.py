@@ -14,7 +14,7 @@ import pytest
 import shapely
 
 from orthohull import InputError, PointCloud, hull
-from orthohull._inputs.plane import Located, Plane
+from orthohull._inputs.plane import PlanarPoints, Plane
 from orthohull._inputs.points import as_points
 
 XY = np.array([[1.0, 2.0], [3.0, 5.0], [8.0, 13.0], [4.0, 0.0]])
@@ -77,7 +77,7 @@ def test_a_ready_array_is_not_copied():
 
 
 def test_located_points_pass_through():
-    located = Located(XY, Plane())
+    located = PlanarPoints(XY, Plane())
     assert as_points(located) == located
 
 

@@ -11,7 +11,7 @@ import shapely
 from matplotlib.image import imread
 
 import orthohull as oh
-from orthohull._core.objectives import OBJECTIVES
+from orthohull._sweep.objectives import OBJECTIVES
 
 ELL = reference.turned(catalogue.ell_grid(12, 8), 30) + catalogue.UTM
 CLUSTERS = catalogue.SMALL_SETS["clusters"]
@@ -240,7 +240,7 @@ def test_a_chain_beyond_its_work_limit_is_left_out_with_a_note(open_page, monkey
     def refuse(cloud, aperture):
         raise oh.InputError("too much work")
 
-    monkeypatch.setattr("orthohull._core.arc_chain.trace_chain", refuse)
+    monkeypatch.setattr("orthohull._arcs.arc_chain.trace_chain", refuse)
     page = open_page(oh.sweep(CLUSTERS))
     assert page.is_disabled("#show-arcs")
     assert page.text_content("#notes") == "The chain of arcs is left out: too much work."

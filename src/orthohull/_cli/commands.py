@@ -8,7 +8,7 @@ import typer
 
 import orthohull
 from orthohull._cli.flags import Flags, with_flags
-from orthohull._core.objectives import OBJECTIVES
+from orthohull._sweep.objectives import OBJECTIVES
 
 
 def _examples(*lines: str) -> str:

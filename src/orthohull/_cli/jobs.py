@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 import orthohull
 from orthohull._cli.flags import Shape
-from orthohull._cli.loading import Directions, PointSets
+from orthohull._cli.loading import Directions, JobInput
 from orthohull._cli.report import Report, as_array
 from orthohull._files.writers.tables import Columns
 
@@ -25,7 +25,7 @@ class HullJob:
     angle: float = 0.0
     objective: str | None = None
 
-    def report(self, sets: PointSets, source: str) -> Report:
+    def report(self, sets: JobInput, source: str) -> Report:
         result: Any
         if sets.labels is not None:
             angle = None if self.objective else self.angle
@@ -52,7 +52,7 @@ class OutlineJob:
     tolerance: float | None
     angle: float | None
 
-    def report(self, sets: PointSets, source: str) -> Report:
+    def report(self, sets: JobInput, source: str) -> Report:
         result: Any
         if sets.labels is None:
             result = orthohull.outline(sets.points, self.tolerance, self.angle)
@@ -79,7 +79,7 @@ def titled(subject: str, directions: Directions, *details: str) -> str:
     return f"{subject} ({', '.join(details)})" if details else subject
 
 
-def _columns(result: Any, fields: tuple[str, ...], sets: PointSets) -> Columns:
+def _columns(result: Any, fields: tuple[str, ...], sets: JobInput) -> Columns:
     keys = {} if sets.keys is None else {"key": sets.keys}
     found = {name: np.atleast_1d(getattr(result, name)) for name in fields}
     return keys | found | {"n_points": sets.sizes}

@@ -9,18 +9,18 @@ from numpy.typing import NDArray
 import orthohull
 from orthohull._cli.flags import Flags
 from orthohull._cli.terminal import counted
-from orthohull._core.cloud import Sifted
-from orthohull._core.directions import as_directions
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._files.reading import cloud_of
-from orthohull._files.streaming import condense_survey
+from orthohull._files.streaming import sieve_survey
 from orthohull._files.survey import Survey
-from orthohull._inputs.cloud import PointCloud
 from orthohull._inputs.keys import number_keys
-from orthohull._inputs.plane import Labels, Located
+from orthohull._inputs.plane import Labels, PlanarPoints
+from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.points import as_grouped_points, as_points
+from orthohull._points.directions import as_directions
+from orthohull._points.stages import SievedPoints
 from orthohull._types import Ints
 
 Directions = int | list[float]
@@ -28,10 +28,10 @@ Directions = int | list[float]
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
-class PointSets(NamedTuple):
+class JobInput(NamedTuple):
     """One point set, or with `labels` several."""
 
-    points: Located | Sifted
+    points: PlanarPoints | SievedPoints
     # How many points each set had in the files.
     sizes: Ints
     # Each point's row in the files, its set, counting from 0, and each set's key.
@@ -65,18 +65,18 @@ def read_options(flags: Flags, needs_filling: bool) -> ReadOptions:
     )
 
 
-def stream_one_set(survey: Survey, directions: Directions) -> PointSets:
+def stream_one_set(survey: Survey, directions: Directions) -> JobInput:
     """Read any number of points in bounded memory, keeping those that matter at some angle."""
-    kept = condense_survey(survey, as_directions(directions).sieve_lines())
-    return PointSets(kept, np.array([kept.n_points]))
+    kept = sieve_survey(survey, as_directions(directions).sieve_lines())
+    return JobInput(kept, np.array([kept.n_points]))
 
 
-def load_one_set(survey: Survey) -> PointSets:
+def load_one_set(survey: Survey) -> JobInput:
     cloud = cloud_of(survey.read_all(), survey)
-    return PointSets(Located(*as_points(cloud)), np.array([len(cloud)]))
+    return JobInput(PlanarPoints(*as_points(cloud)), np.array([len(cloud)]))
 
 
-def load_groups(survey: Survey, flags: Flags, min_points: int) -> PointSets:
+def load_groups(survey: Survey, flags: Flags, min_points: int) -> JobInput:
     """Read all the points and split them by --by or --cluster, leaving out the small sets."""
     cloud, rows = _read_with_rows(survey)
     if flags.cluster is None:
@@ -101,7 +101,7 @@ def load_groups(survey: Survey, flags: Flags, min_points: int) -> PointSets:
         xy, rows, labels = xy[kept], rows[kept], (np.cumsum(large) - 1)[labels[kept]]
     keys = np.arange(large.sum()) if flags.by is None else _as_numbers_or_text(keys[large])
     points, _ = as_grouped_points(PointCloud(xy, {}, cloud.crs, cloud.planar), Labels(keys, labels))
-    return PointSets(points, sizes[large], rows, labels, keys)
+    return JobInput(points, sizes[large], rows, labels, keys)
 
 
 def _read_with_rows(survey: Survey) -> tuple[PointCloud, Ints]:

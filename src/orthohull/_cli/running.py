@@ -8,7 +8,7 @@ from pathlib import Path
 from orthohull._cli.flags import Flags
 from orthohull._cli.jobs import HullJob, OutlineJob
 from orthohull._cli.loading import (
-    PointSets,
+    JobInput,
     load_groups,
     load_one_set,
     read_options,
@@ -19,10 +19,10 @@ from orthohull._cli.report import Report, as_json, as_text
 from orthohull._cli.starting import prepare_kernels
 from orthohull._cli.sweeping import SweepJob
 from orthohull._cli.terminal import Progress, say
-from orthohull._core.directions import as_directions
 from orthohull._errors import InputError, require
 from orthohull._files.survey import Survey
 from orthohull._inputs.crs import area_stretch, crs_label
+from orthohull._points.directions import as_directions
 from orthohull._staging import check_outputs, write_together
 
 Job = HullJob | OutlineJob | SweepJob
@@ -97,7 +97,7 @@ def _compute(
     return report, writers_for(report, flags.outputs or [], flags.shape, survey.notes)
 
 
-def _load(job: Job, flags: Flags, survey: Survey) -> PointSets:
+def _load(job: Job, flags: Flags, survey: Survey) -> JobInput:
     if _is_grouped(flags):
         specks = isinstance(job, OutlineJob) and flags.cluster is not None
         return load_groups(survey, flags, flags.min_points or (_LEAST_FOR_OUTLINE if specks else 1))
@@ -106,7 +106,7 @@ def _load(job: Job, flags: Flags, survey: Survey) -> PointSets:
     return stream_one_set(survey, job.directions)
 
 
-def _stretch_notes(sets: PointSets) -> list[str]:
+def _stretch_notes(sets: JobInput) -> list[str]:
     xy, crs = sets.points.xy, sets.points.plane.crs
     if crs is None:
         return []

@@ -5,8 +5,8 @@ from contextlib import suppress
 from importlib import import_module
 
 from orthohull._cli.terminal import say
-from orthohull._core.threads import set_threads
-from orthohull._kernels.tools.compiling import on_first_compile
+from orthohull._compiled.compiling import on_first_compile
+from orthohull._compiled.threads import set_threads
 
 _BLAS = "scipy.linalg.cython_blas"
 

@@ -10,12 +10,12 @@ import numpy as np
 
 import orthohull
 from orthohull._cli.jobs import HULL_FIELDS, hull_geometry, titled
-from orthohull._cli.loading import Directions, PointSets
+from orthohull._cli.loading import Directions, JobInput
 from orthohull._cli.outputs import PAGE
 from orthohull._cli.report import Report, as_array
-from orthohull._core.objectives import OBJECTIVES
 from orthohull._files.writers.tables import Columns, write_csv
-from orthohull._inputs.plane import Located
+from orthohull._inputs.plane import PlanarPoints
+from orthohull._sweep.objectives import OBJECTIVES
 from orthohull._types import Ints
 
 _INTERVALS_SHOWN = 4
@@ -26,7 +26,7 @@ class SweepJob:
     directions: Directions
     events: Path | None
 
-    def report(self, sets: PointSets, source: str, outputs: Sequence[Path]) -> Report:
+    def report(self, sets: JobInput, source: str, outputs: Sequence[Path]) -> Report:
         """A row for each objective of each point set."""
         parts = _split(sets)
         sweeps = [orthohull.sweep(points, self.directions) for points, _ in parts]
@@ -55,19 +55,19 @@ class SweepJob:
         )
 
 
-def _split(sets: PointSets) -> list[tuple[Any, Ints | None]]:
+def _split(sets: JobInput) -> list[tuple[Any, Ints | None]]:
     """Each set's points, and if there are several sets, their rows in the files."""
     if sets.labels is None or sets.rows is None:
         return [(sets.points, None)]
     xy, plane = sets.points.xy, sets.points.plane
     members = np.split(np.argsort(sets.labels, kind="stable"), np.cumsum(sets.sizes)[:-1])
     return [
-        (Located(xy[member], plane.of_group(group)), sets.rows[member])
+        (PlanarPoints(xy[member], plane.of_group(group)), sets.rows[member])
         for group, member in enumerate(members)
     ]
 
 
-def _stacked(tables: Sequence[Columns], sets: PointSets) -> Columns:
+def _stacked(tables: Sequence[Columns], sets: JobInput) -> Columns:
     """The sets' tables one below the other, with their keys if they have any."""
     columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
     if sets.keys is None:
@@ -84,7 +84,7 @@ def _optima(hulls: list[Any], n_points: int) -> Columns:
     }
 
 
-def _records(sweeps: list[Any], hulls: list[list[Any]], sets: PointSets) -> list[dict[str, Any]]:
+def _records(sweeps: list[Any], hulls: list[list[Any]], sets: JobInput) -> list[dict[str, Any]]:
     """An object for each point set. Its own angle, area and counts are those of least area."""
     keys = [{}] if sets.keys is None else [{"key": key} for key in sets.keys.tolist()]
     records = []

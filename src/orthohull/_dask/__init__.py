@@ -1,1 +1,1 @@
-"""Condensing on Dask: each task sifts what it holds, so that few points travel."""
+"""Condensing on Dask: each task sieves what it holds, so that few points travel."""

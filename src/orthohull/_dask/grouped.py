@@ -1,4 +1,4 @@
-"""Hulls of groups that span partitions: condense, shuffle by key, condense again, measure."""
+"""Hulls of groups that span partitions: sieve, shuffle by key, sieve again, measure."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,16 +9,12 @@ import pandas as pd
 from dask.delayed import delayed
 from numpy.typing import NDArray
 
-from orthohull._core.directions import Directions
-from orthohull._core.groups import Groups, as_groups
-from orthohull._core.hull_table import HullTable, tabulate_hulls
-from orthohull._core.sieving import sift
 from orthohull._dask.partitions import naming_partition
 from orthohull._dask.tree import reduce_in_tree
 from orthohull._errors import InputError
+from orthohull._hull_table.table import HullTable, tabulate_hulls
 from orthohull._inputs.columns import find_axes
 from orthohull._inputs.crs import LON_LAT, as_crs
-from orthohull._inputs.frames import column_floats
 from orthohull._inputs.keys import number_keys
 from orthohull._inputs.plane import (
     Labels,
@@ -29,7 +25,11 @@ from orthohull._inputs.plane import (
     project_within_reach,
 )
 from orthohull._inputs.shapes import from_shapes
-from orthohull._kernels.preparing.sieve import WORTH_SIEVING
+from orthohull._inputs.tables import column_floats
+from orthohull._points.directions import Directions
+from orthohull._points.groups import Groups, as_groups
+from orthohull._points.kernels.sieve import WORTH_SIEVING
+from orthohull._points.sieving import sieve
 from orthohull._types import Floats, Ints
 
 # Each partition sends a piece to every bucket, so more buckets would swamp the scheduler.
@@ -120,25 +120,25 @@ def _deal(
     columns: Any,
     lines: Floats,
 ) -> list[Groups]:
-    """Condense a partition's groups, and deal them into buckets by key."""
+    """Sieve a partition's groups, and deal them into buckets by key."""
     with naming_partition(number):
         groups = as_groups(_coordinates(partition, columns), partition[by])
         if placement is not None and len(groups.keys):
             numbers = np.searchsorted(placement.keys, groups.keys)
             labels = Labels(placement.keys, np.repeat(numbers, groups.sizes))
             groups = groups._replace(xy=project_within_reach(groups.xy, placement.plane, labels))
-    groups = _condense(groups, lines)
+    groups = _sieve_groups(groups, lines)
     # As floats, equal numbers have equal hashes whatever type each partition gave them.
     keys = groups.keys.astype(float) + 0.0 if groups.keys.dtype.kind in "iubf" else groups.keys
     buckets = pd.util.hash_array(keys, categorize=False) % n_buckets
     return [_take(groups, np.flatnonzero(buckets == bucket)) for bucket in range(n_buckets)]
 
 
-def _condense(groups: Groups, lines: Floats) -> Groups:
+def _sieve_groups(groups: Groups, lines: Floats) -> Groups:
     is_kept = np.ones(len(groups.xy), bool)
     counts = np.diff(groups.starts)
     for group in np.flatnonzero(counts >= WORTH_SIEVING).tolist():
-        rows = sift(groups.points_of(group), lines)[1]
+        rows = sieve(groups.points_of(group), lines)[1]
         own = is_kept[groups.starts[group] : groups.starts[group + 1]]
         own[:] = False
         own[rows] = True
@@ -147,7 +147,7 @@ def _condense(groups: Groups, lines: Floats) -> Groups:
 
 
 def _merge(parts: list[Groups], lines: Floats) -> Groups:
-    return _condense(_join(parts), lines)
+    return _sieve_groups(_join(parts), lines)
 
 
 def _join(parts: Sequence[Groups]) -> Groups:

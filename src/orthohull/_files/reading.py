@@ -11,7 +11,7 @@ import numpy as np
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._files.survey import Survey
-from orthohull._inputs.cloud import PointCloud
+from orthohull._inputs.point_cloud import PointCloud
 
 _Path = str | os.PathLike[str]
 

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._core.cloud import Sifted, sift_points
-from orthohull._core.condense import merge_sifted
-from orthohull._core.sieving import check_usable
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.survey import OpenFile, Survey
 from orthohull._inputs.plane import Plane, lon_lat_box, plane_around, project_within_reach
+from orthohull._points.condense import merge_sieved
+from orthohull._points.sieving import check_usable
+from orthohull._points.stages import SievedPoints, sieve_points
 from orthohull._types import Floats
 
 # Until the files' lengths are known, each has this many row numbers to itself.
@@ -20,36 +20,36 @@ _ROWS_PER_FILE = 1 << 40
 
 
 class _Remains(NamedTuple):
-    sifted: Sifted
+    sieved: SievedPoints
     # The `lon_lat_box` of each chunk that has to wait for a plane.
     boxes: list[Floats]
 
 
-def condense_survey(survey: Survey, lines: Floats) -> Sifted:
-    """Sift a survey in bounded memory. The rows kept count on from file to file.
+def sieve_survey(survey: Survey, lines: Floats) -> SievedPoints:
+    """Sieve a survey in bounded memory. The rows kept count on from file to file.
 
     Longitude and latitude take a second pass, since their plane depends on all the points.
     """
     merge = partial(_merge, lines=lines)
     plane = Plane() if survey.options.planar else None
-    kept, boxes = survey.fold(partial(_sift_file, lines=lines, plane=plane), merge)
+    kept, boxes = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
     crs = survey.tally.crs
     plane = Plane(crs)
     if boxes and crs is not None:
         corners = np.concatenate(boxes)
         plane = plane_around(np.stack([corners.min(axis=0), corners.max(axis=0)]), crs)
-        kept, _ = survey.fold(partial(_sift_file, lines=lines, plane=plane), merge)
+        kept, _ = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
     files, rows = np.divmod(kept.rows, _ROWS_PER_FILE)
     rows += np.cumsum([0, *survey.tally.n_rows])[files]
-    return Sifted(kept.xy, rows, kept.n_points, kept.backdrop, plane)
+    return SievedPoints(kept.xy, rows, kept.n_points, kept.backdrop, plane)
 
 
-def _sift_file(file: OpenFile, lines: Floats, plane: Plane | None) -> _Remains:
+def _sieve_file(file: OpenFile, lines: Floats, plane: Plane | None) -> _Remains:
     def each_chunk() -> Iterator[_Remains]:
         first_row = 0
         for chunk in file.chunks:
             try:
-                kept, boxes = _sift_chunk(chunk, first_row, lines, plane)
+                kept, boxes = _sieve_chunk(chunk, first_row, lines, plane)
             except InputError as error:
                 raise InputError(f"{file.name}: {error}") from error
             yield _Remains(kept._replace(rows=file.number * _ROWS_PER_FILE + kept.rows), boxes)
@@ -58,7 +58,7 @@ def _sift_file(file: OpenFile, lines: Floats, plane: Plane | None) -> _Remains:
     return _merge(each_chunk(), lines)
 
 
-def _sift_chunk(chunk: Chunk, first_row: int, lines: Floats, plane: Plane | None) -> _Remains:
+def _sieve_chunk(chunk: Chunk, first_row: int, lines: Floats, plane: Plane | None) -> _Remains:
     xy, boxes = chunk.xy, []
     if plane is not None:
         xy = project_within_reach(xy, plane)
@@ -66,7 +66,7 @@ def _sift_chunk(chunk: Chunk, first_row: int, lines: Floats, plane: Plane | None
         xy, boxes = xy[:0], [lon_lat_box(xy, chunk.crs, rows=chunk.row_numbers(first_row))]
     if chunk.rows is not None:
         check_usable(xy, chunk.rows, first_row)  # The sieve would take positions for rows.
-    kept = sift_points(xy, Plane(), lines, first_row)
+    kept = sieve_points(xy, Plane(), lines, first_row)
     rows = kept.rows if chunk.rows is None else chunk.rows[kept.rows]
     return _Remains(kept._replace(rows=first_row + rows), boxes)
 
@@ -74,9 +74,9 @@ def _sift_chunk(chunk: Chunk, first_row: int, lines: Floats, plane: Plane | None
 def _merge(remains: Iterable[_Remains], lines: Floats) -> _Remains:
     boxes: list[Floats] = []
 
-    def parts() -> Iterator[Sifted]:
+    def parts() -> Iterator[SievedPoints]:
         for each in remains:
             boxes.extend(each.boxes)
-            yield each.sifted
+            yield each.sieved
 
-    return _Remains(merge_sifted(parts(), lines), boxes)
+    return _Remains(merge_sieved(parts(), lines), boxes)

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _KINDS = {"b": "booleans", "c": "complex numbers", "m": "durations", "M": "dates"}
 
 
-class Coordinates(NamedTuple):
+class InputPoints(NamedTuple):
     """Points with the numbers that the input has."""
 
     xy: Floats

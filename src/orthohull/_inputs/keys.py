@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._inputs.cloud import PointCloud
-from orthohull._inputs.frames import column_labels
+from orthohull._inputs.point_cloud import PointCloud
+from orthohull._inputs.tables import column_labels
 from orthohull._types import Ints
 
 

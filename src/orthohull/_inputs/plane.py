@@ -100,7 +100,7 @@ class Plane:
         return stereographic.inverse(flat, self.centre * radians, ellipsoid_of(self.crs)) / radians
 
 
-class Located(NamedTuple):
+class PlanarPoints(NamedTuple):
     """Coordinates that are already in their plane. `as_points` passes them through."""
 
     xy: Floats
@@ -114,19 +114,19 @@ class Labels(NamedTuple):
     numbers: Ints
 
 
-def locate(xy: Floats, crs: "CRS | None", groups: Labels | None = None) -> Located:
+def locate(xy: Floats, crs: "CRS | None", groups: Labels | None = None) -> PlanarPoints:
     """Put coordinates of a CRS in a plane: as they are, unless the CRS is geographic.
 
     Each of the `groups` then gets a plane of its own, in which x points east, however far apart
     they are. Every key must have a point.
     """
     if crs is None or not crs.is_geographic:
-        return Located(xy, Plane(crs))
+        return PlanarPoints(xy, Plane(crs))
     if len(xy) == 0:
-        return Located(xy, Plane(crs, np.zeros(2)))
+        return PlanarPoints(xy, Plane(crs, np.zeros(2)))
     keys, numbers = groups or (None, None)
     plane = plane_around(lon_lat_box(xy, crs, numbers), crs, keys)
-    return Located(project_within_reach(xy, plane, groups), plane)
+    return PlanarPoints(project_within_reach(xy, plane, groups), plane)
 
 
 def lon_lat_box(

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from orthohull._errors import InputError
-from orthohull._inputs.arrays import Coordinates, from_array
-from orthohull._inputs.cloud import PointCloud
-from orthohull._inputs.frames import column_labels, from_table
-from orthohull._inputs.plane import Labels, Located, Plane, locate
+from orthohull._inputs.arrays import InputPoints, from_array
+from orthohull._inputs.plane import Labels, PlanarPoints, Plane, locate
+from orthohull._inputs.point_cloud import PointCloud
+from orthohull._inputs.tables import column_labels, from_table
 from orthohull._types import Floats, Ints
 
 _FLOAT64 = np.dtype(np.float64)
@@ -32,17 +32,17 @@ def as_points(points: Any) -> tuple[Floats, Plane]:
         and points.flags.aligned
     ):
         return points, _PLAIN
-    if isinstance(points, Located):
+    if isinstance(points, PlanarPoints):
         return points
-    return _in_plane(points, coordinates_of(points))
+    return _in_plane(points, as_input_points(points))
 
 
-def as_grouped_points(points: Any, groups: Labels) -> tuple[Located, Ints]:
+def as_grouped_points(points: Any, groups: Labels) -> tuple[PlanarPoints, Ints]:
     """As `as_points`, with each point's group. A geometry's key counts for all its points.
 
     With geographic input each group gets a plane of its own (see `Plane.of_group`).
     """
-    found = Coordinates(points.xy) if isinstance(points, Located) else coordinates_of(points)
+    found = InputPoints(points.xy) if isinstance(points, PlanarPoints) else as_input_points(points)
     keys, numbers = groups
     n_rows, noun = len(found.xy), "points"
     if found.owners is not None and 0 < n_rows != len(numbers):
@@ -51,21 +51,21 @@ def as_grouped_points(points: Any, groups: Labels) -> tuple[Located, Ints]:
         raise InputError(f"there are {n_rows} {noun} but {len(numbers)} group keys")
     if n_rows != len(found.xy):
         numbers = numbers[found.owners]
-    if isinstance(points, Located):
+    if isinstance(points, PlanarPoints):
         return points, numbers
     return _in_plane(points, found, Labels(keys, numbers)), numbers
 
 
-def _in_plane(points: Any, found: Coordinates, groups: Labels | None = None) -> Located:
+def _in_plane(points: Any, found: InputPoints, groups: Labels | None = None) -> PlanarPoints:
     xy = np.require(found.xy, requirements=["C", "A"])
     if isinstance(points, PointCloud) and points.planar:
-        return Located(xy, Plane(found.crs))
+        return PlanarPoints(xy, Plane(found.crs))
     return locate(xy, found.crs, groups)
 
 
-def coordinates_of(points: Any) -> Coordinates:
+def as_input_points(points: Any) -> InputPoints:
     if isinstance(points, PointCloud):
-        return Coordinates(points.coordinates, points.crs)
+        return InputPoints(points.coordinates, points.crs)
     if isinstance(points, str | bytes | os.PathLike):
         raise TypeError("points must be numbers, not text; to read a file, use read_points")
     if not _is_shape(points):
@@ -74,7 +74,7 @@ def coordinates_of(points: Any) -> Coordinates:
             return from_table(points, labels)
         points = _as_array(points)
         if points.dtype.kind != "O" or not any(map(_is_shape, points.flat[:100])):
-            return Coordinates(from_array(points))
+            return InputPoints(from_array(points))
     from orthohull._inputs.shapes import from_shapes
 
     return from_shapes(points)

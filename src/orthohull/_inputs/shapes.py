@@ -9,7 +9,7 @@ import shapely.geometry
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._inputs.arrays import Coordinates
+from orthohull._inputs.arrays import InputPoints
 from orthohull._inputs.crs import as_crs
 from orthohull._inputs.edges import has_edges, sample_geometries
 
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 
-def from_shapes(shapes: Any) -> Coordinates:
+def from_shapes(shapes: Any) -> InputPoints:
     """Read one geometry, an array of them, a GeoPandas object, or anything like GeoJSON."""
     crs = as_crs(getattr(shapes, "crs", None))
     if isinstance(shapes, shapely.Geometry):
@@ -34,7 +34,7 @@ def from_shapes(shapes: Any) -> Coordinates:
     if absent.any():
         raise InputError(f"row {np.argmax(absent)}: the geometry is missing or empty")
     xy, owners = sample_geometries(geometries, crs)
-    return Coordinates(xy, crs, owners, has_edges(geometries))
+    return InputPoints(xy, crs, owners, has_edges(geometries))
 
 
 def _geometries(items: Any) -> NDArray[Any]:

@@ -7,10 +7,10 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from orthohull._core.sweep import Sweep
 from orthohull._pictures.labels import printable
 from orthohull._pictures.page_data import page_data
 from orthohull._staging import check_outputs, write_together
+from orthohull._sweep.sweep import Sweep
 
 # In this order, they make one script.
 _SCRIPTS = ("sweep.js", "picture.js", "curves.js", "controls.js")

@@ -12,15 +12,20 @@ from typing import Any
 import numpy as np
 import shapely
 
-from orthohull._core.arc_chain import ArcChain
-from orthohull._core.cloud import as_cloud
-from orthohull._core.objectives import OBJECTIVES
-from orthohull._core.sweep import Sweep
+from orthohull._arcs.arc_chain import ArcChain
 from orthohull._errors import InputError
-from orthohull._pictures.curves import LEAST_AREA_SPAN, area_curve, negligible_area, steps_curve
 from orthohull._pictures.labels import OPTIMA
 from orthohull._pictures.paths import Paths, one_per_cell, paths_of, thinned
-from orthohull._pictures.scene import frame_around, line_of
+from orthohull._pictures.scene import box_around, line_of
+from orthohull._pictures.sweep_lines import (
+    LEAST_AREA_SPAN,
+    area_curve,
+    negligible_area,
+    steps_curve,
+)
+from orthohull._points.stages import as_arranged
+from orthohull._sweep.objectives import OBJECTIVES
+from orthohull._sweep.sweep import Sweep
 from orthohull._types import Floats
 
 MOST_PIECES = 40_000  # of the area's formula, and of the counts
@@ -35,8 +40,8 @@ Viewer = Callable[[Floats], Floats]
 
 
 def page_data(sweep: Sweep) -> dict[str, Any]:
-    sifted = sweep._cloud.sifted
-    bounds = frame_around(sifted.xy)
+    sieved = sweep._arranged.sieved
+    bounds = box_around(sieved.xy)
     centre, size = bounds.mean(axis=0), np.ptp(bounds, axis=0)
     optima = {objective: sweep.best(objective).angle for objective in OBJECTIVES}
     decimals = math.ceil(-math.log10(sweep.period / 300) - 1e-9)
@@ -63,7 +68,7 @@ def page_data(sweep: Sweep) -> dict[str, Any]:
         "stepsCurve": _packed(steps_curve(sweep), "float32"),
         **_numbers(sweep, [*optima.values()], decimals, notes),
         "halfSize": (size / size.max()).tolist(),
-        "backdrop": _packed(view(sifted.backdrop), "float32"),
+        "backdrop": _packed(view(sieved.backdrop), "float32"),
         **_replay(drawn, view),
         "convexHull": _outline(_convex_hull(drawn, view)),
         "arcs": _arcs(drawn, view, notes),
@@ -106,20 +111,20 @@ def _small_enough(sweep: Sweep, cell: float, notes: list[str]) -> Sweep:
     """The sweep itself if its events fit, or else that of evenly thinned points."""
     drawn, directions = sweep, sweep._directions
     while not _fits(drawn):
-        xy = drawn._cloud.place(drawn._cloud.points)
+        xy = drawn._arranged.place(drawn._arranged.points)
         xy = xy[one_per_cell(xy, cell, min(len(xy) // 2, MOST_POINTS))]
-        drawn = Sweep(as_cloud(xy, directions.sieve_lines()), directions)
+        drawn = Sweep(as_arranged(xy, directions.sieve_lines()), directions)
     if drawn is not sweep:
         notes.append(
-            f"The shapes are simplified: they are drawn from {len(drawn._cloud.points):,} of the "
-            f"{len(sweep._cloud.points):,} points near the boundary, evenly spread, and lack "
-            "the finest steps and pieces. The numbers and curves are those of all points."
+            f"The shapes are simplified: they are drawn from {len(drawn._arranged.points):,} of "
+            f"the {len(sweep._arranged.points):,} points near the boundary, evenly spread, and "
+            "lack the finest steps and pieces. The numbers and curves are those of all points."
         )
     return drawn
 
 
 def _fits(sweep: Sweep) -> bool:
-    n_points = len(sweep._cloud.points)
+    n_points = len(sweep._arranged.points)
     # A point on the convex hull has about this many events. Do not list a hopeless number.
     events_per_point = len(sweep.directions) * sweep.period / 90
     return (
@@ -131,13 +136,13 @@ def _fits(sweep: Sweep) -> bool:
 
 def _replay(sweep: Sweep, view: Viewer) -> dict[str, Any]:
     """The staircases at angle 0, and the points that come in and go out from there on."""
-    cloud, events = sweep._cloud, sweep.events
-    rows = cloud.rows(np.arange(len(cloud.points)))
+    arranged, events = sweep._arranged, sweep.events
+    rows = arranged.rows(np.arange(len(arranged.points)))
     by_row = np.argsort(rows)
     moves = np.isin(events.kind, ("in", "out"))
     first = sweep.hull(0).staircases
     return {
-        "points": _packed(view(cloud.place(cloud.points[by_row])), "float32"),
+        "points": _packed(view(arranged.place(arranged.points[by_row])), "float32"),
         "wedges": _packed(sweep._directions.wedges, "float64"),
         "firstPoints": _packed(np.searchsorted(rows[by_row], np.concatenate(first)), "uint16"),
         "firstSizes": _packed([*map(len, first)], "uint16"),
@@ -149,13 +154,13 @@ def _replay(sweep: Sweep, view: Viewer) -> dict[str, Any]:
 
 
 def _convex_hull(sweep: Sweep, view: Viewer) -> Paths:
-    points = shapely.multipoints(view(sweep._cloud.place(sweep._cloud.points)))
+    points = shapely.multipoints(view(sweep._arranged.place(sweep._arranged.points)))
     return paths_of([shapely.convex_hull(points)])
 
 
 def _arcs(sweep: Sweep, view: Viewer, notes: list[str]) -> dict[str, str] | None:
     try:
-        chain = line_of(ArcChain(sweep._cloud, sweep._directions.narrowest_wedge))
+        chain = line_of(ArcChain(sweep._arranged, sweep._directions.narrowest_wedge))
     except InputError as error:
         notes.append(f"The chain of arcs is left out: {error}.")
         return None

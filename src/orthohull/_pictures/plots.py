@@ -2,9 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from orthohull._core.hull import Hull
-from orthohull._core.sweep import Sweep
 from orthohull._errors import require
+from orthohull._hull.hull import Hull
+from orthohull._sweep.sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,10 +4,10 @@ import os
 import textwrap
 from typing import Any
 
-from orthohull._core.sweep import Sweep
 from orthohull._errors import require
 from orthohull._pictures.labels import printable
 from orthohull._pictures.plots import plot
+from orthohull._sweep.sweep import Sweep
 
 _TITLE_WIDTH = 70
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from orthohull._core.arc_chain import ArcChain
-from orthohull._core.hull import Hull
-from orthohull._kernels.fixed.parts import LONE_POINT, POLYGON, WHISKER
+from orthohull._arcs.arc_chain import ArcChain
+from orthohull._hull.hull import Hull
+from orthohull._hull.kernels.parts import LONE_POINT, POLYGON, WHISKER
 from orthohull._pictures.paths import Paths, paths_of
 from orthohull._types import Floats
 
@@ -25,7 +25,7 @@ class Scene(NamedTuple):
     overlaps: Paths = paths_of([])
 
     def bounds(self) -> Floats:
-        return frame_around(
+        return box_around(
             self.rings.xy, self.lines.xy, self.lone_points, self.backdrop, self.overlaps.xy
         )
 
@@ -35,7 +35,7 @@ def scene_of(result: Any) -> Scene:
         return _scene_of_hull(result)
     if isinstance(result, ArcChain):
         # Where the chain crosses itself, it bounds no region and is drawn all the same.
-        scene = _scene_of_geometry(result._flat_geometry, result._cloud.sifted.backdrop)
+        scene = _scene_of_geometry(result._flat_geometry, result._arranged.sieved.backdrop)
         return scene._replace(lines=line_of(result))
     return _scene_of_geometry(result._flat_geometry, result._backdrop)
 
@@ -45,7 +45,7 @@ def line_of(chain: ArcChain) -> Paths:
     return Paths(xy, np.arange(len(xy)) == 0)
 
 
-def frame_around(*point_sets: Floats) -> Floats:
+def box_around(*point_sets: Floats) -> Floats:
     """The lowest and highest corner of a box that holds the points and is never flat."""
     xy = np.concatenate(point_sets)
     if len(xy) == 0:
@@ -58,14 +58,14 @@ def frame_around(*point_sets: Floats) -> Floats:
 
 
 def _scene_of_hull(hull: Hull) -> Scene:
-    cloud, boundary, parts = hull._cloud, hull._boundary, hull._parts
+    arranged, boundary, parts = hull._arranged, hull._boundary, hull._parts
     corners = hull._overlap_corners[:, [0, 1, 2, 3, 0]]
     return Scene(
         _rings(parts.of_kind(POLYGON)),
         paths_of(parts.of_kind(WHISKER)),
         shapely.get_coordinates(parts.of_kind(LONE_POINT)),
-        cloud.sifted.backdrop,
-        cloud.place(cloud.points[boundary.order[boundary.members]]),
+        arranged.sieved.backdrop,
+        arranged.place(arranged.points[boundary.order[boundary.members]]),
         Paths(corners.reshape(-1, 2), np.arange(5 * len(corners)) % 5 == 0),
     )
 

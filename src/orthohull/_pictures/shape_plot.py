@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
-from orthohull._core.hull import Hull
+from orthohull._hull.hull import Hull
 from orthohull._inputs.plane import Plane
 from orthohull._pictures.labels import GREY, ORANGE, axis_label
 from orthohull._pictures.paths import Paths, joined
@@ -57,7 +57,7 @@ def draw_shape(
         _fill(ax, scene.overlaps, ORANGE, 0.45, "overlaps")
     if directions and isinstance(result, Hull) and result.n_points:
         _draw_directions(ax, result, bounds)
-    _frame(ax, bounds, result._plane)
+    _set_view(ax, bounds, result._plane)
 
 
 def _fill(ax: Axes, rings: Paths, color: Any, alpha: float, name: str) -> None:
@@ -105,7 +105,7 @@ def _draw_directions(ax: Axes, hull: Hull, bounds: Floats) -> None:
             )
 
 
-def _frame(ax: Axes, bounds: Floats, plane: Plane) -> None:
+def _set_view(ax: Axes, bounds: Floats, plane: Plane) -> None:
     ax.update_datalim(bounds)
     ax.autoscale_view()
     ax.set_aspect("equal")

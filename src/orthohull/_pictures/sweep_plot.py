@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from orthohull._core.sweep import Sweep
-from orthohull._pictures.curves import LEAST_AREA_SPAN, area_curve, steps_curve
 from orthohull._pictures.labels import OPTIMA
+from orthohull._pictures.sweep_lines import LEAST_AREA_SPAN, area_curve, steps_curve
 from orthohull._pictures.ticks import write_ticks_in_full
+from orthohull._sweep.sweep import Sweep
 
 _MARKERS = {"min-area": "v", "max-area": "^", "min-steps": "o"}
 

@@ -1,0 +1,1 @@
+"""Maxima, and the chain of arcs."""

@@ -1,0 +1,1 @@
+"""Following a wedge around the points, and the region inside its path."""

@@ -1,0 +1,125 @@
+"""The points at which an empty wedge fits, however it is turned."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from orthohull._points.directions import as_aperture, sieve_lines
+from orthohull._points.stages import ArrangedPoints, as_arranged
+from orthohull._results.result import Columns, Immutable, frozen
+from orthohull._sweep.areas import check_work
+from orthohull._sweep.kernels.escapes import (
+    END,
+    END_TO,
+    OWNER,
+    START,
+    START_TO,
+    find_escapes,
+    probe_count,
+)
+from orthohull._types import Floats, Ints
+
+
+class Escapes(Columns):
+    """Maximal ranges of directions in which a point sees no other, by row and then by start.
+
+    Attributes
+    ----------
+    row : (m,) int
+        The point's input row.
+    start, end : (m,) float
+        Degrees counterclockwise from +x. `start` is in [0, 360), and `end` is above it.
+    bounds : (m, 2) int
+        The rows of the points seen at `start` and at `end`. A lone point has -1.
+    """
+
+    row: Ints
+    start: Floats
+    end: Floats
+    bounds: Ints
+
+
+class Maxima(Immutable):
+    """The unoriented Θ-maxima. `maxima` makes it.
+
+    Attributes
+    ----------
+    aperture : float
+        Θ, in degrees.
+    indices : (n,) int
+        Their input rows, each once, sorted.
+    escapes : Escapes
+        Every escape interval of at least the aperture, with its point.
+    """
+
+    aperture: float
+    indices: Ints
+    escapes: Escapes
+
+    def __init__(self, aperture: float, escapes: Escapes) -> None:
+        indices = frozen(np.unique(escapes.row))
+        vars(self).update(aperture=aperture, indices=indices, escapes=escapes)
+
+    def __len__(self) -> int:
+        return len(self.indices)
+
+    def __repr__(self) -> str:
+        return (
+            f"Maxima(aperture={self.aperture:g}, n_maxima={len(self)}, "
+            f"n_escapes={len(self.escapes)})"
+        )
+
+
+def maxima(points: Any, aperture: float = 90) -> Maxima:
+    """The points that are the apex of an empty open wedge of some orientation.
+
+    Parameters
+    ----------
+    points
+        As for `hull`.
+    aperture : float
+        The wedge's degrees, from 1 to 180. At 180 the maxima are the points on the convex hull,
+        those within its edges included.
+
+    Returns
+    -------
+    Maxima
+
+    Examples
+    --------
+    >>> notched = [(0, 0), (4, 0), (4, 4), (0, 4), (2, 1)]
+    >>> oh.maxima(notched, 180).indices
+    array([0, 1, 2, 3])
+    >>> escapes = oh.maxima(notched, 90).escapes
+    >>> escapes.bounds[escapes.row == 4]
+    array([[0, 1]])
+    """
+    degrees = as_aperture(aperture)
+    return Maxima(degrees, _list_escapes(as_arranged(points, sieve_lines(degrees)), degrees))
+
+
+def escapes_at_points(points: Floats, aperture: float, rounding: float) -> Floats:
+    """`find_escapes` for radians, with directions taken from the points as they are, unturned."""
+    check_work(len(points), probe_count(aperture))
+    escapes = find_escapes(points, aperture, rounding, False)
+    owners = points[escapes[:, OWNER].astype(np.intp)]
+    for column, bound in (START, START_TO), (END, END_TO):
+        x, y = (points[escapes[:, bound].astype(np.intp)] - owners).T
+        exact = np.arctan2(y, x)
+        escapes[:, column] = exact + math.tau * np.round((escapes[:, column] - exact) / math.tau)
+    escapes[:, [START, END]] -= math.tau * np.floor(escapes[:, [START]] / math.tau)
+    return escapes
+
+
+def _list_escapes(arranged: ArrangedPoints, aperture: float) -> Escapes:
+    if len(arranged.points) == 1:
+        row, bounds = arranged.rows([0]), np.full((1, 2), -1)
+        return Escapes(row=row, start=np.zeros(1), end=np.full(1, 360.0), bounds=bounds)
+    escapes = escapes_at_points(arranged.points, math.radians(aperture), arranged.rounding)
+    rows = arranged.rows(escapes[:, [OWNER, START_TO, END_TO]].astype(np.intp))
+    degrees = np.degrees(escapes[:, [START, END]])
+    degrees[degrees[:, 0] >= 360] -= 360
+    order = np.lexsort((degrees[:, 0], rows[:, 0]))
+    start, end = degrees[order].T
+    return Escapes(row=rows[order, 0], start=start, end=end, bounds=rows[order, 1:])

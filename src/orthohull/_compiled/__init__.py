@@ -1,0 +1,1 @@
+"""Running kernels, plain or compiled, and what any of them may use. Nothing here knows of hulls."""

@@ -1,0 +1,1 @@
+"""The hull at one angle, and its geometry."""

@@ -1,0 +1,221 @@
+"""The hull at one angle."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from orthohull._errors import InputError
+from orthohull._hull.boundary import Boundary, find_boundary
+from orthohull._hull.kernels.sides import area_between, lie_between, merging_reach
+from orthohull._hull.kernels.staircases import count_steps, find_overlaps
+from orthohull._hull.shapes import Parts, parts_of_hull
+from orthohull._inputs.arguments import finite_number
+from orthohull._inputs.crs import crs_label, same_crs
+from orthohull._inputs.points import as_input_points
+from orthohull._points.directions import Directions, as_directions
+from orthohull._points.sieving import check_usable
+from orthohull._points.stages import ArrangedPoints, as_arranged
+from orthohull._results.result import Drawable, frozen, pictures
+from orthohull._types import Bools, Floats, Indices, Ints
+
+
+class Hull(Drawable):
+    """The plane minus every empty wedge, at one angle. `hull` and `best_hull` make it.
+
+    Attributes
+    ----------
+    angle : float
+        How far the directions are turned, in degrees counterclockwise.
+    directions : tuple of float
+        The lines before turning, sorted, in degrees within [0, 180).
+    area : float
+        Never negative; in square metres for geographic input.
+    n_points : int
+        The number of input points, duplicates included.
+    """
+
+    angle: float
+    directions: tuple[float, ...]
+    area: float
+    n_points: int
+    _arranged: ArrangedPoints
+    _directions: Directions
+    _boundary: Boundary
+
+    def __init__(self, arranged: ArrangedPoints, directions: Directions, angle: float) -> None:
+        boundary = find_boundary(arranged, directions, angle)
+        vars(self).update(
+            angle=angle,
+            directions=directions.degrees,
+            area=area_between(*boundary.sides(), arranged.rounding)
+            * arranged.scale
+            * arranged.scale,
+            n_points=arranged.sieved.n_points,
+            _plane=arranged.sieved.plane,
+            _arranged=arranged,
+            _directions=directions,
+            _boundary=boundary,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"Hull(angle={self.angle:.6g}, area={self.area:.6g}, n_steps={self.n_steps}, "
+            f"n_components={self.n_components})"
+        )
+
+    def _repr_svg_(self) -> str:
+        return str(pictures("notebook").svg(self))
+
+    @cached_property
+    def staircases(self) -> tuple[Ints, ...]:
+        """The input rows of each of the 2k staircases, counterclockwise around the hull.
+
+        Staircase j belongs to the wedge that opens counterclockwise from direction j (from
+        direction j − k reversed, for j ≥ k). By default: upper right, upper left, lower left,
+        lower right.
+        """
+        traced = np.split(self._rows(self._boundary.members), self._boundary.starts[1:-1])
+        numbers = self._directions.staircase_number(np.arange(len(traced)))
+        return frozen(tuple(traced[position] for position in np.argsort(numbers)))
+
+    @cached_property
+    def vertices(self) -> Ints:
+        """The input rows on any staircase, each once, counterclockwise from staircase 0."""
+        rows = np.concatenate(self.staircases)
+        return frozen(rows[np.sort(np.unique(rows, return_index=True)[1])])
+
+    @property
+    def n_steps(self) -> int:
+        """The number of steps in all staircases."""
+        return count_steps(self._boundary.starts)[0]
+
+    @property
+    def n_staircases(self) -> int:
+        """The number of staircases that have a step."""
+        return count_steps(self._boundary.starts)[1]
+
+    @property
+    def n_components(self) -> int:
+        """The number of connected pieces: one more than the overlaps, or 0 without points."""
+        return len(self._overlaps[0]) + (self.n_points > 0)
+
+    @cached_property
+    def overlaps(self) -> Floats:
+        """(m, 4, 2): the corners of each overlap, counterclockwise, in order along the hull.
+
+        Corners 0 and 2 touch the components that it parts; 1 and 3 are its two steps' apexes.
+        """
+        return frozen(self._plane.unproject(self._overlap_corners.reshape(-1, 2)).reshape(-1, 4, 2))
+
+    @cached_property
+    def overlap_rows(self) -> Ints:
+        """(m, 4): the input rows (p, q, r, s) of the two steps that make each overlap.
+
+        p and r lie in one component, q and s in the next.
+        """
+        return frozen(self._rows(self._overlaps[0]))
+
+    @cached_property
+    def geometry(self) -> Any:
+        """The exact set as a valid Shapely geometry, whiskers and lone points included."""
+        return self._plane.restore(self._parts.exact()[0])
+
+    @cached_property
+    def polygons(self) -> Any:
+        """The part with area: a MultiPolygon, possibly empty."""
+        return self._plane.restore(self._parts.polygons()[0])
+
+    @cached_property
+    def connected(self) -> Any:
+        """One connected geometry of the same area: a line along two sides of each overlap."""
+        return self._plane.restore(self._parts.connected()[0])
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return dict(self.geometry.__geo_interface__)
+
+    def contains(self, xy: Any) -> Bools | bool:
+        """Whether points lie in the hull or on its boundary, up to the input's rounding.
+
+        Parameters
+        ----------
+        xy : one point, or points in any form that `hull` takes
+            In the coordinates of the input. Points in another CRS are refused.
+
+        Returns
+        -------
+        bool for one (x, y) pair, else an array of them.
+        """
+        is_pair = isinstance(xy, tuple | list | np.ndarray) and len(xy) and np.isscalar(xy[0])
+        queries, crs, _, has_edges = as_input_points([xy] if is_pair else xy)
+        if has_edges:
+            raise InputError("contains takes points; for lines and polygons, use geometry.covers")
+        check_usable(queries)
+        if crs is not None and self.crs is not None and not same_crs(crs, self.crs):
+            raise InputError(
+                f"the hull is in {crs_label(self.crs)}, but these points are in "
+                f"{crs_label(crs)}: reproject them"
+            )
+        turned = self._boundary.from_plane(self._plane.project(queries), self._arranged)
+        reach = merging_reach(self._boundary.rays, self._boundary.rounding)
+        inside = lie_between(*self._sides, turned, reach)
+        return bool(inside[0]) if is_pair else inside
+
+    def _rows(self, members: Indices) -> Ints:
+        return self._arranged.rows(self._boundary.order[members])
+
+    @cached_property
+    def _sides(self) -> tuple[Floats, Floats]:
+        return self._boundary.sides()
+
+    @cached_property
+    def _overlaps(self) -> tuple[Indices, int]:
+        turned, _, members, starts, rays, rounding, *_ = self._boundary
+        return find_overlaps(turned, members, starts, rays, rounding)
+
+    @cached_property
+    def _overlap_corners(self) -> Floats:
+        """`overlaps`, in the plane."""
+        steps, sector = self._overlaps
+        one, other = self._boundary.rays[sector : sector + 2]
+        p, q, r, s = self._boundary.turned[steps].transpose(1, 0, 2)
+        # Each corner is where a line along one ray meets a line along the other.
+        on_one, on_other = np.stack([r, r, q, q], axis=1), np.stack([p, s, s, p], axis=1)
+        normal = np.array([-other[1], other[0]])
+        corners = on_one + ((on_other - on_one) @ normal / (one @ normal))[..., None] * one
+        return self._boundary.to_plane(corners, self._arranged)
+
+    @cached_property
+    def _parts(self) -> Parts:
+        return parts_of_hull(self._boundary, self._arranged, self._overlaps[1])
+
+
+def hull(points: Any, angle: float = 0, directions: Any = 2) -> Hull:
+    """The hull of points, with its directions turned by an angle.
+
+    Parameters
+    ----------
+    points : array-like of shape (n, 2) or (n, 3), data frame, geometry or mask
+        z is ignored, and duplicates count once. No points give an empty hull.
+    angle : float
+        Degrees counterclockwise.
+    directions : int or sequence of float
+        That many evenly spaced lines from 0°, or the lines' own degrees.
+
+    Returns
+    -------
+    Hull
+
+    Examples
+    --------
+    >>> ell = [(0, 0), (2, 0), (2, 1), (1, 2), (0, 2)]
+    >>> oh.hull(ell)
+    Hull(angle=0, area=3, n_steps=1, n_components=1)
+    >>> oh.hull([(0, 0), (1, 1)]).geometry.wkt
+    'MULTIPOINT ((0 0), (1 1))'
+    >>> oh.hull([]).geometry.is_empty
+    True
+    """
+    lines, angle = as_directions(directions), finite_number(angle, "angle")
+    return Hull(as_arranged(points, lines.sieve_lines(angle)), lines, angle)

@@ -1,0 +1,1 @@
+"""Staircases → sides → pieces → parts."""

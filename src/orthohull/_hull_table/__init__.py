@@ -1,0 +1,1 @@
+"""A hull for each group of points."""

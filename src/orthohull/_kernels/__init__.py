@@ -1,1 +1,0 @@
-"""Compiled geometry: plain arrays in and out, radians, and no Shapely."""

@@ -1,1 +1,0 @@
-"""The hull at one angle."""

@@ -1,1 +1,0 @@
-"""Right-angled outlines. `pipeline` gives the order of the steps."""

@@ -1,1 +1,0 @@
-"""From raw points to those that an algorithm starts from."""

@@ -1,1 +1,0 @@
-"""What any kernel may use. Nothing here knows of hulls."""

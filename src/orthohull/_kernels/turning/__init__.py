@@ -1,1 +1,0 @@
-"""The hull through a rotation."""

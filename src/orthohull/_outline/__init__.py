@@ -1,0 +1,1 @@
+"""Outlines of buildings, and the clusters that they start from."""

@@ -1,0 +1,113 @@
+"""The right-angled outline of one object."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from orthohull._inputs.plane import Plane
+from orthohull._inputs.points import as_points
+from orthohull._outline.shapes import Traced, as_settings, trace
+from orthohull._points.kernels.sieve import spread_sample
+from orthohull._points.sieving import check_usable, read_only
+from orthohull._points.stages import BACKDROP_SIZE
+from orthohull._results.result import Drawable, pictures
+from orthohull._types import Floats
+
+
+class Outline(Drawable):
+    """A polygon with only right angles, and few of them. `outline` makes it.
+
+    Attributes
+    ----------
+    angle : float
+        The direction of the walls, in degrees counterclockwise; within [0, 90) unless given.
+    area : float
+        In square metres for geographic input.
+    n_corners : int
+        Those of holes included; 0 if there is no area.
+    fit : float
+        The share of the perimeter, from 0 to 1, along which the points end within a spacing of
+        the wall. Flights of small steps, which curved and oblique walls become, do not count.
+        It is 0 if there is no area.
+    tolerance : float
+        The one given or chosen. No point lies further outside than this.
+    n_points : int
+        The number of input points, duplicates included.
+    """
+
+    angle: float
+    area: float
+    n_corners: int
+    fit: float
+    tolerance: float
+    n_points: int
+    _traced: Traced
+    _backdrop: Floats
+
+    def __init__(self, traced: Traced, xy: Floats, plane: Plane) -> None:
+        vars(self).update(
+            {name: column.item() for name, column in traced.columns().items()},
+            n_points=len(xy),
+            _plane=plane,
+            _traced=traced,
+            _backdrop=spread_sample(read_only(xy), min(len(xy), BACKDROP_SIZE)),
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"Outline(angle={self.angle:.6g}, area={self.area:.6g}, n_corners={self.n_corners}, "
+            f"fit={self.fit:.2f})"
+        )
+
+    def _repr_svg_(self) -> str:
+        return str(pictures("notebook").svg(self))
+
+    @cached_property
+    def geometry(self) -> Any:
+        """One valid Shapely Polygon; a LineString for points on a line, a Point for one point."""
+        return self._plane.restore(self._flat_geometry)
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        return dict(self.geometry.__geo_interface__)
+
+    @cached_property
+    def _flat_geometry(self) -> Any:
+        return self._traced.geometries()[0]
+
+
+def outline(points: Any, tolerance: float | None = None, angle: float | None = None) -> Outline:
+    """A tidy right-angled polygon around points that fill a shape, such as a roof.
+
+    Unlike a hull, it follows bays and courtyards, and passes over gaps in the sampling.
+
+    Parameters
+    ----------
+    points
+        As for `hull`. Their order and duplicates change nothing.
+    tolerance : float, optional
+        Steps smaller than this are removed, and no point lies further outside. In the units of
+        the points, or in metres for geographic input. By default three times their spacing.
+    angle : float, optional
+        The direction of the walls, in degrees counterclockwise. By default it is estimated.
+
+    Returns
+    -------
+    Outline
+
+    Examples
+    --------
+    >>> mask = np.ones((31, 41), bool)
+    >>> mask[11:, 11:30] = False
+    >>> oh.outline(mask)
+    Outline(angle=0, area=800, n_corners=8, fit=1.00)
+    >>> oh.outline([(0, 0), (1, 1), (3, 3)]).geometry.wkt
+    'LINESTRING (0 0, 3 3)'
+    >>> oh.outline([]).geometry.is_empty
+    True
+    """
+    settings = as_settings(tolerance, angle)
+    xy, plane = as_points(points)
+    check_usable(xy)
+    return Outline(trace(xy.copy(), np.array([0, len(xy)]), settings), xy, plane)

@@ -1,0 +1,71 @@
+"""The outlines of many objects."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._outline.shapes import Traced, as_settings, trace
+from orthohull._points.groups import Groups, as_groups
+from orthohull._results.table import Table
+from orthohull._types import Floats, Ints
+
+
+class OutlineTable(Table):
+    """An outline for each group, in the order of the sorted keys. `outlines` makes it.
+
+    Attributes
+    ----------
+    keys : array
+    angle, area, n_corners, fit, tolerance, n_points, geometry : array
+        As in `Outline`.
+    """
+
+    angle: Floats
+    area: Floats
+    n_corners: Ints
+    fit: Floats
+    tolerance: Floats
+    _traced: Traced
+    _FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
+
+    def __init__(self, groups: Groups, traced: Traced) -> None:
+        super().__init__(groups, **traced.columns())
+        vars(self).update(_traced=traced)
+
+    @cached_property
+    def _flat_geometry(self) -> NDArray[Any]:
+        return self._traced.geometries()
+
+
+def outlines(
+    points: Any, groups: Any, tolerance: float | None = None, angle: float | None = None
+) -> OutlineTable:
+    """The `outline` of each group of points, computed on several threads.
+
+    Parameters
+    ----------
+    points
+        As for `hull`.
+    groups : array-like or str
+        A key for each point, numbers or text in any order, or the name of a column of `points`.
+    tolerance, angle : float, optional
+        As for `outline`. By default each group gets its own.
+
+    Returns
+    -------
+    OutlineTable
+
+    Examples
+    --------
+    >>> mask = np.zeros((20, 50), bool)
+    >>> mask[:11, :21] = mask[:, 30:] = True
+    >>> table = oh.outlines(mask, oh.cluster(mask, gap=1))
+    >>> table.area, table.n_corners
+    (array([200., 361.]), array([4, 4]))
+    """
+    settings = as_settings(tolerance, angle)
+    split = as_groups(points, groups)
+    parts = split.in_batches(lambda batch: trace(split.xy, split.starts_of(batch), settings))
+    return OutlineTable(split, Traced(*map(np.concatenate, zip(*parts, strict=True))))

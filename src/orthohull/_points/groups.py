@@ -1,0 +1,55 @@
+"""Points split into groups by a key."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._compiled.threads import run_all
+from orthohull._inputs.keys import check_same_order, key_column, number_keys
+from orthohull._inputs.plane import Labels, Plane
+from orthohull._inputs.points import as_grouped_points
+from orthohull._points.kernels.grouping import deal_into_groups
+from orthohull._points.sieving import check_usable, read_only
+from orthohull._types import Floats, Ints
+
+Outcome = TypeVar("Outcome")
+
+# Enough to hide the cost of a call, and few enough to keep the threads evenly busy.
+_POINTS_PER_BATCH = 1 << 14
+
+
+class Groups(NamedTuple):
+    """Group g is xy[starts[g]:starts[g + 1]], never empty, and has keys[g]."""
+
+    xy: Floats  # finite, and not the caller's own array
+    starts: Ints
+    keys: NDArray[Any]
+    sizes: Ints  # in the input, which may have been condensed since
+    plane: Plane
+
+    def points_of(self, group: int) -> Floats:
+        return self.xy[self.starts[group] : self.starts[group + 1]]
+
+    def in_batches(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
+        """Run `work` on threads, for consecutive ranges of groups. There is at least one range."""
+        cuts = np.flatnonzero(np.diff(self.starts[:-1] // _POINTS_PER_BATCH)) + 1
+        edges = [0, *cuts.tolist(), len(self.keys)]
+        return run_all(work, list(map(slice, edges, edges[1:])))
+
+    def starts_of(self, batch: slice) -> Ints:
+        """The starts of a range of groups, and the end of its last."""
+        return self.starts[batch.start : batch.stop + 1]
+
+
+def as_groups(points: Any, groups: Any) -> Groups:
+    """Check any input and its keys, which may be the name of one of its columns."""
+    check_same_order(points, groups)
+    keys, labels = number_keys(key_column(points, groups) if isinstance(groups, str) else groups)
+    (xy, plane), labels = as_grouped_points(points, Labels(keys, labels))
+    check_usable(xy)
+    sizes = np.bincount(labels)
+    starts = np.concatenate([[0], np.cumsum(sizes)])
+    dealt = deal_into_groups(read_only(xy), read_only(np.ascontiguousarray(labels)), starts)
+    return Groups(dealt, starts, keys, sizes, plane)

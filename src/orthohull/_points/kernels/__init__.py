@@ -1,0 +1,1 @@
+"""The sieve, and centring, ordering and grouping points."""

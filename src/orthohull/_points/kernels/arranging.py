@@ -1,0 +1,117 @@
+"""Bring points into the one form that every algorithm starts from."""
+
+import math
+
+import numpy as np
+
+from orthohull._compiled.arithmetic import EPSILON
+from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.memory import AHEAD, empty, prefetch
+from orthohull._compiled.sorting import sort_together, sorting_order
+from orthohull._types import Floats, Indices
+
+# Beyond this an area would overflow.
+LARGEST_COORDINATE = 1e150
+# Points this close, in roundings, could each hide the other from a right-angled wedge.
+_SAME_POINT = 1.5
+
+
+@kernel
+def first_unusable(xy: Floats) -> int:
+    """The first row with NaN, infinity or too large a number, or -1."""
+    for row in range(len(xy)):
+        if not (abs(xy[row, 0]) <= LARGEST_COORDINATE and abs(xy[row, 1]) <= LARGEST_COORDINATE):
+            return row
+    return -1
+
+
+@inline
+def bounds(xy: Floats) -> tuple[float, float, float, float]:
+    """Left, bottom, right and top; zeros for no points."""
+    if len(xy) == 0:
+        return 0.0, 0.0, 0.0, 0.0
+    assert xy.shape[1] == 2
+    left = right = xy[0, 0]
+    bottom = top = xy[0, 1]
+    for row in range(len(xy)):
+        left, right = min(left, xy[row, 0]), max(right, xy[row, 0])
+        bottom, top = min(bottom, xy[row, 1]), max(top, xy[row, 1])
+    return left, bottom, right, top
+
+
+@inline
+def _exact_centre(low: float, high: float) -> float:
+    """A centre that can be subtracted without rounding; 0 where the range is near 0 anyway."""
+    far_from_zero = high - low <= min(abs(low), abs(high)) and (low > 0) == (high > 0)
+    return 0.5 * (low + high) if far_from_zero else 0.0
+
+
+@kernel
+def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
+    """Centre and scale (n, 2) points without rounding, order them, and merge duplicates.
+
+    Returns the points, their positions in `xy`, the centre's x and y, the scale and the
+    rounding: xy = centre + scale * points. The result does not depend on the order of `xy`,
+    except that the first of equal points stands for them all.
+    """
+    left, bottom, right, top = bounds(xy)
+    centre_x, centre_y = _exact_centre(left, right), _exact_centre(bottom, top)
+    diagonal = math.hypot(right - left, top - bottom)
+    scale = math.ldexp(1.0, max(math.frexp(diagonal)[1], -1000))
+    largest = max(max(-left, right), max(-bottom, top))
+    last_place = math.ldexp(EPSILON, math.frexp(largest)[1] - 1) if largest else 0.0
+    # The input's own rounding, but no finer than an angle in floats resolves across the set.
+    rounding = max(8 * last_place, 16 * EPSILON * diagonal)
+    reach = _SAME_POINT * rounding
+
+    keys = empty(len(xy), np.float64)
+    for index in range(len(xy)):
+        keys[index] = xy[index, 0]
+    order = sorting_order(keys)
+    start = count = 0
+    while start < len(xy):
+        stop = start + 1
+        while stop < len(xy) and keys[stop] - keys[start] <= reach:
+            stop += 1
+        if stop > start + 1:  # A column of equal x: duplicates are neighbours in y.
+            for index in range(start, stop):
+                keys[index] = xy[order[index], 1]
+            sort_together(keys[start:stop], order[start:stop])
+        kept_y = -math.inf
+        for index in range(start, stop):
+            if keys[index] - kept_y > reach:
+                kept_y = keys[index]
+                order[count] = order[index]
+                count += 1
+        start = stop
+
+    points = empty((count, 2), np.float64)
+    shrink = 1 / scale
+    for index in range(count):
+        prefetch(xy, order[min(index + AHEAD, count - 1)])
+        points[index, 0] = (xy[order[index], 0] - centre_x) * shrink
+        points[index, 1] = (xy[order[index], 1] - centre_y) * shrink
+    return points, order[:count], centre_x, centre_y, scale, min(rounding * shrink, 1.0)
+
+
+@kernel
+def turn_and_sort(points: Floats, cosine: float, sine: float) -> tuple[Floats, Indices]:
+    """The points in axes turned to (cosine, sine), by x and then y, and where each came from."""
+    keys = empty(len(points), np.float64)
+    for index in range(len(points)):
+        keys[index] = points[index, 0] * cosine + points[index, 1] * sine
+    order = sorting_order(keys)
+    turned = empty((len(points), 2), np.float64)
+    for index in range(len(points)):
+        source = np.uint32(order[index])
+        turned[index, 0] = keys[index]
+        keys[index] = turned[index, 1] = points[source, 1] * cosine - points[source, 0] * sine
+    start = 0
+    for stop in range(1, len(points) + 1):
+        if stop == len(points) or turned[stop, 0] != turned[start, 0]:
+            if stop > start + 1:
+                sort_together(keys[start:stop], order[start:stop])
+                for index in range(start, stop):
+                    turned[index, 1] = keys[index]
+            start = stop
+    return turned, order

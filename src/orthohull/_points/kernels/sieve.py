@@ -1,0 +1,216 @@
+"""Drop points that are on no staircase, before anything is sorted.
+
+Some lines through a point cut the plane around it into cones. If every wedge contains a whole
+cone, and every cone holds another point, no wedge at that point is empty.
+
+Point q lies in p's cone between lines d and d + 1 if it is higher across line d and lower
+across line d + 1; in the opposite cone, the reverse. So bin the heights across d, and keep for
+each bin the least height across d + 1 in the bins above it and the greatest in the bins below.
+Those *records* prove a point interior with two look-ups a line, and likewise a whole grid cell.
+Any subset of the points gives valid records, and any range gives valid bins.
+
+`lines` is (n_lines + 1, 2): unit vectors counterclockwise, the last opposite to the first.
+"""
+
+import math
+
+import numpy as np
+
+from orthohull._compiled.arithmetic import EPSILON, stagger
+from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.memory import empty, prefetch
+from orthohull._compiled.sorting import sorting_order
+from orthohull._points.kernels.arranging import arrange, bounds
+from orthohull._types import Bools, Floats, Indices, Ints
+
+Box = tuple[float, float, float, float]
+
+# Fewer points than this are quicker to sweep than to sieve.
+WORTH_SIEVING = 128
+_ABOVE, _BELOW = 0, 1
+_BLOCK = 512
+
+
+@kernel
+def spread_sample(xy: Floats, size: int) -> Floats:
+    """One point from each of `size` equal runs of rows, staggered so as not to echo scan lines."""
+    sample = np.empty((size, 2), np.float64)
+    run = len(xy) / max(size, 1)
+    for index in range(size):
+        row = min(int((index + stagger(index)) * run), len(xy) - 1)
+        sample[index, 0], sample[index, 1] = xy[row, 0], xy[row, 1]
+    return sample
+
+
+@helper
+def _bulk_range(xy: Floats, axis: int, low: float, high: float) -> tuple[float, float]:
+    """Narrow a coordinate's range to where most points are, so that outliers cost no bins."""
+    size = min(len(xy) // 4 + 1, 256)
+    values = np.empty(size, np.float64)
+    for index in range(size):
+        values[index] = xy[int(stagger(index) * len(xy)), axis]
+    sorting_order(values)
+    lower, upper = values[size // 32], values[size - 1 - size // 32]
+    return max(low, lower - 0.6 * (upper - lower)), min(high, upper + 0.6 * (upper - lower))
+
+
+@inline
+def _bin(height: float, low: float, scale: float, n_bins: int) -> np.uint32:
+    return np.uint32(np.int32(min(max((height - low) * scale, 0.0), n_bins - 1.0)))
+
+
+@inline
+def _height_range(box: Box, x: float, y: float) -> tuple[float, float]:
+    """The least and greatest height of a box across the line along (x, y)."""
+    left, bottom, right, top = box
+    return (
+        min(x * bottom, x * top) - max(y * left, y * right),
+        max(x * bottom, x * top) - min(y * left, y * right),
+    )
+
+
+@helper
+def _bulk_box(xy: Floats) -> tuple[Box, float]:
+    """The box of the bulk of the points, and a margin well above any rounding."""
+    left, bottom, right, top = bounds(xy)
+    margin = 256 * EPSILON * max(max(-left, right), max(-bottom, top)) + 1e-300
+    left, right = _bulk_range(xy, 0, left, right)
+    bottom, top = _bulk_range(xy, 1, bottom, top)
+    return (left, bottom, right, top), margin
+
+
+@helper
+def _fill_records(
+    records: Floats, bins: Indices, xy: Floats, lines: Floats, line: int, box: Box, margin: float
+) -> tuple[float, float]:
+    """Fill a line's (n_bins, 2) records and each point's bin; return the bins' start and scale."""
+    assert xy.shape[1] == records.shape[1] == 2
+    n_bins = len(records)
+    x, y, next_x, next_y = lines[line, 0], lines[line, 1], lines[line + 1, 0], lines[line + 1, 1]
+    low, high = _height_range(box, x, y)
+    scale = 1 / max((high - low) / n_bins, margin)
+    for slot in range(n_bins):
+        records[slot, _ABOVE], records[slot, _BELOW] = math.inf, -math.inf
+    for row in range(len(xy)):
+        bins[row] = _bin(x * xy[row, 1] - y * xy[row, 0], low, scale, n_bins)
+    for row in range(len(xy)):
+        own, height = np.uint32(bins[row]), next_x * xy[row, 1] - next_y * xy[row, 0]
+        records[own, _ABOVE] = min(records[own, _ABOVE], height)
+        records[own, _BELOW] = max(records[own, _BELOW], height)
+    # A bin's record skips the bin next to it, so a witness is clear of the cone's sides.
+    least = next_least = math.inf
+    most = next_most = -math.inf
+    for slot in range(n_bins):
+        mirror = n_bins - 1 - slot
+        own_least, own_most = records[mirror, _ABOVE], records[slot, _BELOW]
+        records[mirror, _ABOVE], records[slot, _BELOW] = least + margin, most - margin
+        least, next_least = min(least, next_least), own_least
+        most, next_most = max(most, next_most), own_most
+    return low, scale
+
+
+@kernel
+def survivors(xy: Floats, lines: Floats) -> Indices:
+    """The positions of the finite points `xy` that the others do not prove interior."""
+    assert xy.shape[1] == 2
+    needed = empty(len(xy), np.int32)
+    for row in range(len(xy)):
+        needed[row] = len(xy) < WORTH_SIEVING
+    if len(xy) >= WORTH_SIEVING:
+        box, margin = _bulk_box(xy)
+        n_bins = min(len(xy) // 8 + 32, 16384)
+        records, bins = empty((n_bins, 2), np.float64), empty(len(xy), np.int32)
+        for line in range(len(lines) - 1):
+            _fill_records(records, bins, xy, lines, line, box, margin)
+            next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
+            for row in range(len(xy)):
+                own, height = np.uint32(bins[row]), next_x * xy[row, 1] - next_y * xy[row, 0]
+                needed[row] |= (height <= records[own, _ABOVE]) | (height >= records[own, _BELOW])
+    count = 0
+    for row in range(len(xy)):
+        is_needed = needed[row]
+        needed[count] = row
+        count += is_needed
+    return needed[:count]
+
+
+@helper
+def arrange_survivors(
+    xy: Floats, lines: Floats
+) -> tuple[Floats, Indices, float, float, float, float]:
+    """What `arrange` makes of the points that matter."""
+    if len(xy) < WORTH_SIEVING:
+        kept = xy
+    else:
+        rows = survivors(xy, lines)
+        kept = np.empty((len(rows), 2), np.float64)
+        for index in range(len(rows)):
+            kept[index, 0], kept[index, 1] = xy[rows[index], 0], xy[rows[index], 1]
+    return arrange(kept)
+
+
+@kernel
+def open_cells(sample: Floats, lines: Floats, side: int) -> tuple[Bools, Box]:
+    """A flat side × side grid, true where the sample does not prove a whole cell interior.
+
+    Also returns the grid's left, bottom and cells per unit in x and y. The outermost cells are
+    open, and stand for everything beyond them.
+    """
+    box, margin = _bulk_box(sample)
+    left, bottom, right, top = box
+    width = max((right - left) / side, margin)
+    height = max((top - bottom) / side, margin)
+    cells = np.empty(side * side, np.bool_)
+    for row in range(side):
+        for column in range(side):
+            cells[row * side + column] = min(row, column) == 0 or max(row, column) == side - 1
+    n_bins = 8 * side
+    records, bins = empty((n_bins, 2), np.float64), empty(len(sample), np.int32)
+    first_cell = (left - margin, bottom - margin, left + width + margin, bottom + height + margin)
+    for line in range(len(lines) - 1):
+        low, scale = _fill_records(records, bins, sample, lines, line, box, margin)
+        x, y = lines[line, 0], lines[line, 1]
+        next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
+        least, most = _height_range(first_cell, x, y)
+        next_least, next_most = _height_range(first_cell, next_x, next_y)
+        for row in range(side):
+            for column in range(side):
+                rise = x * row * height - y * column * width
+                next_rise = next_x * row * height - next_y * column * width
+                above = records[_bin(most + rise, low, scale, n_bins), _ABOVE]
+                below = records[_bin(least + rise, low, scale, n_bins), _BELOW]
+                cells[np.uint32(row * side + column)] |= (next_least + next_rise <= above) | (
+                    next_most + next_rise >= below
+                )
+    return cells, (left, bottom, 1 / width, 1 / height)
+
+
+@kernel
+def in_open_cells(xy: Floats, first_row: int, cells: Bools, grid: Box) -> tuple[Floats, Ints]:
+    """The points in open cells, and their rows. NaN and infinity are among them."""
+    assert xy.shape[1] == 2
+    left, bottom, x_scale, y_scale = grid
+    side = np.int32(math.sqrt(len(cells)))
+    last = side - 1.0
+    found = np.empty(len(xy) + 1, np.uint32)
+    places = np.empty(_BLOCK, np.uint32)
+    count = np.uint64(0)
+    for start in range(0, len(xy), _BLOCK):
+        block = xy[start : start + _BLOCK]
+        # Two loops without branches: the first vectorises, the second never mispredicts.
+        for index in range(len(block)):
+            column = (block[index, 0] - left) * x_scale
+            row = (block[index, 1] - bottom) * y_scale
+            column = column if column > 0.0 else 0.0  # unlike max(), this sends NaN to 0
+            row = row if row > 0.0 else 0.0
+            places[index] = np.int32(min(row, last)) * side + np.int32(min(column, last))
+        for index in range(len(block)):
+            prefetch(block, index + 2 * _BLOCK)
+            found[count] = start + index
+            count += np.uint64(cells[places[index]])
+    kept = np.empty((int(count), 2), np.float64)
+    rows = np.empty(len(kept), np.int64)
+    for index in range(len(kept)):
+        kept[index, 0], kept[index, 1] = xy[found[index], 0], xy[found[index], 1]
+        rows[index] = first_row + found[index]
+    return kept, rows

@@ -1,0 +1,1 @@
+"""The hull through a rotation, and at the best angle."""

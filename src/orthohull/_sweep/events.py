@@ -1,0 +1,54 @@
+"""The events of a sweep."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._points.directions import Directions
+from orthohull._points.stages import ArrangedPoints
+from orthohull._results.result import Columns
+from orthohull._sweep.kernels.counts import ESCAPE, KIND, WEDGE, turn_wedges
+from orthohull._sweep.kernels.escapes import END_FROM, START_FROM, find_escapes
+from orthohull._types import Floats, Ints
+
+_KINDS = np.array(["in", "out", "overlap", "release"])
+
+
+class Events(Columns):
+    """Every change to the staircases and overlaps within one period, in order.
+
+    Attributes
+    ----------
+    angle : (m,) float
+        Degrees. Points that line up count as absent, so at an alignment the "out" and "release"
+        events come a rounding error early, and the others as much late.
+    kind : (m,) str
+        A point comes "in" to a staircase or goes "out"; an "overlap" opens or has its "release".
+    staircase : (m,) int
+        As in `Hull.staircases`. An overlap lies between this staircase and the opposite one.
+    rows : (m, 2) int
+        The two input rows that line up with a direction: the point that comes or goes and the one
+        that hides it, or the point on either side of the overlap that makes it infinitely thin.
+        These lie on its two steps, so they tell which overlap is meant.
+    """
+
+    angle: Floats
+    kind: NDArray[np.str_]
+    staircase: Ints
+    rows: Ints
+
+
+def list_events(arranged: ArrangedPoints, directions: Directions) -> Events:
+    aperture, period = math.radians(directions.narrowest_wedge), math.radians(directions.period)
+    escapes = find_escapes(arranged.points, aperture, arranged.rounding, True)
+    angles, events = turn_wedges(escapes, len(arranged.points), directions.wedges, period)
+    angles, events = angles[angles > 0], events[angles > 0]
+    first_column = np.where(events[:, KIND] % 2, END_FROM, START_FROM)
+    pairs = escapes[events[:, ESCAPE, None], first_column[:, None] + [0, 1]]
+    return Events(
+        angle=np.minimum(np.degrees(angles), np.nextafter(directions.period, 0)),
+        kind=_KINDS[events[:, KIND]],
+        staircase=events[:, WEDGE].astype(np.int64),
+        rows=arranged.rows(pairs.astype(np.intp)),
+    )

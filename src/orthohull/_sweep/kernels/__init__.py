@@ -1,0 +1,1 @@
+"""Tangents → a frame's events → its area → the profile; escapes → counts."""

@@ -1,0 +1,192 @@
+"""Escapes: the empty angles at each point, and likewise through each cut.
+
+An escape is a maximal range of directions in which its owner sees no point. Through a cut, it is
+the range of directions of the lines that separate the two sets. A wedge that fits inside puts the
+point on its staircase, or opens an overlap in the cut. That holds for any aperture and any turn,
+so the events, the counts, the maxima and the chain of arcs all start from here.
+
+Each end has a slack: how far the rounding can turn the line through its two points.
+"""
+
+import math
+
+import numpy as np
+
+from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.growing import with_room
+from orthohull._compiled.memory import empty
+from orthohull._points.kernels.arranging import turn_and_sort
+from orthohull._sweep.kernels.tangents import (
+    LEFT,
+    LOWER,
+    RIGHT,
+    UPPER,
+    find_tangents,
+    inner_tangent,
+    offset,
+)
+from orthohull._types import Floats, Indices
+
+# Columns of an escape. Radians counterclockwise from +x; START is in [0, 2π), END is above it.
+START, END, START_SLACK, END_SLACK = range(4)
+# The owner is a point, or for a cut n plus the number of points on its left.
+OWNER = 4
+# Each end is the direction from one point to another: for a point, from itself.
+START_FROM, START_TO, END_FROM, END_TO = range(5, 9)
+_EARLIER = 9  # the same owner's escape found before this one, or -1
+
+# A line through two points in x order, and how many half turns its direction adds to its slope.
+Bound = tuple[int, int, int]
+
+
+@inline
+def probe_count(aperture: float) -> int:
+    """So many vertical lines, evenly turned, that every escape holds one well inside it."""
+    return math.ceil(math.pi / (0.9 * aperture))
+
+
+@inline
+def _bounds_at_point(tangents: Indices, point: int, side: int) -> tuple[Bound, Bound]:
+    """The two ends of the empty angle that holds the up (UPPER) or down direction."""
+    left, right = tangents[2 * side + LEFT, point], tangents[2 * side + RIGHT, point]
+    # The first and the last point see around to their tangent on the other side.
+    if right < 0:
+        on_right = (int(tangents[2 * (1 - side) + LEFT, point]), point, 4 * side - 1)
+    else:
+        on_right = (point, int(right), 2 * side)
+    if left < 0:
+        on_left = (point, int(tangents[2 * (1 - side) + RIGHT, point]), 2 - 2 * side)
+    else:
+        on_left = (int(left), point, 1)
+    return (on_right, on_left) if side == UPPER else (on_left, on_right)
+
+
+@inline
+def _direction(points: Floats, bound: Bound, rounding: float) -> tuple[float, float]:
+    """A bound's direction and slack."""
+    x, y = offset(points, bound[0], bound[1])
+    sine = rounding / max(math.sqrt(x * x + y * y), rounding)
+    return math.atan2(y, x) + bound[2] * math.pi, sine if sine < 1e-6 else math.asin(sine)
+
+
+@inline
+def _is_too_narrow(points: Floats, start: Bound, end: Bound, cosine: float, reach: float) -> bool:
+    """A quick test, without trigonometry, that an angle is clearly below acos(cosine)."""
+    start_x, start_y = offset(points, start[0], start[1])
+    end_x, end_y = offset(points, end[0], end[1])
+    start_square, end_square = start_x**2 + start_y**2, end_x**2 + end_y**2
+    return (
+        end[2] - start[2] == 1
+        and min(start_square, end_square) > reach * reach
+        and start_x * end_y < start_y * end_x
+        and -(start_x * end_x + start_y * end_y) > cosine * math.sqrt(start_square * end_square)
+    )
+
+
+@inline
+def _is_known(escapes: Floats, row: int, middle: float) -> bool:
+    """Whether an escape in the list from `row` holds this direction."""
+    while row >= 0:
+        if (middle - escapes[row, START]) % math.tau < escapes[row, END] - escapes[row, START]:
+            return True
+        row = int(escapes[row, _EARLIER])
+    return False
+
+
+@inline
+def _innermost(
+    points: Floats, tangents: Indices, split: int, side: int, bound: Bound, rounding: float
+) -> Bound:
+    """Of the points in line with an inner tangent, the two next to the cut: only it parts them."""
+    x, y = offset(points, bound[0], bound[1])
+    reach = rounding * math.sqrt(x * x + y * y)
+    left, right = split, split + 1
+    for hand in range(2):
+        row, inner = (2 * side + RIGHT, right) if hand == RIGHT else (2 * (1 - side) + LEFT, left)
+        outer = bound[1] if hand == RIGHT else bound[0]
+        while inner != outer:
+            rest_x, rest_y = offset(points, inner, outer)
+            if abs(x * rest_y - y * rest_x) <= reach:
+                break
+            inner = tangents[row, inner]
+        left, right = (left, inner) if hand == RIGHT else (inner, right)
+    return left, right, bound[2]
+
+
+@inline
+def _put_ends(escape: Floats, column: int, bound: Bound, order: Indices) -> None:
+    backward = bound[2] % 2
+    escape[column + backward], escape[column + 1 - backward] = order[bound[0]], order[bound[1]]
+
+
+@inline
+def _probe(
+    points: Floats,
+    order: Indices,
+    tangents: Indices,
+    turn: float,
+    aperture: float,
+    rounding: float,
+    n_kinds: int,
+    latest: Indices,
+    escapes: Floats,
+    count: int,
+) -> int:
+    """Add the new escapes that hold the vertical of `points`, which are turned by `turn`."""
+    n = len(points)
+    narrow_cosine, reach = math.cos(0.99 * aperture), 400 * rounding / aperture
+    for kind in range(n_kinds):
+        is_cut, side = kind >= 2, kind % 2
+        for member in range(n - is_cut):
+            if is_cut:
+                left, right = inner_tangent(points, tangents, member, UPPER)
+                start = (left, right, side)
+                left, right = inner_tangent(points, tangents, member, LOWER)
+                end = (left, right, side + 1)
+                owner = n + (member + 1 if side == UPPER else n - 1 - member)
+            else:
+                start, end = _bounds_at_point(tangents, member, side)
+                owner = order[member]
+            if _is_too_narrow(points, start, end, narrow_cosine, reach):
+                continue
+            low, low_slack = _direction(points, start, rounding)
+            high, high_slack = _direction(points, end, rounding)
+            if high - low + low_slack + high_slack < aperture or high <= low:
+                continue
+            vertical = (side + 0.5) * math.pi
+            if is_cut and min(vertical - low, high - vertical) < 0.04 * aperture:
+                continue  # Rounding may have ordered its points. Another probe lies well inside.
+            if _is_known(escapes, latest[owner], turn + 0.5 * (low + high)):
+                continue
+            escape = escapes[count]
+            escape[START] = (low + turn) % math.tau
+            escape[END] = escape[START] + (high - low)
+            escape[START_SLACK], escape[END_SLACK] = low_slack, high_slack
+            escape[OWNER], escape[_EARLIER] = owner, latest[owner]
+            if is_cut:
+                start = _innermost(points, tangents, member, UPPER, start, rounding)
+                end = _innermost(points, tangents, member, LOWER, end, rounding)
+            _put_ends(escape, START_FROM, start, order)
+            _put_ends(escape, END_FROM, end, order)
+            latest[owner] = count
+            count += 1
+    return count
+
+
+@kernel
+def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: bool) -> Floats:
+    """Every escape at least `aperture` wide, slack included, of two or more distinct points."""
+    escapes = empty((0, _EARLIER + 1), np.float64)
+    latest = empty(2 * len(arranged), np.int32)
+    for owner in range(len(latest)):
+        latest[owner] = -1
+    n_kinds, n_probes, count = 4 if with_cuts else 2, probe_count(aperture), 0
+    for probe in range(n_probes if len(arranged) > 1 else 0):
+        turn = probe * math.pi / n_probes
+        points, order = turn_and_sort(arranged, math.cos(turn), math.sin(turn))
+        escapes = with_room(escapes, count, n_kinds * len(arranged))
+        tangents = find_tangents(points)
+        count = _probe(
+            points, order, tangents, turn, aperture, rounding, n_kinds, latest, escapes, count
+        )
+    return escapes[:count]

@@ -1,0 +1,156 @@
+"""Play one frame's events, keeping what its two wedges take from the convex hull's area.
+
+Between events that is constant + cosine * cos 2β + sine * sin 2β. Every change is a
+parallelogram along the wedge's sides e1 and e2, of area (a × e1)(b × e2) / sin(aperture):
+
+    a point r joins the step (p, q)             a = q − r, b = r − p
+    a cut opens between steps (p, q), (r, s)    a = q − r, b = s − p
+    a point joins at a staircase's end          minus half of it, a = b = the new step
+
+Each is zero at its own event, so events that rounding swaps cost no more than rounding.
+"""
+
+import math
+
+from orthohull._compiled import bitset
+from orthohull._compiled.arithmetic import add_compensated
+from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.memory import AHEAD, prefetch
+from orthohull._sweep.kernels.frame_events import CUT_DELAY, CUTS, trapezoid
+from orthohull._sweep.kernels.tangents import LOWER, UPPER, offset
+from orthohull._types import Floats, Indices, Ints
+
+Vector = tuple[float, float]
+# The dot, cross and complex product of a and b, summed: a parallelogram's area is linear in them.
+Products = tuple[float, float, float, float]
+
+_NOTHING = (0.0, 0.0, 0.0, 0.0)
+# Up to this tangent, a short series gives the angle to the last place.
+_SMALL = 1e-3
+
+
+@inline
+def _plus(total: Products, weight: float, a: Vector, b: Vector) -> Products:
+    xx, yy, xy, yx = a[0] * b[0], a[1] * b[1], a[0] * b[1], a[1] * b[0]
+    return (
+        total[0] + weight * (xx + yy),
+        total[1] + weight * (xy - yx),
+        total[2] + weight * (xx - yy),
+        total[3] + weight * (xy + yx),
+    )
+
+
+@inline
+def _overlap(points: Floats, sets: Ints, cut: int) -> Products:
+    p, q = bitset.before(sets, UPPER, cut + 1), bitset.after(sets, UPPER, cut)
+    r, s = bitset.before(sets, LOWER, cut + 1), bitset.after(sets, LOWER, cut)
+    if min(min(p, q), min(r, s)) < 0:
+        return _NOTHING
+    return _plus(_NOTHING, 1.0, offset(points, r, q), offset(points, p, s))
+
+
+@inline
+def _joining(points: Floats, sets: Ints, side: int, point: int) -> Products:
+    """What the area gains when a point joins a staircase."""
+    left, right = bitset.before(sets, side, point), bitset.after(sets, side, point)
+    if left < 0 or right < 0:
+        step = offset(points, point, max(max(left, right), 0))
+        return _plus(_NOTHING, -0.5 if max(left, right) >= 0 else 0.0, step, step)
+    before, beyond = offset(points, left, point), offset(points, point, right)
+    gain = _plus(_NOTHING, 1.0, beyond, before)
+    # The overlaps under the old step now end at the point. In exact order there is at most one.
+    cut = -1 if bitset.is_empty(sets, CUTS) else bitset.before(sets, CUTS, right)
+    while cut >= left:
+        far_left = bitset.before(sets, 1 - side, cut + 1)
+        far_right = bitset.after(sets, 1 - side, cut)
+        if far_left >= 0 and far_right >= 0:
+            on_right = cut >= point  # A coin toss, so the corners are picked by arithmetic.
+            a = offset(points, point + (far_left - point) * on_right, right)
+            b = offset(points, left, far_right + (point - far_right) * on_right)
+            gain = _plus(gain, -1.0, a, b)
+        cut = bitset.before(sets, CUTS, cut)
+    # For the lower wedge a and b trade places, which only turns the cross product's sign.
+    return gain[0], gain[1] * (1 - 2 * side), gain[2], gain[3]
+
+
+@inline
+def _accumulate(
+    total: Products, lost: Products, weight: float, term: Products
+) -> tuple[Products, Products]:
+    dot, lost_dot = add_compensated(total[0], lost[0], weight * term[0])
+    cross, lost_cross = add_compensated(total[1], lost[1], weight * term[1])
+    real, lost_real = add_compensated(total[2], lost[2], weight * term[2])
+    imaginary, lost_imaginary = add_compensated(total[3], lost[3], weight * term[3])
+    return (dot, cross, real, imaginary), (lost_dot, lost_cross, lost_real, lost_imaginary)
+
+
+@inline
+def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Products]:
+    """The sums at the frame's start. A plain area counts as twice itself in the cross product."""
+    total, lost = (0.0, -2 * cover, 0.0, 0.0), _NOTHING
+    for kind in range(3):
+        right = bitset.before(sets, kind, len(points))
+        while right >= 0:
+            left = bitset.before(sets, kind, right)
+            if kind == CUTS:
+                total, lost = _accumulate(total, lost, 1.0, _overlap(points, sets, right))
+            elif left >= 0:
+                step = offset(points, left, right)
+                under_chord = (0.0, (2 - 4 * kind) * trapezoid(points, left, right), 0.0, 0.0)
+                total, lost = _accumulate(total, lost, 1.0, _plus(under_chord, -0.5, step, step))
+            right = left
+    return total, lost
+
+
+@inline
+def _to_angles(turns: Floats, middle: float) -> None:
+    """Change rising tangents to middle + their angles, most of them by a step from the last."""
+    anchor, anchor_angle = 0.0, 0.0
+    for index in range(len(turns)):
+        step = (turns[index] - anchor) / (1 + turns[index] * anchor)
+        if not abs(step) <= _SMALL:
+            anchor, anchor_angle, step = turns[index], math.atan(turns[index]), 0.0
+        step *= 1 - step * step * (1 / 3 - step * step * (1 / 5))
+        turns[index] = middle + (anchor_angle + step)
+
+
+@kernel
+def play_events(
+    points: Floats,
+    sets: Ints,
+    events: Indices,
+    cover: float,
+    middle: float,
+    aperture: float,
+    turns: Floats,
+    terms: Floats,
+) -> None:
+    """Fill `terms`, (n_events, 3), and change `turns` to angles, both for middle + β.
+
+    The first four arguments and `turns` are one stretch from `find_events`, sorted by turn.
+    """
+    assert points.shape[1] == 2
+    half_cosecant = 0.5 / math.sin(aperture)
+    half_cotangent = half_cosecant * math.cos(aperture)
+    cosine, sine = half_cosecant * math.cos(2 * middle), half_cosecant * math.sin(2 * middle)
+    total, lost = _first_state(points, sets, cover)
+    for index in range(len(events)):
+        coming = events[min(index + AHEAD, len(events) - 1)] >> 3
+        for near in range(coming - 6, coming + 7, 4):  # Its neighbours too, four to a cache line.
+            prefetch(points, near)
+        for kind in range(3):
+            bitset.expect(sets, kind, coming)
+        if index:
+            member, kind, leaves = events[index] >> 3, events[index] >> 1 & 3, events[index] & 1
+            if kind == CUTS:
+                change = _overlap(points, sets, member)
+                turns[index] += CUT_DELAY * (2 * leaves - 1)  # It has served its order.
+            else:
+                change = _joining(points, sets, kind, member)
+            bitset.toggle(sets, kind, member)
+            total, lost = _accumulate(total, lost, 1.0 - 2 * leaves, change)
+        real, imaginary = total[2] + lost[2], total[3] + lost[3]
+        terms[index, 0] = half_cotangent * (total[0] + lost[0]) + 0.5 * (total[1] + lost[1])
+        terms[index, 1] = real * cosine - imaginary * sine
+        terms[index, 2] = real * sine + imaginary * cosine
+    _to_angles(turns, middle)

@@ -1,0 +1,221 @@
+"""The hull at every angle, and at the best one."""
+
+import math
+import os
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from orthohull._hull.hull import Hull
+from orthohull._inputs.arguments import finite_number, finite_numbers
+from orthohull._points.directions import Directions, as_directions
+from orthohull._points.stages import ArrangedPoints, as_arranged
+from orthohull._results.result import Columns, Drawable, frozen, pictures
+from orthohull._sweep.areas import SectorProfiles, check_work, sweep_sectors
+from orthohull._sweep.events import Events, list_events
+from orthohull._sweep.fewest import hull_of_fewest
+from orthohull._sweep.kernels.counts import count_profile
+from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
+from orthohull._types import Floats, Indices
+
+_STEPS, _STAIRCASES, _COMPONENTS = range(3)
+
+
+class Profile(Columns):
+    """The exact area through one period, piece by piece.
+
+    From `start` to `end` degrees, the area is ``constant + cosine * cos(2θ) + sine * sin(2θ)``.
+    """
+
+    start: Floats
+    end: Floats
+    constant: Floats
+    cosine: Floats
+    sine: Floats
+
+
+class Sweep(Drawable):
+    """The hull at every angle. `sweep` makes it; each part is computed when first asked for.
+
+    Attributes
+    ----------
+    directions : tuple of float
+        The lines before turning, sorted, in degrees within [0, 180).
+    period : float
+        The least turn, in degrees, that maps the directions onto themselves.
+    n_points : int
+        The number of input points, duplicates included.
+    """
+
+    directions: tuple[float, ...]
+    period: float
+    n_points: int
+    _arranged: ArrangedPoints
+    _directions: Directions
+
+    def __init__(self, arranged: ArrangedPoints, directions: Directions) -> None:
+        check_work(len(arranged.points), len(directions.frames.shapes))
+        vars(self).update(
+            directions=directions.degrees,
+            period=directions.period,
+            n_points=arranged.sieved.n_points,
+            _plane=arranged.sieved.plane,
+            _arranged=arranged,
+            _directions=directions,
+        )
+
+    def __repr__(self) -> str:
+        return (
+            f"Sweep(n_points={self.n_points}, n_directions={len(self.directions)}, "
+            f"period={self.period:g})"
+        )
+
+    def hull(self, angle: float) -> Hull:
+        """The hull at an angle in degrees."""
+        return Hull(self._arranged, self._directions, finite_number(angle, "angle"))
+
+    def best(self, objective: str = "min-area") -> Hull:
+        """The hull at the best angle; see `best_hull`."""
+        check_objective(objective)
+        if objective in AREA_SIGNS:
+            return self.hull(self._sectors.best_angle(AREA_SIGNS[objective]))
+        column = COUNT_OBJECTIVES.index(objective)
+        return hull_of_fewest(self._arranged, self._directions, *self._counts, column)
+
+    def area(self, angles: Any) -> Any:
+        """The area at an angle in degrees, or at an array of them."""
+        profile, degrees = self.profile, self._within_period(angles)
+        piece = np.searchsorted(profile.start, degrees, side="right") - 1
+        doubled = np.radians(2 * degrees)
+        wave = profile.cosine[piece] * np.cos(doubled) + profile.sine[piece] * np.sin(doubled)
+        return _unwrap(np.maximum(profile.constant[piece] + wave, 0.0))
+
+    def n_steps(self, angles: Any) -> Any:
+        """The number of steps at an angle in degrees, or at an array of them."""
+        return self._count(angles, _STEPS)
+
+    def n_staircases(self, angles: Any) -> Any:
+        """The number of staircases with a step, at an angle or at an array of them."""
+        return self._count(angles, _STAIRCASES)
+
+    def n_components(self, angles: Any) -> Any:
+        """The number of connected pieces, at an angle or at an array of them."""
+        return self._count(angles, _COMPONENTS)
+
+    @cached_property
+    def profile(self) -> Profile:
+        """The area as a formula for each range of angles."""
+        pieces = self._sectors.pieces()
+        edges = np.append(np.minimum(np.degrees(pieces[:, 0]), self.period), self.period)
+        has_width = np.diff(edges) > 0
+        constant, cosine, sine = (
+            pieces[has_width, 1:].T * self._arranged.scale * self._arranged.scale
+        )
+        start, end = edges[:-1][has_width], edges[1:][has_width]
+        return Profile(start=start, end=end, constant=constant, cosine=cosine, sine=sine)
+
+    @cached_property
+    def events(self) -> Events:
+        """Every change within [0, period), to be applied to ``hull(0)``."""
+        return list_events(self._arranged, self._directions)
+
+    @cached_property
+    def connected_intervals(self) -> Floats:
+        """(m, 2): the ranges of degrees within [0, period] where the hull is in one piece.
+
+        A range that runs through 0 is listed as two. One alignment is a range of almost no width.
+        """
+        starts, counts = self._counts
+        switches = np.diff(counts[:, _COMPONENTS] == 1, prepend=False, append=False)
+        return frozen(np.append(np.degrees(starts), self.period).compress(switches).reshape(-1, 2))
+
+    def to_html(self, path: str | os.PathLike[str] | None = None, title: str = "Sweep") -> str:
+        """One self-contained page to turn the hull by hand; written to `path` if that is given."""
+        return str(pictures("page").to_html(self, path, title))
+
+    @cached_property
+    def _sectors(self) -> SectorProfiles:
+        return sweep_sectors(self._arranged, self._directions)
+
+    @cached_property
+    def _counts(self) -> tuple[Floats, Indices]:
+        """The radians at which the counts change, and the (m, 3) counts from there on."""
+        arranged = self._arranged
+        if self.n_points == 0:
+            return np.zeros(1), np.zeros((1, 3), np.int32)
+        return count_profile(
+            arranged.points, arranged.rounding, self._directions.wedges, self.period
+        )
+
+    def _within_period(self, angles: Any) -> Floats:
+        return np.mod(finite_numbers(angles, "angles"), self.period)
+
+    def _count(self, angles: Any, column: int) -> Any:
+        starts, counts = self._counts
+        radians = self._within_period(angles) * (math.pi / 180)
+        piece = np.searchsorted(starts, radians, side="right") - 1
+        return _unwrap(counts[piece, column].astype(np.int64))
+
+
+def _unwrap(values: Any) -> Any:
+    return values if values.ndim else values.item()
+
+
+def sweep(points: Any, directions: Any = 2) -> Sweep:
+    """The hull of points through a whole rotation.
+
+    Parameters
+    ----------
+    points, directions
+        As for `hull`.
+
+    Returns
+    -------
+    Sweep
+
+    Examples
+    --------
+    >>> turning = oh.sweep([(0, 0), (2, 0), (2, 1), (1, 2), (0, 2)])
+    >>> turning.period
+    90.0
+    >>> turning.area([0, 45]).round(6)
+    array([3., 1.])
+    >>> turning.n_steps([0, 10, 45])
+    array([1, 5, 4])
+    """
+    lines = as_directions(directions)
+    return Sweep(as_arranged(points, lines.sieve_lines()), lines)
+
+
+def best_hull(points: Any, objective: str = "min-area", directions: Any = 2) -> Hull:
+    """The hull at the exact best angle, in O(n log n) time.
+
+    Parameters
+    ----------
+    points, directions
+        As for `hull`.
+    objective : {"min-area", "max-area", "min-steps", "min-staircases", "min-components"}
+        For the orientation of a building or a grid, use "min-steps". Among equal areas the
+        least angle wins; among equal counts, the middle of the widest range of angles.
+
+    Returns
+    -------
+    Hull
+        The same as `hull` at its `angle`, which lies in [0, period).
+
+    Examples
+    --------
+    >>> diamond = [(0, 1), (1, 0), (2, 1), (1, 2)]
+    >>> oh.best_hull(diamond, "max-area")
+    Hull(angle=45, area=2, n_steps=0, n_components=1)
+    >>> oh.best_hull([]).area
+    0.0
+    """
+    check_objective(objective)
+    lines = as_directions(directions)
+    arranged = as_arranged(points, lines.sieve_lines())
+    if objective not in AREA_SIGNS:
+        return Sweep(arranged, lines).best(objective)
+    # Without a Sweep to hold them, the profiles are freed before the hull is built.
+    return Hull(arranged, lines, sweep_sectors(arranged, lines).best_angle(AREA_SIGNS[objective]))

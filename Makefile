@@ -27,7 +27,6 @@ ONLY ?= speed outlines reading streaming cluster_run
 bench: $(VENV)/.has-bench
 	for name in $(ONLY); do $(BIN)/python benchmarks/$$name.py || exit; done
 
-# Numba's cache does not notice an edit to a kernel in another file.
 clean:
 	find src tests benchmarks -name __pycache__ -prune -exec rm -r {} +
 	rm -rf build dist

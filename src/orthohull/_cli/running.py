@@ -16,9 +16,9 @@ from orthohull._cli.loading import (
 )
 from orthohull._cli.outputs import PAGE, PICTURES, check_formats, writers_for
 from orthohull._cli.report import Report, as_json, as_text
-from orthohull._cli.starting import prepare_kernels
 from orthohull._cli.sweeping import SweepJob
 from orthohull._cli.terminal import Progress, say
+from orthohull._compiled.threads import set_threads
 from orthohull._errors import InputError, require
 from orthohull._files.survey import Survey
 from orthohull._inputs.crs import area_stretch, crs_label
@@ -41,7 +41,8 @@ def run_job(job: Job, flags: Flags) -> None:
     _check_flags(job, flags)
     check_formats(outputs, has_page=isinstance(job, SweepJob))
     check_outputs([*outputs, *events], files)
-    prepare_kernels(flags.threads)
+    if flags.threads is not None:
+        set_threads(flags.threads)
     if not isinstance(job, OutlineJob):
         as_directions(job.directions)  # Refuse bad ones before reading.
 

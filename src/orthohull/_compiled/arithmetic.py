@@ -2,7 +2,7 @@
 
 import math
 
-from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.marking import inline
 
 EPSILON = 2.0**-52
 # What rounding can leave in an angle of a few radians after a few operations.
@@ -24,7 +24,7 @@ def add_compensated(total: float, lost: float, term: float) -> tuple[float, floa
     return result, lost + ((total - (result - taken)) + (term - taken))
 
 
-@kernel
+@inline
 def unit_vector(degrees: float) -> tuple[float, float]:
     """Cosine and sine, exact at right angles, which no float in radians can name."""
     quarters = math.floor(degrees / 90 + 0.5)
@@ -35,7 +35,7 @@ def unit_vector(degrees: float) -> tuple[float, float]:
     return x, y
 
 
-@kernel
+@inline
 def plain_angle(radians: float, leeway: float, period: float) -> float:
     """The angle in [0, period) degrees, with fewer decimals if `leeway` radians allow it.
 

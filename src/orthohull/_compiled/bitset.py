@@ -5,11 +5,20 @@ member i is bit base + i, and bit w says whether word w holds anything.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline, intrinsic
 from orthohull._compiled.memory import prefetch
 from orthohull._types import Ints
+
+
+@intrinsic
+def leading_zeros(word: int) -> int:
+    return 0 if word < 0 else 64 - int(word).bit_length()
+
+
+@intrinsic
+def trailing_zeros(word: int) -> int:
+    return (int(word) & -int(word)).bit_length() - 1
 
 
 @helper
@@ -28,22 +37,22 @@ def empty_sets(n_sets: int, capacity: int) -> Ints:
 def preset(sets: Ints, row: int, member: int, is_present: bool) -> None:
     """Fill empty sets without branching. They are ready once `settle` has run."""
     bit = 32 * sets.shape[1] + member
-    sets[row, np.uint32(bit >> 6)] |= is_present << (bit & 63)
+    sets[row, np.uint32(bit >> 6)] |= np.int64(is_present) << (bit & 63)
 
 
 @inline
 def settle(sets: Ints) -> None:
     for row in range(len(sets)):
         for word in range(sets.shape[1] - 1, 0, -1):
-            sets[row, word >> 6] |= (sets[row, word] != 0) << (word & 63)
+            sets[row, word >> 6] |= np.int64(sets[row, word] != 0) << (word & 63)
 
 
 @inline
 def toggle(sets: Ints, row: int, member: int) -> None:
     """Add a member that is absent, or remove one that is present."""
-    bit = 32 * sets.shape[1] + member
+    bit = 32 * sets.shape[1] + int(member)
     while True:
-        word, mask = np.uint32(bit >> 6), 1 << (bit & 63)
+        word, mask = np.uint32(bit >> 6), np.int64(1) << (bit & 63)
         sets[row, word] ^= mask
         if sets[row, word] & ~mask or bit < 64:
             return
@@ -65,9 +74,9 @@ def is_empty(sets: Ints, row: int) -> bool:
 def after(sets: Ints, row: int, place: int) -> int:
     """The least member above `place`, or -1."""
     base = 32 * sets.shape[1]
-    bit: int = base + place
+    bit: int = base + int(place)
     while True:
-        higher = sets[row, np.uint32(bit >> 6)] & (-2 << (bit & 63))
+        higher = sets[row, np.uint32(bit >> 6)] & (np.int64(-2) << (bit & 63))
         if higher:
             break
         if bit < 64:
@@ -83,9 +92,9 @@ def after(sets: Ints, row: int, place: int) -> int:
 def before(sets: Ints, row: int, place: int) -> int:
     """The greatest member below `place`, or -1."""
     base = 32 * sets.shape[1]
-    bit: int = base + place
+    bit: int = base + int(place)
     while True:
-        lower = sets[row, np.uint32(bit >> 6)] & ~(-1 << (bit & 63))
+        lower = sets[row, np.uint32(bit >> 6)] & ~(np.int64(-1) << (bit & 63))
         if lower:
             break
         if bit < 64:

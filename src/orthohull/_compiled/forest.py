@@ -1,6 +1,6 @@
 """Disjoint sets, as a forest in which each item names its parent and a root names itself."""
 
-from orthohull._compiled.compiling import inline
+from orthohull._compiled.marking import inline
 from orthohull._types import Indices
 
 

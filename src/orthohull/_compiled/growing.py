@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._compiled.memory import empty
 from orthohull._types import Floats
 

@@ -1,62 +1,31 @@
 """Two hints to the machine. Neither changes a result; both shorten the wait for memory."""
 
-import mmap
-import sys
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from orthohull._compiled.compiling import helper
+from orthohull._compiled.marking import helper, intrinsic
 
 Number = TypeVar("Number", bound=np.generic)
 
 # How many turns of a loop it takes for a prefetched row to arrive.
 AHEAD = 16
-_BYTES, _INT, _SIZE = cgutils.voidptr_t, cgutils.int32_t, cgutils.intp_t
-_WORTH_HUGE_PAGES = 1 << 22
 
 
 @helper
 def empty(shape: int | tuple[int, ...], dtype: type[Number]) -> NDArray[Number]:
     """`np.empty`, on huge pages where NumPy itself would ask for them. Numba's does not."""
     array = np.empty(shape, dtype)
-    _ask_for_huge_pages(array)
+    ask_for_huge_pages(array)
     return array
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _ask_for_huge_pages(_: Any, array: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        if sys.platform != "linux":
-            return
-        fields = context.make_array(array)(context, builder, arguments[0])
-        size = builder.mul(fields.nitems, fields.itemsize)
-        with builder.if_then(builder.icmp_signed(">=", size, _SIZE(_WORTH_HUGE_PAGES)), False):
-            page = builder.and_(builder.ptrtoint(fields.data, _SIZE), _SIZE(-mmap.PAGESIZE))
-            kind = ir.FunctionType(_INT, [_SIZE, _SIZE, _INT])
-            madvise = cgutils.get_or_insert_function(builder.module, kind, "madvise")
-            builder.call(madvise, [page, size, _INT(mmap.MADV_HUGEPAGE)])
-
-    return types.void(array), generate
+@intrinsic
+def ask_for_huge_pages(array: NDArray[Number]) -> None:
+    pass
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def prefetch(_: Any, array: Any, row: Any) -> Any:
+@intrinsic
+def prefetch(array: NDArray[Number], row: int) -> None:
     """Start loading a row of an array into the cache. A row past either end does no harm."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        fields = context.make_array(array)(context, builder, arguments[0])
-        stride = builder.extract_value(fields.strides, 0)
-        address = builder.gep(
-            builder.bitcast(fields.data, _BYTES), [builder.mul(arguments[1], stride)]
-        )
-        kind = ir.FunctionType(ir.VoidType(), [_BYTES, _INT, _INT, _INT])
-        hint = builder.module.declare_intrinsic("llvm.prefetch", [_BYTES], kind)
-        builder.call(hint, [address, _INT(0), _INT(3), _INT(1)])  # read, keep, data
-
-    return types.void(array, types.intp), generate

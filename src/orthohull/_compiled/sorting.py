@@ -6,7 +6,7 @@ Each round shrinks a range at least `_SHORT` times, so a float's exponent bounds
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._types import Floats, Indices
 
@@ -59,7 +59,7 @@ def _deal(
     return n_buckets
 
 
-@kernel
+@kernel(plain_us=lambda keys, *_: 4 * len(keys))
 def sort_together(keys: Floats, items: Indices) -> None:
     """Sort finite `keys` in place, and `items` with them. Equal keys keep their order."""
     size = len(keys)

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 from typing import TypeVar
 
+from orthohull._compiled.running import expecting
 from orthohull._errors import InputError
 
 Task = TypeVar("Task")
@@ -39,7 +40,7 @@ def set_threads(count: int | None) -> None:
     _chosen = None if count is None else int(count)
 
 
-def _thread_count() -> int:
+def thread_count() -> int:
     if _chosen is not None:
         return _chosen
     setting = os.environ.get(_VARIABLE, "").strip()
@@ -55,12 +56,18 @@ def run_all(
     work: Callable[[Task], Result], tasks: Sequence[Task], worth_threads: bool = True
 ) -> list[Result]:
     """The results of all tasks, in order."""
-    count = min(_thread_count(), len(tasks)) if worth_threads else 1
+    count = min(thread_count(), len(tasks)) if worth_threads else 1
+
+    def one_of_many(task: Task) -> Result:
+        with expecting(len(tasks)):
+            return work(task)
+
     if count <= 1:
-        return [work(task) for task in tasks]
+        with expecting(len(tasks)):
+            return [work(task) for task in tasks]
     # A pool for each call leaves no threads or locks behind for a fork to inherit.
     pool = ThreadPoolExecutor(count)
     try:
-        return list(pool.map(work, tasks))
+        return list(pool.map(one_of_many, tasks))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -14,7 +14,7 @@ import math
 import numpy as np
 
 from orthohull._compiled import bitset
-from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.sorting import sorting_order
 from orthohull._types import Floats, Indices
 
@@ -101,7 +101,7 @@ def _trace(apexes: Floats, spans: Floats, aperture: float, arcs: Floats) -> int:
     return count
 
 
-@kernel
+@kernel(plain_us=lambda apexes, *_: 40 * len(apexes))
 def walk_arcs(apexes: Floats, spans: Floats, aperture: float, first_escape: int) -> Floats:
     """The (m, 5) arcs, counterclockwise from the point of `first_escape`.
 

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices, Ints
 
@@ -99,7 +99,7 @@ def _insert(lows: Floats, highs: Floats, active: Indices, hole: int, low: float)
     return hole
 
 
-@kernel
+@kernel(plain_us=lambda pieces, edges: 100 * len(pieces))
 def find_border(pieces: Floats, edges: Floats) -> Floats:
     """The (m, 5) parts of pieces that border the region: left x and y, right x and y, piece.
 
@@ -141,7 +141,7 @@ def find_border(pieces: Floats, edges: Floats) -> Floats:
     return border
 
 
-@kernel
+@kernel(plain_us=lambda segments, *_: 6 * len(segments))
 def winding_numbers(segments: Floats, xs: Floats, ys: Floats) -> Ints:
     """How often (m, 2, 2) segments that form closed lines wind around places sorted by x."""
     windings = np.zeros(len(xs), np.int64)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.sorting import sorting_order
 from orthohull._hull.kernels import pieces
 from orthohull._hull.kernels.pieces import Vertex
@@ -72,7 +72,7 @@ def _place(table: Floats, points: Floats, order: Indices, placing: Placing) -> N
         table[row, X], table[row, Y] = x * scale + centre_x, y * scale + centre_y
 
 
-@kernel
+@kernel(plain_us=lambda points, *_: 100 * len(points))
 def list_parts(
     points: Floats,
     order: Indices,

@@ -7,7 +7,7 @@ rounding are made equal first, so the assembly compares exactly.
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._hull.kernels.sides import RUN, SOURCE, X, Y, vertical_rounding, y_at
 from orthohull._types import Floats
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import add_compensated
-from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._types import Bools, Floats, Indices
 
@@ -62,7 +62,7 @@ def _trace(points: Floats, members: Indices, starts: Indices, rays: Floats, uppe
     return side[:count]
 
 
-@kernel
+@kernel(plain_us=lambda _, members, *rest: 8 * len(members))
 def trace_sides(
     points: Floats, members: Indices, starts: Indices, rays: Floats, rounding: float
 ) -> tuple[Floats, Floats]:
@@ -102,7 +102,7 @@ def vertical_rounding(lower_run: float, upper_run: float, rounding: float) -> fl
     return rounding / max(min(abs(lower_run), abs(upper_run)), 1e-4)
 
 
-@kernel
+@inline
 def merging_reach(rays: Floats, rounding: float) -> float:
     """How far merging can leave a point outside. It is furthest beyond a sharp tip."""
     cosine = 0.0
@@ -111,7 +111,7 @@ def merging_reach(rays: Floats, rounding: float) -> float:
     return _MERGES * rounding / math.sqrt((1 + cosine) / 2)
 
 
-@kernel
+@kernel(plain_us=lambda lower, upper, _: 5 * (len(lower) + len(upper)))
 def area_between(lower: Floats, upper: Floats, rounding: float) -> float:
     """The hull's area: a sum of positive slabs, so whiskers and overlaps add exactly nothing."""
     assert lower.shape[1] == upper.shape[1] == 4
@@ -151,7 +151,7 @@ def _outermost(side: Floats, left: float, right: float, outward: float) -> float
     return max(most, outward * y_at(side, low - 1, right)) if low < len(side) else most
 
 
-@kernel
+@kernel(plain_us=lambda lower, upper, queries, _: 10 * len(queries))
 def lie_between(lower: Floats, upper: Floats, queries: Floats, reach: float) -> Bools:
     """Whether each query is within `reach` of the hull, in x and in y."""
     inside = np.zeros(len(queries), np.bool_)

@@ -15,7 +15,7 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._types import Floats, Indices
 
@@ -70,7 +70,7 @@ def _keep_records(points: Floats, run: Indices, x: float, y: float, margin: floa
     return int(np.int64(count))
 
 
-@kernel
+@kernel(plain_us=lambda points, rays, _: (8 + len(rays) ** 0.5) * len(points))
 def find_staircases(points: Floats, rays: Floats, rounding: float) -> tuple[Indices, Indices]:
     """All 2k staircases: staircase s is members[starts[s]:starts[s + 1]].
 
@@ -101,7 +101,7 @@ def find_staircases(points: Floats, rays: Floats, rounding: float) -> tuple[Indi
     return members[:filled], starts
 
 
-@kernel
+@kernel(plain_us=lambda _, members, *rest: 2 * len(members))
 def find_overlaps(
     points: Floats, members: Indices, starts: Indices, rays: Floats, rounding: float
 ) -> tuple[Indices, int]:
@@ -132,7 +132,7 @@ def find_overlaps(
     return overlaps[:count], 0
 
 
-@kernel
+@kernel(plain_us=len)
 def count_steps(starts: Indices) -> tuple[int, int]:
     """The number of steps, and of staircases that have one."""
     n_steps = n_staircases = 0

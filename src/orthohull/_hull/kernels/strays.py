@@ -6,7 +6,7 @@ the two sides then cross, and the pieces leave the point out.
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._hull.kernels.pieces import ARRIVE, LEAVE, OUTER, UPPER, thickness
 from orthohull._hull.kernels.sides import RUN, X, Y, vertical_rounding
 from orthohull._types import Floats, Indices

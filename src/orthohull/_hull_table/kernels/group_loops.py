@@ -9,8 +9,8 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import ANGLE_ROUNDING, plain_angle, unit_vector
-from orthohull._compiled.compiling import helper, kernel
 from orthohull._compiled.growing import append_rows
+from orthohull._compiled.marking import helper, kernel
 from orthohull._compiled.sorting import sort_together
 from orthohull._hull.kernels.parts import list_parts
 from orthohull._hull.kernels.sides import area_between, trace_sides
@@ -47,7 +47,7 @@ def _play_frames(points: Floats, shapes: Floats, edges: Ints) -> tuple[Floats, F
     return angles, terms
 
 
-@kernel
+@kernel(plain_us=lambda xy, starts, *_: 150 * (starts[-1] - starts[0]))
 def angles_of_extreme_area(
     xy: Floats,
     starts: Ints,
@@ -74,7 +74,7 @@ def angles_of_extreme_area(
         best[group] = plain_angle(radians, ANGLE_ROUNDING, period)
 
 
-@kernel
+@kernel(plain_us=lambda xy, starts, *_: 150 * (starts[-1] - starts[0]))
 def angles_of_fewest(
     xy: Floats,
     starts: Ints,
@@ -96,7 +96,7 @@ def angles_of_fewest(
             totals[group] = total_at(changes, counts, best[group])
 
 
-@kernel
+@kernel(plain_us=lambda xy, starts, *_: 40 * (starts[-1] - starts[0]))
 def measure_hulls(
     xy: Floats,
     starts: Ints,
@@ -122,7 +122,7 @@ def measure_hulls(
         counts[group, 2] = len(find_overlaps(turned, members, firsts, rays, rounding)[0]) + 1
 
 
-@kernel
+@kernel(plain_us=lambda xy, starts, *_: 80 * (starts[-1] - starts[0]))
 def parts_of_hulls(
     xy: Floats,
     starts: Ints,

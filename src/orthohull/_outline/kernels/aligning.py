@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.fitting import find_rim, near_wall
 from orthohull._outline.kernels.grid import Grid
 from orthohull._outline.kernels.walls import Scales, Walls, length

@@ -5,8 +5,8 @@ A cover is flat, row by row, like the cells of its grid.
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
 from orthohull._compiled.forest import find_root
+from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.grid import OPENING, Grid
 from orthohull._types import Bools, Indices
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._compiled.arithmetic import unit_vector
-from orthohull._compiled.compiling import helper
+from orthohull._compiled.marking import helper
 from orthohull._outline.kernels.aligning import better_turn
 from orthohull._outline.kernels.cover import cover_points
 from orthohull._outline.kernels.filling import fill_detail

@@ -9,7 +9,7 @@ Filling only ever adds area, so the polygon goes on holding every point.
 
 import math
 
-from orthohull._compiled.compiling import inline
+from orthohull._compiled.marking import inline
 from orthohull._outline.kernels.walls import GONE, Scales, Walls, ends_convex, length, room
 
 # Areas start as whole numbers of cells. No two are in this ratio, so rounding has no say.

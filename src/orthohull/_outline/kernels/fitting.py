@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._compiled.sorting import sorting_order
 from orthohull._outline.kernels.grid import OPENING, Grid, gather
 from orthohull._outline.kernels.walls import (

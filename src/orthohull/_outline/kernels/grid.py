@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._points.kernels.arranging import bounds
 from orthohull._types import Floats, Indices
 

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline, kernel
 from orthohull._compiled.forest import find_root
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices, Ints
 
@@ -109,7 +109,7 @@ def _boxes_link(
     return False
 
 
-@kernel
+@kernel(plain_us=lambda xy, _: 10 * len(xy))
 def cut_into_boxes(xy: Floats, gap: float) -> tuple[Floats, Floats, Indices, Indices, Indices]:
     """The x, y and row of the points box by box, each box's start, and each strip's first box."""
     size = len(xy)
@@ -136,7 +136,7 @@ def cut_into_boxes(xy: Floats, gap: float) -> tuple[Floats, Floats, Indices, Ind
     return x, y, rows, starts[: n_boxes + 1], strips[: n_strips + 1]
 
 
-@kernel
+@kernel(plain_us=lambda x, *_: 5 * len(x))
 def link_boxes(
     x: Floats, y: Floats, rows: Indices, starts: Indices, strips: Indices, gap: float
 ) -> Ints:

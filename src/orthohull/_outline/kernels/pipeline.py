@@ -12,8 +12,8 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import unit_vector
-from orthohull._compiled.compiling import helper, inline, kernel
 from orthohull._compiled.growing import append_rows
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._outline.kernels.drawing import draw
 from orthohull._outline.kernels.filling import corner_price
 from orthohull._outline.kernels.grid import turn
@@ -80,7 +80,7 @@ def _corners(walls: Walls, angle: float, centre_x: float, centre_y: float, scale
     return corners
 
 
-@kernel
+@kernel(plain_us=lambda xy, starts, *_: 80 * (starts[-1] - starts[0]))
 def outline_groups(
     xy: Floats, starts: Ints, angles: Floats, refine: bool, tolerance: float
 ) -> tuple[Floats, Floats]:

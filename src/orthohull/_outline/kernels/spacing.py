@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import stagger
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._compiled.sorting import sorting_order
 from orthohull._types import Floats
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import kernel
+from orthohull._compiled.marking import kernel
 from orthohull._points.kernels.sieve import arrange_survivors
 from orthohull._sweep.kernels.counts import angle_of_fewest, running_counts, turn_wedges
 from orthohull._sweep.kernels.escapes import find_escapes
 from orthohull._types import Floats, Ints
 
 
-@kernel
+@kernel(plain_us=lambda xy, starts, *_: 40 * (starts[-1] - starts[0]))
 def starting_angles(xy: Floats, starts: Ints, lines: Floats, wedges: Floats, steps: int) -> Floats:
     """Degrees for each group. Overlaps have no bearing on steps, and skipping them halves the work.
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._compiled.compiling import helper, inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.grid import Grid
 from orthohull._types import Bools, Floats, Ints
 

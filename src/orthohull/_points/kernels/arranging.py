@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import EPSILON
-from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import AHEAD, empty, prefetch
 from orthohull._compiled.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices
@@ -16,7 +16,7 @@ LARGEST_COORDINATE = 1e150
 _SAME_POINT = 1.5
 
 
-@kernel
+@kernel(plain_us=lambda xy: 0.4 * len(xy))
 def first_unusable(xy: Floats) -> int:
     """The first row with NaN, infinity or too large a number, or -1."""
     for row in range(len(xy)):
@@ -46,7 +46,7 @@ def _exact_centre(low: float, high: float) -> float:
     return 0.5 * (low + high) if far_from_zero else 0.0
 
 
-@kernel
+@kernel(plain_us=lambda xy: 8 * len(xy))
 def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
     """Centre and scale (n, 2) points without rounding, order them, and merge duplicates.
 
@@ -94,7 +94,7 @@ def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
     return points, order[:count], centre_x, centre_y, scale, min(rounding * shrink, 1.0)
 
 
-@kernel
+@kernel(plain_us=lambda points, *_: 6 * len(points))
 def turn_and_sort(points: Floats, cosine: float, sine: float) -> tuple[Floats, Indices]:
     """The points in axes turned to (cosine, sine), by x and then y, and where each came from."""
     keys = empty(len(points), np.float64)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from orthohull._compiled.compiling import kernel
+from orthohull._compiled.marking import kernel
 from orthohull._compiled.memory import empty
 from orthohull._types import Floats, Ints
 
 
-@kernel
+@kernel(plain_us=lambda xy, *_: len(xy))
 def deal_into_groups(xy: Floats, labels: Ints, starts: Ints) -> Floats:
     """A copy in which group g is rows starts[g] to starts[g + 1], in their old order."""
     dealt = empty((len(xy), 2), np.float64)

@@ -17,7 +17,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import EPSILON, stagger
-from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty, prefetch
 from orthohull._compiled.sorting import sorting_order
 from orthohull._points.kernels.arranging import arrange, bounds
@@ -31,7 +31,7 @@ _ABOVE, _BELOW = 0, 1
 _BLOCK = 512
 
 
-@kernel
+@kernel(plain_us=lambda _, size: size)
 def spread_sample(xy: Floats, size: int) -> Floats:
     """One point from each of `size` equal runs of rows, staggered so as not to echo scan lines."""
     sample = np.empty((size, 2), np.float64)
@@ -109,7 +109,7 @@ def _fill_records(
     return low, scale
 
 
-@kernel
+@kernel(plain_us=lambda xy, lines: 3 * len(xy) * len(lines))
 def survivors(xy: Floats, lines: Floats) -> Indices:
     """The positions of the finite points `xy` that the others do not prove interior."""
     assert xy.shape[1] == 2
@@ -149,7 +149,7 @@ def arrange_survivors(
     return arrange(kept)
 
 
-@kernel
+@kernel(plain_us=lambda sample, lines, side: (2 * len(sample) + 3 * side**2) * len(lines))
 def open_cells(sample: Floats, lines: Floats, side: int) -> tuple[Bools, Box]:
     """A flat side × side grid, true where the sample does not prove a whole cell interior.
 
@@ -185,7 +185,7 @@ def open_cells(sample: Floats, lines: Floats, side: int) -> tuple[Bools, Box]:
     return cells, (left, bottom, 1 / width, 1 / height)
 
 
-@kernel
+@kernel(plain_us=lambda xy, *_: 3 * len(xy))
 def in_open_cells(xy: Floats, first_row: int, cells: Bools, grid: Box) -> tuple[Floats, Ints]:
     """The points in open cells, and their rows. NaN and infinity are among them."""
     assert xy.shape[1] == 2

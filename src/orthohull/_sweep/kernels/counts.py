@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import plain_angle
-from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._compiled.sorting import sorting_order
 from orthohull._sweep.kernels.escapes import (
@@ -82,7 +82,7 @@ def _list_events(
     return count
 
 
-@kernel
+@kernel(plain_us=lambda escapes, *_: 20 * len(escapes))
 def turn_wedges(
     escapes: Floats, n_points: int, wedges: Floats, period: float
 ) -> tuple[Floats, Indices]:
@@ -99,7 +99,7 @@ def turn_wedges(
     return angles, in_order
 
 
-@kernel
+@kernel(plain_us=lambda angles, *_: 3 * len(angles))
 def running_counts(angles: Floats, events: Indices, n_wedges: int) -> tuple[Floats, Indices]:
     """The angles from 0 at which counts change, and (m, 3) steps, staircases and components."""
     starts = empty(len(angles) + 1, np.float64)
@@ -137,7 +137,7 @@ def _total(counts: Indices, piece: int) -> int:
     return int(counts[piece, 0] + counts[piece, 1] + counts[piece, 2])
 
 
-@kernel
+@kernel(plain_us=lambda starts, *_: len(starts))
 def angle_of_fewest(starts: Floats, counts: Indices, column: int, period: float) -> float:
     """The middle of the widest range in which a count is least; 0 if it never changes.
 
@@ -170,7 +170,7 @@ def angle_of_fewest(starts: Floats, counts: Indices, column: int, period: float)
     return plain_angle(middle % full, leeway, period) if widest else 0.0
 
 
-@kernel
+@kernel(plain_us=lambda starts, *_: 0.2 * len(starts))
 def total_at(starts: Floats, counts: Indices, degrees: float) -> int:
     """The sum of the three counts at an angle within the period."""
     piece = 0
@@ -179,7 +179,7 @@ def total_at(starts: Floats, counts: Indices, degrees: float) -> int:
     return _total(counts, piece)
 
 
-@kernel
+@kernel(plain_us=lambda points, *_: 200 * len(points))
 def count_profile(
     arranged: Floats, rounding: float, wedges: Floats, period: float
 ) -> tuple[Floats, Indices]:

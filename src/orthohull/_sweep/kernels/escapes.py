@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from orthohull._compiled.compiling import inline, kernel
 from orthohull._compiled.growing import with_room
+from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._points.kernels.arranging import turn_and_sort
 from orthohull._sweep.kernels.tangents import (
@@ -173,7 +173,7 @@ def _probe(
     return count
 
 
-@kernel
+@kernel(plain_us=lambda points, aperture, *_: 50 * len(points) * probe_count(aperture))
 def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: bool) -> Floats:
     """Every escape at least `aperture` wide, slack included, of two or more distinct points."""
     escapes = empty((0, _EARLIER + 1), np.float64)

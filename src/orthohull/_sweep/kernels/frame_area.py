@@ -14,7 +14,7 @@ import math
 
 from orthohull._compiled import bitset
 from orthohull._compiled.arithmetic import add_compensated
-from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import AHEAD, prefetch
 from orthohull._sweep.kernels.frame_events import CUT_DELAY, CUTS, trapezoid
 from orthohull._sweep.kernels.tangents import LOWER, UPPER, offset
@@ -114,7 +114,7 @@ def _to_angles(turns: Floats, middle: float) -> None:
         turns[index] = middle + (anchor_angle + step)
 
 
-@kernel
+@kernel(plain_us=lambda points, sets, events, *_: 30 * len(events))
 def play_events(
     points: Floats,
     sets: Ints,

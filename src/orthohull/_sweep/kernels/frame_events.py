@@ -15,7 +15,7 @@ import numpy as np
 
 from orthohull._compiled import bitset
 from orthohull._compiled.arithmetic import EPSILON, add_compensated
-from orthohull._compiled.compiling import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._points.kernels.arranging import turn_and_sort
 from orthohull._sweep.kernels.tangents import (
@@ -163,7 +163,7 @@ def _part(
     return parted_turns[:row], parted_events[:row], edges
 
 
-@kernel
+@kernel(plain_us=lambda points, *_: 60 * len(points))
 def find_events(arranged: Floats, middle: float, half_width: float, aperture: float) -> Found:
     """Prepare the frame whose up direction is `middle` counterclockwise from +y.
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import EPSILON
-from orthohull._compiled.compiling import inline, kernel
+from orthohull._compiled.marking import inline, kernel
 from orthohull._types import Floats, Ints
 
 Piece = tuple[float, float, float, float]
@@ -50,7 +50,7 @@ def _replay(tree: Floats, due: Ints, node: int, sector: int, piece: Piece) -> tu
     return sector, (end, constant, cosine, sine)
 
 
-@kernel
+@kernel(plain_us=lambda angles, *_: 10 * len(angles))
 def combine(
     angles: Floats,
     terms: Floats,

@@ -1,0 +1,82 @@
+"""The files that outlast a process: machine code, and the time that kernels have run plain.
+
+A file's name holds its kernel's fingerprint, so none is ever stale. One that is damaged, or
+cannot be written, counts as absent.
+"""
+
+import hashlib
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+_CHECKSUM_BYTES = 32
+
+
+def folders() -> list[Path]:
+    """Files are read from any of these, and written to the first that takes them."""
+    own = f"orthohull-{digest(str(_HERE))}"
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen, own)]
+    users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    users = users or os.path.expanduser("~/.cache")
+    return [_HERE / "__pycache__" / "kernels", *([Path(users, own)] * os.path.isabs(users))]
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+class Shelf:
+    """The files of one kernel."""
+
+    def __init__(self, name: str, fingerprint: str) -> None:
+        self._family = f"{name}.{sys.implementation.cache_tag}"
+        self._stem = f"{self._family}.{fingerprint}"
+
+    def has_code(self, compiler: str | None) -> bool:
+        """Whether there is machine code from this compiler, or with None from any."""
+        return any(self._found(f"{self._stem}.{compiler or '*'}.*.code"))
+
+    def load_code(self, compiler: str, signature: str) -> bytes | None:
+        for path in self._found(f"{self._stem}.{compiler}.{signature}.code"):
+            with suppress(OSError):
+                data = path.read_bytes()
+                if hashlib.sha256(data[_CHECKSUM_BYTES:]).digest() == data[:_CHECKSUM_BYTES]:
+                    return data[_CHECKSUM_BYTES:]
+        return None
+
+    def store_code(self, compiler: str, signature: str, code: bytes) -> None:
+        name = f"{self._stem}.{compiler}.{signature}.code"
+        self._write(name, hashlib.sha256(code).digest() + code)
+
+    def load_seconds(self) -> float:
+        for path in self._found(f"{self._stem}.seconds"):
+            with suppress(OSError, ValueError):
+                return max(0.0, float(path.read_bytes()))
+        return 0.0
+
+    def store_seconds(self, seconds: float) -> None:
+        self._write(f"{self._stem}.seconds", f"{seconds:.2f}".encode())
+
+    def _found(self, pattern: str) -> Iterator[Path]:
+        for folder in folders():
+            with suppress(OSError):
+                yield from folder.glob(pattern)
+
+    def _write(self, name: str, data: bytes) -> None:
+        for folder in folders():
+            staged = folder / f".{os.urandom(8).hex()}"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                staged.write_bytes(data)
+                staged.replace(folder / name)
+                for other in folder.glob(f"{self._family}.*"):
+                    if not other.name.startswith(self._stem):
+                        other.unlink(missing_ok=True)
+                return
+            except OSError:
+                with suppress(OSError):
+                    staged.unlink()

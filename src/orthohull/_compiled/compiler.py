@@ -1,0 +1,120 @@
+"""Numba, which is imported only when a kernel is worth compiling or loading."""
+
+import inspect
+import logging
+import os
+import pickle
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import serialize
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
+from numba.extending import models, register_model
+
+from orthohull._compiled import intrinsics
+from orthohull._compiled.cache import Shelf, digest
+from orthohull._compiled.reach import Role, role_of
+from orthohull._compiled.running import Kernel
+
+_SHARED = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    Role.KERNEL: _SHARED | {"_nrt": True},
+    Role.HELPER: _SHARED | {"_nrt": True, "no_cpython_wrapper": True},
+    Role.INLINE: _SHARED | {"_nrt": False, "no_cpython_wrapper": True, "forceinline": True},
+}
+
+if hasattr(os, "register_at_fork"):  # A child must not inherit half a compilation.
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
+
+
+def compile_lazily(kernel: Kernel) -> Callable[..., object] | None:
+    """The kernel's machine code, made or loaded at its first call. None if Numba is turned off."""
+    if numba.config.DISABLE_JIT:
+        return None
+    for marked in kernel.reach.functions:
+        _introduce(marked)
+    dispatcher: Callable[..., object] = _introduce(kernel)
+    return dispatcher
+
+
+@cache
+def identity() -> str:
+    """Stands for all but the kernel itself that shapes its machine code."""
+    sources = [Path(file).read_bytes() for file in (__file__, intrinsics.__file__)]
+    processor = cpu_target.target_context.codegen().magic_tuple()
+    settings = numba.config.BOUNDSCHECK, int(numba.config.OPT)
+    return digest(repr((numba.__version__, processor, settings, sources)))
+
+
+@cache
+def announce() -> None:
+    """Say, once, why the user waits."""
+    if not os.environ.get("ORTHOHULL_QUIET", "").strip("0 "):
+        logging.getLogger("orthohull").warning(
+            "orthohull: compiling for this machine, once; `orthohull precompile` does it ahead, "
+            "and ORTHOHULL_QUIET=1 hides this note"
+        )
+
+
+@cache
+def _introduce(marked: Callable[..., object]) -> Any:
+    """Tell Numba what a marked function is, for when it meets it in another."""
+    role, function = role_of(marked), inspect.unwrap(marked)
+    assert role is not None
+    if role is Role.INTRINSIC:
+        instruction = getattr(intrinsics, function.__name__)
+        vars(marked)["_numba_type_"] = cpu_target.typing_context.resolve_value_type(instruction)
+        return instruction
+    dispatcher = numba.njit(**_OPTIONS[role])(function)
+    if isinstance(marked, Kernel):
+        dispatcher._cache = _Cache(marked.shelf)
+    vars(marked)["_numba_type_"] = _Callee(dispatcher)
+    return dispatcher
+
+
+class _Callee(types.Dispatcher):  # type: ignore[misc]
+    """Is compiled once, where Numba would do it for each constant and each width of integer."""
+
+    def get_call_type(self, context: Any, arguments: Any, keywords: Any) -> Any:
+        return super().get_call_type(context, tuple(map(_widened, arguments)), keywords)
+
+
+register_model(_Callee)(models.OpaqueModel)
+
+
+def _widened(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    if isinstance(kind, types.BaseAnonymousTuple):
+        return types.BaseTuple.from_types([_widened(item) for item in kind])
+    return types.int64 if isinstance(kind, types.Integer) and kind.bitwidth < 64 else kind
+
+
+class _Cache(NullCache):  # type: ignore[misc]
+    """Numba's own cache misses an edit to a callee, and fails on a full disk or a damaged file."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self._shelf = shelf
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        code = self._shelf.load_code(identity(), digest(str(signature)))
+        if code is None:
+            announce()
+            return None
+        context.refresh()
+        return CompileResult._rebuild(context, *pickle.loads(code))
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # Those are addresses in this process.
+            code = serialize.dumps(result._reduce())
+            self._shelf.store_code(identity(), digest(str(signature)), code)

@@ -1,0 +1,40 @@
+"""Marks for the functions that can be compiled. Each has one source, which also runs as Python.
+
+So a kernel must mean the same to Python and to Numba. It divides no Python float by zero, takes
+no `math.sqrt` of a negative number, adds no two NumPy booleans, and overflows no integer.
+
+Two habits of the kernels are for speed. An index cast to `np.uint32` is not checked for being
+negative, and after `assert points.shape[1] == 2` the compiler knows the stride.
+"""
+
+from collections.abc import Callable
+from typing import TypeVar, cast
+
+from orthohull._compiled.reach import Role, mark
+from orthohull._compiled.running import Kernel
+
+Function = TypeVar("Function", bound=Callable[..., object])
+
+
+def kernel(plain_us: Callable[..., float]) -> Callable[[Function], Function]:
+    """Mark a function that Python calls.
+
+    `plain_us` takes the same arguments, and gives the microseconds that the call would take as
+    Python. Right within a factor of two is good enough.
+    """
+    return lambda function: cast(Function, mark(Kernel(function, plain_us), Role.KERNEL))
+
+
+def helper(function: Function) -> Function:
+    """Mark a function that is compiled only for the kernels that call it."""
+    return mark(function, Role.HELPER)
+
+
+def inline(function: Function) -> Function:
+    """Mark a helper that allocates nothing: it is merged into its callers."""
+    return mark(function, Role.INLINE)
+
+
+def intrinsic(function: Function) -> Function:
+    """Mark the plain form of a machine instruction, which has the same name in `intrinsics`."""
+    return mark(function, Role.INTRINSIC)

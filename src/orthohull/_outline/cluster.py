@@ -1,15 +1,29 @@
 """Split points into objects."""
 
+import warnings
 from typing import Any
 
+import numpy as np
+
+from orthohull._compiled.arithmetic import EPSILON
 from orthohull._inputs.arguments import distance
 from orthohull._inputs.points import as_points
 from orthohull._outline.kernels.linkage import cut_into_boxes, link_boxes
+from orthohull._outline.kernels.spacing import probe_gaps
+from orthohull._points.kernels.arranging import arrange
 from orthohull._points.sieving import check_usable, read_only
-from orthohull._types import Ints
+from orthohull._types import Floats, Ints
+
+# Random points hold together from 1.2 spacings. The rest is for roofs that are scanned half as
+# densely as most, and for their corners, where a point has a quarter of the neighbours.
+_GAP_IN_SPACINGS = 3.0
+# The median of this many is good to about 2 %.
+_PROBES = 256
+# However vast some coordinate is, rounding stretches the gap by no more than this share.
+_MOST_STRETCH = 1e-4
 
 
-def cluster(points: Any, gap: float) -> Ints:
+def cluster(points: Any, gap: float | None = None) -> Ints:
     """Label the points that chains of short hops connect: exact single linkage.
 
     It takes O(n log n) time and linear memory, however dense the points are.
@@ -18,9 +32,11 @@ def cluster(points: Any, gap: float) -> Ints:
     ----------
     points
         As for `hull`.
-    gap : float
+    gap : float, optional
         Two points at most this far apart get the same label. In the units of the points, or in
-        metres for geographic input. With 0, only duplicates share a label.
+        metres for geographic input. With 0, only duplicates share a label. Rounding is
+        allowed for, so a grid with steps of 0.1 holds together at 0.1. By default it is three
+        times the points' spacing, and a warning says how much that is.
 
     Returns
     -------
@@ -34,7 +50,27 @@ def cluster(points: Any, gap: float) -> Ints:
     >>> oh.cluster([], gap=1)
     array([], dtype=int64)
     """
-    gap = distance(gap, "gap")
+    gap = None if gap is None else distance(gap, "gap")
     xy, _ = as_points(points)
     check_usable(xy)
+    if gap is None:
+        gap = choose_gap(xy)
+        warnings.warn(f"chose a gap of {gap:g} from the points' spacing", stacklevel=2)
+    largest = float(max(xy.max(initial=0), -xy.min(initial=0)))
+    gap += min(4 * EPSILON * max(largest, gap), _MOST_STRETCH * gap)
     return link_boxes(*cut_into_boxes(read_only(xy), gap), gap)
+
+
+def choose_gap(xy: Floats) -> float:
+    """A gap that holds objects together, to two digits; 0 for fewer than two distinct points.
+
+    It is judged around points, so the empty space between objects has no say.
+    """
+    points, _, _, _, scale, _ = arrange(read_only(xy))
+    if len(points) < 2:
+        return 0.0
+    spacings = probe_gaps(points, min(len(points), _PROBES))
+    spacings = spacings[np.isfinite(spacings)]
+    if len(spacings) == 0:  # No point is surrounded: they are very few, or along a line.
+        spacings = np.hypot(*np.diff(points, axis=0).T)
+    return float(f"{_GAP_IN_SPACINGS * np.median(spacings) * scale:.2g}")

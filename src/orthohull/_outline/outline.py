@@ -1,9 +1,11 @@
 """The right-angled outline of one object."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from shapely import MultiPolygon, Polygon
 
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
@@ -34,6 +36,10 @@ class Outline(Drawable):
         The one given or chosen. No point lies further outside than this.
     n_points : int
         The number of input points, duplicates included.
+    directions : tuple of float
+        The lines that walls run along, in degrees from `angle`, within [0, 180).
+    is_cut : bool
+        Whether the edge of `extent` cuts the object.
     """
 
     angle: float
@@ -42,6 +48,8 @@ class Outline(Drawable):
     fit: float
     tolerance: float
     n_points: int
+    directions: tuple[float, ...]
+    is_cut: bool
     _traced: Traced
     _backdrop: Floats
 
@@ -77,7 +85,16 @@ class Outline(Drawable):
         return self._traced.geometries()[0]
 
 
-def outline(points: Any, tolerance: float | None = None, angle: float | None = None) -> Outline:
+def outline(
+    points: Any,
+    tolerance: float | None = None,
+    angle: float | None = None,
+    directions: int | Sequence[float] | Literal["auto"] = 2,
+    *,
+    min_hole: float | None = None,
+    ground: Any = None,
+    extent: Polygon | MultiPolygon | None = None,
+) -> Outline:
     """A tidy right-angled polygon around points that fill a shape, such as a roof.
 
     Unlike a hull, it follows bays and courtyards, and passes over gaps in the sampling.
@@ -91,6 +108,18 @@ def outline(points: Any, tolerance: float | None = None, angle: float | None = N
         the points, or in metres for geographic input. By default three times their spacing.
     angle : float, optional
         The direction of the walls, in degrees counterclockwise. By default it is estimated.
+    directions : int, sequence of float or "auto"
+        The lines that walls may run along, counted from `angle`, as for `hull`: 2 gives right
+        angles and 4 adds diagonals. "auto" finds the object's own.
+    min_hole : float, optional
+        Holes of less area are filled.
+    ground : points, optional
+        Where the scanner saw the ground, in the coordinates of `points`. A hole or a slot without
+        any is a scan shadow, and is filled. Only those within the points' convex hull matter.
+    extent : Polygon or MultiPolygon, optional
+        The area that the data covers, in the coordinates of `points`. Where its edge cuts the
+        object, the outline follows it, whatever the directions. It matters only within three
+        spacings of the points.
 
     Returns
     -------
@@ -107,7 +136,7 @@ def outline(points: Any, tolerance: float | None = None, angle: float | None = N
     >>> oh.outline([]).geometry.is_empty
     True
     """
-    settings = as_settings(tolerance, angle)
+    settings = as_settings(tolerance, angle, directions, min_hole)
     xy, plane = as_points(points)
     check_usable(xy)
     return Outline(trace(xy.copy(), np.array([0, len(xy)]), settings), xy, plane)

@@ -7,10 +7,11 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from orthohull._errors import InputError
 from orthohull._inputs.arguments import distance, finite_number
 from orthohull._outline.kernels import pipeline
 from orthohull._outline.kernels.starting import starting_angles
-from orthohull._points.directions import as_directions
+from orthohull._points.directions import Directions, as_directions
 from orthohull._sweep.objectives import COUNT_OBJECTIVES
 from orthohull._types import Floats, Ints
 
@@ -22,6 +23,8 @@ class Settings(NamedTuple):
 
     tolerance: float | None
     angle: float | None
+    directions: Directions | None
+    min_hole: float
 
 
 class Traced(NamedTuple):
@@ -38,6 +41,8 @@ class Traced(NamedTuple):
             "n_corners": np.where(self._sizes >= _LEAST_CORNERS, self._sizes, 0),
             "fit": self.summaries[:, pipeline.FIT].copy(),
             "tolerance": self.summaries[:, pipeline.TOLERANCE].copy(),
+            "is_cut": np.zeros(len(self.summaries), bool),
+            "directions": np.fromiter(((0.0, 90.0) for _ in self.summaries), object),
         }
 
     def geometries(self) -> NDArray[Any]:
@@ -61,10 +66,16 @@ class Traced(NamedTuple):
         return self.summaries[:, pipeline.N_VERTICES].astype(np.int64)
 
 
-def as_settings(tolerance: Any, angle: Any) -> Settings:
+def as_settings(tolerance: Any, angle: Any, directions: Any, min_hole: Any) -> Settings:
+    if isinstance(directions, str) and directions != "auto":
+        raise InputError(
+            f'directions must be "auto", a number of lines or a list of degrees, not {directions!r}'
+        )
     return Settings(
         None if tolerance is None else distance(tolerance, "tolerance"),
         None if angle is None else finite_number(angle, "angle"),
+        None if isinstance(directions, str) else as_directions(directions),
+        0.0 if min_hole is None else distance(min_hole, "min_hole"),
     )
 
 

@@ -1,15 +1,17 @@
 """The outlines of many objects."""
 
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from shapely import MultiPolygon, Polygon
 
 from orthohull._outline.shapes import Traced, as_settings, trace
 from orthohull._points.groups import Groups, as_groups
 from orthohull._results.table import Table
-from orthohull._types import Floats, Ints
+from orthohull._types import Bools, Floats, Ints
 
 
 class OutlineTable(Table):
@@ -18,7 +20,7 @@ class OutlineTable(Table):
     Attributes
     ----------
     keys : array
-    angle, area, n_corners, fit, tolerance, n_points, geometry : array
+    angle, area, n_corners, fit, tolerance, n_points, directions, is_cut, geometry : array
         As in `Outline`.
     """
 
@@ -27,6 +29,8 @@ class OutlineTable(Table):
     n_corners: Ints
     fit: Floats
     tolerance: Floats
+    directions: NDArray[np.object_]
+    is_cut: Bools
     _traced: Traced
     _FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
 
@@ -40,7 +44,15 @@ class OutlineTable(Table):
 
 
 def outlines(
-    points: Any, groups: Any, tolerance: float | None = None, angle: float | None = None
+    points: Any,
+    groups: Any,
+    tolerance: float | None = None,
+    angle: float | None = None,
+    directions: int | Sequence[float] | Literal["auto"] = 2,
+    *,
+    min_hole: float | None = None,
+    ground: Any = None,
+    extent: Polygon | MultiPolygon | None = None,
 ) -> OutlineTable:
     """The `outline` of each group of points, computed on several threads.
 
@@ -52,6 +64,8 @@ def outlines(
         A key for each point, numbers or text in any order, or the name of a column of `points`.
     tolerance, angle : float, optional
         As for `outline`. By default each group gets its own.
+    directions, min_hole, ground, extent
+        As for `outline`.
 
     Returns
     -------
@@ -65,7 +79,7 @@ def outlines(
     >>> table.area, table.n_corners
     (array([200., 361.]), array([4, 4]))
     """
-    settings = as_settings(tolerance, angle)
+    settings = as_settings(tolerance, angle, directions, min_hole)
     split = as_groups(points, groups)
     parts = split.in_batches(lambda batch: trace(split.xy, split.starts_of(batch), settings))
     return OutlineTable(split, Traced(*map(np.concatenate, zip(*parts, strict=True))))

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import stagger
-from orthohull._compiled.marking import helper, inline
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.sorting import sorting_order
 from orthohull._types import Floats
 
@@ -50,6 +50,16 @@ def _emptiest_cone(points: Floats, probe: int) -> float:
         if widest == math.inf:
             break
     return widest
+
+
+@kernel(plain_us=lambda points, n_probes: 3 * n_probes * math.sqrt(len(points)))
+def probe_gaps(points: Floats, n_probes: int) -> Floats:
+    """The spacing that each of some evenly spread probes finds; infinite at the edge."""
+    spacings = np.empty(n_probes, np.float64)
+    for number in range(n_probes):
+        probe = int((number + stagger(number)) * len(points) / n_probes)
+        spacings[number] = math.sqrt(_emptiest_cone(points, probe) / _MEDIAN)
+    return spacings
 
 
 @helper

@@ -1,33 +1,57 @@
 """Outputs appear together and whole, or not at all, and never in place of an input."""
 
+import glob
 import os
 import signal
 import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from orthohull._errors import InputError
 
 # The files that go with a Shapefile. Left over from an older one, they would describe that.
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
+_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
+# What SQLite keeps beside a GeoPackage that is open, and would apply to a new one of that name.
+_JOURNALS = ("-wal", "-shm", "-journal")
+# The endings of the files that only describe another.
+SIDE_SUFFIXES = (
+    *_SHAPEFILE_PARTS,
+    *_JOURNALS,
+    *(".csvt", ".lax", ".lasx", ".aux.xml", ".xml", ".qml", ".qmd", ".tfw", ".ovr", ".crc"),
+)
+# A .prj says nothing about files with these endings.
+_WITHOUT_PRJ = (
+    *SIDE_SUFFIXES,
+    *(".gpkg", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".zip"),
+    *(".png", ".svg", ".pdf", ".html", ".qgz", ".qgs", ".md", ".log", ".py"),
+)
 
 
 def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     """Refuse paths that cannot or must not be written, before any time goes into the job."""
-    sources = [part for path in inputs for part in _with_parts(path)]
-    taken = {_identity(path) for path in sources} - {None}
+    taken = {_identity(path) for path in inputs} - {None} if outputs else set()
     for number, path in enumerate(outputs):
-        if any(_identity(part) in taken for part in _with_parts(path)):
+        with _blaming(path), _folder_beside(path) as folder:
+            target = path.resolve()
+            for part in (target, *_parts(target)):
+                Path(folder, part.name).touch()  # Only the file system knows what names it takes.
+        # Whether a shared .prj can stay as it is shows only once the CRS is known.
+        touched = [target, *(part for part in _parts(target) if part.suffix.lower() != ".prj")]
+        if any(_identity(part) in taken for part in touched):
             raise InputError(f"{path}: this would overwrite an input; choose another name")
-        if path.resolve() in (other.resolve() for other in outputs[:number]):
+        if target in (other.resolve() for other in outputs[:number]):
             raise InputError(f"{path} is given twice as an output")
-        if path.exists() and not (path.is_file() and os.access(path, os.W_OK)):
-            raise InputError(f"cannot write {path}: it is a folder, a device or read-only")
-        with _blaming(path), _folder_beside(path):
-            pass
+        for part in filter(Path.exists, touched):
+            if not (part.is_file() and os.access(part, os.W_OK)):
+                shown = path if part == target else part
+                raise InputError(f"cannot write {shown}: it is a folder, a device or read-only")
+            if part.suffix.lower() == ".dbf" and not _was_written_before(target):
+                raise InputError(f"{path}: this would overwrite {part.name}; choose another name")
+        with _blaming(path):
+            _check_not_open(target)
 
 
 def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
@@ -40,52 +64,98 @@ def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
                 folder = Path(folders.enter_context(_folder_beside(target)))
                 write(folder / target.name)
                 moves |= {target.with_name(made.name): made for made in folder.iterdir()}
-        stale = {part for path in writers for part in _leftovers(path.resolve())} - moves.keys()
-        for target in [target for target in moves if _is_anothers(target, writers)]:
-            _check_same_crs(moves.pop(target), target)
+        targets = [path.resolve() for path in writers]
+        stale = {part for target in targets for part in _parts(target)} - moves.keys()
+        shared = set()
+        for path, target in zip(writers, targets, strict=True):
+            with _blaming(path):
+                _check_not_open(target)
+                shared |= _shared_prj(target, moves.get(target.with_suffix(".prj")), targets)
         for target in moves:
             if target.is_dir():
                 raise InputError(f"cannot write {target}: it is a folder")
         with _uninterrupted():
-            for target, made in moves.items():
+            # First, since some file systems take a.PRJ for a.prj.
+            for part in filter(Path.is_file, stale - shared):
+                with _blaming(part):
+                    part.unlink()
+            for target in [target for target in moves if target not in shared]:
                 with _blaming(target):
-                    made.replace(target)
-            for part in stale:
-                part.unlink(missing_ok=True)
+                    moves[target].replace(target)
 
 
-def _with_parts(path: Path) -> list[Path]:
-    parts = _SHAPEFILE_PARTS if path.suffix.lower() == ".shp" else ()
-    return [path, *(path.with_suffix(suffix) for suffix in parts)]
+def prj_beside(path: Path) -> Path | None:
+    """The file that holds the CRS of a.csv or a.csv.gz, if there is one."""
+    plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
+    names = (file.with_suffix(suffix) for file in (plain, path) for suffix in (".prj", ".PRJ"))
+    return next(filter(os.path.isfile, names), None)
 
 
-def _leftovers(path: Path) -> list[Path]:
-    if path.suffix.lower() == ".csv" and not path.with_suffix(".shp").exists():
-        return [path.with_suffix(".prj")]
-    return _with_parts(path)[1:]
+def _parts(path: Path) -> list[Path]:
+    """The side files that writing a path replaces or removes."""
+    suffix = path.suffix.lower()
+    if suffix == ".gpkg":
+        return [path.with_name(path.name + ending) for ending in _JOURNALS]
+    parts = {".shp": _SHAPEFILE_PARTS, ".csv": (".prj",)}.get(suffix, ())
+    return [path.with_suffix(form) for part in parts for form in (part, part.upper())]
 
 
-def _is_anothers(target: Path, outputs: Mapping[Path, object]) -> bool:
-    """Whether this is a CSV's .prj that has the name of the .prj of a Shapefile which stays."""
-    shapefile = target.with_suffix(".shp")
-    return (
-        target.suffix == ".prj"
-        and shapefile.exists()
-        and shapefile not in (path.resolve() for path in outputs)
-    )
+def _was_written_before(path: Path) -> bool:
+    return path.exists() or (path.suffix.lower() == ".shp" and path.with_suffix(".shx").exists())
 
 
-def _check_same_crs(made: Path, existing: Path) -> None:
-    from orthohull._inputs.crs import as_crs, same_crs
+def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set[Path]:
+    """The names of an output's .prj, if that must stay as it is because it is not ours alone."""
+    names = {part for part in _parts(target) if part.suffix.lower() == ".prj"}
+    if not names:
+        return set()
+    namesakes = [target.with_suffix(""), *target.parent.glob(f"{glob.escape(target.stem)}.*")]
+    owners = [
+        path
+        for path in sorted(namesakes)
+        if path.is_file() and path not in outputs and not path.name.lower().endswith(_WITHOUT_PRJ)
+        if target.stem in (path.stem, Path(path.name.removesuffix(".gz")).stem)
+    ]
+    existing = prj_beside(target)
+    if existing is None:
+        # A table without a .prj loses nothing by getting one. A Shapefile would be moved.
+        owners = [path for path in owners if path.suffix.lower() == ".shp"]
+        if made is None or not owners:
+            return set()
+    elif not owners and any(_was_written_before(o) for o in outputs if existing in _parts(o)):
+        return set()
+    elif made is not None and _same_crs(made, existing):
+        return names
+    prj = (existing or target.with_suffix(".prj")).name
+    whose = "is there already"
+    if owners:
+        kind = "the Shapefile " * (owners[0].suffix.lower() == ".shp")
+        whose = f"is also that of {kind}{owners[0].name}"
+    raise InputError(f"{prj} {whose}, and the result's CRS is another; choose another name")
 
-    ours, theirs = (
-        as_crs(path.read_text()) if path.exists() else None for path in (made, existing)
-    )
-    if ours is None or theirs is None or not same_crs(ours, theirs):
-        raise InputError(
-            f"the CSV's CRS belongs in {existing}, where it would change that of the Shapefile "
-            "beside it; choose another name"
-        )
+
+def _same_crs(made: Path, existing: Path) -> bool:
+    from orthohull._inputs.crs import read_prj, same_crs
+
+    try:
+        return same_crs(read_prj(made), read_prj(existing))
+    except InputError:
+        return False
+
+
+def _check_not_open(path: Path) -> None:
+    """A program that has a GeoPackage open would write its journal into the new one."""
+    journals = [path.with_name(path.name + ending) for ending in ("-wal", "-journal")]
+    if path.suffix.lower() != ".gpkg" or not path.exists() or not any(map(Path.exists, journals)):
+        return
+    import sqlite3
+
+    # The last connection to close clears away the journal, also one that a crash has left.
+    with suppress(sqlite3.Error), closing(sqlite3.connect(path, timeout=0)) as database:
+        database.execute("SELECT count(*) FROM sqlite_master").fetchall()
+    wal, journal = journals
+    if wal.exists() or (journal.exists() and journal.stat().st_size):
+        raise InputError("another program has it open; close it there, or choose another name")
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
@@ -97,7 +167,11 @@ def _identity(path: Path) -> tuple[int, int] | None:
 
 
 def _folder_beside(path: Path) -> "tempfile.TemporaryDirectory[str]":
-    return tempfile.TemporaryDirectory(prefix=".orthohull-", dir=path.resolve().parent)
+    try:
+        parent = path.resolve().parent
+    except (RuntimeError, ValueError) as error:  # A loop of links, or a NUL in the name.
+        raise InputError(str(error)) from error
+    return tempfile.TemporaryDirectory(prefix=".orthohull-", dir=parent)
 
 
 @contextmanager

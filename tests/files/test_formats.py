@@ -143,7 +143,6 @@ def test_classes_select_points_and_rows_stay_true(folder):
         ("a.gpkg", {"spacing": 0}, "above 0"),
         ("a.parquet", {"columns": "z"}, "no column 'z'"),
         ("missing.csv", {}, "missing.csv: No such file"),
-        (".", {}, "a folder"),
         ("a.dbf", {}, "give the .shp"),
     ],
 )

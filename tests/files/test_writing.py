@@ -97,7 +97,7 @@ def test_a_csv_leaves_a_shapefiles_crs_alone(tmp_path):
     write(tmp_path / "a.shp", features(PIECES, crs=28992))
     before = (tmp_path / "a.prj").read_bytes()
     write(tmp_path / "a.csv", features(PIECES, crs=28992))
-    with pytest.raises(InputError, match="Shapefile beside it"):
+    with pytest.raises(InputError, match=r"also that of the Shapefile a\.shp"):
         write(tmp_path / "a.csv", features(PIECES, crs=2154))
     assert (tmp_path / "a.prj").read_bytes() == before
 

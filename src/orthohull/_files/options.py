@@ -18,6 +18,7 @@ class ReadOptions:
     planar: bool = False
     layer: str | None = None
     classes: tuple[int, ...] = ()
+    keep_withheld: bool = False
     spacing: float | None = None
     vertices_only: bool = False
     skip_invalid: bool = False

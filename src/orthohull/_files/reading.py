@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from orthohull._files.chunks import Chunk
+from orthohull._files.finding import find_files
 from orthohull._files.options import ReadOptions
 from orthohull._files.survey import Survey
 from orthohull._inputs.point_cloud import PointCloud
@@ -32,6 +33,7 @@ def read_points(
     delimiter: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    keep_withheld: bool = False,
 ) -> PointCloud:
     """Read points from a file, or from several files as one cloud.
 
@@ -41,7 +43,7 @@ def read_points(
     Parameters
     ----------
     path : path or iterable of paths
-        ``"-"`` is standard input.
+        Files, folders, or patterns such as ``"tiles/**/*.laz"``. ``"-"`` is standard input.
     x, y : str or int, optional
         The coordinate columns of a table, by name or by number from 1. By default they are found
         by their usual names: x and y, easting and northing, lon and lat.
@@ -64,6 +66,8 @@ def read_points(
         Skip rows without usable coordinates, and warn how many there were.
     delimiter, decimal, encoding : str, optional
         The form of a text file, where it cannot be told from the file.
+    keep_withheld : bool
+        Keep the LAS points that are marked as withheld, which means deleted.
 
     Returns
     -------
@@ -112,11 +116,13 @@ def read_points(
         delimiter=delimiter,
         decimal=decimal,
         encoding=encoding,
+        keep_withheld=keep_withheld,
     )
     paths = [path] if isinstance(path, str | os.PathLike) else path
-    with Survey([Path(each) for each in paths], options) as survey:
+    found = find_files(map(Path, paths))
+    with Survey(found.paths, options) as survey:
         cloud = cloud_of(survey.read_all(), survey)
-    for note in survey.notes:
+    for note in found.notes + survey.notes:
         warnings.warn(note, stacklevel=2)
     return cloud
 

@@ -49,8 +49,6 @@ def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None)
     path, title = Path(path), "a file of points"
     name = name or str(path)
     try:
-        if path.is_dir():
-            raise InputError("this is a folder; give the files in it")
         kind = detect_format(path, options)
         title = _FORMATS[kind].title
         _check_selectors(_FORMATS[kind], options)
@@ -77,11 +75,7 @@ def is_stream(path: Path) -> bool:
 
 
 @contextmanager
-def rereadable(path: Path) -> Iterator[Path]:
-    """The path itself, or a temporary copy of a stream."""
-    if not is_stream(path):
-        yield path
-        return
+def copy_of_stream(path: Path) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="orthohull-") as folder, ExitStack() as files:
         copy = Path(folder, "input")
         source = sys.stdin.buffer if str(path) == "-" else files.enter_context(path.open("rb"))

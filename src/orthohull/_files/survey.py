@@ -9,7 +9,7 @@ from typing import NamedTuple, Self, TypeVar
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
-from orthohull._files.sources import read_chunks, rereadable
+from orthohull._files.sources import copy_of_stream, is_stream, read_chunks
 from orthohull._files.tally import Tally, receipt_of
 from orthohull._inputs.crs import as_crs
 
@@ -49,7 +49,7 @@ class Survey:
 
     def __enter__(self) -> Self:
         with ExitStack() as copies:
-            self._paths = [copies.enter_context(rereadable(path)) for path in self._paths]
+            self._paths = [copies.enter_context(copy_of_stream(path)) if is_stream(path) else path for path in self._paths]
             self._resources = copies.pop_all()
         return self
 

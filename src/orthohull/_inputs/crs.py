@@ -1,6 +1,8 @@
 """Coordinate reference systems. pyproj is imported only for input that has one."""
 
+import codecs
 import math
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +28,15 @@ def as_crs(value: object) -> "CRS | None":
         raise InputError(f"{str(value)[:60]!r} is not a known CRS; try EPSG:<number>") from error
     if crs.is_geocentric or len(crs.axis_info) < 2:
         raise InputError(f"the CRS {crs_label(crs)} has no horizontal x and y")
+    return crs
+
+
+def read_prj(path: Path) -> "CRS":
+    """The CRS in a .prj file, which Windows may have saved in any encoding."""
+    data = path.read_bytes()
+    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    crs = as_crs(data.decode("utf-16" if wide else "utf-8-sig", "replace").strip("\0 \t\r\n"))
+    assert crs is not None
     return crs
 
 

@@ -19,7 +19,7 @@ MISTAKES = {
     "hull a.csv --shape round": "'polygons'",
     "hull missing.csv": "missing.csv: No such file",
     "hull a.csv missing.csv": "missing.csv: No such file",
-    "hull .": "folder",
+    "hull *.laz": "no file matches",
     "hull a.csv --x x": "both --x and --y",
     "hull a.csv --x u --y v": "'u'",
     "hull a.csv --by lot": "no column 'lot'",

@@ -29,7 +29,7 @@ class Flags:
         list[Path] | None,
         typer.Argument(
             metavar="FILE",
-            help="Files that form one cloud. With - or none, standard input.",
+            help="Files, folders or patterns: one cloud. With - or none, standard input.",
             show_default=False,
             readable=False,
         ),
@@ -84,6 +84,9 @@ class Flags:
         list[str] | None,
         _flag(_INPUT, "--class", value="CODES", help="Keep these LAS classes, as in 6 or 6,17."),
     ] = None
+    keep_withheld: Annotated[
+        bool, _flag(_INPUT, "--keep-withheld", help="Keep LAS points that are marked as deleted.")
+    ] = False
     layer: Annotated[
         str | None,
         _flag(_INPUT, "--layer", value="NAME", help="A GeoPackage's layer or a workbook's sheet."),

@@ -53,6 +53,7 @@ def read_options(flags: Flags, needs_filling: bool) -> ReadOptions:
         planar=flags.planar,
         layer=flags.layer,
         classes=classes,
+        keep_withheld=flags.keep_withheld,
         spacing=flags.spacing,
         vertices_only=flags.vertices_only,
         skip_invalid=flags.skip_invalid,

@@ -20,6 +20,7 @@ from orthohull._cli.sweeping import SweepJob
 from orthohull._cli.terminal import Progress, say
 from orthohull._compiled.threads import set_threads
 from orthohull._errors import InputError, require
+from orthohull._files.finding import find_files
 from orthohull._files.survey import Survey
 from orthohull._inputs.crs import area_stretch, crs_label
 from orthohull._points.directions import as_directions
@@ -34,22 +35,23 @@ _NOTABLE_STRETCH = 0.05
 
 
 def run_job(job: Job, flags: Flags) -> None:
-    files, outputs = flags.files or [Path("-")], flags.outputs or []
+    outputs = flags.outputs or []
     if not flags.files and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("give a FILE, or pipe points to standard input")
     events = [job.events] if isinstance(job, SweepJob) and job.events else []
     _check_flags(job, flags)
     check_formats(outputs, has_page=isinstance(job, SweepJob))
-    check_outputs([*outputs, *events], files)
+    found = find_files(flags.files or [Path("-")])
+    check_outputs([*outputs, *events], found.paths)
     if flags.threads is not None:
         set_threads(flags.threads)
     if not isinstance(job, OutlineJob):
         as_directions(job.directions)  # Refuse bad ones before reading.
 
-    with Progress() as progress, _survey(job, files, flags, progress) as survey:
+    with Progress() as progress, _survey(job, found.paths, flags, progress) as survey:
         report, writers = progress.wait_for(lambda: _compute(job, flags, survey))
     write_together(writers)
-    for note in survey.notes:
+    for note in found.notes + survey.notes:
         say(f"note: {note}")
     if flags.json:
         print(as_json(report), flush=True)

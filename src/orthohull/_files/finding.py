@@ -72,7 +72,7 @@ def _walk(folder: str) -> Iterator[str]:
         raise InputError(f"{error.filename}: {error.strerror}") from error
 
     entered = set()
-    for parent, folders, files in os.walk(folder, refuse, followlinks=True):
+    for parent, folders, files in os.walk(folder, onerror=refuse, followlinks=True):
         if (real := os.path.realpath(parent)) in entered:
             folders.clear()
             continue
@@ -153,15 +153,19 @@ def _without_side_files(files: list[str]) -> list[str]:
     """Alone, a side file stays, so that the reader can say what to give in its place."""
     main = [file for file in files if not file.lower().endswith(SIDE_SUFFIXES)]
     stems = {stem for file in main for stem in (file, os.path.splitext(file)[0])}
-    return [
-        file
-        for file in files
-        if not any(
-            file[: -len(suffix)] in stems
-            for suffix in SIDE_SUFFIXES
-            if file[-len(suffix) :].lower() == suffix
-        )
-    ] if len(main) < len(files) else files
+    return (
+        [
+            file
+            for file in files
+            if not any(
+                file[: -len(suffix)] in stems
+                for suffix in SIDE_SUFFIXES
+                if file[-len(suffix) :].lower() == suffix
+            )
+        ]
+        if len(main) < len(files)
+        else files
+    )
 
 
 def _passed_over(present: list[str], chosen: list[str]) -> list[str]:

@@ -49,7 +49,10 @@ class Survey:
 
     def __enter__(self) -> Self:
         with ExitStack() as copies:
-            self._paths = [copies.enter_context(copy_of_stream(path)) if is_stream(path) else path for path in self._paths]
+            self._paths = [
+                copies.enter_context(copy_of_stream(path)) if is_stream(path) else path
+                for path in self._paths
+            ]
             self._resources = copies.pop_all()
         return self
 

@@ -29,7 +29,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
 
         done = 0
         for points in file.chunk_iterator(CHUNK_ROWS):
-            chunk = _chunk(points, wanted, options.classes)
+            chunk = _chunk(points, wanted, options)
             chunk = replace(
                 chunk, crs=crs, notes=notes, progress=(done + len(points)) / header.point_count
             )
@@ -39,12 +39,16 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
             raise InputError(f"the file is cut short: it has {done} of {header.point_count} points")
 
 
-def _chunk(points: Any, wanted: dict[str, str], classes: tuple[int, ...]) -> Chunk:
+def _chunk(points: Any, wanted: dict[str, str], options: ReadOptions) -> Chunk:
+    classes = options.classes
     rows, present = None, frozenset[int]()
     if classes:
         codes = np.asarray(points.classification)
         rows = np.flatnonzero(np.isin(codes, classes))
         present = frozenset(np.flatnonzero(np.bincount(codes)).tolist())
+    withheld = np.asarray(points.withheld, bool)
+    if not options.keep_withheld and withheld.any():
+        rows = np.flatnonzero(~withheld) if rows is None else rows[~withheld[rows]]
 
     def column(name: str) -> Any:
         values = np.asarray(points[name])

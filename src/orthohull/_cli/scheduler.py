@@ -60,7 +60,7 @@ class ClusterSurvey(Survey):
         keys = [f"read-{run}-{number}" for number in range(len(self.names))]
         reads = [
             read(path.absolute(), number, self.names[number], dask_key_name=keys[number])
-            for number, path in enumerate(self._paths)
+            for number, path in enumerate(self.paths)
         ]
         receipts, outcomes = zip(*reads, strict=True)
         try:
@@ -106,7 +106,7 @@ class ClusterSurvey(Survey):
                 for receipt in arrived.pop(due):
                     self.tally.add(due, receipt)
                 due += 1
-            self._on_progress(due / len(futures), self.tally.n_points)
+            self.on_progress(due / len(futures), self.tally.n_points)
 
 
 def _version() -> str:

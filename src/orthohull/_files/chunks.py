@@ -48,6 +48,13 @@ class Chunk:
     classes: frozenset[int] = frozenset()
     # Whether the attributes are cells of text, whose types are not known yet.
     untyped: bool = False
+    # Each point's height, from LAS or from 3-D geometry.
+    z: Floats | None = None
+    # Of LAS: the ground and water that was not selected, and the bounds of all the points.
+    ground: Floats | None = None
+    box: Floats | None = None
+    # The geometry of each row, in place of points. The attributes are then those of the rows.
+    shapes: NDArray[np.object_] | None = None
 
     def row_numbers(self, first_row: int) -> Ints:
         """Each point's row, if the chunk starts at `first_row`."""
@@ -57,6 +64,7 @@ class Chunk:
         return replace(
             self,
             xy=self.xy[positions],
+            z=None if self.z is None else self.z[positions],
             attributes={name: column.take(positions) for name, column in self.attributes.items()},
             rows=positions if self.rows is None else self.rows[positions],
         )
@@ -118,6 +126,13 @@ def chunks_of_shapes(
     )
     valid = _valid(faults, options, first_row + np.arange(len(shapes)))
 
+    if options.with_shapes:
+        kept = np.flatnonzero(valid)
+        cells = {name: column.take(kept) for name, column in whole.attributes.items()}
+        n_skipped = len(shapes) - len(kept)
+        yield replace(whole, shapes=shapes[kept], attributes=cells, rows=kept, n_skipped=n_skipped)
+        return
+    has_z = options.with_z and bool(shapely.has_z(shapes).any())
     if options.needs_filling and has_edges(shapes):
         whole = replace(whole, notes=(*whole.notes, _HOLLOW_NOTE))
 
@@ -127,11 +142,12 @@ def chunks_of_shapes(
         part = valid[start : start + step]
         kept = np.flatnonzero(part)
         crs = None if options.planar else whole.crs
-        xy, owners = sample_geometries(shapes[start + kept], crs, spacing)
+        xy, owners = sample_geometries(shapes[start + kept], crs, spacing, has_z)
         rows = kept[owners]
         yield replace(
             whole,
-            xy=xy,
+            xy=np.ascontiguousarray(xy[:, :2]),
+            z=xy[:, 2] if has_z else None,
             n_rows=len(part),
             attributes={name: cells.take(start + rows) for name, cells in whole.attributes.items()},
             rows=rows,

@@ -5,7 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from orthohull._errors import InputError
-from orthohull._inputs.columns import find_column
+from orthohull._inputs.columns import find_column, find_z
+
+# The attribute that holds a table's column of heights, whatever its name.
+Z_COLUMN = "(z)"
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class ReadOptions:
     threads: int | None = None
     # Whether the job expects points that fill a shape, which samples of edges do not.
     needs_filling: bool = False
+    # Whether to fill `Chunk.z` or `Z_COLUMN`, `Chunk.ground` and `Chunk.box`, and `Chunk.shapes`.
+    with_z: bool = False
+    with_ground: bool = False
+    with_shapes: bool = False
 
     def __post_init__(self) -> None:
         if (self.x is None) != (self.y is None):
@@ -59,7 +66,9 @@ class ReadOptions:
         """The attributes wanted of a table, with their positions. `used` holds the coordinates."""
         wanted = self.columns if self.key is None else (self.key,)
         if wanted is not None:
-            return {name: find_column(names, name) for name in wanted}
+            z = find_z(names, used) if self.with_z else None
+            heights = {} if z is None else {Z_COLUMN: z}
+            return {name: find_column(names, name) for name in wanted} | heights
         found: dict[str, int] = {}
         for position, name in enumerate(names):
             if position not in used:

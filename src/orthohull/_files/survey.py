@@ -43,15 +43,15 @@ class Survey:
         self.names = ["standard input" if str(path) == "-" else str(path) for path in paths]
         self.tally = Tally(self.names, options)
         self.notes: list[str] = []
-        self._paths = list(paths)
-        self._on_progress = on_progress
+        self.paths = list(paths)
+        self.on_progress = on_progress
         self._resources = ExitStack()
 
     def __enter__(self) -> Self:
         with ExitStack() as copies:
-            self._paths = [
+            self.paths = [
                 copies.enter_context(copy_of_stream(path)) if is_stream(path) else path
-                for path in self._paths
+                for path in self.paths
             ]
             self._resources = copies.pop_all()
         return self
@@ -68,13 +68,13 @@ class Survey:
         """
         self.tally = Tally(self.names, self.options)
         # A missing file should not come to light after an hour's reading.
-        ends = [0, *accumulate(map(_size, self._paths, self.names))]
+        ends = [0, *accumulate(map(_size, self.paths, self.names))]
 
         def chunks(number: int) -> Iterator[Chunk]:
-            for chunk in read_chunks(self._paths[number], self.options, self.names[number]):
+            for chunk in read_chunks(self.paths[number], self.options, self.names[number]):
                 self.tally.add(number, receipt_of(chunk))
                 done = ends[number] + chunk.progress * (ends[number + 1] - ends[number])
-                self._on_progress(done / ends[-1], self.tally.n_points)
+                self.on_progress(done / ends[-1], self.tally.n_points)
                 yield chunk
 
         outcome = merge(work(OpenFile(n, name, chunks(n))) for n, name in enumerate(self.names))

@@ -19,6 +19,7 @@ _GEOGRAPHIC = (
 )
 _INITIALS = ({"e"}, {"n"})
 _PAIRS = (_PLAIN, _GRID, _GEOGRAPHIC, _INITIALS)
+_HEIGHTS = ({"z"}, {"elevation", "elev", "altitude"})
 
 # Words that may stand beside a spelling, as in POINT_X, xcoord, decimalLatitude or easting_m.
 _BEFORE = "point|pos|position|coord|coordinate|centroid|center|centre|utm|gps|geo|decimal|location"
@@ -75,6 +76,14 @@ def find_column(names: Sequence[str], wanted: str) -> int:
     if wanted.isdecimal() and 1 <= int(wanted) <= len(names):
         return int(wanted) - 1
     raise InputError(f"there is no column {wanted!r}; the columns are {listing(names)}")
+
+
+def find_z(names: Sequence[str], used: Sequence[int]) -> int | None:
+    """The column of heights, if there is just one. `used` holds the coordinates."""
+    if tuple(used) == (0, 1) and len(names) == 3 and names[2].removeprefix("column_").isdecimal():
+        return 2
+    found = next(filter(None, (_matches(names, spellings) for spellings in _HEIGHTS)), [])
+    return found[0] if len(found) == 1 and found[0] not in used else None
 
 
 def names_an_axis(name: str) -> bool:

@@ -22,19 +22,22 @@ _Type = shapely.GeometryType
 
 
 def sample_geometries(
-    geometries: NDArray[Any], crs: "CRS | None" = None, spacing: float | None = None
+    geometries: NDArray[Any],
+    crs: "CRS | None" = None,
+    spacing: float | None = None,
+    include_z: bool = False,
 ) -> tuple[Floats, Ints]:
     """The points that stand for the geometries, and the position of each one's geometry.
 
     `spacing` is in the CRS's unit, or in metres if that is geographic. Infinity leaves only the
-    vertices.
+    vertices. `include_z` adds a third column, which is NaN where there is no z.
     """
     paths, owners = _paths(geometries)
-    xy, path = shapely.get_coordinates(paths, return_index=True)
+    xy, path = shapely.get_coordinates(paths, include_z=include_z, return_index=True)
     owners = owners[path]
     if len(xy) == len(paths) and shapely.length(paths).sum() == 0:
         return xy, owners
-    finite = np.isfinite(xy).all(axis=1)
+    finite = np.isfinite(xy[:, :2]).all(axis=1)
     if not finite.all():
         raise InputError(f"row {owners[np.argmin(finite)]}: a coordinate is NaN or infinite")
 

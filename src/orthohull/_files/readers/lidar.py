@@ -9,8 +9,11 @@ import numpy as np
 
 from orthohull._errors import InputError, require
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, settle_crs, without_invalid
-from orthohull._files.options import ReadOptions
+from orthohull._files.options import Z_COLUMN, ReadOptions
 from orthohull._inputs.crs import as_crs
+
+# Ground and water.
+_GROUND_CLASSES = (2, 9)
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
@@ -26,6 +29,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         # The lower-case x, y and z are the stored integers, scaled.
         names = [n.lower() if n in "XYZ" else n for n in header.point_format.dimension_names]
         wanted = {name: names[i] for name, i in options.attributes(names, (0, 1)).items()}
+        wanted.pop(Z_COLUMN, None)  # `Chunk.z` needs no Arrow.
 
         done = 0
         for points in file.chunk_iterator(CHUNK_ROWS):
@@ -62,7 +66,15 @@ def _chunk(points: Any, wanted: dict[str, str], options: ReadOptions) -> Chunk:
             values = np.ascontiguousarray(column(dimension))
             attributes[name] = pa.array(values if values.ndim == 1 else values.tolist())
     xy = np.column_stack([column("x"), column("y")])
-    return Chunk(xy, len(points), attributes, rows=rows, classes=present)
+    z = column("z") if options.with_z else None
+    chunk = Chunk(xy, len(points), attributes, rows=rows, classes=present, z=z)
+    if not options.with_ground:
+        return chunk
+    x, y = np.asarray(points.x), np.asarray(points.y)
+    others = [code for code in _GROUND_CLASSES if classes and code not in classes]
+    is_ground = np.isin(points.classification, others) & (options.keep_withheld | ~withheld)
+    box = np.array([x.min(), y.min(), x.max(), y.max()])
+    return replace(chunk, ground=np.column_stack([x[is_ground], y[is_ground]]), box=box)
 
 
 def _check_size(path: Path, header: Any) -> None:

@@ -31,7 +31,11 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         names = list(info["fields"])
         wanted = {name: names[position] for name, position in options.attributes(names).items()}
         meta, _, wkb, fields = pyogrio.raw.read(
-            path, **where, columns=list(wanted.values()), force_2d=True, datetime_as_string=True
+            path,
+            **where,
+            columns=list(wanted.values()),
+            force_2d=not options.with_z,
+            datetime_as_string=True,
         )
     notes = tuple(str(c.message) for c in complaints if c.category is RuntimeWarning)[:3]
     if len(wkb) < info["features"]:

@@ -12,6 +12,10 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed. The message gives the command that installs it."""
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
 def require(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional module, or say which extra brings it."""
     try:

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import orthohull
-from orthohull._cli.flags import Flags, with_flags
+from orthohull._cli.flags import Flags, Help, with_flags
 from orthohull._sweep.objectives import OBJECTIVES
 
 
@@ -18,12 +18,12 @@ def _examples(*lines: str) -> str:
 app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["--help", "-h"]},
+    context_settings={"help_option_names": []},
     epilog=_examples(
         "best points.csv",
         "hull points.csv --angle 30 -o hull.geojson -o hull.png",
         "sweep points.csv -o turn.html",
-        "outline tile.laz --class 6 --cluster 1 -o buildings.gpkg",
+        "outline tiles/ --class 6 --cluster auto -o buildings.gpkg",
     ),
 )
 
@@ -54,6 +54,7 @@ def _program(
             help="Show the version.",
         ),
     ] = False,
+    help: Help = False,
 ) -> None:
     """Rectilinear convex hulls of points. Angles are degrees, counterclockwise from +x (east)."""
 
@@ -128,7 +129,8 @@ def sweep(
 
 @app.command(
     epilog=_examples(
-        "outline tile.laz --class 6 --cluster 1 -o buildings.gpkg -o buildings.png",
+        "outline *.laz --class 6 --cluster auto --directions auto --share-walls -o town.gpkg",
+        "outline tiles/ --class 6 --within parcels.gpkg --offset -0.3 -o houses.gpkg",
         "outline town.csv --by building --tolerance 0.5",
     )
 )
@@ -146,20 +148,51 @@ def outline(
         float | None,
         typer.Option(metavar="DEGREES", help="The walls' angle. By default, it is found."),
     ] = None,
+    directions: Annotated[
+        str,
+        typer.Option(
+            metavar="K|A,B,...|auto",
+            help="The walls' directions: 2 for right angles, 4 for 45° too, angles as in 0,35, "
+            "or auto for each building's own.",
+        ),
+    ] = "2",
+    min_hole: Annotated[
+        float | None, typer.Option(metavar="AREA", help="Fill smaller holes.")
+    ] = None,
+    offset: Annotated[
+        float, typer.Option(metavar="LENGTH", help="Move the walls out, or if negative, in.")
+    ] = 0.0,
+    share_walls: Annotated[
+        bool,
+        typer.Option(
+            "--share-walls", metavar=" ", help="Leave no overlap or sliver between neighbours."
+        ),
+    ] = False,
 ) -> None:
-    """A tidy right-angled polygon and its angle, as for a building."""
+    """A tidy polygon with few corners, as for a building. By default, it has right angles."""
     if tolerance is not None and not 0 <= tolerance < math.inf:
         raise typer.BadParameter(f"{tolerance} is not a length", param_hint="--tolerance")
-    from orthohull._cli.jobs import OutlineJob
+    if min_hole is not None and not 0 <= min_hole < math.inf:
+        raise typer.BadParameter(f"{min_hole} is not an area", param_hint="--min-hole")
+    from orthohull._cli.outlining import OutlineJob
     from orthohull._cli.running import run_job
+    from orthohull._survey.rows import Drawing
 
-    run_job(OutlineJob(tolerance, None if angle is None else _finite(angle)), flags)
+    drawing = Drawing(
+        tolerance,
+        None if angle is None else _finite(angle),
+        "auto" if directions == "auto" else _parse_directions(directions),
+        min_hole,
+        _finite(offset, "--offset"),
+        share_walls,
+    )
+    run_job(OutlineJob(drawing), flags)
 
 
-def _finite(angle: float) -> float:
-    if not math.isfinite(angle):
-        raise typer.BadParameter(f"{angle} is not a finite number", param_hint="--angle")
-    return angle
+def _finite(number: float, flag: str = "--angle") -> float:
+    if not math.isfinite(number):
+        raise typer.BadParameter(f"{number} is not a finite number", param_hint=flag)
+    return number
 
 
 def _parse_directions(text: str) -> int | list[float]:

@@ -19,21 +19,35 @@ class Shape(StrEnum):
     CONNECTED = "connected"
 
 
-def _flag(panel: str, *names: str, value: str = " ", help: str) -> Any:
+def _flag(panel: str, *names: str, value: str = " ", help: str) -> object:
     return typer.Option(*names, metavar=value, help=help, rich_help_panel=panel, show_default=False)
+
+
+def _print_help(context: typer.Context, asked: bool) -> None:
+    if asked:
+        print(context.get_help())
+        raise typer.Exit
+
+
+# Typer's own option, and its list of arguments, would show Python's types.
+Help = Annotated[
+    bool,
+    typer.Option(
+        "--help", "-h", metavar=" ", callback=_print_help, is_eager=True, help="Show this help."
+    ),
+]
+_ABOUT_FILES = (
+    "FILE is a file, a folder or a pattern, and all of them form one cloud. "
+    "With - or none, the points come from standard input."
+)
 
 
 @dataclass(frozen=True)
 class Flags:
     files: Annotated[
-        list[Path] | None,
-        typer.Argument(
-            metavar="FILE",
-            help="Files, folders or patterns: one cloud. With - or none, standard input.",
-            show_default=False,
-            readable=False,
-        ),
+        list[Path] | None, typer.Argument(metavar="FILE", readable=False, hidden=True)
     ] = None
+    help: Help = False
     outputs: Annotated[
         list[Path] | None,
         _flag(
@@ -63,8 +77,34 @@ class Flags:
         _flag(_GROUPS, "--by", value="COLUMN", help="One point set for each value of a column."),
     ] = None
     cluster: Annotated[
-        float | None,
-        _flag(_GROUPS, "--cluster", value="GAP", help="Join points at most GAP apart into sets."),
+        str | None,
+        _flag(
+            _GROUPS,
+            "--cluster",
+            value="GAP|auto",
+            help="Join points at most GAP apart into sets. With auto, it follows their spacing.",
+        ),
+    ] = None
+    within: Annotated[
+        Path | None,
+        _flag(
+            _GROUPS,
+            "--within",
+            value="PARCELS",
+            help="One set for each polygon of a layer; with --cluster, for each cluster in one.",
+        ),
+    ] = None
+    within_key: Annotated[
+        str | None,
+        _flag(
+            _GROUPS,
+            "--within-key",
+            value="COLUMN",
+            help="The parcels' column of keys. By default, their rows from 0.",
+        ),
+    ] = None
+    within_layer: Annotated[
+        str | None, _flag(_GROUPS, "--within-layer", value="NAME", help="The parcels' layer.")
     ] = None
     min_points: Annotated[
         int | None,
@@ -72,7 +112,8 @@ class Flags:
             _GROUPS,
             "--min-points",
             value="N",
-            help="Leave out smaller sets. By default none are, but outline --cluster takes 10.",
+            help="Leave out smaller sets. For outline with --cluster or --within the default "
+            "is 10, and otherwise 1.",
         ),
     ] = None
     x: Annotated[
@@ -142,6 +183,10 @@ class Flags:
         ),
     ] = None
 
+    @property
+    def is_grouped(self) -> bool:
+        return (self.by, self.cluster, self.within) != (None, None, None)
+
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer the fields of `Flags` in place of a command's first parameter."""
@@ -154,6 +199,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
         flags = Flags(**{name: values.pop(name) for name in shared})
         command(flags, **values)
 
+    gathered.__doc__ = f"{inspect.getdoc(command)}\n\n{_ABOUT_FILES}"
     gathered.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return gathered

@@ -1,26 +1,24 @@
-"""From files to the point sets of a job."""
+"""From the flags and the files to the point sets of a job."""
 
-from itertools import accumulate
-from typing import Any, NamedTuple
+import math
+from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-import orthohull
 from orthohull._cli.flags import Flags
-from orthohull._cli.terminal import counted
 from orthohull._errors import InputError
-from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._files.reading import cloud_of
 from orthohull._files.streaming import sieve_survey
 from orthohull._files.survey import Survey
-from orthohull._inputs.keys import number_keys
 from orthohull._inputs.plane import Labels, PlanarPoints
 from orthohull._inputs.point_cloud import PointCloud
-from orthohull._inputs.points import as_grouped_points, as_points
+from orthohull._inputs.points import as_grouped_points
 from orthohull._points.directions import as_directions
 from orthohull._points.stages import SievedPoints
+from orthohull._survey.grouping import Grouping, Keys
+from orthohull._survey.parcels import read_parcels
+from orthohull._survey.sets import file_rows, split_cloud
 from orthohull._types import Ints
 
 Directions = int | list[float]
@@ -34,13 +32,13 @@ class JobInput(NamedTuple):
     points: PlanarPoints | SievedPoints
     # How many points each set had in the files.
     sizes: Ints
-    # Each point's row in the files, its set, counting from 0, and each set's key.
+    # Each point's row in the files, its set, counting from 0, and the sets' keys.
     rows: Ints | None = None
     labels: Ints | None = None
-    keys: NDArray[Any] | None = None
+    keys: Keys | None = None
 
 
-def read_options(flags: Flags, needs_filling: bool) -> ReadOptions:
+def read_options(flags: Flags) -> ReadOptions:
     try:
         classes = tuple(int(code) for text in flags.classes or () for code in text.split(","))
     except ValueError:
@@ -62,58 +60,58 @@ def read_options(flags: Flags, needs_filling: bool) -> ReadOptions:
         encoding=flags.encoding,
         key=flags.by,
         threads=flags.threads,
-        needs_filling=needs_filling,
     )
 
 
-def stream_one_set(survey: Survey, directions: Directions) -> JobInput:
-    """Read any number of points in bounded memory, keeping those that matter at some angle."""
-    kept = sieve_survey(survey, as_directions(directions).sieve_lines())
-    return JobInput(kept, np.array([kept.n_points]))
-
-
-def load_one_set(survey: Survey) -> JobInput:
-    cloud = cloud_of(survey.read_all(), survey)
-    return JobInput(PlanarPoints(*as_points(cloud)), np.array([len(cloud)]))
-
-
-def load_groups(survey: Survey, flags: Flags, min_points: int) -> JobInput:
-    """Read all the points and split them by --by or --cluster, leaving out the small sets."""
-    cloud, rows = _read_with_rows(survey)
-    if flags.cluster is None:
-        keys, labels = number_keys(cloud.attributes[str(flags.by)])
-    else:
-        keys, labels = number_keys(orthohull.cluster(cloud, flags.cluster))
-    sizes = np.bincount(labels)
-    large = sizes >= min_points
-    noun = "cluster" if flags.by is None else "group"
-    if not large.any():
-        raise InputError(
-            f"no {noun} has {min_points} points: the largest of {counted(len(sizes), noun)} has "
-            f"{sizes.max()}; lower --min-points" + (" or widen --cluster" * (flags.by is None))
+def read_grouping(flags: Flags, least: int = 1) -> Grouping | None:
+    """None for one set. `least` is the default of --min-points for clusters and parcels."""
+    _check_grouping(flags)
+    if not flags.is_grouped:
+        return None
+    gap, within = _parse_gap(flags.cluster), None
+    if flags.within is not None:
+        within = read_parcels(
+            flags.within, flags.within_key, flags.within_layer, flags.skip_invalid
         )
-    xy = cloud.coordinates
-    if not large.all():
-        survey.notes.append(
-            f"left out {counted(int((~large).sum()), noun)} of fewer than {min_points} points "
-            f"({counted(int(sizes[~large].sum()), 'point')} in all); --min-points changes that"
-        )
-        kept = large[labels]
-        xy, rows, labels = xy[kept], rows[kept], (np.cumsum(large) - 1)[labels[kept]]
-    keys = np.arange(large.sum()) if flags.by is None else _as_numbers_or_text(keys[large])
-    points, _ = as_grouped_points(PointCloud(xy, {}, cloud.crs, cloud.planar), Labels(keys, labels))
-    return JobInput(points, sizes[large], rows, labels, keys)
+    return Grouping(flags.by, gap, within, flags.min_points or (least if flags.by is None else 1))
 
 
-def _read_with_rows(survey: Survey) -> tuple[PointCloud, Ints]:
+def load_sets(survey: Survey, flags: Flags, directions: Directions) -> JobInput:
+    """One set is read in bounded memory, keeping the points that matter at some angle."""
+    lines = as_directions(directions).sieve_lines()
+    grouping = read_grouping(flags)
+    if grouping is None:
+        kept = sieve_survey(survey, lines)
+        return JobInput(kept, np.array([kept.n_points]))
     chunks = survey.read_all()
-    first_rows = accumulate((chunk.n_rows for chunk in chunks), initial=0)
-    return cloud_of(chunks, survey), np.concatenate([*map(Chunk.row_numbers, chunks, first_rows)])
+    cloud, rows = cloud_of(chunks, survey), file_rows(chunks)
+    del chunks
+    members, labels, keys = split_cloud(cloud, grouping, survey)
+    chosen = PointCloud(cloud.coordinates[members], {}, cloud.crs, cloud.planar)
+    points, _ = as_grouped_points(chosen, Labels(keys["key"], labels))
+    return JobInput(points, np.bincount(labels), rows[members], labels, keys)
 
 
-def _as_numbers_or_text(keys: NDArray[Any]) -> NDArray[Any]:
-    """Keys in a form that every output holds, which dates, infinity and 2⁶³ are not."""
-    is_huge = keys.dtype.kind == "u" and int(keys.max()) >= 2**63
-    if keys.dtype.kind in "iubf" and np.isfinite(keys).all() and not is_huge:
-        return keys
-    return np.array([str(key) for key in keys], dtype=object)
+def _check_grouping(flags: Flags) -> None:
+    if flags.by is not None and flags.cluster is not None:
+        raise InputError("give --by or --cluster, not both")
+    if flags.by is not None and flags.within is not None:
+        raise InputError("give --by or --within, not both; --within-key picks the parcels' column")
+    if flags.within is None and (flags.within_key, flags.within_layer) != (None, None):
+        raise InputError("--within-key and --within-layer need --within")
+    if flags.min_points is not None and not flags.is_grouped:
+        raise InputError("--min-points needs --by or --cluster or --within")
+    if flags.min_points is not None and flags.min_points < 1:
+        raise InputError(f"--min-points must be at least 1, not {flags.min_points}")
+
+
+def _parse_gap(text: str | None) -> float | Literal["auto"] | None:
+    if text is None or text == "auto":
+        return None if text is None else "auto"
+    try:
+        gap = float(text)
+    except ValueError:
+        gap = math.nan
+    if not 0 <= gap < math.inf:
+        raise InputError(f"--cluster takes a distance or auto, not {text}")
+    return gap

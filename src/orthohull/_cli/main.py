@@ -17,18 +17,12 @@ from orthohull._cli.terminal import say
 from orthohull._errors import InputError, MissingExtraError
 
 INTERRUPTED = 130
-# Imports make many objects and little garbage, so Python's usual 700 only slows the start.
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
-
-# Typer does not export the class of a bad command line, whose home differs between its versions.
-_USAGE_ERROR: type[Exception] = typer.BadParameter.__mro__[1]
 
 
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # An interrupted job's thread cannot tidy up, so its temporary files go in a folder of ours.
     with tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True) as scratch:
@@ -36,7 +30,7 @@ def main() -> NoReturn:
         status = run(sys.argv[1:])
     if status == INTERRUPTED:
         os._exit(status)  # A normal exit would wait for the threads that are still computing.
-    gc.freeze()  # Spares the exit a search of all Numba's objects.
+    gc.freeze()  # The exit need not search for garbage: 15 to 20 % of a small job's time.
     sys.exit(status)
 
 
@@ -48,15 +42,15 @@ def run(arguments: Sequence[str]) -> int:
             status = app(
                 list(arguments) or ["--help"], prog_name="orthohull", standalone_mode=False
             )
-    except _USAGE_ERROR as error:
-        message = error.format_message().rstrip(".")  # type: ignore[attr-defined]
+    except typer.TyperException as error:
+        message = error.format_message().rstrip(".")
         say(f"error: {message} (see --help)")
         return 2
     except (InputError, MissingExtraError, OSError) as error:
         say(f"error: {error}")
         return 1
     except MemoryError:
-        say("error: out of memory; --by, --cluster and outline hold all the points at once")
+        say("error: out of memory; this job holds a whole tile, or all the points, at once")
         return 1
     except KeyboardInterrupt:
         status = INTERRUPTED

@@ -7,15 +7,18 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from orthohull._cli.flags import Shape
+from orthohull._cli.flags import Flags, Shape
 from orthohull._cli.report import Report
-from orthohull._cli.terminal import counted
-from orthohull._errors import InputError, require
+from orthohull._errors import InputError, counted, require
 from orthohull._files.writers.features import WRITERS, Features, check_can_write
 from orthohull._inputs.crs import on_globe
 
 PICTURES = (".png", ".svg", ".pdf")
 PAGE = ".html"
+
+
+def wants_picture(flags: Flags) -> bool:
+    return any(path.suffix.lower() in (*PICTURES, PAGE) for path in flags.outputs or ())
 
 
 def check_formats(outputs: Sequence[Path], has_page: bool) -> None:

@@ -1,10 +1,9 @@
 """What a job found, and how it is printed."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +13,11 @@ from orthohull._cli.terminal import printable
 from orthohull._files.writers.tables import Columns
 from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
+from orthohull._results.result import Result
+from orthohull._types import Floats
+
+Record = dict[str, object]
+Writers = dict[Path, Callable[[Path], object]]
 
 # Rows shown of a table that is also written to a file.
 _PREVIEW = 10
@@ -25,19 +29,21 @@ class Report:
 
     title: str
     columns: Columns
-    geometry: Callable[[Shape], NDArray[Any]]
+    geometry: Callable[[Shape], NDArray[np.object_]]
     plane: Plane
     # The library's result, which knows how to be drawn.
-    result: Any
+    result: Result
+    # Some point of the input, in the plane.
+    place: Floats
     # What --json prints, if that is not just the rows.
-    records: list[dict[str, Any]] | None = None
+    records: list[Record] | None = None
     # Lines for under the table.
     remarks: list[str] = field(default_factory=list)
     # Writers of the files that are particular to a subcommand.
-    writers: Mapping[Path, Callable[[Path], object]] = field(default_factory=dict)
+    writers: Writers = field(default_factory=dict)
 
 
-def rows_of(columns: Columns) -> list[dict[str, Any]]:
+def rows_of(columns: Columns) -> list[Record]:
     cells = zip(*(column.tolist() for column in columns.values()), strict=True)
     return [dict(zip(columns, row, strict=True)) for row in cells]
 
@@ -68,17 +74,31 @@ def as_text(report: Report, is_written: bool) -> str:
     return "\n".join([printable(report.title), *body, *report.remarks, _units(report.plane)])
 
 
-def as_array(geometry: Any) -> NDArray[Any]:
+def titled(subject: str, names: list[str], *details: str) -> str:
+    """`names` are those of the files."""
+    source = Path(names[0]).name if len(names) == 1 else f"{len(names):,} files"
+    return f"{subject} of {source}" + (f" ({', '.join(details)})" if details else "")
+
+
+def about_directions(directions: int | list[float] | str) -> list[str]:
+    """What a title says of them."""
+    if isinstance(directions, list):
+        return ["directions " + ",".join(f"{angle:g}" for angle in directions)]
+    return [] if directions == 2 else [f"{directions} directions"]
+
+
+def as_array(geometry: object) -> NDArray[np.object_]:
     """One geometry or many, as an array."""
     return np.array(geometry, dtype=object, ndmin=1)
 
 
-def _cell(name: str, value: Any) -> str:
+def _cell(name: str, value: object) -> str:
     if name == "angle":
         return f"{value:.6f}"
     if name == "key" or not isinstance(value, float):
         return printable(str(value))
-    return f"{value:.10g}" if name == "area" else f"{value:.3g}"
+    digits = 10 if name == "area" else 6 if name.startswith("z_") else 3
+    return f"{value:.{digits}g}"
 
 
 def _aligned(columns: list[list[str]], texts: list[bool]) -> list[str]:
@@ -86,7 +106,7 @@ def _aligned(columns: list[list[str]], texts: list[bool]) -> list[str]:
     for column, is_text in zip(columns, texts, strict=True):
         width = max(map(len, column))
         padded.append([cell.ljust(width) if is_text else cell.rjust(width) for cell in column])
-    return ["  ".join(row) for row in zip(*padded, strict=True)]
+    return ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
 
 
 def _units(plane: Plane) -> str:

@@ -1,15 +1,20 @@
-"""--scheduler: a survey whose files are read by the workers of a Dask cluster."""
+"""--scheduler: a survey whose files are worked on by the workers of a Dask cluster."""
 
 import logging
+import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import CancelledError
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 from uuid import uuid4
 
+import distributed
 from dask.delayed import delayed
 from distributed import Client, KilledWorker, as_completed
+from distributed.comm import CommClosedError
 
 import orthohull
 from orthohull._cli.terminal import say
@@ -18,15 +23,20 @@ from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._files.sources import is_stream, read_chunks
-from orthohull._files.survey import OpenFile, Outcome, Survey
+from orthohull._files.survey import OpenFile, Outcome
 from orthohull._files.tally import Receipt, Tally, receipt_of
+from orthohull._survey.contents import Tile
+from orthohull._survey.workers import Task, TiledSurvey, one_of_many
 
 _SECONDS_TO_CONNECT = 10
+_SECONDS_BETWEEN_COUNTS = 5
 _SAME_VERSION = f"the scheduler and the workers need orthohull {orthohull.__version__}"
 
 
-class ClusterSurvey(Survey):
+class ClusterSurvey(TiledSurvey):
     """The workers must see the files under the same absolute paths. This process need not."""
+
+    is_remote = True
 
     def __init__(
         self,
@@ -39,9 +49,10 @@ class ClusterSurvey(Survey):
         if any(map(is_stream, paths)):
             raise InputError("with --scheduler the workers read, so give files and not a pipe")
         self._address = address
+        self._n_slots, self._next_count, self._is_checked = 1, 0.0, False
 
     def __enter__(self) -> Self:
-        # The client would log a traceback for a lost scheduler, which `fold` reports in a line.
+        # The client would log a traceback for a lost scheduler, which is reported in a line.
         log = logging.getLogger("distributed.client")
         self._resources.callback(log.setLevel, log.level)
         log.setLevel(logging.CRITICAL)
@@ -50,6 +61,7 @@ class ClusterSurvey(Survey):
         except (OSError, ValueError, RuntimeError) as error:
             raise InputError(f"cannot reach a scheduler at {self._address}: {error}") from error
         self._client = self._resources.enter_context(client)
+        self._executor = client.get_executor(pure=False)
         return self
 
     def fold(
@@ -63,15 +75,49 @@ class ClusterSurvey(Survey):
             for number, path in enumerate(self.paths)
         ]
         receipts, outcomes = zip(*reads, strict=True)
-        try:
+        names = dict(zip(keys, self.names, strict=True))
+        with self._explaining(lambda key: names.get(key, "merging")):
             self._check_workers()
             *futures, whole = self._client.compute([*receipts, reduce_in_tree(outcomes, merge)])
             self._add_up(futures)
             outcome: Outcome = whole.result()
+        self.notes = self.tally.close()
+        return outcome
+
+    def tiles(self) -> list[Tile]:
+        return [tile._replace(path=tile.path.absolute()) for tile in super().tiles()]
+
+    def run(self, next_task: Callable[[], Task | None]) -> None:
+        with self._explaining(str), warnings.catch_warnings():
+            # The points of a long border are meant to travel.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            self._check_workers()
+            super().run(next_task)
+
+    def _capacity(self) -> int:
+        """Workers may come and go."""
+        if time.monotonic() > self._next_count:
+            self._n_slots = max(sum(self._client.nthreads().values()), 1)
+            self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
+        return 2 * self._n_slots + 1
+
+    def _submit(self, work: Callable[[], object]) -> Future[object]:
+        # Each of a worker's threads has a task, so a task has one thread.
+        future: Future[object] = self._executor.submit(one_of_many, work, len(self.names), 1)
+        return future
+
+    def _outcome(self, future: Future[object], name: str) -> object:
+        with self._explaining(lambda key: name):
+            return future.result()
+
+    @contextmanager
+    def _explaining(self, name_of_task: Callable[[str], str]) -> Iterator[None]:
+        try:
+            yield
         except KilledWorker as error:
-            task = dict(zip(keys, self.names, strict=True)).get(error.task, "merging")
+            task = name_of_task(error.task)
             raise InputError(f"{task}: every worker that tried this died") from error
-        except CancelledError as error:
+        except (CancelledError, CommClosedError) as error:
             raise InputError(
                 f"the scheduler at {self._address} is gone or dropped the job"
             ) from error
@@ -80,11 +126,12 @@ class ClusterSurvey(Survey):
             raise InputError(
                 f"the cluster cannot run the job ({cause}); {_SAME_VERSION}"
             ) from error
-        self.notes = self.tally.close()
-        return outcome
 
     def _check_workers(self) -> None:
         """A worker that cannot import a task would leave the job waiting for ever."""
+        if self._is_checked:
+            return
+        self._is_checked = True
         versions = self._client.run(_version)
         if not versions:
             say("the cluster has no workers yet; waiting for one")
@@ -92,7 +139,7 @@ class ClusterSurvey(Survey):
             if version != _version():
                 raise InputError(f"the worker at {worker} has {version}; {_SAME_VERSION}")
 
-    def _add_up(self, futures: list[Any]) -> None:
+    def _add_up(self, futures: "list[distributed.Future]") -> None:
         """Raise any file's error at once, but tally in the files' order, whichever ends first."""
         self.tally = Tally(self.names, self.options)
         numbers = {future.key: number for number, future in enumerate(futures)}

@@ -1,40 +1,57 @@
 """What `sweep` computes, and its own files: the profile, the events and the page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
 import orthohull
-from orthohull._cli.jobs import HULL_FIELDS, hull_geometry, titled
-from orthohull._cli.loading import Directions, JobInput
-from orthohull._cli.outputs import PAGE
-from orthohull._cli.report import Report, as_array
+from orthohull._cli.flags import Flags
+from orthohull._cli.jobs import HULL_FIELDS, Job, hull_geometry
+from orthohull._cli.loading import Directions, JobInput, load_sets
+from orthohull._cli.outputs import PAGE, wants_picture
+from orthohull._cli.report import Record, Report, Writers, about_directions, rows_of, titled
+from orthohull._errors import InputError
 from orthohull._files.writers.tables import Columns, write_csv
+from orthohull._hull.hull import Hull
 from orthohull._inputs.plane import PlanarPoints
+from orthohull._points.stages import SievedPoints
+from orthohull._survey.workers import TiledSurvey
 from orthohull._sweep.objectives import OBJECTIVES
+from orthohull._sweep.sweep import Sweep
 from orthohull._types import Ints
 
 _INTERVALS_SHOWN = 4
 
 
 @dataclass(frozen=True)
-class SweepJob:
+class SweepJob(Job):
     directions: Directions
     events: Path | None
+    has_page: ClassVar[bool] = True
 
-    def report(self, sets: JobInput, source: str, outputs: Sequence[Path]) -> Report:
+    def own_outputs(self, flags: Flags) -> list[Path]:
+        if flags.is_grouped and wants_picture(flags):
+            raise InputError(
+                "a sweep's picture or page shows one point set: drop --by, --cluster and --within"
+            )
+        if self.events and self.events.suffix.lower() != ".csv":
+            raise InputError(f"--events takes the path of a .csv file to write, not {self.events}")
+        return [self.events] if self.events else []
+
+    def report(self, survey: TiledSurvey, flags: Flags) -> Report:
         """A row for each objective of each point set."""
+        sets = load_sets(survey, flags, self.directions)
         parts = _split(sets)
         sweeps = [orthohull.sweep(points, self.directions) for points, _ in parts]
         hulls = [[sweep.best(objective) for objective in OBJECTIVES] for sweep in sweeps]
-        title = titled(f"Sweep of {source}", self.directions)
+        title = titled("Sweep", survey.names, *about_directions(self.directions))
 
-        writers: dict[Path, Callable[[Path], object]] = {}
-        for path in outputs:
+        writers: Writers = {}
+        for path in flags.outputs or ():
             if path.suffix.lower() == PAGE:
                 writers[path] = partial(sweeps[0].to_html, title=title)
             elif path.suffix.lower() == ".csv":
@@ -46,16 +63,17 @@ class SweepJob:
         return Report(
             title,
             _stacked([*map(_optima, hulls, sets.sizes)], sets),
-            lambda shape: as_array([hull_geometry(hull, shape) for each in hulls for hull in each]),
+            lambda shape: np.hstack([hull_geometry(h, shape) for each in hulls for h in each]),
             sets.points.plane,
             sweeps[0],
+            sets.points.xy[0],
             records=_records(sweeps, hulls, sets),
             remarks=[] if sets.keys is not None else [_connectedness(sweeps[0])],
             writers=writers,
         )
 
 
-def _split(sets: JobInput) -> list[tuple[Any, Ints | None]]:
+def _split(sets: JobInput) -> list[tuple[PlanarPoints | SievedPoints, Ints | None]]:
     """Each set's points, and if there are several sets, their rows in the files."""
     if sets.labels is None or sets.rows is None:
         return [(sets.points, None)]
@@ -73,10 +91,10 @@ def _stacked(tables: Sequence[Columns], sets: JobInput) -> Columns:
     if sets.keys is None:
         return columns
     lengths = [len(next(iter(table.values()))) for table in tables]
-    return {"key": np.repeat(sets.keys, lengths)} | columns
+    return {name: np.repeat(keys, lengths) for name, keys in sets.keys.items()} | columns
 
 
-def _optima(hulls: list[Any], n_points: int) -> Columns:
+def _optima(hulls: list[Hull], n_points: int) -> Columns:
     return {
         "objective": np.array(list(OBJECTIVES), dtype=object),
         **{name: np.array([getattr(hull, name) for hull in hulls]) for name in HULL_FIELDS},
@@ -84,9 +102,9 @@ def _optima(hulls: list[Any], n_points: int) -> Columns:
     }
 
 
-def _records(sweeps: list[Any], hulls: list[list[Any]], sets: JobInput) -> list[dict[str, Any]]:
+def _records(sweeps: list[Sweep], hulls: list[list[Hull]], sets: JobInput) -> list[Record]:
     """An object for each point set. Its own angle, area and counts are those of least area."""
-    keys = [{}] if sets.keys is None else [{"key": key} for key in sets.keys.tolist()]
+    keys = [{}] if sets.keys is None else rows_of(sets.keys)
     records = []
     for key, sweep, optima, size in zip(keys, sweeps, hulls, sets.sizes.tolist(), strict=True):
         best = {
@@ -101,7 +119,7 @@ def _records(sweeps: list[Any], hulls: list[list[Any]], sets: JobInput) -> list[
     return records
 
 
-def _connectedness(sweep: Any) -> str:
+def _connectedness(sweep: Sweep) -> str:
     intervals = sweep.connected_intervals
     shown = [f"{start:g}° to {end:g}°" for start, end in intervals[:_INTERVALS_SHOWN]]
     if len(intervals) > _INTERVALS_SHOWN:
@@ -110,7 +128,7 @@ def _connectedness(sweep: Any) -> str:
     return f"The hull repeats every {sweep.period:g}°, and is in one piece {when}."
 
 
-def _profile(sweep: Any) -> Columns:
+def _profile(sweep: Sweep) -> Columns:
     pieces = sweep.profile
     middles = (pieces.start + pieces.end) / 2
     terms = ("start", "end", "constant", "cosine", "sine")
@@ -120,7 +138,7 @@ def _profile(sweep: Any) -> Columns:
     }
 
 
-def _events(sweep: Any, file_rows: Ints | None) -> Columns:
+def _events(sweep: Sweep, file_rows: Ints | None) -> Columns:
     events = sweep.events
     first, second = (events.rows if file_rows is None else file_rows[events.rows]).T
     columns = {name: getattr(events, name) for name in ("angle", "kind", "staircase")}

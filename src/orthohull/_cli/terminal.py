@@ -6,7 +6,12 @@ import time
 import unicodedata
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
+
+from orthohull._errors import counted
+
+if TYPE_CHECKING:
+    from rich.progress import Progress as Bar
 
 _Result = TypeVar("_Result")
 
@@ -26,16 +31,12 @@ def printable(text: str) -> str:
     )
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
 class Progress:
     """Waits for a job, and on a terminal shows how far its reading has come."""
 
     def __init__(self) -> None:
         self._fraction, self._n_points = 0.0, 0
-        self._bar: Any = None
+        self._bar: Bar | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -68,9 +69,9 @@ class Progress:
     def _draw(self) -> None:
         if self._bar is None:
             from rich.console import Console
-            from rich.progress import Progress as Bar
+            from rich.progress import Progress
 
-            self._bar = Bar(console=Console(stderr=True), transient=True, auto_refresh=False)
+            self._bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False)
             self._bar.add_task("", total=1.0)
             self._bar.start()
         verb = "Reading" if self._fraction < 1 else "Working on"

@@ -1,8 +1,10 @@
 """Share work among threads. The work is split the same way for any number of them."""
 
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from numbers import Integral
 from typing import TypeVar
 
@@ -16,6 +18,13 @@ _VARIABLE = "ORTHOHULL_THREADS"
 # Past this many, memory bandwidth is the limit.
 _MOST_BY_DEFAULT = 8
 _chosen: int | None = None
+
+
+class _Share(threading.local):
+    count: int | None = None
+
+
+_share = _Share()
 
 
 def set_threads(count: int | None) -> None:
@@ -40,7 +49,19 @@ def set_threads(count: int | None) -> None:
     _chosen = None if count is None else int(count)
 
 
+@contextmanager
+def limited_to(count: int) -> Iterator[None]:
+    """Give the calls in this block, on this thread, only their share of the threads."""
+    before, _share.count = _share.count, count
+    try:
+        yield
+    finally:
+        _share.count = before
+
+
 def thread_count() -> int:
+    if _share.count is not None:
+        return _share.count
     if _chosen is not None:
         return _chosen
     setting = os.environ.get(_VARIABLE, "").strip()

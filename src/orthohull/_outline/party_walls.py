@@ -1,0 +1,160 @@
+"""Walls of neighbours that face each other are put on one line, so that both stay straight."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from orthohull._types import Floats, Ints
+
+Shapes = NDArray[np.object_]
+
+# Walls further from parallel than this meet at a corner.
+_LEAST_COSINE = math.cos(math.radians(20))
+
+
+class Rings(NamedTuple):
+    """The vertices of polygons, with the inside on the left. Wall i starts at vertex i."""
+
+    xy: Floats
+    previous: Ints
+    following: Ints
+    # Each vertex's ring and shape, each ring's polygon, and each polygon's shape.
+    rings: Ints
+    owners: Ints
+    polygons: Ints
+    shapes: Ints
+
+    @classmethod
+    def of(cls, shapes: Shapes) -> "Rings":
+        parts, wholes = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
+        loops, polygons = shapely.get_rings(parts, return_index=True)
+        xy, rings = shapely.get_coordinates(loops, return_index=True)
+        is_repeat = np.diff(rings, append=-1) != 0
+        xy, rings = xy[~is_repeat], rings[~is_repeat]
+        sizes = np.bincount(rings)
+        starts, place = (np.cumsum(sizes) - sizes)[rings], np.arange(len(xy))
+        previous, following = (starts + (place - starts + by) % sizes[rings] for by in (-1, 1))
+        return cls(xy, previous, following, rings, wholes[polygons[rings]], polygons, wholes)
+
+    def with_vertices(self, xy: Floats) -> Shapes:
+        """The shapes as MultiPolygons. None may be empty."""
+        loops = np.asarray(shapely.linearrings(xy, indices=self.rings))
+        parts = np.asarray(shapely.polygons(loops, indices=self.polygons))
+        return np.asarray(shapely.multipolygons(parts, indices=self.shapes))
+
+
+class _Walls(NamedTuple):
+    starts: Floats
+    ends: Floats
+    lengths: Floats
+    # Unit vectors from start to end.
+    ahead: Floats
+
+
+def align_party_walls(shapes: Shapes, slivers: Floats, offset: float) -> Shapes:
+    """Join walls that were less than a sliver apart before they were moved out by `offset`."""
+    rings = Rings.of(shapes)
+    ends = rings.xy[rings.following]
+    lengths = np.hypot(*(ends - rings.xy).T)
+    ahead = (ends - rings.xy) / np.where(lengths > 0, lengths, 1)[:, None]
+    walls, widths = _Walls(rings.xy, ends, lengths, ahead), slivers[rings.owners]
+
+    anchors, directions = rings.xy.copy(), ahead.copy()
+    is_moved = np.zeros(len(ends), bool)
+    reach = widths + abs(offset)
+    for party in _parties(walls, _facing(walls, rings.owners, widths, offset), reach):
+        anchors[party], directions[party] = _common_line(walls, party)
+        is_moved[party] = True
+
+    # A corner moves to where its two walls now cross, or straight onto the line if that is far.
+    before = rings.previous
+    sines = _cross(directions[before], directions)
+    along = _cross(directions[before], anchors[before] - anchors) / np.where(sines, sines, 1)
+    crossings = anchors + along[:, None] * directions
+    line = np.where(is_moved, np.arange(len(ends)), before)
+    along = np.sum((rings.xy - anchors[line]) * directions[line], axis=1)
+    feet = anchors[line] + along[:, None] * directions[line]
+    is_near = (sines != 0) & (np.hypot(*(crossings - rings.xy).T) <= 3 * reach)
+    corners = np.where(is_near[:, None], crossings, feet)
+    corners = np.where((is_moved | is_moved[before])[:, None], corners, rings.xy)
+
+    moved = shapely.make_valid(
+        rings.with_vertices(corners), method="structure", keep_collapsed=False
+    )
+    # An outline that is no wider than a sliver has nothing to give.
+    return np.where(2 * shapely.area(moved) > shapely.area(shapes), moved, shapes)
+
+
+def connected(n_items: int, links: Iterable[tuple[int, int]]) -> list[int]:
+    """A number for each item, the same for those that chains of links connect."""
+    parents = list(range(n_items))
+
+    def root(item: int) -> int:
+        while parents[item] != item:
+            parents[item] = parents[parents[item]]
+            item = parents[item]
+        return item
+
+    for one, other in links:
+        parents[root(one)] = root(other)
+    return [root(item) for item in range(n_items)]
+
+
+def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[list[int]]:
+    """Pairs of walls that run side by side, those that do so for longest first."""
+    starts, ends, lengths, ahead = walls
+    lines = shapely.linestrings(np.stack([starts, ends], axis=1))
+    reach = widths.max() + 2 * abs(offset)
+    long, short = shapely.STRtree(np.asarray(lines)).query(np.asarray(lines), "dwithin", reach)
+    is_pair = (owners[long] != owners[short]) & (
+        (lengths[long] > lengths[short]) | ((lengths[long] == lengths[short]) & (long < short))
+    )
+    is_pair &= np.sum(ahead[long] * ahead[short], axis=1) < -_LEAST_COSINE
+    long, short = long[is_pair], short[is_pair]
+
+    # The short wall's ends, along the long one and out from it.
+    tips = np.stack([ends[short], starts[short]]) - starts[long]
+    along, apart = np.sum(tips * ahead[long], axis=2), _cross(tips, ahead[long])
+    beside = np.clip(along, 0, lengths[long])
+    apart = apart[0] + (apart[1] - apart[0]) * (beside - along[0]) / (along[1] - along[0])
+    shared, width = beside[1] - beside[0], (widths[long] + widths[short]) / 2
+    is_facing = (
+        (shared > np.minimum(lengths[short] / 2, width))
+        & (apart.mean(axis=0) < width + 2 * max(-offset, 0))
+        & (apart.mean(axis=0) > -width - 2 * max(offset, 0))
+    )
+    order = np.argsort(-shared[is_facing], kind="stable")
+    pairs: list[list[int]] = np.column_stack([long, short])[is_facing][order].tolist()
+    return pairs
+
+
+def _parties(walls: _Walls, pairs: list[list[int]], reach: Floats) -> list[list[int]]:
+    """Groups of walls that can share a line without any end moving beyond its reach."""
+    party_of: dict[int, list[int]] = {}
+    for one, other in pairs:
+        ours, theirs = party_of.get(one, [one]), party_of.get(other, [other])
+        if ours is theirs:
+            continue
+        party = ours + theirs
+        anchor, direction = _common_line(walls, party)
+        tips = np.stack([walls.starts[party], walls.ends[party]])
+        if (np.abs(_cross(tips - anchor, direction)) <= reach[party].max()).all():
+            party_of |= dict.fromkeys(party, party)
+    return [party for wall, party in party_of.items() if wall == party[0]]
+
+
+def _common_line(walls: _Walls, party: list[int]) -> tuple[Floats, Floats]:
+    """A point and a direction. A longer wall has more say in both, and most in the second."""
+    lengths, ahead = walls.lengths[party], walls.ahead[party]
+    direction = (lengths**2 * np.sign(ahead @ ahead[0])) @ ahead
+    origin = walls.starts[party[0]]
+    middles = (walls.starts[party] + walls.ends[party]) / 2 - origin
+    return origin + lengths @ middles / lengths.sum(), direction / np.hypot(*direction)
+
+
+def _cross(one: Floats, other: Floats) -> Floats:
+    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]

@@ -1,0 +1,131 @@
+"""Outlines with their heights, as they come from each part of a survey and as they are joined."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from orthohull._inputs.plane import Plane
+from orthohull._inputs.point_cloud import PointCloud
+from orthohull._outline.finishing import finish
+from orthohull._outline.table import OutlineTable, outlines
+from orthohull._results.result import Drawable
+from orthohull._survey.boxes import Extent
+from orthohull._survey.grouping import Keys
+from orthohull._types import Floats, Ints
+
+Columns = dict[str, NDArray[np.generic]]
+
+_RELEASED_FIELDS = ("angle", "area", "n_corners", "fit", "tolerance", "n_points")
+_FIELDS = dict.fromkeys([*_RELEASED_FIELDS, *OutlineTable._FIELDS, "is_cut", "directions"])
+
+
+class Drawing(NamedTuple):
+    """The arguments of `outlines` that the user chooses."""
+
+    tolerance: float | None = None
+    angle: float | None = None
+    directions: int | list[float] | Literal["auto"] = 2
+    min_hole: float | None = None
+    offset: float = 0.0
+    share_walls: bool = False
+
+
+class Rows(NamedTuple):
+    """Outlines in their plane, before any wall is moved or shared."""
+
+    columns: Columns
+    shapes: NDArray[np.object_]
+    plane: Plane
+
+    def take(self, positions: Ints) -> "Rows":
+        columns = {name: column[positions] for name, column in self.columns.items()}
+        return Rows(columns, self.shapes[positions], self.plane.of_group(positions))
+
+
+class Buildings(Drawable):
+    """The finished outlines of a survey. Unlike an `OutlineTable`, it holds no points."""
+
+    columns: Columns
+    # Some point of them, in the plane.
+    place: Floats
+    _flat_geometry: NDArray[np.object_]
+    _backdrop: Floats
+
+    def __init__(self, keys: Keys, rows: Rows, drawing: Drawing, backdrop: Floats) -> None:
+        columns, shapes, plane = rows
+        if drawing.offset or drawing.share_walls:
+            n_points = columns["n_points"].astype(np.int64)
+            done = finish(shapes, plane, n_points, drawing.offset, drawing.share_walls)
+            columns = columns | {"area": done.area, "n_corners": done.n_corners}
+            shapes, plane = done.shapes, done.plane
+        place = shapely.get_coordinates(rows.shapes[0])[0]
+        vars(self).update(place=place)
+        vars(self).update(
+            columns=keys | columns, _flat_geometry=shapes, _plane=plane, _backdrop=backdrop
+        )
+
+    @property
+    def plane(self) -> Plane:
+        return self._plane
+
+    @cached_property
+    def geometry(self) -> NDArray[np.object_]:
+        return np.array(self._plane.restore(self._flat_geometry))
+
+
+def outline_sets(
+    points: PointCloud,
+    z: Floats | None,
+    labels: Ints,
+    drawing: Drawing,
+    ground: Floats | None,
+    extent: Extent | None,
+) -> Rows:
+    """Every label from 0 up occurs. `ground` and `extent` are in the points' coordinates."""
+    table = outlines(
+        points,
+        labels,
+        drawing.tolerance,
+        drawing.angle,
+        drawing.directions,
+        min_hole=drawing.min_hole,
+        ground=None if ground is None else PointCloud(ground, {}, points.crs, points.planar),
+        extent=extent,
+    )
+    columns = {name: getattr(table, name) for name in _FIELDS}
+    heights = {} if z is None else _heights(z, labels, len(table))
+    return Rows(columns | heights, table._flat_geometry, table._plane)
+
+
+def join_rows(parts: Sequence[Rows], plane: Plane) -> Rows:
+    """Where only some files have heights, the others' rows get NaN."""
+    names = max((part.columns for part in parts), key=len)
+    columns = {
+        name: np.concatenate(
+            [part.columns.get(name, np.full(len(part.shapes), np.nan)) for part in parts]
+        )
+        for name in names
+    }
+    return Rows(columns, np.concatenate([part.shapes for part in parts]), plane)
+
+
+def _heights(z: Floats, labels: Ints, n_sets: int) -> Columns:
+    is_known = np.isfinite(z)
+    z, labels = z[is_known], labels[is_known]
+    # A last entry for the sets that have no height to point at.
+    ordered = np.append(z[np.argsort(labels, kind="stable")], np.nan)
+    sizes = np.bincount(labels, minlength=n_sets)
+    ends = np.cumsum(sizes)
+    starts = ends - sizes
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+        ordered[start:end].sort()
+
+    def at(positions: Ints) -> Floats:
+        return ordered[np.where(sizes > 0, positions, -1)]
+
+    median = (at(starts + (sizes - 1) // 2) + at(starts + sizes // 2)) / 2
+    return {"z_min": at(starts), "z_median": median, "z_max": at(ends - 1)}

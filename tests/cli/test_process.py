@@ -57,13 +57,14 @@ def imports_of(*arguments):
 def test_help_has_examples_and_needs_no_numba(arguments):
     printed, imported = imports_of(*arguments)
     assert "orthohull best points.csv" in printed
+    assert "<" not in printed  # As in <bool>.
     assert "typer" in imported
     assert not imported & {"numba", "numpy"}
 
 
 def test_a_plain_csv_needs_no_extra():
     _, imported = imports_of("best", "a.csv")
-    assert "numba" in imported
+    assert "pyarrow" in imported
     assert not imported & {"pandas", "pyproj", "pyogrio", "matplotlib", "dask", "scipy.linalg"}
 
 

@@ -104,7 +104,7 @@ def test_asking_for_area_does_not_count(monkeypatch):
     def refuse(*_):
         raise AssertionError("counted")
 
-    monkeypatch.setattr("orthohull._sweep.sweep.count_profile", refuse)
+    monkeypatch.setattr("orthohull._sweep.fewest.count_profile", refuse)
     sweep = oh.sweep(SMALL_SETS["square"])
     assert (sweep.area(0), sweep.best("max-area").area) == pytest.approx((1, 1))
     with pytest.raises(AssertionError, match="counted"):
@@ -151,7 +151,7 @@ def test_a_sweep_large_enough_to_be_shared_among_threads(points, lines):
     angles = [0, 45, 90, 135, *np.random.default_rng(1).uniform(0, 180, 8)]
     expected = [oh.hull(points, angle, lines).area for angle in angles]
     assert sweep.area(angles) == pytest.approx(expected, abs=slack)
-    assert sweep._sectors.is_large
+    assert sweep._areas.is_large
     at_events = sweep.area(sweep.profile.start)
     assert sweep.best("min-area").area <= at_events.min() + slack
     assert sweep.best("max-area").area >= at_events.max() - slack

@@ -166,7 +166,7 @@ class ArcChain(Drawable):
     def _flat_geometry(self) -> Any:
         arranged = self._arranged
         # Shapely works on the plane's own coordinates, but scaled clear of underflow.
-        shift = np.array([arranged.centre_x, arranged.centre_y]) / arranged.scale
+        shift = arranged.centre / arranged.scale
         points = arranged.points + shift
         if self.aperture == 180 or len(self._chain.link_points) == 0:
             corners = self._chain.link_points[self._chain.starts_edge]

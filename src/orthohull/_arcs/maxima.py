@@ -9,16 +9,8 @@ from orthohull._points.directions import as_aperture, sieve_lines
 from orthohull._points.stages import ArrangedPoints, as_arranged
 from orthohull._results.result import Columns, Immutable, frozen
 from orthohull._sweep.areas import check_work
-from orthohull._sweep.kernels.escapes import (
-    END,
-    END_TO,
-    OWNER,
-    START,
-    START_TO,
-    find_escapes,
-    probe_count,
-)
-from orthohull._types import Floats, Ints
+from orthohull._sweep.kernels.escapes import find_escapes, probe_count
+from orthohull._types import Floats, Ints, Records
 
 
 class Escapes(Columns):
@@ -99,27 +91,30 @@ def maxima(points: Any, aperture: float = 90) -> Maxima:
     return Maxima(degrees, _list_escapes(as_arranged(points, sieve_lines(degrees)), degrees))
 
 
-def escapes_at_points(points: Floats, aperture: float, rounding: float) -> Floats:
+def escapes_at_points(points: Floats, aperture: float, rounding: float) -> Records:
     """`find_escapes` for radians, with directions taken from the points as they are, unturned."""
     check_work(len(points), probe_count(aperture))
     escapes = find_escapes(points, aperture, rounding, False)
-    owners = points[escapes[:, OWNER].astype(np.intp)]
-    for column, bound in (START, START_TO), (END, END_TO):
-        x, y = (points[escapes[:, bound].astype(np.intp)] - owners).T
+    owners = points[escapes["owner"]]
+    for end in "start", "end":
+        x, y = (points[escapes[f"{end}_to"]] - owners).T
         exact = np.arctan2(y, x)
-        escapes[:, column] = exact + math.tau * np.round((escapes[:, column] - exact) / math.tau)
-    escapes[:, [START, END]] -= math.tau * np.floor(escapes[:, [START]] / math.tau)
+        escapes[end] = exact + math.tau * np.round((escapes[end] - exact) / math.tau)
+    laps = math.tau * np.floor(escapes["start"] / math.tau)
+    escapes["start"] -= laps
+    escapes["end"] -= laps
     return escapes
 
 
 def _list_escapes(arranged: ArrangedPoints, aperture: float) -> Escapes:
     if len(arranged.points) == 1:
-        row, bounds = arranged.rows([0]), np.full((1, 2), -1)
+        row, bounds = arranged.rows(np.zeros(1, np.int64)), np.full((1, 2), -1)
         return Escapes(row=row, start=np.zeros(1), end=np.full(1, 360.0), bounds=bounds)
     escapes = escapes_at_points(arranged.points, math.radians(aperture), arranged.rounding)
-    rows = arranged.rows(escapes[:, [OWNER, START_TO, END_TO]].astype(np.intp))
-    degrees = np.degrees(escapes[:, [START, END]])
-    degrees[degrees[:, 0] >= 360] -= 360
-    order = np.lexsort((degrees[:, 0], rows[:, 0]))
-    start, end = degrees[order].T
-    return Escapes(row=rows[order, 0], start=start, end=end, bounds=rows[order, 1:])
+    rows = arranged.rows(escapes["owner"])
+    bounds = arranged.rows(np.column_stack([escapes["start_to"], escapes["end_to"]]))
+    start, end = np.degrees(escapes["start"]), np.degrees(escapes["end"])
+    lap = 360 * (start >= 360)
+    start, end = start - lap, end - lap
+    order = np.lexsort((start, rows))
+    return Escapes(row=rows[order], start=start[order], end=end[order], bounds=bounds[order])

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._arcs.curves import Complexes, Curve
-from orthohull._arcs.kernels.arc_walk import FIRST, FROM, REACHES, SECOND, TO, walk_arcs
+from orthohull._arcs.kernels.arc_walk import walk_arcs
 from orthohull._arcs.maxima import escapes_at_points
 from orthohull._compiled.arithmetic import EPSILON
 from orthohull._points.stages import ArrangedPoints
-from orthohull._sweep.kernels.escapes import END, END_SLACK, OWNER, START, START_SLACK
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats, Ints, Records
 
 # The walk must know the order of any two points along any direction, so it takes them on a grid
 # well above rounding. That moves them by less than 1e-12 of their extent.
@@ -41,35 +40,35 @@ def trace_chain(arranged: ArrangedPoints, degrees: float) -> Chain:
     aperture = min(math.radians(degrees), math.pi - _NEARLY_FLAT)
     points = snapped.view(np.float64).reshape(-1, 2)
     escapes = escapes_at_points(points, aperture, 64 * EPSILON)
-    escapes = escapes[escapes[:, END] - aperture > escapes[:, START] + 16 * EPSILON]
-    owners = escapes[:, OWNER].astype(np.intp)
+    escapes = escapes[escapes["end"] - aperture > escapes["start"] + 16 * EPSILON]
+    owners = escapes["owner"]
     is_corner = _is_corner(escapes, max(arranged.rounding, _GRID) / (64 * EPSILON))
     first = np.flatnonzero(is_corner)[owners[is_corner].argmin()]
-    spans = (escapes[:, [START, END]] - [0, aperture]) % math.tau
-    arcs = walk_arcs(points[owners], np.ascontiguousarray(spans), aperture, int(first))
+    spans = np.column_stack([escapes["start"], escapes["end"] - aperture]) % math.tau
+    arcs = walk_arcs(points[owners], spans, aperture, int(first))
 
-    supports = owners[arcs[:, [FIRST, SECOND]].astype(np.intp)]
-    link_starts = np.flatnonzero(arcs[:, REACHES] >= 0)
-    reached = arcs[link_starts, REACHES].astype(np.intp)
-    joints = _apexes(snapped[supports[:, 0]], snapped[supports[:, 1]], arcs[:, TO], aperture)
+    supports = owners[np.column_stack([arcs["first"], arcs["second"]])]
+    link_starts = np.flatnonzero(arcs["reaches"] >= 0)
+    reached = arcs["reaches"][link_starts]
+    joints = _apexes(snapped[supports[:, 0]], snapped[supports[:, 1]], arcs["end"], aperture)
     joints[link_starts] = exact[sources[owners[reached]]]
-    bends = (arcs[:, TO] - arcs[:, FROM]) * (0.0 if degrees == 180 else 2.0)
+    bends = (arcs["end"] - arcs["start"]) * (0.0 if degrees == 180 else 2.0)
     return Chain(
         Curve(joints, np.roll(joints, -1), bends),
         sources[supports],
-        arcs[:, [FROM, TO]],
+        np.column_stack([arcs["start"], arcs["end"]]),
         link_starts,
         sources[owners[reached]],
         is_corner[reached],
     )
 
 
-def _is_corner(escapes: Floats, slack_factor: float) -> Bools:
+def _is_corner(escapes: Records, slack_factor: float) -> Bools:
     """Whether each escape is wider than a straight angle by more than rounding."""
-    slack = slack_factor * (escapes[:, START_SLACK] + escapes[:, END_SLACK])
+    slack = slack_factor * (escapes["start_slack"] + escapes["end_slack"])
     # The corners' turns add up to a full one, so this cap leaves at least two.
     cap = min(1e-6, 1 / len(escapes))
-    return np.asarray(escapes[:, END] - escapes[:, START] - math.pi > np.minimum(slack, cap))
+    return np.asarray(escapes["end"] - escapes["start"] - math.pi > np.minimum(slack, cap))
 
 
 def _apexes(first: Complexes, second: Complexes, sides: Floats, aperture: float) -> Complexes:

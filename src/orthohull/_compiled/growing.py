@@ -4,7 +4,7 @@ import numpy as np
 
 from orthohull._compiled.marking import helper, inline
 from orthohull._compiled.memory import empty
-from orthohull._types import Floats
+from orthohull._types import Floats, Records
 
 
 @inline
@@ -30,3 +30,23 @@ def append_rows(table: Floats, filled: int, rows: Floats) -> tuple[Floats, int]:
     table = with_room(table, filled, len(rows))
     _copy(rows, table[filled:])
     return table, filled + len(rows)
+
+
+@helper
+def with_room_for(table: Records, filled: int, extra: int) -> Records:
+    """The table if `extra` rows fit after the `filled` ones, and else a larger copy."""
+    if filled + extra <= len(table):
+        return table
+    larger = empty(max(filled + extra, 2 * len(table)), table.dtype)
+    for row in range(filled):
+        larger[row] = table[row]
+    return larger
+
+
+@helper
+def append_records(table: Records, filled: int, rows: Records) -> Records:
+    """The table, or a larger copy, with more rows after the `filled` ones."""
+    table = with_room_for(table, filled, len(rows))
+    for row in range(len(rows)):
+        table[filled + row] = rows[row]
+    return table

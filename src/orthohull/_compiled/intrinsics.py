@@ -16,7 +16,7 @@ _BYTES, _INT, _SIZE = cgutils.voidptr_t, cgutils.int32_t, cgutils.intp_t
 _WORTH_HUGE_PAGES = 1 << 22
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def ask_for_huge_pages(_: Any, array: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         advice = getattr(mmap, "MADV_HUGEPAGE", None)
@@ -33,7 +33,7 @@ def ask_for_huge_pages(_: Any, array: Any) -> Any:
     return types.void(array), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic
 def prefetch(_: Any, array: Any, row: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         fields = context.make_array(array)(context, builder, arguments[0])

@@ -31,7 +31,7 @@ def helper(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Mark a helper that allocates nothing: it is merged into its callers."""
+    """Mark a helper that allocates nothing and returns no array: it is merged into its callers."""
     return mark(function, Role.INLINE)
 
 

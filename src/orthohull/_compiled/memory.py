@@ -14,7 +14,7 @@ AHEAD = 16
 
 
 @helper
-def empty(shape: int | tuple[int, ...], dtype: type[Number]) -> NDArray[Number]:
+def empty(shape: int | tuple[int, ...], dtype: type[Number] | np.dtype[Number]) -> NDArray[Number]:
     """`np.empty`, on huge pages where NumPy itself would ask for them. Numba's does not."""
     array = np.empty(shape, dtype)
     ask_for_huge_pages(array)

@@ -6,10 +6,16 @@ from typing import Any
 import numpy as np
 
 from orthohull._errors import InputError
-from orthohull._hull.boundary import Boundary, find_boundary
-from orthohull._hull.kernels.sides import area_between, lie_between, merging_reach
-from orthohull._hull.kernels.staircases import count_steps, find_overlaps
-from orthohull._hull.shapes import Parts, parts_of_hull
+from orthohull._hull.kernels.parts import list_parts
+from orthohull._hull.kernels.sides import Measures, lie_between, measure, trace_sides
+from orthohull._hull.kernels.staircases import (
+    Boundary,
+    Overlaps,
+    find_boundary,
+    find_overlaps,
+    merging_reach,
+)
+from orthohull._hull.shapes import Parts
 from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.points import as_input_points
@@ -17,7 +23,7 @@ from orthohull._points.directions import Directions, as_directions
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import ArrangedPoints, as_arranged
 from orthohull._results.result import Drawable, frozen, pictures
-from orthohull._types import Bools, Floats, Indices, Ints
+from orthohull._types import Bools, Floats, Indices, Ints, Records
 
 
 class Hull(Drawable):
@@ -31,6 +37,12 @@ class Hull(Drawable):
         The lines before turning, sorted, in degrees within [0, 180).
     area : float
         Never negative; in square metres for geographic input.
+    n_steps : int
+        The number of steps in all staircases.
+    n_staircases : int
+        The number of staircases that have a step.
+    n_components : int
+        The number of connected pieces: one more than the overlaps, or 0 without points.
     n_points : int
         The number of input points, duplicates included.
     """
@@ -38,19 +50,21 @@ class Hull(Drawable):
     angle: float
     directions: tuple[float, ...]
     area: float
+    n_steps: int
+    n_staircases: int
+    n_components: int
     n_points: int
     _arranged: ArrangedPoints
     _directions: Directions
     _boundary: Boundary
 
     def __init__(self, arranged: ArrangedPoints, directions: Directions, angle: float) -> None:
-        boundary = find_boundary(arranged, directions, angle)
+        arrangement, turn = arranged.arrangement, directions.axes_turn(angle)
+        boundary = find_boundary(arrangement.points, arrangement.rounding, directions.rays, turn)
         vars(self).update(
+            zip(Measures._fields, measure(boundary, arrangement.scale), strict=True),
             angle=angle,
             directions=directions.degrees,
-            area=area_between(*boundary.sides(), arranged.rounding)
-            * arranged.scale
-            * arranged.scale,
             n_points=arranged.sieved.n_points,
             _plane=arranged.sieved.plane,
             _arranged=arranged,
@@ -85,21 +99,6 @@ class Hull(Drawable):
         rows = np.concatenate(self.staircases)
         return frozen(rows[np.sort(np.unique(rows, return_index=True)[1])])
 
-    @property
-    def n_steps(self) -> int:
-        """The number of steps in all staircases."""
-        return count_steps(self._boundary.starts)[0]
-
-    @property
-    def n_staircases(self) -> int:
-        """The number of staircases that have a step."""
-        return count_steps(self._boundary.starts)[1]
-
-    @property
-    def n_components(self) -> int:
-        """The number of connected pieces: one more than the overlaps, or 0 without points."""
-        return len(self._overlaps[0]) + (self.n_points > 0)
-
     @cached_property
     def overlaps(self) -> Floats:
         """(m, 4, 2): the corners of each overlap, counterclockwise, in order along the hull.
@@ -114,7 +113,7 @@ class Hull(Drawable):
 
         p and r lie in one component, q and s in the next.
         """
-        return frozen(self._rows(self._overlaps[0]))
+        return frozen(self._rows(self._overlaps.steps))
 
     @cached_property
     def geometry(self) -> Any:
@@ -157,38 +156,46 @@ class Hull(Drawable):
                 f"the hull is in {crs_label(self.crs)}, but these points are in "
                 f"{crs_label(crs)}: reproject them"
             )
-        turned = self._boundary.from_plane(self._plane.project(queries), self._arranged)
-        reach = merging_reach(self._boundary.rays, self._boundary.rounding)
-        inside = lie_between(*self._sides, turned, reach)
+        inside = np.zeros(len(queries), bool)
+        if self.n_points:
+            boundary, arranged = self._boundary, self._arranged
+            centred = (self._plane.project(queries) - arranged.centre) / arranged.scale
+            turned = _rotate(centred, boundary.cosine, -boundary.sine)
+            inside = lie_between(*self._sides, turned, merging_reach(boundary))
         return bool(inside[0]) if is_pair else inside
 
     def _rows(self, members: Indices) -> Ints:
         return self._arranged.rows(self._boundary.order[members])
 
     @cached_property
-    def _sides(self) -> tuple[Floats, Floats]:
-        return self._boundary.sides()
+    def _sides(self) -> tuple[Records, Records]:
+        return trace_sides(self._boundary)
 
     @cached_property
-    def _overlaps(self) -> tuple[Indices, int]:
-        turned, _, members, starts, rays, rounding, *_ = self._boundary
-        return find_overlaps(turned, members, starts, rays, rounding)
+    def _overlaps(self) -> Overlaps:
+        return find_overlaps(self._boundary)
 
     @cached_property
     def _overlap_corners(self) -> Floats:
         """`overlaps`, in the plane."""
-        steps, sector = self._overlaps
-        one, other = self._boundary.rays[sector : sector + 2]
-        p, q, r, s = self._boundary.turned[steps].transpose(1, 0, 2)
+        boundary, sector = self._boundary, self._overlaps.sector
+        one, other = boundary.rays[sector : sector + 2]
+        p, q, r, s = boundary.turned[self._overlaps.steps].transpose(1, 0, 2)
         # Each corner is where a line along one ray meets a line along the other.
         on_one, on_other = np.stack([r, r, q, q], axis=1), np.stack([p, s, s, p], axis=1)
         normal = np.array([-other[1], other[0]])
         corners = on_one + ((on_other - on_one) @ normal / (one @ normal))[..., None] * one
-        return self._boundary.to_plane(corners, self._arranged)
+        return self._arranged.place(_rotate(corners, boundary.cosine, boundary.sine))
 
     @cached_property
     def _parts(self) -> Parts:
-        return parts_of_hull(self._boundary, self._arranged, self._overlaps[1])
+        vertices = list_parts(self._boundary, self._arranged.arrangement)
+        return Parts(vertices, np.array([len(vertices)]))
+
+
+def _rotate(xy: Floats, cosine: float, sine: float) -> Floats:
+    x, y = xy[..., 0], xy[..., 1]
+    return np.stack([x * cosine - y * sine, x * sine + y * cosine], axis=-1)
 
 
 def hull(points: Any, angle: float = 0, directions: Any = 2) -> Hull:

@@ -1,18 +1,22 @@
 """The Shapely geometry of one hull or of many, in the plane."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from shapely import MultiPolygon
+from shapely.geometry.base import BaseGeometry
 
-from orthohull._hull.boundary import Boundary
-from orthohull._hull.kernels import parts
-from orthohull._hull.kernels.parts import BRIDGE, KIND, LONE_POINT, OPENS, POLYGON, WHISKER
-from orthohull._points.stages import ArrangedPoints
-from orthohull._types import Bools, Floats, Ints
-
-Shapes = NDArray[Any]
+from orthohull._hull.kernels.pieces import (
+    BRIDGE,
+    JOINT,
+    LONE_POINT,
+    OPENS,
+    POLYGON,
+    TIED_POINT,
+    WHISKER,
+)
+from orthohull._types import Bools, Ints, Records, Shapes
 
 # By the dimension of the parts, and last for a mixture.
 _COLLECTORS = (
@@ -27,34 +31,37 @@ _NOTHING, _NO_POLYGON = shapely.GeometryCollection(), shapely.MultiPolygon()
 class Parts(NamedTuple):
     """The vertices of `list_parts`, hull after hull, and how many each hull has."""
 
-    vertices: Floats
+    vertices: Records
     sizes: Ints
 
     def of_kind(self, kind: int) -> Shapes:
-        return self._build(self.vertices[:, KIND] == kind)[0]
+        shapes, _ = self._build((self.vertices["kind"] == kind) & self._is_corner())
+        return shapes
 
     def exact(self) -> Shapes:
-        return _gather_each(*self._build(self.vertices[:, KIND] != BRIDGE), len(self.sizes))
+        kinds = self.vertices["kind"]
+        chosen = (kinds != BRIDGE) & (kinds != TIED_POINT) & self._is_corner()
+        return _gather_each(*self._build(chosen), len(self.sizes))
 
     def connected(self) -> Shapes:
-        kinds, owners = self.vertices[:, KIND], self._owners()
-        # Bridges end at the lone points.
-        has_bridge = np.bincount(owners[kinds == BRIDGE], minlength=len(self.sizes)) > 0
-        chosen = (kinds != LONE_POINT) | ~has_bridge[owners]
+        kinds, owners = self.vertices["kind"], self._owners()
+        n_parts = np.bincount(owners[self.vertices["role"] == OPENS], minlength=len(self.sizes))
+        # Among several parts, lines end at all the points.
+        chosen = np.where(
+            n_parts[owners] == 1, self._is_corner(), (kinds != LONE_POINT) & (kinds != TIED_POINT)
+        )
         return _gather_each(*self._build(chosen), len(self.sizes))
 
     def polygons(self) -> Shapes:
-        polygons, owners = self._build(self.vertices[:, KIND] == POLYGON)
+        chosen = (self.vertices["kind"] == POLYGON) & self._is_corner()
+        polygons, owners = self._build(chosen)
         shapes = np.full(len(self.sizes), _NO_POLYGON, object)
         if len(polygons):
             shapely.multipolygons(polygons, indices=owners, out=shapes)
         return shapes
 
-    def are_valid(self, scales: Floats) -> Bools:
-        """Shapely judges each hull at its own scale, clear of underflow."""
-        scaled = self.vertices.copy()
-        scaled[:, :2] /= np.repeat(scales, self.sizes)[:, None]
-        return np.asarray(shapely.is_valid(Parts(scaled, self.sizes).polygons()))
+    def _is_corner(self) -> Bools:
+        return np.asarray(self.vertices["role"] != JOINT)
 
     def _owners(self) -> Ints:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
@@ -62,7 +69,8 @@ class Parts(NamedTuple):
     def _build(self, chosen: Bools) -> tuple[Shapes, Ints]:
         """The parts that these vertices make, and each one's hull."""
         vertices = self.vertices[chosen]
-        xy, kinds, opens = vertices[:, :2], vertices[:, KIND], vertices[:, OPENS] == 1
+        xy = np.column_stack([vertices["x"], vertices["y"]])
+        kinds, opens = vertices["kind"], vertices["role"] == OPENS
         numbers = np.cumsum(opens) - 1
         shapes = np.empty(np.count_nonzero(opens), object)
         for own, make in (
@@ -77,28 +85,14 @@ class Parts(NamedTuple):
         return shapes, self._owners()[chosen][opens]
 
 
-def parts_of_hull(boundary: Boundary, arranged: ArrangedPoints, overlap_sector: int) -> Parts:
-    placing = boundary.cosine, boundary.sine, arranged.centre_x, arranged.centre_y, arranged.scale
-    # Detail only just above the rounding can still touch itself once it is rounded to the
-    # plane's coordinates. That is rare, and merging a little more cures it.
-    while True:
-        turned, order, members, starts, rays, rounding, *_ = boundary
-        vertices = parts.list_parts(
-            arranged.points, order, turned, members, starts, rays, rounding, overlap_sector, placing
-        )
-        found = Parts(vertices, np.array([len(vertices)]))
-        if found.are_valid(np.array([arranged.scale]))[0]:
-            return found
-        boundary = boundary.coarser()
-
-
-def gather(shapes: Shapes) -> Any:
+def gather(shapes: Shapes) -> BaseGeometry:
     """The simplest type of geometry that holds these polygons, lines and points."""
-    return _gather_each(shapes, np.zeros(len(shapes), np.int64), 1)[0]
+    gathered: BaseGeometry = _gather_each(shapes, np.zeros(len(shapes), np.int64), 1)[0]
+    return gathered
 
 
-def multipolygon(polygons: Shapes) -> Any:
-    return shapely.multipolygons(polygons) if len(polygons) else _NO_POLYGON
+def multipolygon(polygons: Shapes) -> MultiPolygon:
+    return MultiPolygon(list(polygons))
 
 
 def _gather_each(shapes: Shapes, owners: Ints, n_owners: int) -> Shapes:

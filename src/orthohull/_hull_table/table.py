@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,20 @@ from numpy.typing import NDArray
 
 from orthohull._errors import InputError
 from orthohull._hull.hull import Hull
-from orthohull._hull.shapes import Parts, Shapes
+from orthohull._hull.kernels.pieces import VERTEX
+from orthohull._hull.shapes import Parts
 from orthohull._hull_table.kernels import group_loops
+from orthohull._hull_table.kernels.group_loops import Batch
 from orthohull._inputs.arguments import finite_number
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups, as_groups
-from orthohull._points.sieving import WORTH_A_GRID
+from orthohull._points.sieving import WORTH_A_GRID, read_only
 from orthohull._points.stages import as_arranged
 from orthohull._results.table import Table
+from orthohull._sweep.kernels.counts import COMPONENTS, STEPS
 from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
 from orthohull._sweep.sweep import best_hull
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats, Ints, Records, Shapes
 
 # Points times frames, above which a group is swept on its own, with the check of its work.
 _MOST_WORK_IN_LOOP = 1 << 22
@@ -115,52 +119,53 @@ def angle_or_objective(angle: Any, objective: Any) -> float | str:
 
 
 def tabulate_hulls(groups: Groups, directions: Directions, choice: float | str) -> HullTable:
-    parts = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
-    angles, areas, counts, is_left = map(np.concatenate, zip(*parts, strict=True))
+    batches = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
+    angles, measures, is_left = map(np.concatenate, zip(*batches, strict=True))
+    names = group_loops.MEASURES.names or ()
     for group in np.flatnonzero(is_left).tolist():
         hull = _one_hull(groups, group, directions, choice)
-        angles[group], areas[group] = hull.angle, hull.area
-        counts[group] = hull.n_steps, hull.n_staircases, hull.n_components
-    columns = dict(zip(HullTable._FIELDS, (angles, areas, *counts.T.copy()), strict=True))
-    return HullTable(groups, directions=directions.degrees, **columns)
+        angles[group], measures[group] = hull.angle, attrgetter(*names)(hull)
+    columns = {name: measures[name].copy() for name in names}
+    return HullTable(groups, directions=directions.degrees, angle=angles, **columns)
 
 
 def _measure(
-    groups: Groups, batch: slice, directions: Directions, choice: float | str
-) -> tuple[Floats, Floats, Ints, Bools]:
-    """The angles, areas and counts of some groups, and which are left for `_one_hull`."""
-    starts, fixed = groups.starts_of(batch), None if isinstance(choice, str) else choice
+    groups: Groups, rows: slice, directions: Directions, choice: float | str
+) -> tuple[Floats, Records, Bools]:
+    """The angles and MEASURES of some groups, and which are left for `_one_hull`."""
+    starts, fixed = groups.starts_of(rows), None if isinstance(choice, str) else choice
     size, most, period = len(starts) - 1, WORTH_A_GRID - 1, directions.period
     if fixed is None:
-        most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames.shapes))
-    shared = groups.xy, starts, most, directions.sieve_lines(fixed)
-    angles, areas, counts = np.full(size, fixed or 0.0), np.zeros(size), np.zeros((size, 3), int)
-    totals = np.full(size, np.iinfo(np.int64).max)
+        most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames))
+    batch = Batch(read_only(groups.xy), starts, most, directions.sieve_lines(fixed))
+    angles, measures = np.full(size, fixed or 0.0), np.zeros(size, group_loops.MEASURES)
+    totals, count = np.full(size, np.iinfo(np.int64).max), STEPS
     if choice in COUNT_OBJECTIVES:
-        column = COUNT_OBJECTIVES.index(choice)
-        group_loops.angles_of_fewest(*shared, directions.wedges, period, column, angles, totals)
+        count = COUNT_OBJECTIVES.index(choice)
+        group_loops.angles_of_fewest(batch, directions.wedges, period, count, angles, totals)
     elif isinstance(choice, str):
-        sign = AREA_SIGNS[choice]
-        group_loops.angles_of_extreme_area(*shared, directions.frames, period, sign, angles)
-    group_loops.measure_hulls(*shared, directions.rays, directions.axes_turn(angles), areas, counts)
-    return angles, areas, counts, (np.diff(starts) > most) | (counts.sum(axis=1) > totals)
+        frames, sectors, sign = directions.frames, directions.sector_table, AREA_SIGNS[choice]
+        group_loops.angles_of_extreme_area(batch, frames, sectors, period, sign, angles)
+    group_loops.measure_hulls(batch, directions.rays, directions.axes_turn(angles), measures)
+    found = measures["n_steps"] + measures["n_staircases"]
+    found += measures["n_components"] * (count == COMPONENTS)
+    return angles, measures, (np.diff(starts) > most) | (found > totals)
 
 
-def _parts(groups: Groups, batch: slice, directions: Directions, all_angles: Floats) -> Parts:
-    """The parts of some groups' hulls. A large group, or one that needs mending, goes alone."""
-    starts, angles = groups.starts_of(batch), all_angles[batch]
+def _parts(groups: Groups, rows: slice, directions: Directions, all_angles: Floats) -> Parts:
+    """The parts of some groups' hulls. A large group goes alone."""
+    starts, angles = groups.starts_of(rows), all_angles[rows]
     lines = directions.sieve_lines(angles[0] if len(np.unique(angles)) == 1 else None)
-    shared = groups.xy, starts, WORTH_A_GRID - 1, lines, directions.rays
-    sizes, scales = np.zeros(len(angles), np.int64), np.ones(len(angles))
-    vertices = group_loops.parts_of_hulls(*shared, directions.axes_turn(angles), sizes, scales)
-    is_left = (np.diff(starts) >= WORTH_A_GRID) | ~Parts(vertices, sizes).are_valid(scales)
-    if not is_left.any():
+    batch = Batch(read_only(groups.xy), starts, WORTH_A_GRID - 1, lines)
+    turns, sizes = directions.axes_turn(angles), np.zeros(len(angles), np.int64)
+    vertices = group_loops.parts_of_hulls(batch, directions.rays, turns, sizes)
+    if sizes.all():
         return Parts(vertices, sizes)
     tables = np.split(vertices, np.cumsum(sizes)[:-1])
-    for row in np.flatnonzero(is_left).tolist():
-        hull = _one_hull(groups, batch.start + row, directions, float(angles[row]))
+    for row in np.flatnonzero(sizes == 0).tolist():
+        hull = _one_hull(groups, rows.start + row, directions, float(angles[row]))
         tables[row] = hull._parts.vertices
-    return Parts(np.concatenate(tables), np.array([*map(len, tables)]))
+    return Parts(np.concatenate(tables, dtype=VERTEX), np.array([*map(len, tables)]))
 
 
 def _one_hull(groups: Groups, group: int, directions: Directions, choice: float | str) -> Hull:

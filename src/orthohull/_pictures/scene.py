@@ -7,7 +7,7 @@ import shapely
 
 from orthohull._arcs.arc_chain import ArcChain
 from orthohull._hull.hull import Hull
-from orthohull._hull.kernels.parts import LONE_POINT, POLYGON, WHISKER
+from orthohull._hull.kernels.pieces import LONE_POINT, POLYGON, WHISKER
 from orthohull._pictures.paths import Paths, paths_of
 from orthohull._types import Floats
 

@@ -3,14 +3,14 @@
 import math
 from functools import cached_property, lru_cache
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import unit_vector
 from orthohull._errors import InputError
 from orthohull._inputs.arguments import finite_number, finite_numbers
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats, Records
 
 MOST_DIRECTIONS = 3600
 # Degrees. Closer lines would cost an area its last digits; narrower wedges, too much time.
@@ -20,12 +20,10 @@ NARROWEST_WEDGE = 1.0
 _SAME = 1e-11
 
 
-class Frames(NamedTuple):
-    """The frames of the area sweep, in radians. Sectors of equal aperture share theirs."""
-
-    shapes: Floats  # (n_frames, 3): middle, half width, aperture
-    spans: Ints  # (k, 2): each sector's first frame, and the one after its last
-    bisectors: Floats  # (k,): of the sectors
+# In radians. A frame's up direction is `middle` counterclockwise from +y.
+FRAME = np.dtype([("middle", "f8"), ("half_width", "f8"), ("aperture", "f8")])
+# Sectors of equal aperture share their frames.
+SECTOR = np.dtype([("first_frame", "i8"), ("stop_frame", "i8"), ("bisector", "f8")])
 
 
 class Directions:
@@ -70,18 +68,30 @@ class Directions:
         return (traced + len(self.degrees) + 1) % (2 * len(self.degrees))
 
     @cached_property
-    def frames(self) -> Frames:
-        shapes: list[tuple[float, float, float]] = []
-        spans = np.empty((len(self.degrees), 2), np.int64)
+    def frames(self) -> Records:
+        """Each FRAME of the area's sweep."""
+        frames, _ = self._frames_and_sectors
+        return frames
+
+    @cached_property
+    def sector_table(self) -> Records:
+        _, sectors = self._frames_and_sectors
+        return sectors
+
+    @cached_property
+    def _frames_and_sectors(self) -> tuple[Records, Records]:
+        frames: list[tuple[float, float, float]] = []
+        sectors = np.empty(len(self.degrees), SECTOR)
+        bisectors = np.radians(self.degrees + self.sectors / 2)
         shared, first = -math.inf, 0
         for sector in np.argsort(self.sectors):
             if self.sectors[sector] - shared > _SAME:
-                shared, first = self.sectors[sector], len(shapes)
+                shared, first = self.sectors[sector], len(frames)
                 count = math.ceil((180 - _SAME) / (180 - shared))
                 width, aperture = math.pi / count, math.radians(180 - shared)
-                shapes += [(frame * width, width / 2, aperture) for frame in range(count)]
-            spans[sector] = first, len(shapes)
-        return Frames(np.array(shapes), spans, np.radians(self.degrees + self.sectors / 2))
+                frames += [(frame * width, width / 2, aperture) for frame in range(count)]
+            sectors[sector] = first, len(frames), bisectors[sector]
+        return np.array(frames, FRAME), sectors
 
     def sieve_lines(self, angle: float | None = None) -> Floats:
         """Lines such that every wedge holds one of their cones: at an angle, or at all angles."""

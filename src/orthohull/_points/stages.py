@@ -6,7 +6,7 @@ import numpy as np
 
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
-from orthohull._points.kernels.arranging import arrange
+from orthohull._points.kernels.arranging import Arrangement, arrange
 from orthohull._points.kernels.sieve import WORTH_SIEVING, spread_sample
 from orthohull._points.sieving import check_usable, read_only, sieve
 from orthohull._types import Floats, Indices, Ints
@@ -26,24 +26,34 @@ class SievedPoints(NamedTuple):
 
 
 class ArrangedPoints(NamedTuple):
-    """Distinct points, centred and scaled without rounding: xy = centre + scale * points."""
+    """What every algorithm starts from, and the way back to the input."""
 
-    points: Floats
-    order: Indices  # their positions in `sieved`
-    centre_x: float
-    centre_y: float
-    scale: float
-    rounding: float  # in the units of `points`
+    arrangement: Arrangement  # of `sieved.xy`
     sieved: SievedPoints
 
-    def rows(self, indices: Any) -> Ints:
+    @property
+    def points(self) -> Floats:
+        return self.arrangement.points
+
+    @property
+    def scale(self) -> float:
+        return self.arrangement.scale
+
+    @property
+    def rounding(self) -> float:
+        return self.arrangement.rounding
+
+    @property
+    def centre(self) -> Floats:
+        return np.array([self.arrangement.centre_x, self.arrangement.centre_y])
+
+    def rows(self, indices: Ints | Indices) -> Ints:
         """The input rows of some of `points`."""
-        rows: Ints = self.sieved.rows[self.order[indices]]
-        return rows
+        return self.sieved.rows[self.arrangement.order[indices]]
 
     def place(self, points: Floats) -> Floats:
         """Undo the centring and scaling."""
-        return points * self.scale + (self.centre_x, self.centre_y)
+        return points * self.scale + self.centre
 
 
 def sieve_points(xy: Floats, plane: Plane, lines: Floats, first_row: int = 0) -> SievedPoints:
@@ -60,4 +70,4 @@ def sieve_points(xy: Floats, plane: Plane, lines: Floats, first_row: int = 0) ->
 def as_arranged(points: Any, lines: Floats) -> ArrangedPoints:
     """Check any input, and keep what the cones of `lines` do not prove interior."""
     sieved = points if isinstance(points, SievedPoints) else sieve_points(*as_points(points), lines)
-    return ArrangedPoints(*arrange(read_only(sieved.xy)), sieved)
+    return ArrangedPoints(arrange(read_only(sieved.xy)), sieved)

@@ -1,74 +1,68 @@
 """The area through a whole period: run the frames, then add up the sectors."""
 
 import math
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import ANGLE_ROUNDING, plain_angle
-from orthohull._compiled.sorting import sort_together
 from orthohull._compiled.threads import run_all
 from orthohull._errors import InputError
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
-from orthohull._sweep.kernels.frame_area import play_events
-from orthohull._sweep.kernels.frame_events import Found, find_events
-from orthohull._sweep.kernels.profile import TIE, combine
-from orthohull._types import Floats, Indices, Ints
+from orthohull._sweep.kernels.frame_area import TERMS, play_stretch
+from orthohull._sweep.kernels.frame_events import (
+    WORTH_STRETCHES,
+    FrameEvents,
+    find_events,
+    sort_stretch,
+)
+from orthohull._sweep.kernels.playing import angle_of_extreme, play_frames
+from orthohull._sweep.kernels.profile import PIECE, TIE, Least, Profiles, combine
+from orthohull._types import Floats, Records
 
 # Points left by the sieve, times frames. Near it a sweep takes a minute and 10 to 20 GB.
 MOST_WORK = 200_000_000
 _WORTH_THREADS = 20_000
-_NO_PIECES = np.empty((0, 4))
+_NO_PIECES = np.empty(0, PIECE)
 
 
-class _Stretch(NamedTuple):
-    """A part of a frame: its rows of the profiles, then the first arguments of `play_events`."""
+class Areas(NamedTuple):
+    """The area at every angle."""
 
-    rows: slice
-    points: Floats
-    sets: Ints
-    events: Indices
-    cover: float
-    middle: float
-    aperture: float
-
-
-class SectorProfiles(NamedTuple):
-    """The arguments of `combine`, and the area from which their terms are taken."""
-
-    angles: Floats
-    terms: Floats
-    spans: Ints
-    convex_area: float
+    profiles: Profiles
     directions: Directions
     is_large: bool  # enough for two threads to search half the period each
 
     def best_angle(self, sign: float) -> float:
         """The degrees at which sign * area is least."""
-        if self.is_large:
-            halves = run_all(lambda half: self._combine(*half, sign), [(0.0, 0.5), (0.5, 1.0)])
-            _, radians, _ = halves[halves[1][0] < halves[0][0] - TIE]
-        else:
-            _, radians, _ = self._combine(0.0, 1.0, sign)
-        return plain_angle(radians, ANGLE_ROUNDING, self.directions.period)
+        period = self.directions.period
+        if not self.is_large:
+            return angle_of_extreme(self.profiles, self.directions.sector_table, period, sign)
+        early, late = run_all(lambda start: self._combine(start, start + 0.5, sign), [0.0, 0.5])
+        least = late if late.value < early.value - TIE else early
+        return plain_angle(least.radians, ANGLE_ROUNDING, period)
 
-    def pieces(self) -> Floats:
-        """(m, 4): each piece's start in radians and its three terms, as arranged."""
-        pieces = np.empty((self._combine(0.0, 1.0, 1.0)[2], 4))
+    def pieces(self) -> Records:
+        """The PIECE of one period, in the units of the arranged points."""
+        pieces = np.empty(self._combine(0.0, 1.0, 1.0).n_pieces, PIECE)
         self._combine(0.0, 1.0, 1.0, pieces)
-        pieces[:, 1] += self.convex_area
+        pieces["constant"] += self.profiles.convex_area
         return pieces
 
     def _combine(
-        self, start: float, limit: float, sign: float, pieces: Floats = _NO_PIECES
-    ) -> tuple[float, float, int]:
-        """`start` and `limit` are shares of the period."""
-        period = math.radians(self.directions.period)
-        shared = self.angles, self.terms, self.spans, self.directions.frames.bisectors
-        return combine(*shared, start * period, limit * period, sign, pieces)
+        self, start: float, end: float, sign: float, pieces: Records = _NO_PIECES
+    ) -> Least:
+        """`start` and `end` are shares of the period."""
+        period, sectors = math.radians(self.directions.period), self.directions.sector_table
+        return combine(self.profiles, sectors, start * period, end * period, sign, pieces)
+
+
+class _Stretch(NamedTuple):
+    frame: FrameEvents
+    number: int
+    rows: slice  # the frame's, in the profiles
 
 
 def check_work(n_points: int, n_passes: int) -> None:
@@ -80,37 +74,27 @@ def check_work(n_points: int, n_passes: int) -> None:
         )
 
 
-def sweep_sectors(arranged: ArrangedPoints, directions: Directions) -> SectorProfiles:
+def sweep_areas(arranged: ArrangedPoints, directions: Directions) -> Areas:
     # One point has the same area as none, and spares the kernels a case.
     points = arranged.points if len(arranged.points) else np.zeros((1, 2))
-    shapes = directions.frames.shapes.tolist()
-    check_work(len(points), len(shapes))
-    threaded = len(points) * len(shapes) >= _WORTH_THREADS
-    frames = run_all(lambda shape: find_events(points, *shape), shapes, threaded)
-    convex_area = frames[0][1]
-    frame_edges = np.array([0, *accumulate(len(frame[2]) for frame in frames)])
+    frames = directions.frames
+    check_work(len(points), len(frames))
+    if len(points) * len(frames) < _WORTH_THREADS:
+        return Areas(play_frames(points, frames), directions, False)
+    return Areas(_play_on_threads(points, frames), directions, len(points) >= WORTH_STRETCHES)
+
+
+def _play_on_threads(points: Floats, frames: Records) -> Profiles:
+    found = run_all(lambda frame: find_events(points, *frame), frames.tolist())
+    edges = [0, *accumulate(len(frame.turns) for frame in found)]
+    angles, convex_area = np.concatenate([frame.turns for frame in found]), found[0].convex_area
     stretches = [
-        stretch
-        for frame, shape, first_row in zip(frames, shapes, frame_edges.tolist(), strict=False)
-        for stretch in _stretches(frame, shape, first_row)
+        _Stretch(frame._replace(turns=angles[rows]), number, rows)
+        for frame, rows in zip(found, map(slice, edges, edges[1:]), strict=True)
+        for number in range(len(frame.covers))
     ]
-    angles = np.concatenate([frame[2] for frame in frames])
-    del frames  # Free the frames' own turns before the terms take their room.
-    run_all(lambda each: sort_together(angles[each.rows], each.events), stretches, threaded)
-    terms = np.empty((len(angles), 3))
-    run_all(
-        lambda each: play_events(*each[1:], angles[each.rows], terms[each.rows]),
-        stretches,
-        threaded,
-    )
-    spans = frame_edges.take(directions.frames.spans)
-    is_large = len(stretches) > len(shapes)
-    return SectorProfiles(angles, terms, spans, convex_area, directions, is_large)
-
-
-def _stretches(frame: Found, shape: list[float], first_row: int) -> Iterator[_Stretch]:
-    points, _, _, events, edges, sets, covers = frame
-    middle, _, aperture = shape
-    for number, (first, stop) in enumerate(pairwise(edges.tolist())):
-        rows, state = slice(first_row + first, first_row + stop), sets[3 * number : 3 * number + 3]
-        yield _Stretch(rows, points, state, events[first:stop], covers[number], middle, aperture)
+    del found  # Free the frames' own turns before the terms take their room.
+    run_all(lambda stretch: sort_stretch(stretch.frame, stretch.number), stretches)
+    terms = np.empty(len(angles), TERMS)
+    run_all(lambda each: play_stretch(each.frame, each.number, terms[each.rows]), stretches)
+    return Profiles(angles, terms, np.array(edges), convex_area)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
 from orthohull._results.result import Columns
-from orthohull._sweep.kernels.counts import ESCAPE, KIND, WEDGE, turn_wedges
-from orthohull._sweep.kernels.escapes import END_FROM, START_FROM, find_escapes
+from orthohull._sweep.kernels.counts import OUT, RELEASE, turn_wedges
+from orthohull._sweep.kernels.escapes import find_escapes
 from orthohull._types import Floats, Ints
 
 _KINDS = np.array(["in", "out", "overlap", "release"])
@@ -44,11 +44,13 @@ def list_events(arranged: ArrangedPoints, directions: Directions) -> Events:
     escapes = find_escapes(arranged.points, aperture, arranged.rounding, True)
     angles, events = turn_wedges(escapes, len(arranged.points), directions.wedges, period)
     angles, events = angles[angles > 0], events[angles > 0]
-    first_column = np.where(events[:, KIND] % 2, END_FROM, START_FROM)
-    pairs = escapes[events[:, ESCAPE, None], first_column[:, None] + [0, 1]]
+    escapes, leaves = escapes[events["escape"]], np.isin(events["kind"], (OUT, RELEASE))
+    pairs = [
+        np.where(leaves, escapes[f"end_{end}"], escapes[f"start_{end}"]) for end in ("from", "to")
+    ]
     return Events(
         angle=np.minimum(np.degrees(angles), np.nextafter(directions.period, 0)),
-        kind=_KINDS[events[:, KIND]],
-        staircase=events[:, WEDGE].astype(np.int64),
-        rows=arranged.rows(pairs.astype(np.intp)),
+        kind=_KINDS[events["kind"]],
+        staircase=events["wedge"].astype(np.int64),
+        rows=arranged.rows(np.column_stack(pairs)),
     )

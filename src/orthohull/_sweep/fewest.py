@@ -10,29 +10,48 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import ANGLE_ROUNDING, plain_angle
-from orthohull._hull.boundary import Boundary
 from orthohull._hull.hull import Hull
+from orthohull._hull.kernels.staircases import Boundary
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
-from orthohull._sweep.kernels.counts import angle_of_fewest, total_at
-from orthohull._types import Floats, Indices
+from orthohull._sweep.areas import check_work
+from orthohull._sweep.kernels.counts import (
+    COMPONENTS,
+    Counts,
+    angle_of_fewest,
+    count_profile,
+    total_at,
+)
 
 # In roundings: one to make a step at all, one for the last gap, and one for rounding.
 _HEIGHT_IN_A_ROW = 3
 
 
+def counts_of(arranged: ArrangedPoints, directions: Directions, with_cuts: bool) -> Counts:
+    """Only components depend on cuts, which are half of the work."""
+    points = arranged.points
+    check_work(len(points), len(directions.frames))
+    if len(points) == 0:
+        return Counts(np.zeros(1), np.zeros((1, 3), np.int32))
+    return count_profile(points, arranged.rounding, directions.wedges, directions.period, with_cuts)
+
+
 def hull_of_fewest(
-    arranged: ArrangedPoints, directions: Directions, starts: Floats, counts: Indices, column: int
+    arranged: ArrangedPoints, directions: Directions, counts: Counts, count: int
 ) -> Hull:
-    """`starts` and `counts` come from `count_profile`."""
     period = directions.period
-    hull = Hull(arranged, directions, angle_of_fewest(starts, counts, column, period))
-    if sum(_counts(hull)) <= total_at(starts, counts, hull.angle):
+    hull = Hull(arranged, directions, angle_of_fewest(counts, count, period))
+    if _total(hull, count) <= total_at(counts, count, hull.angle):
         return hull
     radians = math.radians(hull.angle) + _tilt_of_longest_row(hull._boundary)
     angle = plain_angle(radians % math.radians(period), ANGLE_ROUNDING, period)
     candidates = hull, Hull(arranged, directions, angle)
-    return min(candidates, key=lambda each: (_counts(each)[column], sum(_counts(each))))
+    return min(candidates, key=lambda each: (_counts(each)[count], _total(each, count)))
+
+
+def _total(hull: Hull, count: int) -> int:
+    """What `total_at` sums."""
+    return hull.n_steps + hull.n_staircases + hull.n_components * (count == COMPONENTS)
 
 
 def _counts(hull: Hull) -> tuple[int, int, int]:

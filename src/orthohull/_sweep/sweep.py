@@ -12,14 +12,13 @@ from orthohull._inputs.arguments import finite_number, finite_numbers
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.stages import ArrangedPoints, as_arranged
 from orthohull._results.result import Columns, Drawable, frozen, pictures
-from orthohull._sweep.areas import SectorProfiles, check_work, sweep_sectors
+from orthohull._sweep.areas import Areas, check_work, sweep_areas
 from orthohull._sweep.events import Events, list_events
-from orthohull._sweep.fewest import hull_of_fewest
-from orthohull._sweep.kernels.counts import count_profile
+from orthohull._sweep.fewest import counts_of, hull_of_fewest
+from orthohull._sweep.kernels.counts import COMPONENTS, STAIRCASES, STEPS, Counts
+from orthohull._sweep.kernels.frame_area import TERMS
 from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
-from orthohull._types import Floats, Indices
-
-_STEPS, _STAIRCASES, _COMPONENTS = range(3)
+from orthohull._types import Floats
 
 
 class Profile(Columns):
@@ -55,7 +54,7 @@ class Sweep(Drawable):
     _directions: Directions
 
     def __init__(self, arranged: ArrangedPoints, directions: Directions) -> None:
-        check_work(len(arranged.points), len(directions.frames.shapes))
+        check_work(len(arranged.points), len(directions.frames))
         vars(self).update(
             directions=directions.degrees,
             period=directions.period,
@@ -79,9 +78,9 @@ class Sweep(Drawable):
         """The hull at the best angle; see `best_hull`."""
         check_objective(objective)
         if objective in AREA_SIGNS:
-            return self.hull(self._sectors.best_angle(AREA_SIGNS[objective]))
-        column = COUNT_OBJECTIVES.index(objective)
-        return hull_of_fewest(self._arranged, self._directions, *self._counts, column)
+            return self.hull(self._areas.best_angle(AREA_SIGNS[objective]))
+        count = COUNT_OBJECTIVES.index(objective)
+        return hull_of_fewest(self._arranged, self._directions, self._counts, count)
 
     def area(self, angles: Any) -> Any:
         """The area at an angle in degrees, or at an array of them."""
@@ -93,27 +92,24 @@ class Sweep(Drawable):
 
     def n_steps(self, angles: Any) -> Any:
         """The number of steps at an angle in degrees, or at an array of them."""
-        return self._count(angles, _STEPS)
+        return self._count(angles, STEPS)
 
     def n_staircases(self, angles: Any) -> Any:
         """The number of staircases with a step, at an angle or at an array of them."""
-        return self._count(angles, _STAIRCASES)
+        return self._count(angles, STAIRCASES)
 
     def n_components(self, angles: Any) -> Any:
         """The number of connected pieces, at an angle or at an array of them."""
-        return self._count(angles, _COMPONENTS)
+        return self._count(angles, COMPONENTS)
 
     @cached_property
     def profile(self) -> Profile:
         """The area as a formula for each range of angles."""
-        pieces = self._sectors.pieces()
-        edges = np.append(np.minimum(np.degrees(pieces[:, 0]), self.period), self.period)
+        pieces, scale = self._areas.pieces(), self._arranged.scale
+        edges = np.append(np.minimum(np.degrees(pieces["angle"]), self.period), self.period)
         has_width = np.diff(edges) > 0
-        constant, cosine, sine = (
-            pieces[has_width, 1:].T * self._arranged.scale * self._arranged.scale
-        )
-        start, end = edges[:-1][has_width], edges[1:][has_width]
-        return Profile(start=start, end=end, constant=constant, cosine=cosine, sine=sine)
+        terms = {name: pieces[name][has_width] * scale * scale for name in TERMS.names or ()}
+        return Profile(start=edges[:-1][has_width], end=edges[1:][has_width], **terms)
 
     @cached_property
     def events(self) -> Events:
@@ -127,7 +123,7 @@ class Sweep(Drawable):
         A range that runs through 0 is listed as two. One alignment is a range of almost no width.
         """
         starts, counts = self._counts
-        switches = np.diff(counts[:, _COMPONENTS] == 1, prepend=False, append=False)
+        switches = np.diff(counts[:, COMPONENTS] == 1, prepend=False, append=False)
         return frozen(np.append(np.degrees(starts), self.period).compress(switches).reshape(-1, 2))
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str = "Sweep") -> str:
@@ -135,27 +131,21 @@ class Sweep(Drawable):
         return str(pictures("page").to_html(self, path, title))
 
     @cached_property
-    def _sectors(self) -> SectorProfiles:
-        return sweep_sectors(self._arranged, self._directions)
+    def _areas(self) -> Areas:
+        return sweep_areas(self._arranged, self._directions)
 
     @cached_property
-    def _counts(self) -> tuple[Floats, Indices]:
-        """The radians at which the counts change, and the (m, 3) counts from there on."""
-        arranged = self._arranged
-        if self.n_points == 0:
-            return np.zeros(1), np.zeros((1, 3), np.int32)
-        return count_profile(
-            arranged.points, arranged.rounding, self._directions.wedges, self.period
-        )
+    def _counts(self) -> Counts:
+        return counts_of(self._arranged, self._directions, with_cuts=True)
 
     def _within_period(self, angles: Any) -> Floats:
         return np.mod(finite_numbers(angles, "angles"), self.period)
 
-    def _count(self, angles: Any, column: int) -> Any:
+    def _count(self, angles: Any, count: int) -> Any:
         starts, counts = self._counts
         radians = self._within_period(angles) * (math.pi / 180)
         piece = np.searchsorted(starts, radians, side="right") - 1
-        return _unwrap(counts[piece, column].astype(np.int64))
+        return _unwrap(counts[piece, count].astype(np.int64))
 
 
 def _unwrap(values: Any) -> Any:
@@ -215,7 +205,9 @@ def best_hull(points: Any, objective: str = "min-area", directions: Any = 2) -> 
     check_objective(objective)
     lines = as_directions(directions)
     arranged = as_arranged(points, lines.sieve_lines())
-    if objective not in AREA_SIGNS:
-        return Sweep(arranged, lines).best(objective)
-    # Without a Sweep to hold them, the profiles are freed before the hull is built.
-    return Hull(arranged, lines, sweep_sectors(arranged, lines).best_angle(AREA_SIGNS[objective]))
+    # Without a Sweep to hold them, the areas are freed before the hull is built.
+    if objective in AREA_SIGNS:
+        return Hull(arranged, lines, sweep_areas(arranged, lines).best_angle(AREA_SIGNS[objective]))
+    count = COUNT_OBJECTIVES.index(objective)
+    counts = counts_of(arranged, lines, with_cuts=count == COMPONENTS)
+    return hull_of_fewest(arranged, lines, counts, count)

@@ -1,114 +1,95 @@
 """All that a hull's geometry is made of, as one table of vertices in the plane."""
 
-import math
-
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline, kernel
-from orthohull._compiled.sorting import sorting_order
-from orthohull._hull.kernels import pieces
-from orthohull._hull.kernels.pieces import Vertex
-from orthohull._hull.kernels.sides import SOURCE, X, Y, merging_reach, trace_sides
-from orthohull._hull.kernels.strays import find_strays
-from orthohull._types import Floats, Indices
+from orthohull._compiled.memory import empty
+from orthohull._hull.kernels.gaps import put_gaps
+from orthohull._hull.kernels.pieces import (
+    JOINT,
+    TIED_POINT,
+    VERTEX,
+    WHISKER,
+    put_lone_points,
+    put_other_whiskers,
+    put_polygons,
+    put_upright_whiskers,
+)
+from orthohull._hull.kernels.sides import APEX, trace_sides
+from orthohull._hull.kernels.staircases import Boundary, coarser, find_overlaps, merging_reach
+from orthohull._hull.kernels.stations import find_stations
+from orthohull._hull.kernels.strays import find_strays, put_strays
+from orthohull._hull.kernels.validity import are_valid
+from orthohull._points.kernels.arranging import Arrangement
+from orthohull._types import Records
 
-# The cosine and sine of the axes, then the arranged points' centre and scale.
-Placing = tuple[float, float, float, float, float]
-
-# Columns after X, Y and SOURCE: the part's kind, and 1 at its first vertex.
-KIND, OPENS = 3, 4
-POLYGON, WHISKER, LONE_POINT, BRIDGE = range(4)
-
-
-@inline
-def _vertex(table: Floats, row: int) -> Vertex:
-    return table[row, X], table[row, Y], table[row, SOURCE]
-
-
-@inline
-def _put(table: Floats, count: int, vertex: Vertex, kind: int, opens: bool) -> int:
-    table[count, X], table[count, Y], table[count, SOURCE] = vertex
-    table[count, KIND], table[count, OPENS] = kind, opens
-    return count + 1
+# A bound: each of a station's six corners in two polygons and two whiskers, a point and a gap.
+_MOST_VERTICES_AT_A_STATION = 28
 
 
 @inline
-def _put_bridge(table: Floats, count: int, start: Vertex, end: Vertex, sides: Floats) -> int:
-    """A path along an overlap's two `sides`, which are rays."""
-    x, y = end[X] - start[X], end[Y] - start[Y]
-    determinant = sides[0, X] * sides[1, Y] - sides[0, Y] * sides[1, X]
-    length = (x * sides[1, Y] - y * sides[1, X]) / determinant
-    bend = start[X] + length * sides[0, X], start[Y] + length * sides[0, Y], -1.0
-    count = _put(table, _put(table, count, start, BRIDGE, True), bend, BRIDGE, False)
-    return _put(table, count, end, BRIDGE, False)
+def _in_plane(vertex: np.void, boundary: Boundary, arranged: Arrangement) -> tuple[float, float]:
+    """An input point gets its very coordinates."""
+    cosine, sine = boundary.cosine, boundary.sine
+    x, y = vertex["x"] * cosine - vertex["y"] * sine, vertex["x"] * sine + vertex["y"] * cosine
+    if vertex["source"] != APEX:
+        point = boundary.order[vertex["source"]]
+        x, y = arranged.points[point, 0], arranged.points[point, 1]
+    return x * arranged.scale + arranged.centre_x, y * arranged.scale + arranged.centre_y
 
 
 @helper
-def _put_tethers(table: Floats, count: int, n_anchors: int, n_strays: int, sides: Floats) -> int:
-    """Join each stray to the anchor before it in x. The table starts with anchors, then strays."""
-    keys = np.empty(max(n_anchors, 1), np.float64)
-    for row in range(len(keys)):
-        keys[row] = table[row, X]
-    order, before = sorting_order(keys), 0
-    for stray in range(n_anchors, n_anchors + n_strays):
-        while before + 1 < len(keys) and keys[before + 1] < table[stray, X]:
-            before += 1
-        anchor = int(np.int64(order[before]))
-        if table[anchor, SOURCE] != table[stray, SOURCE]:
-            count = _put_bridge(table, count, _vertex(table, anchor), _vertex(table, stray), sides)
-    return count
+def _stay_valid(polygons: Records, boundary: Boundary, arranged: Arrangement) -> bool:
+    """Whether the polygons are valid in the plane, both with their joints and without."""
+    kept, xy = empty(len(polygons), VERTEX), empty((len(polygons), 2), np.float64)
+    shrink = 1 / arranged.scale  # clear of underflow
+    for with_joints in (False, True):
+        count = 0
+        for row in range(len(polygons)):
+            x, y = _in_plane(polygons[row], boundary, arranged)
+            kept[count], xy[count, 0], xy[count, 1] = polygons[row], x * shrink, y * shrink
+            count += with_joints or polygons[row]["role"] != JOINT
+        if not are_valid(kept[:count], xy, merging_reach(boundary)):
+            return False
+        if count == len(polygons):
+            break
+    return True
 
 
 @inline
-def _place(table: Floats, points: Floats, order: Indices, placing: Placing) -> None:
-    """Take vertices to the plane. Those that are input points get their very coordinates."""
-    cosine, sine, centre_x, centre_y, scale = placing
-    for row in range(len(table)):
-        x, y, source = _vertex(table, row)
-        x, y = x * cosine - y * sine, x * sine + y * cosine
-        if source >= 0:
-            point = order[math.floor(source)]
-            x, y = points[point, X], points[point, Y]
-        table[row, X], table[row, Y] = x * scale + centre_x, y * scale + centre_y
+def _tie_points(points: Records, later: Records) -> None:
+    """Mark the lone points, which are in order of x, that are the end of a later whisker."""
+    for row in range(len(later)):
+        if later[row]["kind"] == WHISKER and len(points):
+            x, low, high = later[row]["x"], 0, len(points) - 1
+            while low < high:
+                middle = (low + high) // 2
+                low, high = (middle + 1, high) if points[middle]["x"] < x else (low, middle)
+            if points[low]["x"] == x and points[low]["y"] == later[row]["y"]:
+                points[low]["kind"] = TIED_POINT
 
 
-@kernel(plain_us=lambda points, *_: 100 * len(points))
-def list_parts(
-    points: Floats,
-    order: Indices,
-    turned: Floats,
-    members: Indices,
-    starts: Indices,
-    rays: Floats,
-    rounding: float,
-    overlap_sector: int,
-    placing: Placing,
-) -> Floats:
-    """The (m, 5) vertices of the parts, kind after kind. `turned` is points[order], turned."""
-    lower, upper = trace_sides(turned, members, starts, rays, rounding)
-    stations = pieces.find_stations(lower, upper, rounding)
-    corners, bridge_ends = pieces.find_polygons(stations), pieces.find_bridges(stations)
-    whisker_ends, lone_points = pieces.find_thin_parts(stations)
-    strays = find_strays(stations, turned, merging_reach(rays, rounding))
-
-    n_anchors = len(corners) + len(whisker_ends) + len(lone_points)
-    table = np.empty((n_anchors + 3 * len(bridge_ends) // 2 + 4 * len(strays), 5), np.float64)
-    count = 0
-    for row in range(len(corners)):
-        opens = row == 0 or corners[row, 3] != corners[row - 1, 3]
-        count = _put(table, count, _vertex(corners, row), POLYGON, opens)
-    for row in range(len(whisker_ends)):
-        count = _put(table, count, _vertex(whisker_ends, row), WHISKER, row % 2 == 0)
-    for row in range(len(lone_points)):
-        count = _put(table, count, _vertex(lone_points, row), LONE_POINT, True)
-    for stray in strays:
-        vertex = turned[stray, X], turned[stray, Y], float(stray)
-        count = _put(table, count, vertex, LONE_POINT, True)
-    sides = rays[overlap_sector : overlap_sector + 2]
-    for row in range(0, len(bridge_ends), 2):
-        start, end = _vertex(bridge_ends, row), _vertex(bridge_ends, row + 1)
-        count = _put_bridge(table, count, start, end, sides)
-    if len(strays):
-        count = _put_tethers(table, count, n_anchors, len(strays), sides)
-    _place(table[:count], points, order, placing)
-    return table[:count]
+@kernel(plain_us=lambda boundary, _: 250 * len(boundary.members) + 8 * len(boundary.turned))
+def list_parts(boundary: Boundary, arranged: Arrangement) -> Records:
+    """The VERTEX of all parts."""
+    overlaps = find_overlaps(boundary)
+    while True:
+        lower, upper = trace_sides(boundary)
+        stations = find_stations(lower, upper, boundary.rounding)
+        strays = find_strays(stations, boundary)
+        table = empty(_MOST_VERTICES_AT_A_STATION * len(stations) + 2 * len(strays), VERTEX)
+        count = put_polygons(table, 0, stations, empty(2 * len(stations) + 4, VERTEX))
+        if _stay_valid(table[:count], boundary, arranged):
+            break
+        # Detail only just above the rounding can still touch itself. That is rare.
+        boundary = coarser(boundary)
+    first_point = put_other_whiskers(table, put_upright_whiskers(table, count, stations), stations)
+    first_gap = put_lone_points(table, first_point, stations)
+    count = put_gaps(table, first_gap, stations, boundary.rays, overlaps)
+    count = put_strays(table, count, strays, boundary)
+    _tie_points(table[first_point:first_gap], table[first_gap:count])
+    parts = empty(count, VERTEX)  # A copy frees the table's spare room.
+    for row in range(count):
+        parts[row] = table[row]
+        parts[row]["x"], parts[row]["y"] = _in_plane(table[row], boundary, arranged)
+    return parts

@@ -12,12 +12,45 @@ the lower side, from left to right, and the others the upper side, from right to
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._compiled.marking import inline, kernel
+from orthohull._compiled.arithmetic import unit_vector
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
+from orthohull._points.kernels.arranging import turn_and_sort
 from orthohull._types import Floats, Indices
+
+# Merging duplicates, steps and stations each moves the boundary by up to a rounding.
+_MERGES = 3
+
+
+class Boundary(NamedTuple):
+    """All 2k staircases: staircase s is the turned points members[starts[s]:starts[s + 1]].
+
+    Every step is longer than `rounding` across both of its rays, and no point lies further than
+    that outside.
+    """
+
+    turned: Floats
+    order: Indices  # the turned points' positions among the arranged ones
+    members: Indices
+    starts: Indices
+    rays: Floats
+    rounding: float
+    cosine: float  # and the sine, of the turn from the plane's axes to these
+    sine: float
+
+
+class Overlaps(NamedTuple):
+    """A row is a step (p, q) of staircase `sector` and a step (r, t) of the opposite one.
+
+    p and r belong to one component, and q and t to the next. Only one sector can have overlaps.
+    """
+
+    steps: Indices
+    sector: int
 
 
 @inline
@@ -70,13 +103,8 @@ def _keep_records(points: Floats, run: Indices, x: float, y: float, margin: floa
     return int(np.int64(count))
 
 
-@kernel(plain_us=lambda points, rays, _: (8 + len(rays) ** 0.5) * len(points))
-def find_staircases(points: Floats, rays: Floats, rounding: float) -> tuple[Indices, Indices]:
-    """All 2k staircases: staircase s is members[starts[s]:starts[s + 1]].
-
-    Every step is longer than `rounding` across both of its rays, and no point lies further
-    than that outside. Returns (members, starts).
-    """
+@helper
+def _find_staircases(points: Floats, rays: Floats, rounding: float) -> tuple[Indices, Indices]:
     assert points.shape[1] == 2
     n_staircases = len(rays) - 1
     members = empty(2 * len(points) + n_staircases, np.int32)
@@ -101,17 +129,46 @@ def find_staircases(points: Floats, rays: Floats, rounding: float) -> tuple[Indi
     return members[:filled], starts
 
 
-@kernel(plain_us=lambda _, members, *rest: 2 * len(members))
-def find_overlaps(
-    points: Floats, members: Indices, starts: Indices, rays: Floats, rounding: float
-) -> tuple[Indices, int]:
-    """The overlaps, (m, 4), and their staircase s < k: only one sector can have any.
+@kernel(
+    plain_us=lambda points, _, rays, turn: (10 + len(rays) ** 0.5) * len(points) + 9 * len(rays)
+)
+def find_boundary(points: Floats, rounding: float, rays: Floats, turn: float) -> Boundary:
+    """The staircases of arranged points, in axes turned by so many degrees."""
+    cosine, sine = unit_vector(turn)
+    turned, order = turn_and_sort(points, cosine, sine)
+    members, starts = _find_staircases(turned, rays, rounding)
+    return Boundary(turned, order, members, starts, rays, rounding, cosine, sine)
 
-    A row is a step (p, q) of staircase s and a step (r, t) of the opposite one, where p and r
-    belong to one component and q and t to the next.
-    """
-    k = len(rays) // 2
-    overlaps = empty((len(members) // 2, 4), np.int32)
+
+@helper
+def coarser(boundary: Boundary) -> Boundary:
+    """The same hull with more of its finest detail merged."""
+    turned, rays, rounding = boundary.turned, boundary.rays, 4 * boundary.rounding
+    members, starts = _find_staircases(turned, rays, rounding)
+    cosine, sine = boundary.cosine, boundary.sine
+    return Boundary(turned, boundary.order, members, starts, rays, rounding, cosine, sine)
+
+
+@inline
+def merging_reach(boundary: Boundary) -> float:
+    """How far merging can leave a point outside. It is furthest beyond a sharp tip."""
+    rays, cosine = boundary.rays, 0.0
+    for ray in range(len(rays) - 1):
+        cosine = min(cosine, rays[ray, 0] * rays[ray + 1, 0] + rays[ray, 1] * rays[ray + 1, 1])
+    return _MERGES * boundary.rounding / math.sqrt((1 + cosine) / 2)
+
+
+@kernel(plain_us=lambda boundary: 3 * len(boundary.members))
+def find_overlaps(boundary: Boundary) -> Overlaps:
+    """One so thin that merging could have made it does not count."""
+    points, members, starts, rays = (
+        boundary.turned,
+        boundary.members,
+        boundary.starts,
+        boundary.rays,
+    )
+    k, thinnest = len(rays) // 2, _MERGES * boundary.rounding
+    steps = empty((len(members) // 2, 4), np.int32)
     count = 0
     for sector in range(k):
         near, far = starts[sector], starts[sector + k + 1] - 1
@@ -119,25 +176,13 @@ def find_overlaps(
             p, q, r, t = members[near], members[near + 1], members[far], members[far - 1]
             width = height(points, q, rays, sector) - height(points, r, rays, sector)
             depth = height(points, p, rays, sector + 1) - height(points, t, rays, sector + 1)
-            if width <= rounding:
+            if width <= boundary.rounding:
                 near += 1
-            elif depth <= rounding:
+            elif depth <= boundary.rounding:
                 far -= 1
             else:
-                overlaps[count, 0], overlaps[count, 1] = p, q
-                overlaps[count, 2], overlaps[count, 3] = r, t
-                near, far, count = near + 1, far - 1, count + 1
+                steps[count, 0], steps[count, 1], steps[count, 2], steps[count, 3] = p, q, r, t
+                near, far, count = near + 1, far - 1, count + (min(width, depth) > thinnest)
         if count:
-            return overlaps[:count], sector
-    return overlaps[:count], 0
-
-
-@kernel(plain_us=len)
-def count_steps(starts: Indices) -> tuple[int, int]:
-    """The number of steps, and of staircases that have one."""
-    n_steps = n_staircases = 0
-    for staircase in range(len(starts) - 1):
-        steps = max(starts[staircase + 1] - starts[staircase] - 1, 0)
-        n_steps += steps
-        n_staircases += steps > 0
-    return n_steps, n_staircases
+            return Overlaps(steps[:count], sector)
+    return Overlaps(steps[:count], 0)

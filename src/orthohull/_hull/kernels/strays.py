@@ -1,51 +1,92 @@
-"""Find the input points that a hull's pieces miss.
+"""Join the input points that a hull's pieces miss.
 
 Each side may pass a rounding inside a point that it hides. Where the hull is about that thin,
-the two sides then cross, and the pieces leave the point out.
+the two sides then cross, and the pieces leave the point out. It lines up with the point that hides
+it, so it belongs on a whisker.
 """
+
+import math
 
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline
-from orthohull._hull.kernels.pieces import ARRIVE, LEAVE, OUTER, UPPER, thickness
-from orthohull._hull.kernels.sides import RUN, X, Y, vertical_rounding
-from orthohull._types import Floats, Indices
+from orthohull._compiled.memory import empty
+from orthohull._compiled.sorting import sorting_order
+from orthohull._hull.kernels.gaps import width_between
+from orthohull._hull.kernels.pieces import BRIDGE, CONTINUES, JOINT, OPENS, WHISKER, place_of, put
+from orthohull._hull.kernels.sides import vertical_rounding
+from orthohull._hull.kernels.staircases import Boundary, merging_reach
+from orthohull._hull.kernels.stations import (
+    ARRIVE,
+    LEAVE,
+    OUTER,
+    UPPER,
+    Place,
+    place,
+    thickness,
+    y_of,
+)
+from orthohull._types import Indices, Records
+
+# A stray's whisker starts at one of this many vertices on either side of it in x.
+_CANDIDATES = 16
 
 
 @inline
-def _is_on_station(stations: Floats, at: int, y: float, reach: float) -> bool:
-    bottom, top = stations[at, OUTER, Y], stations[at, UPPER + OUTER, Y]
-    return bool(bottom <= top and bottom - reach <= y <= top + reach)
-
-
-@inline
-def _is_in_slab(stations: Floats, at: int, x: float, y: float, reach: float) -> bool:
+def _is_in_slab(stations: Records, at: int, x: float, y: float, reach: float) -> bool:
     """Whether a point is in the polygon or on the whisker that leaves a station."""
-    start, end = stations[at], stations[at + 1]
-    share = (x - start[LEAVE, X]) / (end[ARRIVE, X] - start[LEAVE, X])
-    bottom = start[LEAVE, Y] + share * (end[ARRIVE, Y] - start[LEAVE, Y])
+    start, end = place(stations, at, LEAVE), place(stations, at + 1, ARRIVE)
+    share = (x - start.x) / (end.x - start.x)
+    bottom = start.y + share * (end.y - start.y)
     leaving, ahead = thickness(stations, at, LEAVE), thickness(stations, at + 1, ARRIVE)
     height = leaving + share * (ahead - leaving)
-    reach = vertical_rounding(start[LEAVE, RUN], start[UPPER + LEAVE, RUN], reach)
+    reach = vertical_rounding(stations[at, LEAVE]["run"], stations[at, UPPER + LEAVE]["run"], reach)
     exists = height > 0 or leaving == ahead == 0
-    return bool(exists and 0 <= share <= 1 and bottom - reach <= y <= bottom + height + reach)
+    return exists and 0 <= share <= 1 and bottom - reach <= y <= bottom + height + reach
 
 
 @helper
-def find_strays(stations: Floats, points: Floats, reach: float) -> Indices:
-    """The positions of those `points`, sorted by x, that are beyond `reach` of every piece."""
-    strays = np.empty(len(points), np.int32)
+def find_strays(stations: Records, boundary: Boundary) -> Indices:
+    """The turned points that are beyond the reach of every piece."""
+    points, reach = boundary.turned, merging_reach(boundary)
+    strays = empty(len(points), np.int32)
     count = first = 0
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
-        while first + 1 < len(stations) and stations[first + 1, OUTER, X] < x - reach:
+        while first + 1 < len(stations) and stations[first + 1, OUTER]["x"] < x - reach:
             first += 1
         at, is_covered = first, False
-        while not is_covered and at < len(stations) and stations[at, OUTER, X] <= x + reach:
+        while not is_covered and at < len(stations) and stations[at, OUTER]["x"] <= x + reach:
+            bottom, top = place(stations, at, OUTER), y_of(stations, at, UPPER + OUTER)
             is_covered = (
-                stations[at, OUTER, X] >= x - reach and _is_on_station(stations, at, y, reach)
+                bottom.x >= x - reach and bottom.y <= top and bottom.y - reach <= y <= top + reach
             ) or (at + 1 < len(stations) and _is_in_slab(stations, at, x, y, reach))
             at += 1
         strays[count] = index
         count += not is_covered
     return strays[:count]
+
+
+@helper
+def put_strays(table: Records, count: int, strays: Indices, boundary: Boundary) -> int:
+    """A whisker to each stray from the nearest vertex that lines up with it."""
+    keys = empty(count if len(strays) else 0, np.float64)
+    for row in range(len(keys)):
+        keys[row] = table[row]["x"]
+    order, reach, beside = sorting_order(keys), merging_reach(boundary), 0
+    for index in strays:
+        stray = Place(boundary.turned[index, 0], boundary.turned[index, 1], int(np.int64(index)))
+        while beside < len(keys) and keys[beside] < stray.x:
+            beside += 1
+        anchor, least = stray, (math.inf, math.inf)
+        first, stop = max(beside - _CANDIDATES, 0), min(beside + _CANDIDATES, len(keys))
+        for position in range(first, stop + 1):  # The last is the stray before this one.
+            row = order[position] if position < stop else count - 1
+            if table[row]["kind"] != BRIDGE and table[row]["role"] != JOINT:
+                other = place_of(table, row)
+                width = max(width_between(other, stray, boundary.rays), reach)
+                misfit = width, abs(other.x - stray.x) + abs(other.y - stray.y)
+                if misfit < least:
+                    anchor, least = other, misfit
+        count = put(table, put(table, count, anchor, WHISKER, OPENS), stray, WHISKER, CONTINUES)
+    return count

@@ -1,11 +1,12 @@
 """Bring points into the one form that every algorithm starts from."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import EPSILON
-from orthohull._compiled.marking import inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import AHEAD, empty, prefetch
 from orthohull._compiled.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices
@@ -14,6 +15,17 @@ from orthohull._types import Floats, Indices
 LARGEST_COORDINATE = 1e150
 # Points this close, in roundings, could each hide the other from a right-angled wedge.
 _SAME_POINT = 1.5
+
+
+class Arrangement(NamedTuple):
+    """Distinct points, centred and scaled without rounding: xy = centre + scale * points."""
+
+    points: Floats
+    order: Indices  # their positions in xy
+    centre_x: float
+    centre_y: float
+    scale: float
+    rounding: float  # in the units of `points`: what is closer counts as equal or as in line
 
 
 @kernel(plain_us=lambda xy: 0.4 * len(xy))
@@ -47,12 +59,11 @@ def _exact_centre(low: float, high: float) -> float:
 
 
 @kernel(plain_us=lambda xy: 8 * len(xy))
-def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
+def arrange(xy: Floats) -> Arrangement:
     """Centre and scale (n, 2) points without rounding, order them, and merge duplicates.
 
-    Returns the points, their positions in `xy`, the centre's x and y, the scale and the
-    rounding: xy = centre + scale * points. The result does not depend on the order of `xy`,
-    except that the first of equal points stands for them all.
+    The result does not depend on the order of `xy`, except that the first of equal points stands
+    for them all.
     """
     left, bottom, right, top = bounds(xy)
     centre_x, centre_y = _exact_centre(left, right), _exact_centre(bottom, top)
@@ -91,10 +102,12 @@ def arrange(xy: Floats) -> tuple[Floats, Indices, float, float, float, float]:
         prefetch(xy, order[min(index + AHEAD, count - 1)])
         points[index, 0] = (xy[order[index], 0] - centre_x) * shrink
         points[index, 1] = (xy[order[index], 1] - centre_y) * shrink
-    return points, order[:count], centre_x, centre_y, scale, min(rounding * shrink, 1.0)
+    return Arrangement(
+        points, order[:count], centre_x, centre_y, scale, min(rounding * shrink, 1.0)
+    )
 
 
-@kernel(plain_us=lambda points, *_: 6 * len(points))
+@helper
 def turn_and_sort(points: Floats, cosine: float, sine: float) -> tuple[Floats, Indices]:
     """The points in axes turned to (cosine, sine), by x and then y, and where each came from."""
     keys = empty(len(points), np.float64)

@@ -20,7 +20,7 @@ from orthohull._compiled.arithmetic import EPSILON, stagger
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty, prefetch
 from orthohull._compiled.sorting import sorting_order
-from orthohull._points.kernels.arranging import arrange, bounds
+from orthohull._points.kernels.arranging import Arrangement, arrange, bounds
 from orthohull._types import Bools, Floats, Indices, Ints
 
 Box = tuple[float, float, float, float]
@@ -135,9 +135,7 @@ def survivors(xy: Floats, lines: Floats) -> Indices:
 
 
 @helper
-def arrange_survivors(
-    xy: Floats, lines: Floats
-) -> tuple[Floats, Indices, float, float, float, float]:
+def arrange_survivors(xy: Floats, lines: Floats) -> Arrangement:
     """What `arrange` makes of the points that matter."""
     if len(xy) < WORTH_SIEVING:
         kept = xy

@@ -8,30 +8,30 @@ apertures. Opposite wedges are half the table apart.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import plain_angle
-from orthohull._compiled.marking import inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._compiled.sorting import sorting_order
-from orthohull._sweep.kernels.escapes import (
-    END,
-    END_SLACK,
-    OWNER,
-    START,
-    START_SLACK,
-    find_escapes,
-)
-from orthohull._types import Floats, Indices
+from orthohull._sweep.kernels.escapes import find_escapes
+from orthohull._types import Floats, Indices, Records
 
-# Columns of an event. Its kind is one of: in, out, overlap, release.
-ESCAPE, WEDGE, KIND = range(3)
+EVENT = np.dtype([("escape", "i4"), ("wedge", "i2"), ("kind", "i2")])
 IN, OUT, OVERLAP, RELEASE = range(4)
+# The three counts.
+STEPS, STAIRCASES, COMPONENTS = range(3)
 # What exists at angle 0 has an event at this angle.
 BEFORE_START = -1e-9
 # A range of angles this narrow is one alignment, blurred by the rounding.
 _ALIGNMENT = 1e-5
+
+
+class Counts(NamedTuple):
+    starts: Floats  # the radians from 0 at which any count changes
+    table: Indices  # (m, 3): the counts from there on
 
 
 @inline
@@ -58,14 +58,14 @@ def _first_wedge_after(wedges: Floats, direction: float) -> int:
 
 @inline
 def _list_events(
-    escapes: Floats, n_points: int, wedges: Floats, period: float, angles: Floats, events: Indices
+    escapes: Records, n_points: int, wedges: Floats, period: float, angles: Floats, events: Records
 ) -> int:
     """Count the events, and store as many as there is room for."""
     narrowest, count = _narrowest(wedges), 0
-    for escape in range(len(escapes)):
-        start = escapes[escape, START] + escapes[escape, START_SLACK]
-        end = escapes[escape, END] - escapes[escape, END_SLACK]
-        is_cut = escapes[escape, OWNER] >= n_points
+    for row in range(len(escapes)):
+        escape = escapes[row]
+        start, end = escape["start"] + escape["start_slack"], escape["end"] - escape["end_slack"]
+        is_cut = escape["owner"] >= n_points
         lap, wedge = divmod(_first_wedge_after(wedges, start - period), len(wedges))
         while wedges[wedge, 0] + lap * math.tau < end - narrowest:
             direction = wedges[wedge, 0] + lap * math.tau
@@ -75,42 +75,40 @@ def _list_events(
                 for leaves in range(2 if last < period else 1):
                     if count < len(angles):
                         angles[count] = last if leaves else first if first > 0 else BEFORE_START
-                        events[count, ESCAPE], events[count, WEDGE] = escape, wedge
-                        events[count, KIND] = 2 * is_cut + leaves
+                        event = events[count]
+                        event["escape"], event["wedge"] = row, wedge
+                        event["kind"] = (OVERLAP if is_cut else IN) + leaves
                     count += 1
             lap, wedge = (lap, wedge + 1) if wedge + 1 < len(wedges) else (lap + 1, 0)
     return count
 
 
-@kernel(plain_us=lambda escapes, *_: 20 * len(escapes))
+@kernel(plain_us=lambda escapes, *_: 40 * len(escapes))
 def turn_wedges(
-    escapes: Floats, n_points: int, wedges: Floats, period: float
-) -> tuple[Floats, Indices]:
-    """The sorted angles below `period` at which anything changes, and their (m, 3) events."""
-    angles, events = empty(0, np.float64), np.empty((0, 3), np.int32)
-    count = _list_events(escapes, n_points, wedges, period, angles, events)
-    angles, events = empty(count, np.float64), np.empty((count, 3), np.int32)
-    _list_events(escapes, n_points, wedges, period, angles, events)
-    order = sorting_order(angles)
-    in_order = empty((count, 3), np.int32)
+    escapes: Records, n_points: int, wedges: Floats, period: float
+) -> tuple[Floats, Records]:
+    """The sorted angles below `period` at which anything changes, and the EVENT at each."""
+    count = 0
+    for _ in range(2):  # First to count them.
+        angles, events = empty(count, np.float64), empty(count, EVENT)
+        count = _list_events(escapes, n_points, wedges, period, angles, events)
+    order, in_order = sorting_order(angles), empty(count, EVENT)
     for row in range(count):
-        for column in range(3):
-            in_order[row, column] = events[order[row], column]
+        in_order[row] = events[order[row]]
     return angles, in_order
 
 
-@kernel(plain_us=lambda angles, *_: 3 * len(angles))
-def running_counts(angles: Floats, events: Indices, n_wedges: int) -> tuple[Floats, Indices]:
-    """The angles from 0 at which counts change, and (m, 3) steps, staircases and components."""
+@helper
+def _running_counts(angles: Floats, events: Records, n_wedges: int) -> Counts:
     starts = empty(len(angles) + 1, np.float64)
     counts = empty((len(angles) + 1, 3), np.int32)
     sizes = empty(n_wedges, np.int32)
     for wedge in range(n_wedges):
         sizes[wedge] = 0
     steps, staircases, components, piece = 0, 0, 1, 0
-    starts[0], counts[0, 0], counts[0, 1], counts[0, 2] = 0.0, steps, staircases, components
+    starts[0], counts[0, STEPS], counts[0, STAIRCASES], counts[0, COMPONENTS] = 0.0, 0, 0, 1
     for row in range(len(angles)):
-        wedge, kind = events[row, WEDGE], events[row, KIND]
+        wedge, kind = events[row]["wedge"], int(events[row]["kind"])
         change = 1 - 2 * (kind % 2)
         if kind >= OVERLAP:
             components += change
@@ -122,8 +120,9 @@ def running_counts(angles: Floats, events: Indices, n_wedges: int) -> tuple[Floa
         if angles[row] > starts[piece]:
             piece += 1
             starts[piece] = angles[row]
-        counts[piece, 0], counts[piece, 1], counts[piece, 2] = steps, staircases, components
-    return starts[: piece + 1], counts[: piece + 1]
+        counts[piece, STEPS], counts[piece, STAIRCASES] = steps, staircases
+        counts[piece, COMPONENTS] = components
+    return Counts(starts[: piece + 1], counts[: piece + 1])
 
 
 @inline
@@ -133,26 +132,29 @@ def _start(starts: Floats, piece: int, period: float) -> float:
 
 
 @inline
-def _total(counts: Indices, piece: int) -> int:
-    return int(counts[piece, 0] + counts[piece, 1] + counts[piece, 2])
+def _total(table: Indices, count: int, piece: int) -> int:
+    """The sum of the counts that tell an alignment. Components do only when they are the aim."""
+    row = table[piece % len(table)]
+    return int(row[STEPS] + row[STAIRCASES] + row[COMPONENTS] * (count == COMPONENTS))
 
 
-@kernel(plain_us=lambda starts, *_: len(starts))
-def angle_of_fewest(starts: Floats, counts: Indices, column: int, period: float) -> float:
+@kernel(plain_us=lambda counts, *_: len(counts.starts))
+def angle_of_fewest(counts: Counts, count: int, period: float) -> float:
     """The middle of the widest range in which a count is least; 0 if it never changes.
 
     `period` and the result are in degrees.
     """
+    starts, table = counts
     size, full = len(starts), math.radians(period)
-    least = counts[0, column]
+    least = table[0, count]
     for piece in range(size):
-        least = min(least, counts[piece, column])
+        least = min(least, table[piece, count])
     first, stop, widest = 0, 0, 0.0
     for piece in range(size):
-        if counts[piece, column] != least or counts[piece - 1, column] == least:
+        if table[piece, count] != least or table[piece - 1, count] == least:
             continue
         end = piece + 1
-        while counts[end % size, column] == least:
+        while table[end % size, count] == least:
             end += 1
         width = _start(starts, end, full) - starts[piece]
         if width > widest:
@@ -160,30 +162,30 @@ def angle_of_fewest(starts: Floats, counts: Indices, column: int, period: float)
     leeway = 1e-12
     if widest < _ALIGNMENT:  # Each pair of points has its own blur; they all share the innermost.
         for piece in range(first, stop):
-            if _total(counts, piece % size) < _total(counts, first % size):
+            if _total(table, count, piece) < _total(table, count, first):
                 first = piece
         stop = first + 1
-        while stop < first + size and _total(counts, stop % size) == _total(counts, first % size):
+        while stop < first + size and _total(table, count, stop) == _total(table, count, first):
             stop += 1
         leeway = 0.45 * (_start(starts, stop, full) - _start(starts, first, full))
     middle = 0.5 * (_start(starts, first, full) + _start(starts, stop, full))
     return plain_angle(middle % full, leeway, period) if widest else 0.0
 
 
-@kernel(plain_us=lambda starts, *_: 0.2 * len(starts))
-def total_at(starts: Floats, counts: Indices, degrees: float) -> int:
-    """The sum of the three counts at an angle within the period."""
+@kernel(plain_us=lambda counts, *_: 0.3 * len(counts.starts))
+def total_at(counts: Counts, count: int, degrees: float) -> int:
+    """`_total` at an angle within the period."""
     piece = 0
-    while piece + 1 < len(starts) and starts[piece + 1] <= math.radians(degrees):
+    while piece + 1 < len(counts.starts) and counts.starts[piece + 1] <= math.radians(degrees):
         piece += 1
-    return _total(counts, piece)
+    return _total(counts.table, count, piece)
 
 
-@kernel(plain_us=lambda points, *_: 200 * len(points))
+@kernel(plain_us=lambda points, *_: 400 * len(points))
 def count_profile(
-    arranged: Floats, rounding: float, wedges: Floats, period: float
-) -> tuple[Floats, Indices]:
-    """`running_counts` for arranged points, through `period` degrees."""
-    escapes = find_escapes(arranged, _narrowest(wedges), rounding, len(arranged) > 1)
-    angles, events = turn_wedges(escapes, len(arranged), wedges, math.radians(period))
-    return running_counts(angles, events, len(wedges))
+    points: Floats, rounding: float, wedges: Floats, period: float, with_cuts: bool
+) -> Counts:
+    """The counts of arranged points through `period` degrees. Without cuts, components stay 1."""
+    escapes = find_escapes(points, _narrowest(wedges), rounding, with_cuts)
+    angles, events = turn_wedges(escapes, len(points), wedges, math.radians(period))
+    return _running_counts(angles, events, len(wedges))

@@ -9,10 +9,11 @@ Each end has a slack: how far the rounding can turn the line through its two poi
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._compiled.growing import with_room
+from orthohull._compiled.growing import with_room_for
 from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._points.kernels.arranging import turn_and_sort
@@ -24,19 +25,32 @@ from orthohull._sweep.kernels.tangents import (
     find_tangents,
     inner_tangent,
     offset,
+    tangent,
 )
-from orthohull._types import Floats, Indices
+from orthohull._types import Floats, Indices, Records
 
-# Columns of an escape. Radians counterclockwise from +x; START is in [0, 2π), END is above it.
-START, END, START_SLACK, END_SLACK = range(4)
-# The owner is a point, or for a cut n plus the number of points on its left.
-OWNER = 4
-# Each end is the direction from one point to another: for a point, from itself.
-START_FROM, START_TO, END_FROM, END_TO = range(5, 9)
-_EARLIER = 9  # the same owner's escape found before this one, or -1
+ESCAPE = np.dtype(
+    [
+        ("start", "f8"),  # radians counterclockwise from +x, in [0, 2π)
+        ("end", "f8"),  # above the start
+        ("start_slack", "f8"),
+        ("end_slack", "f8"),
+        ("owner", "i4"),  # a point, or for a cut n plus the number of points on its left
+        ("start_from", "i4"),  # Each end is the direction from one point to another.
+        ("start_to", "i4"),
+        ("end_from", "i4"),
+        ("end_to", "i4"),
+        ("earlier", "i4"),  # the same owner's escape found before this one, or -1
+    ]
+)
 
-# A line through two points in x order, and how many half turns its direction adds to its slope.
-Bound = tuple[int, int, int]
+
+class Bound(NamedTuple):
+    """A line through two points in x order, and the half turns from its slope to its direction."""
+
+    left: int
+    right: int
+    half_turns: int
 
 
 @inline
@@ -48,35 +62,32 @@ def probe_count(aperture: float) -> int:
 @inline
 def _bounds_at_point(tangents: Indices, point: int, side: int) -> tuple[Bound, Bound]:
     """The two ends of the empty angle that holds the up (UPPER) or down direction."""
-    left, right = tangents[2 * side + LEFT, point], tangents[2 * side + RIGHT, point]
+    left, right = tangent(tangents, side, LEFT, point), tangent(tangents, side, RIGHT, point)
+    on_left, on_right = Bound(left, point, 1), Bound(point, right, 2 * side)
     # The first and the last point see around to their tangent on the other side.
     if right < 0:
-        on_right = (int(tangents[2 * (1 - side) + LEFT, point]), point, 4 * side - 1)
-    else:
-        on_right = (point, int(right), 2 * side)
+        on_right = Bound(tangent(tangents, 1 - side, LEFT, point), point, 4 * side - 1)
     if left < 0:
-        on_left = (point, int(tangents[2 * (1 - side) + RIGHT, point]), 2 - 2 * side)
-    else:
-        on_left = (int(left), point, 1)
+        on_left = Bound(point, tangent(tangents, 1 - side, RIGHT, point), 2 - 2 * side)
     return (on_right, on_left) if side == UPPER else (on_left, on_right)
 
 
 @inline
 def _direction(points: Floats, bound: Bound, rounding: float) -> tuple[float, float]:
     """A bound's direction and slack."""
-    x, y = offset(points, bound[0], bound[1])
+    x, y = offset(points, bound.left, bound.right)
     sine = rounding / max(math.sqrt(x * x + y * y), rounding)
-    return math.atan2(y, x) + bound[2] * math.pi, sine if sine < 1e-6 else math.asin(sine)
+    return math.atan2(y, x) + bound.half_turns * math.pi, sine if sine < 1e-6 else math.asin(sine)
 
 
 @inline
 def _is_too_narrow(points: Floats, start: Bound, end: Bound, cosine: float, reach: float) -> bool:
     """A quick test, without trigonometry, that an angle is clearly below acos(cosine)."""
-    start_x, start_y = offset(points, start[0], start[1])
-    end_x, end_y = offset(points, end[0], end[1])
+    start_x, start_y = offset(points, start.left, start.right)
+    end_x, end_y = offset(points, end.left, end.right)
     start_square, end_square = start_x**2 + start_y**2, end_x**2 + end_y**2
     return (
-        end[2] - start[2] == 1
+        end.half_turns - start.half_turns == 1
         and min(start_square, end_square) > reach * reach
         and start_x * end_y < start_y * end_x
         and -(start_x * end_x + start_y * end_y) > cosine * math.sqrt(start_square * end_square)
@@ -84,12 +95,13 @@ def _is_too_narrow(points: Floats, start: Bound, end: Bound, cosine: float, reac
 
 
 @inline
-def _is_known(escapes: Floats, row: int, middle: float) -> bool:
+def _is_known(escapes: Records, row: int, middle: float) -> bool:
     """Whether an escape in the list from `row` holds this direction."""
     while row >= 0:
-        if (middle - escapes[row, START]) % math.tau < escapes[row, END] - escapes[row, START]:
+        escape = escapes[row]
+        if (middle - escape["start"]) % math.tau < escape["end"] - escape["start"]:
             return True
-        row = int(escapes[row, _EARLIER])
+        row = escape["earlier"]
     return False
 
 
@@ -98,25 +110,25 @@ def _innermost(
     points: Floats, tangents: Indices, split: int, side: int, bound: Bound, rounding: float
 ) -> Bound:
     """Of the points in line with an inner tangent, the two next to the cut: only it parts them."""
-    x, y = offset(points, bound[0], bound[1])
+    x, y = offset(points, bound.left, bound.right)
     reach = rounding * math.sqrt(x * x + y * y)
     left, right = split, split + 1
     for hand in range(2):
         row, inner = (2 * side + RIGHT, right) if hand == RIGHT else (2 * (1 - side) + LEFT, left)
-        outer = bound[1] if hand == RIGHT else bound[0]
+        outer = bound.right if hand == RIGHT else bound.left
         while inner != outer:
             rest_x, rest_y = offset(points, inner, outer)
             if abs(x * rest_y - y * rest_x) <= reach:
                 break
             inner = tangents[row, inner]
         left, right = (left, inner) if hand == RIGHT else (inner, right)
-    return left, right, bound[2]
+    return Bound(left, right, bound.half_turns)
 
 
 @inline
-def _put_ends(escape: Floats, column: int, bound: Bound, order: Indices) -> None:
-    backward = bound[2] % 2
-    escape[column + backward], escape[column + 1 - backward] = order[bound[0]], order[bound[1]]
+def _from_and_to(bound: Bound, order: Indices) -> tuple[int, int]:
+    left, right = order[bound.left], order[bound.right]
+    return (right, left) if bound.half_turns % 2 else (left, right)
 
 
 @inline
@@ -129,7 +141,7 @@ def _probe(
     rounding: float,
     n_kinds: int,
     latest: Indices,
-    escapes: Floats,
+    escapes: Records,
     count: int,
 ) -> int:
     """Add the new escapes that hold the vertical of `points`, which are turned by `turn`."""
@@ -140,9 +152,9 @@ def _probe(
         for member in range(n - is_cut):
             if is_cut:
                 left, right = inner_tangent(points, tangents, member, UPPER)
-                start = (left, right, side)
+                start = Bound(left, right, side)
                 left, right = inner_tangent(points, tangents, member, LOWER)
-                end = (left, right, side + 1)
+                end = Bound(left, right, side + 1)
                 owner = n + (member + 1 if side == UPPER else n - 1 - member)
             else:
                 start, end = _bounds_at_point(tangents, member, side)
@@ -159,24 +171,24 @@ def _probe(
             if _is_known(escapes, latest[owner], turn + 0.5 * (low + high)):
                 continue
             escape = escapes[count]
-            escape[START] = (low + turn) % math.tau
-            escape[END] = escape[START] + (high - low)
-            escape[START_SLACK], escape[END_SLACK] = low_slack, high_slack
-            escape[OWNER], escape[_EARLIER] = owner, latest[owner]
+            escape["start"] = (low + turn) % math.tau
+            escape["end"] = escape["start"] + (high - low)
+            escape["start_slack"], escape["end_slack"] = low_slack, high_slack
+            escape["owner"], escape["earlier"] = owner, latest[owner]
             if is_cut:
                 start = _innermost(points, tangents, member, UPPER, start, rounding)
                 end = _innermost(points, tangents, member, LOWER, end, rounding)
-            _put_ends(escape, START_FROM, start, order)
-            _put_ends(escape, END_FROM, end, order)
+            escape["start_from"], escape["start_to"] = _from_and_to(start, order)
+            escape["end_from"], escape["end_to"] = _from_and_to(end, order)
             latest[owner] = count
             count += 1
     return count
 
 
 @kernel(plain_us=lambda points, aperture, *_: 50 * len(points) * probe_count(aperture))
-def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: bool) -> Floats:
+def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: bool) -> Records:
     """Every escape at least `aperture` wide, slack included, of two or more distinct points."""
-    escapes = empty((0, _EARLIER + 1), np.float64)
+    escapes = empty(0, ESCAPE)
     latest = empty(2 * len(arranged), np.int32)
     for owner in range(len(latest)):
         latest[owner] = -1
@@ -184,7 +196,7 @@ def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: 
     for probe in range(n_probes if len(arranged) > 1 else 0):
         turn = probe * math.pi / n_probes
         points, order = turn_and_sort(arranged, math.cos(turn), math.sin(turn))
-        escapes = with_room(escapes, count, n_kinds * len(arranged))
+        escapes = with_room_for(escapes, count, n_kinds * len(arranged))
         tangents = find_tangents(points)
         count = _probe(
             points, order, tangents, turn, aperture, rounding, n_kinds, latest, escapes, count

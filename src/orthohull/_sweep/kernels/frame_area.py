@@ -11,32 +11,54 @@ Each is zero at its own event, so events that rounding swaps cost no more than r
 """
 
 import math
+from typing import NamedTuple
+
+import numpy as np
 
 from orthohull._compiled import bitset
 from orthohull._compiled.arithmetic import add_compensated
 from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import AHEAD, prefetch
-from orthohull._sweep.kernels.frame_events import CUT_DELAY, CUTS, trapezoid
+from orthohull._sweep.kernels.frame_events import (
+    CUT_DELAY,
+    CUTS,
+    FrameEvents,
+    sets_of,
+    trapezoid,
+    unpack_event,
+)
 from orthohull._sweep.kernels.tangents import LOWER, UPPER, offset
-from orthohull._types import Floats, Indices, Ints
+from orthohull._types import Floats, Ints, Records
+
+# The area is constant + cosine * cos 2β + sine * sin 2β.
+TERMS = np.dtype([("constant", "f8"), ("cosine", "f8"), ("sine", "f8")])
 
 Vector = tuple[float, float]
-# The dot, cross and complex product of a and b, summed: a parallelogram's area is linear in them.
-Products = tuple[float, float, float, float]
 
-_NOTHING = (0.0, 0.0, 0.0, 0.0)
+
+class Products(NamedTuple):
+    """The dot, cross and complex product of a and b, summed: an area is linear in them."""
+
+    dot: float
+    cross: float
+    real: float
+    imaginary: float
+
+
+_NOTHING = Products(0.0, 0.0, 0.0, 0.0)
 # Up to this tangent, a short series gives the angle to the last place.
 _SMALL = 1e-3
 
 
 @inline
 def _plus(total: Products, weight: float, a: Vector, b: Vector) -> Products:
-    xx, yy, xy, yx = a[0] * b[0], a[1] * b[1], a[0] * b[1], a[1] * b[0]
-    return (
-        total[0] + weight * (xx + yy),
-        total[1] + weight * (xy - yx),
-        total[2] + weight * (xx - yy),
-        total[3] + weight * (xy + yx),
+    (a_x, a_y), (b_x, b_y) = a, b
+    xx, yy, xy, yx = a_x * b_x, a_y * b_y, a_x * b_y, a_y * b_x
+    return Products(
+        total.dot + weight * (xx + yy),
+        total.cross + weight * (xy - yx),
+        total.real + weight * (xx - yy),
+        total.imaginary + weight * (xy + yx),
     )
 
 
@@ -70,24 +92,24 @@ def _joining(points: Floats, sets: Ints, side: int, point: int) -> Products:
             gain = _plus(gain, -1.0, a, b)
         cut = bitset.before(sets, CUTS, cut)
     # For the lower wedge a and b trade places, which only turns the cross product's sign.
-    return gain[0], gain[1] * (1 - 2 * side), gain[2], gain[3]
+    return Products(gain.dot, gain.cross * (1 - 2 * side), gain.real, gain.imaginary)
 
 
 @inline
 def _accumulate(
     total: Products, lost: Products, weight: float, term: Products
 ) -> tuple[Products, Products]:
-    dot, lost_dot = add_compensated(total[0], lost[0], weight * term[0])
-    cross, lost_cross = add_compensated(total[1], lost[1], weight * term[1])
-    real, lost_real = add_compensated(total[2], lost[2], weight * term[2])
-    imaginary, lost_imaginary = add_compensated(total[3], lost[3], weight * term[3])
-    return (dot, cross, real, imaginary), (lost_dot, lost_cross, lost_real, lost_imaginary)
+    dot, lost_dot = add_compensated(total.dot, lost.dot, weight * term.dot)
+    cross, lost_cross = add_compensated(total.cross, lost.cross, weight * term.cross)
+    real, lost_real = add_compensated(total.real, lost.real, weight * term.real)
+    imaginary, rest = add_compensated(total.imaginary, lost.imaginary, weight * term.imaginary)
+    return Products(dot, cross, real, imaginary), Products(lost_dot, lost_cross, lost_real, rest)
 
 
 @inline
 def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Products]:
     """The sums at the frame's start. A plain area counts as twice itself in the cross product."""
-    total, lost = (0.0, -2 * cover, 0.0, 0.0), _NOTHING
+    total, lost = Products(0.0, -2 * cover, 0.0, 0.0), _NOTHING
     for kind in range(3):
         right = bitset.before(sets, kind, len(points))
         while right >= 0:
@@ -96,7 +118,9 @@ def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Pr
                 total, lost = _accumulate(total, lost, 1.0, _overlap(points, sets, right))
             elif left >= 0:
                 step = offset(points, left, right)
-                under_chord = (0.0, (2 - 4 * kind) * trapezoid(points, left, right), 0.0, 0.0)
+                under_chord = Products(
+                    0.0, (2 - 4 * kind) * trapezoid(points, left, right), 0.0, 0.0
+                )
                 total, lost = _accumulate(total, lost, 1.0, _plus(under_chord, -0.5, step, step))
             right = left
     return total, lost
@@ -114,34 +138,29 @@ def _to_angles(turns: Floats, middle: float) -> None:
         turns[index] = middle + (anchor_angle + step)
 
 
-@kernel(plain_us=lambda points, sets, events, *_: 30 * len(events))
-def play_events(
-    points: Floats,
-    sets: Ints,
-    events: Indices,
-    cover: float,
-    middle: float,
-    aperture: float,
-    turns: Floats,
-    terms: Floats,
-) -> None:
-    """Fill `terms`, (n_events, 3), and change `turns` to angles, both for middle + β.
+@kernel(plain_us=lambda frame, *_: 50 * len(frame.turns) / len(frame.covers))
+def play_stretch(frame: FrameEvents, stretch: int, terms: Records) -> None:
+    """Fill a sorted stretch's rows of the frame's TERMS, and change its turns to angles.
 
-    The first four arguments and `turns` are one stretch from `find_events`, sorted by turn.
+    Both are for middle + β.
     """
+    points, middle, aperture = frame.points, frame.middle, frame.aperture
+    first, stop = frame.edges[stretch], frame.edges[stretch + 1]
+    turns, events, terms = frame.turns[first:stop], frame.events[first:stop], terms[first:stop]
+    sets = sets_of(frame.sets, stretch)
     assert points.shape[1] == 2
     half_cosecant = 0.5 / math.sin(aperture)
     half_cotangent = half_cosecant * math.cos(aperture)
     cosine, sine = half_cosecant * math.cos(2 * middle), half_cosecant * math.sin(2 * middle)
-    total, lost = _first_state(points, sets, cover)
+    total, lost = _first_state(points, sets, frame.covers[stretch])
     for index in range(len(events)):
-        coming = events[min(index + AHEAD, len(events) - 1)] >> 3
+        coming, kind, leaves = unpack_event(events[min(index + AHEAD, len(events) - 1)])
         for near in range(coming - 6, coming + 7, 4):  # Its neighbours too, four to a cache line.
             prefetch(points, near)
         for kind in range(3):
             bitset.expect(sets, kind, coming)
         if index:
-            member, kind, leaves = events[index] >> 3, events[index] >> 1 & 3, events[index] & 1
+            member, kind, leaves = unpack_event(events[index])
             if kind == CUTS:
                 change = _overlap(points, sets, member)
                 turns[index] += CUT_DELAY * (2 * leaves - 1)  # It has served its order.
@@ -149,8 +168,11 @@ def play_events(
                 change = _joining(points, sets, kind, member)
             bitset.toggle(sets, kind, member)
             total, lost = _accumulate(total, lost, 1.0 - 2 * leaves, change)
-        real, imaginary = total[2] + lost[2], total[3] + lost[3]
-        terms[index, 0] = half_cotangent * (total[0] + lost[0]) + 0.5 * (total[1] + lost[1])
-        terms[index, 1] = real * cosine - imaginary * sine
-        terms[index, 2] = real * sine + imaginary * cosine
+        real, imaginary = total.real + lost.real, total.imaginary + lost.imaginary
+        dot, cross, row = total.dot + lost.dot, total.cross + lost.cross, terms[index]
+        row["constant"] = half_cotangent * dot + 0.5 * cross
+        row["cosine"], row["sine"] = (
+            real * cosine - imaginary * sine,
+            real * sine + imaginary * cosine,
+        )
     _to_angles(turns, middle)

@@ -10,6 +10,7 @@ Turns are held as tan β, which needs no trigonometry.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from orthohull._compiled import bitset
 from orthohull._compiled.arithmetic import EPSILON, add_compensated
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
+from orthohull._compiled.sorting import sort_together
 from orthohull._points.kernels.arranging import turn_and_sort
 from orthohull._sweep.kernels.tangents import (
     LEFT,
@@ -29,16 +31,52 @@ from orthohull._sweep.kernels.tangents import (
 )
 from orthohull._types import Floats, Indices, Ints
 
-Found = tuple[Floats, float, Floats, Indices, Indices, Ints, Floats]
-
 # The three ordered sets are UPPER, LOWER and CUTS. Cut i lies between points i and i + 1.
 CUTS = 2
-# An event is 8 * member + 2 * set + (1 if the member leaves it).
+_N_SETS = 3
 
 # A cut starts this much late and ends this much early, so that rounding never has it exist
 # without its steps. Else many cuts could span one step, and collinear points cost O(n²).
 CUT_DELAY = 16 * EPSILON
 WORTH_STRETCHES = 1 << 16
+
+
+class FrameEvents(NamedTuple):
+    """A large frame comes in two stretches, parted at β = 0, which can be played on two threads.
+
+    A stretch begins with the turn at which it starts, which has no event.
+    """
+
+    points: Floats  # those that can show in the frame, in its axes
+    middle: float
+    aperture: float
+    convex_area: float
+    turns: Floats  # until their stretch is played, and from then on angles
+    events: Indices
+    edges: Indices  # the rows at which the stretches start and end
+    sets: Ints  # as each stretch starts
+    covers: Floats  # `_cover` as each stretch starts
+
+
+@inline
+def pack_event(member: int, kind: int, leaves: int) -> int:
+    """A member leaves or enters the set of one kind. Packed, events are small to sort."""
+    return 8 * member + 2 * kind + leaves
+
+
+@inline
+def unpack_event(event: int) -> tuple[int, int, int]:
+    return event >> 3, event >> 1 & 3, event & 1
+
+
+@inline
+def most_events(n_points: int) -> int:
+    return 2 * _N_SETS * n_points + 3
+
+
+@helper
+def sets_of(sets: Ints, stretch: int) -> Ints:
+    return sets[_N_SETS * stretch : _N_SETS * (stretch + 1)]
 
 
 @helper
@@ -164,36 +202,32 @@ def _part(
 
 
 @kernel(plain_us=lambda points, *_: 60 * len(points))
-def find_events(arranged: Floats, middle: float, half_width: float, aperture: float) -> Found:
-    """Prepare the frame whose up direction is `middle` counterclockwise from +y.
-
-    A large frame comes in two stretches, parted at β = 0, which can be played on two threads.
-    Returns the frame's points, the convex hull's area, the unsorted turns with their events, the
-    rows at which the stretches start and end, and each one's first three sets and `_cover`.
-    A stretch begins with the turn at which it starts, which has no event.
-    """
+def find_events(arranged: Floats, middle: float, half_width: float, aperture: float) -> FrameEvents:
+    """Prepare the frame whose up direction is `middle` counterclockwise from +y."""
     cosine = math.cos(middle) if middle != math.pi / 2 else 0.0
-    points = _sieve_for_frame(turn_and_sort(arranged, cosine, math.sin(middle))[0], aperture)
+    turned, _ = turn_and_sort(arranged, cosine, math.sin(middle))
+    points = _sieve_for_frame(turned, aperture)
     assert points.shape[1] == 2
     tangents = find_tangents(points)
     n_stretches = 2 if len(points) >= WORTH_STRETCHES else 1
-    sets = bitset.empty_sets(3 * n_stretches, len(points))
+    sets = bitset.empty_sets(_N_SETS * n_stretches, len(points))
     limit = math.tan(half_width)
     cosine, sine = math.sin(aperture / 2), math.cos(aperture / 2)  # of g
 
-    all_turns = empty(6 * len(points) + 1, np.float64)
+    all_turns = empty(most_events(len(points)), np.float64)
     all_events = empty(len(all_turns), np.int32)
     count = 0
-    for kind in range(3):
+    for kind in range(_N_SETS):
         for member in range(len(points)):
             start, end = _lifetime(points, tangents, kind, member, cosine, sine)
             lives = (start < end) & (start < limit) & (end > -limit)
             for stretch in range(n_stretches):
                 first = (stretch - 1) * limit
-                bitset.preset(sets, 3 * stretch + kind, member, (start <= first) & (first < end))
-            all_turns[count], all_events[count] = start, 8 * member + 2 * kind
+                is_present = (start <= first) & (first < end)
+                bitset.preset(sets, _N_SETS * stretch + kind, member, is_present)
+            all_turns[count], all_events[count] = start, pack_event(member, kind, 0)
             count += lives & (start > -limit)
-            all_turns[count], all_events[count] = end, 8 * member + 2 * kind + 1
+            all_turns[count], all_events[count] = end, pack_event(member, kind, 1)
             count += lives & (end < limit)
     bitset.settle(sets)
 
@@ -202,7 +236,13 @@ def find_events(arranged: Floats, middle: float, half_width: float, aperture: fl
         convex_area += (1 - 2 * side) * _area_under_hull(points, tangents, side, len(points) - 1)
     covers = empty(n_stretches, np.float64)
     for stretch in range(n_stretches):
-        covers[stretch] = _cover(points, tangents, sets[3 * stretch : 3 * stretch + 3])
+        covers[stretch] = _cover(points, tangents, sets_of(sets, stretch))
 
     turns, events, edges = _part(all_turns[:count], all_events, limit, n_stretches)
-    return points, convex_area, turns, events, edges, sets, covers
+    return FrameEvents(points, middle, aperture, convex_area, turns, events, edges, sets, covers)
+
+
+@kernel(plain_us=lambda frame, _: 4 * len(frame.turns) / len(frame.covers))
+def sort_stretch(frame: FrameEvents, stretch: int) -> None:
+    first, stop = frame.edges[stretch], frame.edges[stretch + 1]
+    sort_together(frame.turns[first:stop], frame.events[first:stop])

@@ -6,21 +6,51 @@ one of them changes, so no rounding builds up and nothing needs to be stored.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import EPSILON
 from orthohull._compiled.marking import inline, kernel
-from orthohull._types import Floats, Ints
+from orthohull._compiled.memory import empty
+from orthohull._types import Floats, Ints, Records
 
-Piece = tuple[float, float, float, float]
-
-# Columns of a piece. Its angle is where it ends in the tree, and where it starts when stored.
-_ANGLE, _CONSTANT, _COSINE, _SINE = range(4)
+# Its angle is where it ends while it is in the tree, and where it starts once it is stored.
+PIECE = np.dtype([("angle", "f8"), ("constant", "f8"), ("cosine", "f8"), ("sine", "f8")])
+# How a sector reads the profiles: its rows and the next one, and the shift from its angles to
+# theirs, with the cosine and sine of twice that.
+_READER = np.dtype(
+    [("first", "i8"), ("stop", "i8"), ("row", "i8"), ("shift", "f8"), ("cos", "f8"), ("sin", "f8")]
+)
 # Areas this close, in a set of extent below 1, are a tie, and the smaller angle wins.
 TIE = 4 * EPSILON
 # Up to this angle, a short series gives sine and cosine to the last place.
 _SMALL = 1e-3
+
+
+class Profiles(NamedTuple):
+    """From each angle on, the TERMS that one sector adds to the convex hull's area."""
+
+    angles: Floats
+    terms: Records
+    edges: Ints  # the rows at which the frames start and end
+    convex_area: float
+
+
+class Least(NamedTuple):
+    value: float  # without the convex hull's area
+    radians: float
+    n_pieces: int
+
+
+class _Sum(NamedTuple):
+    """The terms of some sectors, and the first of them to change."""
+
+    sector: int
+    end: float
+    constant: float
+    cosine: float
+    sine: float
 
 
 @inline
@@ -35,62 +65,68 @@ def _last_up_to(angles: Floats, low: int, high: int, angle: float) -> int:
 
 
 @inline
-def _replay(tree: Floats, due: Ints, node: int, sector: int, piece: Piece) -> tuple[int, Piece]:
+def _replay(tree: Records, due: Ints, leaf: _Sum) -> _Sum:
     """Put a sector's piece in its leaf, and return what the root then holds."""
-    end, constant, cosine, sine = piece
+    sector, end, constant, cosine, sine = leaf
+    node = len(tree) // 2 + sector
     while node > 1:
-        own, other = np.uint32(node), np.uint32(node ^ 1)
-        due[own], tree[own, _ANGLE], tree[own, _CONSTANT] = sector, end, constant
-        tree[own, _COSINE], tree[own, _SINE] = cosine, sine
+        own, other = tree[np.uint32(node)], tree[np.uint32(node ^ 1)]
+        due[np.uint32(node)], own["angle"], own["constant"] = sector, end, constant
+        own["cosine"], own["sine"] = cosine, sine
         # Arithmetic in place of a branch, which would be a coin toss.
-        sector += (due[other] - sector) * (tree[other, _ANGLE] < end)
-        end, constant = min(end, tree[other, _ANGLE]), constant + tree[other, _CONSTANT]
-        cosine, sine = cosine + tree[other, _COSINE], sine + tree[other, _SINE]
+        sector += (due[np.uint32(node ^ 1)] - sector) * (other["angle"] < end)
+        end, constant = min(end, other["angle"]), constant + other["constant"]
+        cosine, sine = cosine + other["cosine"], sine + other["sine"]
         node >>= 1
-    return sector, (end, constant, cosine, sine)
+    return _Sum(sector, end, constant, cosine, sine)
 
 
-@kernel(plain_us=lambda angles, *_: 10 * len(angles))
+@inline
+def _read_next(profiles: Profiles, readers: Records, sector: int) -> _Sum:
+    reader, angles = readers[np.uint32(sector)], profiles.angles
+    first, stop, row = reader["first"], reader["stop"], reader["row"]
+    if row == stop:
+        row = first
+        reader["shift"] -= math.pi
+    reader["row"] = row + 1
+    following = angles[np.uint32(row + 1)] if row + 1 < stop else angles[first] + math.pi
+    terms = profiles.terms[np.uint32(row)]
+    cosine = terms["cosine"] * reader["cos"] + terms["sine"] * reader["sin"]
+    sine = terms["sine"] * reader["cos"] - terms["cosine"] * reader["sin"]
+    return _Sum(sector, following - reader["shift"], terms["constant"], cosine, sine)
+
+
+@kernel(plain_us=lambda profiles, *_: 15 * len(profiles.angles))
 def combine(
-    angles: Floats,
-    terms: Floats,
-    spans: Ints,
-    bisectors: Floats,
-    start: float,
-    limit: float,
-    sign: float,
-    pieces: Floats,
-) -> tuple[float, float, int]:
-    """Return the least sign * area from `start` up to `limit`, its angle and the number of pieces.
-
-    Sector s reads rows spans[s, 0] to spans[s, 1] of `angles` and `terms`. Unless `pieces` is
-    empty, it receives each piece's start angle and three terms.
-    """
-    k = len(bisectors)
-    tree, due = np.empty((2 * k, 4), np.float64), np.empty(2 * k, np.int64)
-    cursors = np.empty(k, np.int64)
-    readers = np.empty((k, 3), np.float64)  # each sector's shift, and the cos and sin of twice it
+    profiles: Profiles, sectors: Records, start: float, limit: float, sign: float, pieces: Records
+) -> Least:
+    """The least sign * area from `start` up to `limit`. Fills `pieces`, unless it is empty."""
+    k = len(sectors)
+    tree, due, readers = empty(2 * k, PIECE), empty(2 * k, np.int64), empty(k, _READER)
     for node in range(2 * k):
-        for column in range(4):
-            tree[node, column] = 0.0
+        piece = tree[node]
+        piece["angle"] = piece["constant"] = piece["cosine"] = piece["sine"] = 0.0
     for sector in range(k):
-        first, stop, shift = spans[sector, 0], spans[sector, 1], bisectors[sector]
-        shift -= math.pi * math.floor((shift + start - angles[first]) / math.pi)
-        readers[sector, 0] = shift
-        readers[sector, 1], readers[sector, 2] = math.cos(2 * shift), math.sin(2 * shift)
-        cursors[sector] = _last_up_to(angles, first, stop, shift + start)
-        next_due, root = _replay(tree, due, k + sector, sector, (-1.0, 0.0, 0.0, 0.0))
+        own, reader = sectors[sector], readers[sector]
+        first, stop = profiles.edges[own["first_frame"]], profiles.edges[own["stop_frame"]]
+        shift = own["bisector"]
+        shift -= math.pi * math.floor((shift + start - profiles.angles[first]) / math.pi)
+        reader["first"], reader["stop"], reader["shift"] = first, stop, shift
+        reader["cos"], reader["sin"] = math.cos(2 * shift), math.sin(2 * shift)
+        reader["row"] = _last_up_to(profiles.angles, first, stop, shift + start)
+        root = _replay(tree, due, _Sum(sector, -1.0, 0.0, 0.0, 0.0))
 
     best_angle = anchor = start
     start_cos = anchor_cos = math.cos(2 * start)
     start_sin = anchor_sin = math.sin(2 * start)
     best, n_pieces = math.inf, 0
     while start < limit:
-        end = min(root[_ANGLE], limit)
+        end = min(root.end, limit)
         if end > start:
             if len(pieces):
-                pieces[n_pieces, _ANGLE], pieces[n_pieces, _CONSTANT] = start, root[_CONSTANT]
-                pieces[n_pieces, _COSINE], pieces[n_pieces, _SINE] = root[_COSINE], root[_SINE]
+                piece = pieces[n_pieces]
+                piece["angle"], piece["constant"] = start, root.constant
+                piece["cosine"], piece["sine"] = root.cosine, root.sine
             n_pieces += 1
             if end - anchor > _SMALL / 2:
                 anchor, anchor_cos, anchor_sin = end, math.cos(2 * end), math.sin(2 * end)
@@ -100,8 +136,8 @@ def combine(
             end_cos = anchor_cos * turn_cos - anchor_sin * turn_sin
             end_sin = anchor_sin * turn_cos + anchor_cos * turn_sin
 
-            constant = sign * root[_CONSTANT]
-            cosine, sine = sign * root[_COSINE], sign * root[_SINE]
+            constant = sign * root.constant
+            cosine, sine = sign * root.cosine, sign * root.sine
             value = constant + cosine * start_cos + sine * start_sin
             if value < best - TIE:
                 best, best_angle = value, start
@@ -116,19 +152,5 @@ def combine(
                     best, best_angle = value, min(start + 0.5 * abs(ahead), end)
             start, start_cos, start_sin = end, end_cos, end_sin
 
-        own = np.uint32(next_due)
-        first, stop, row = spans[own, 0], spans[own, 1], np.uint32(cursors[own])
-        if row == stop:
-            row = np.uint32(first)
-            readers[own, 0] -= math.pi
-        cursors[own] = row + 1
-        following = angles[row + 1] if row + 1 < stop else angles[first] + math.pi
-        shift_cos, shift_sin = readers[own, 1], readers[own, 2]
-        piece = (
-            following - readers[own, 0],
-            terms[row, 0],
-            terms[row, 1] * shift_cos + terms[row, 2] * shift_sin,
-            terms[row, 2] * shift_cos - terms[row, 1] * shift_sin,
-        )
-        next_due, root = _replay(tree, due, k + next_due, next_due, piece)
-    return best, best_angle, n_pieces
+        root = _replay(tree, due, _read_next(profiles, readers, root.sector))
+    return Least(best, best_angle, n_pieces)

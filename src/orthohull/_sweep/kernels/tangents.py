@@ -1,5 +1,7 @@
 """Tangents within points sorted by x, then y: all that the sweep's events depend on."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline
@@ -10,7 +12,10 @@ from orthohull._types import Floats, Indices
 UPPER, LOWER = 0, 1
 LEFT, RIGHT = 0, 1
 
-Scan = tuple[int, int]  # the point that is next, and the top of the stack
+
+class Scan(NamedTuple):
+    point: int  # that is next
+    top: int  # of the stack
 
 
 @inline
@@ -18,6 +23,11 @@ def offset(points: Floats, start: int, end: int) -> tuple[float, float]:
     """The vector from one point to another."""
     first, second = np.uint32(start), np.uint32(end)
     return points[second, 0] - points[first, 0], points[second, 1] - points[first, 1]
+
+
+@inline
+def tangent(tangents: Indices, side: int, hand: int, point: int) -> int:
+    return int(np.int64(tangents[2 * side + hand, point]))
 
 
 @inline
@@ -33,7 +43,7 @@ def _advance(points: Floats, tangents: Indices, row: int, scan: Scan) -> Scan:
     convex = step if row // 2 == LOWER else -step
     pushes = (below < 0) | (convex * (edge_x * next_y - edge_y * next_x) > 0)
     tangents[row, np.uint32(index)] = top
-    return index + step * pushes, below + (index - below) * pushes
+    return Scan(index + step * pushes, below + (index - below) * pushes)
 
 
 @helper
@@ -44,10 +54,13 @@ def find_tangents(points: Floats) -> Indices:
     tangents = empty((4, len(points)), np.int32)
     for row in range(4):
         tangents[row, last * (row % 2)] = -1
-    upper_left = lower_left = (1, 0)
-    upper_right = lower_right = (last - 1, last)
+    upper_left = lower_left = Scan(1, 0)
+    upper_right = lower_right = Scan(last - 1, last)
     # Pop or push is a coin toss, so the scans do not branch on it, and overlap to hide the wait.
-    while min(upper_left[0], lower_left[0]) <= last or max(upper_right[0], lower_right[0]) >= 0:
+    while (
+        min(upper_left.point, lower_left.point) <= last
+        or max(upper_right.point, lower_right.point) >= 0
+    ):
         upper_left = _advance(points, tangents, 2 * UPPER + LEFT, upper_left)
         upper_right = _advance(points, tangents, 2 * UPPER + RIGHT, upper_right)
         lower_left = _advance(points, tangents, 2 * LOWER + LEFT, lower_left)

@@ -25,7 +25,7 @@ SIDE_SUFFIXES = (
 # A .prj says nothing about files with these endings.
 _WITHOUT_PRJ = (
     *SIDE_SUFFIXES,
-    *(".gpkg", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".zip"),
+    *(".gpkg", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".zip", ".xlsx", ".npy"),
     *(".png", ".svg", ".pdf", ".html", ".qgz", ".qgs", ".md", ".log", ".py"),
 )
 
@@ -135,12 +135,13 @@ def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set
 
 
 def _same_crs(made: Path, existing: Path) -> bool:
-    from orthohull._inputs.crs import read_prj, same_crs
+    from orthohull._inputs.crs import as_crs, read_prj, same_crs
 
     try:
-        return same_crs(read_prj(made), read_prj(existing))
+        ours, theirs = as_crs(read_prj(made)), as_crs(read_prj(existing))
     except InputError:
         return False
+    return ours is not None and theirs is not None and same_crs(ours, theirs)
 
 
 def _check_not_open(path: Path) -> None:

@@ -48,7 +48,7 @@ def write_las(path, version="1.4"):
 WITH_CRS = {
     "a.geojson": lambda path: layer().to_file(path),
     "a.gpkg": lambda path: layer().to_file(path),
-    "a.shp": lambda path: layer().rename(columns={"classification": "c"}).to_file(path),
+    "s.shp": lambda path: layer().rename(columns={"classification": "c"}).to_file(path),
     "a.fgb": lambda path: layer().to_file(path, SPATIAL_INDEX="NO"),
     "wkb.parquet": lambda path: layer().to_parquet(path),
     "arrow.parquet": lambda path: layer().to_parquet(path, geometry_encoding="geoarrow"),
@@ -63,7 +63,7 @@ WITHOUT_CRS = {
     "a.npy": lambda path: np.save(path, np.asfortranarray(np.column_stack([XY, CODES]), ">f4")),
 }
 WRITERS = WITH_CRS | WITHOUT_CRS
-SINGLE_FILES = [name for name in WRITERS if name != "a.shp"]
+SINGLE_FILES = [name for name in WRITERS if name != "s.shp"]
 
 
 @pytest.fixture(scope="module")
@@ -85,7 +85,7 @@ def small_chunks(monkeypatch):
 def test_coordinates_attributes_and_crs(folder, name):
     cloud = pickle.loads(pickle.dumps(oh.read_points(folder / name)))
     assert np.asarray(cloud).tolist() == XY.tolist()
-    column = {"a.shp": "c", "a.npy": "3"}.get(name, "classification")
+    column = {"s.shp": "c", "a.npy": "3"}.get(name, "classification")
     assert cloud.attributes[column].tolist() == CODES.tolist()
     assert (cloud.crs and cloud.crs.to_epsg()) == (28992 if name in WITH_CRS else None)
 
@@ -143,7 +143,7 @@ def test_classes_select_points_and_rows_stay_true(folder):
         ("a.gpkg", {"spacing": 0}, "above 0"),
         ("a.parquet", {"columns": "z"}, "no column 'z'"),
         ("missing.csv", {}, "missing.csv: No such file"),
-        ("a.dbf", {}, "give the .shp"),
+        ("s.dbf", {}, "give the .shp"),
     ],
 )
 def test_mistakes(folder, name, options, message):
@@ -152,7 +152,7 @@ def test_mistakes(folder, name, options, message):
 
 
 def test_several_files_form_one_cloud(folder):
-    paths = [folder / "a.csv", folder / "a.shp", folder / "a.laz"]
+    paths = [folder / "a.csv", folder / "s.shp", folder / "a.laz"]
     with pytest.warns(UserWarning, match=r"a\.csv has no CRS: took it to be the same"):
         cloud = oh.read_points(paths)
     assert cloud.coordinates.tolist() == XY.tolist() * 3
@@ -183,7 +183,7 @@ def test_a_layer_must_be_chosen(tmp_path):
 def test_a_zipped_shapefile(folder, tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         for suffix in ("shp", "shx", "dbf", "prj"):
-            archive.write(folder / f"a.{suffix}", f"a.{suffix}")
+            archive.write(folder / f"s.{suffix}", f"a.{suffix}")
     assert oh.read_points(tmp_path / "a.zip").coordinates.tolist() == XY.tolist()
 
 

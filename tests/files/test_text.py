@@ -21,16 +21,6 @@ def any_blocks(request, monkeypatch):
     monkeypatch.setattr(blocks, "BLOCK_BYTES", request.param)
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "points.csv"
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return oh.read_points(path, **options)
-
-    return read
-
-
 SAME = {
     "clean": CLEAN,
     "no header": BARE,

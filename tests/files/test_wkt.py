@@ -2,8 +2,10 @@
 
 import gzip
 
+import numpy as np
 import pyproj
 import pytest
+import shapely
 
 import orthohull as oh
 
@@ -13,7 +15,7 @@ TABLE = 'lot,area,depth,WKT\n007,2.5,1,POINT (1 2)\nZoë,3.5,2,"LINESTRING (3 4.
 SAME = {
     "plain.csv": TABLE.encode(),
     "geopandas.csv": TABLE.replace("WKT", "geometry").encode("utf-8-sig"),
-    "tabs.txt": b"wkt_geom\tlot\nPoint (1 2)\t007\nLineString (3 4.5, 5 6, 7 8)\tZo\xeb\n",
+    "tabs.txt": b"wkt_geom\tlot\nPoint (1 2)\t007\nLineString (3 4.5, 5 6, 7 8)\tZo\xc3\xab\n",
     "wide.csv": TABLE.encode("utf-16"),
     "packed.gz": gzip.compress(TABLE.encode()),
 }
@@ -52,3 +54,61 @@ def test_faults(tmp_path, content, message):
     (tmp_path / "a.csv").write_text(content, encoding="utf-8")
     with pytest.raises(oh.InputError, match=message):
         oh.read_points(tmp_path / "a.csv")
+
+
+LINE = shapely.LineString([(1, 2), (3, 4), (5, 7)])
+EWKB = shapely.to_wkb(shapely.set_srid(LINE, 2154), hex=True, include_srid=True)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"WKT\n{LINE}\n",
+        f"{LINE}\n",
+        f"id,WKT,h\n1,{LINE},2.5\n",
+        f'My lines\n\n# made today\nid;WKT\n1;"{LINE}"\n# end\n',
+        f"id|geom\n1|{LINE}\n",
+        "LINESTRING (\n  1 2,\n  3 4,\n  5 7\n)\n",
+        "wkt\nlinestring zm(1 2 0 0,3 4 0 0,5 7 0 0)\n",
+        "wkt\nLINESTRINGM(1 2 0,3 4 0,5 7 0)\n",
+        "wkt\nMULTICURVE Z (COMPOUNDCURVE Z ((1 2 0,3 4 0,5 7 0)))\n",
+        "wkt\nTIN (((1 2,3 4,5 7,1 2)))\n",
+        "wkt\nGEOMETRYCOLLECTION (POINT EMPTY, TRIANGLE ((1 2,3 4,5 7,1 2)))\n",
+        f'id,WKT\n1,"LINESTRING (1 2,{" " * 200_000}3 4,5 7)"\n',
+    ],
+    ids=range(12),
+)
+def test_every_spelling(read, content):
+    assert read(content, vertices_only=True).coordinates.tolist() == [[1, 2], [3, 4], [5, 7]]
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+@pytest.mark.parametrize("cell", [f"SRID=2154;{LINE}", f'"SRID=2154;{LINE}"', EWKB])
+def test_an_srid_is_the_crs(read, delimiter, cell):
+    cloud = read(f"geom{delimiter}id\n{cell}{delimiter}a\n", vertices_only=True)
+    assert (cloud.crs.to_epsg(), cloud.attributes["id"].tolist()) == (2154, ["a"] * 3)
+
+
+@pytest.mark.parametrize(("middle", "share"), [("3 4", 1), ("0 -5", 3), ("-3 -4", 3)])
+def test_an_arc_passes_through_its_middle(read, middle, share):
+    xy = read(f"WKT\nCIRCULARSTRING (5 0,{middle},0 5)\n", vertices_only=True).coordinates
+    assert np.hypot(*xy.T) == pytest.approx(np.full(len(xy), 5))
+    assert shapely.LineString(xy).length == pytest.approx(share * 2.5 * np.pi, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "POINT EMPTY",
+        "POINT (1 2x)",
+        "POINT (1)",
+        "POINT (1 2) POINT (3 4)",
+        "MULTIPOINT (1 2, 3)",
+        "CIRCULARSTRING (0 0,1 1)",
+        "CURVEPOLYGON EMPTY",
+        "MULTICURVE ((0 0,1 1),(2 2",
+    ],
+)
+def test_a_damaged_geometry_is_counted(read, cell):
+    with pytest.warns(UserWarning, match="skipped 1 invalid row"):
+        assert len(read(f"WKT\nPOINT (1 2)\n{cell}\nPOINT (3 4)\n", skip_invalid=True)) == 2

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from orthohull import InputError
-from orthohull._inputs.edges import sample_geometries
+from orthohull._inputs.edges import Edges, sample_geometries
 from orthohull._inputs.points import as_points
 
 
@@ -38,7 +38,7 @@ def test_nested_parts_and_holes_keep_their_owner():
 
 def test_geographic_spacing_is_in_metres_and_takes_the_short_way():
     line = shapely.LineString([(179.9, 60), (-179.9, 60)])
-    xy, _ = sample(line, crs=pyproj.CRS(4326), spacing=100)
+    xy, _ = sample(line, crs=pyproj.CRS(4326), spacing=100, course=Edges.SPHERICAL)
     gaps = pyproj.Geod(ellps="WGS84").line_lengths(*xy.T)
     assert gaps == pytest.approx(np.full(len(gaps), 100), rel=0.01)
     assert ((np.abs(xy[:, 0]) >= 179.9) & (np.abs(xy[:, 0]) <= 180)).all()

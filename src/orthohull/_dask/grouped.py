@@ -1,6 +1,7 @@
 """Hulls of groups that span partitions: sieve, shuffle by key, sieve again, measure."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -15,7 +16,7 @@ from orthohull._errors import InputError
 from orthohull._hull_table.table import HullTable, tabulate_hulls
 from orthohull._inputs.columns import find_axes
 from orthohull._inputs.crs import LON_LAT, as_crs
-from orthohull._inputs.keys import number_keys
+from orthohull._inputs.keys import comparable, number_keys_quietly, warn_of_lookalikes
 from orthohull._inputs.plane import (
     Labels,
     Plane,
@@ -66,7 +67,7 @@ def hulls_of_partitions(
         keys, box = reduce_in_tree(boxes, _merge_boxes).compute()
         if len(keys):
             plane = plane_around(box, plane.crs, keys)
-            placement = delayed(_Placement(keys, plane), traverse=False)
+            placement = delayed(_Placement(comparable(keys), plane), traverse=False)
 
     lines = directions.sieve_lines(None if isinstance(choice, str) else choice)
     n_buckets = min(len(partitions), _MOST_BUCKETS)
@@ -96,7 +97,7 @@ def _coordinates(partition: Any, columns: Any) -> Floats:
 
 def _box(partition: Any, number: int, by: Any, columns: Any, crs: Any) -> _Boxes:
     with naming_partition(number):
-        keys, labels = number_keys(partition[by])
+        keys, labels = number_keys_quietly(partition[by])
         if len(keys) == 0:
             return _Boxes(keys, np.empty((2, 0, 4)))
         return _Boxes(keys, lon_lat_box(_coordinates(partition, columns), crs, labels))
@@ -106,7 +107,7 @@ def _merge_boxes(parts: list[_Boxes]) -> _Boxes:
     filled = [part for part in parts if len(part.keys)]
     if not filled:
         return parts[0]
-    keys, labels = number_keys(np.concatenate([part.keys for part in filled]))
+    keys, labels = number_keys_quietly(_all_keys([part.keys for part in filled]))
     lows, highs = np.concatenate([part.box for part in filled], axis=1)
     return _Boxes(keys, join_boxes(lows, highs, labels))
 
@@ -122,16 +123,38 @@ def _deal(
 ) -> list[Groups]:
     """Sieve a partition's groups, and deal them into buckets by key."""
     with naming_partition(number):
-        groups = as_groups(_coordinates(partition, columns), partition[by])
+        keys, numbers = number_keys_quietly(partition[by])
+        groups = as_groups(_coordinates(partition, columns), numbers)._replace(keys=keys)
         if placement is not None and len(groups.keys):
-            numbers = np.searchsorted(placement.keys, groups.keys)
+            numbers = np.searchsorted(placement.keys, comparable(keys))
             labels = Labels(placement.keys, np.repeat(numbers, groups.sizes))
             groups = groups._replace(xy=project_within_reach(groups.xy, placement.plane, labels))
     groups = _sieve_groups(groups, lines)
-    # As floats, equal numbers have equal hashes whatever type each partition gave them.
-    keys = groups.keys.astype(float) + 0.0 if groups.keys.dtype.kind in "iubf" else groups.keys
-    buckets = pd.util.hash_array(keys, categorize=False) % n_buckets
+    buckets = _hashes(keys) % n_buckets
     return [_take(groups, np.flatnonzero(buckets == bucket)) for bucket in range(n_buckets)]
+
+
+def _hashes(keys: NDArray[Any]) -> NDArray[np.uint64]:
+    """Equal keys have equal hashes, whatever type, unit or spelling each partition gave them."""
+    if keys.dtype.kind in "mM":
+        keys = keys.astype(f"{keys.dtype.kind}8[s]")
+    elif keys.dtype.kind in "iubf" or (len(keys) and isinstance(keys[0], Decimal)):
+        keys = keys.astype(float) + 0.0
+    elif len(keys) and not isinstance(keys[0], str):
+        keys = np.array([repr(key) for key in keys], dtype=object)
+    return np.asarray(pd.util.hash_array(comparable(keys), categorize=False))
+
+
+def _all_keys(parts: list[NDArray[Any]]) -> NDArray[Any]:
+    """Left to itself, NumPy would round long integers to join them with another type."""
+    joined = np.concatenate(parts)
+    if joined.dtype.kind != "f" or all(part.dtype.kind == "f" for part in parts):
+        return joined
+    values = [key for part in parts for key in part.tolist()]
+    if not all(float(key).is_integer() for key in values):
+        return np.array(values, dtype=object)
+    integers = [int(key) for key in values]
+    return np.array(integers, np.uint64 if max(integers) >= 2**63 else np.int64)
 
 
 def _sieve_groups(groups: Groups, lines: Floats) -> Groups:
@@ -153,7 +176,7 @@ def _merge(parts: list[Groups], lines: Floats) -> Groups:
 def _join(parts: Sequence[Groups]) -> Groups:
     """One group for each key. The keys of an empty partition may have any type."""
     parts = [part for part in parts if len(part.keys)] or parts[:1]
-    keys, labels = number_keys(np.concatenate([part.keys for part in parts]))
+    keys, labels = number_keys_quietly(_all_keys([part.keys for part in parts]))
     counts = np.concatenate([np.diff(part.starts) for part in parts])
     sizes = np.zeros(len(keys), np.int64)
     np.add.at(sizes, labels, np.concatenate([part.sizes for part in parts]))
@@ -175,10 +198,11 @@ def _starts(counts: Ints) -> Ints:
 def _join_tables(tables: list[HullTable], plane: Plane) -> HullTable:
     """Buckets share no key, so their rows need only be put in order."""
     tables = [table for table in tables if len(table)] or tables[:1]
-    order = np.argsort(np.concatenate([table.keys for table in tables]))
+    order = np.argsort(comparable(_all_keys([table.keys for table in tables])))
     columns = {
         name: np.concatenate([getattr(table, name) for table in tables])[order]
         for name in HullTable._FIELDS
     }
     groups = _join([table._groups for table in tables])._replace(plane=plane)
+    warn_of_lookalikes(groups.keys)
     return HullTable(groups, directions=tables[0].directions, **columns)

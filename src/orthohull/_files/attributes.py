@@ -1,13 +1,14 @@
 """The attribute columns of many chunks, joined into one array each."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from orthohull._files.chunks import Chunk
+from orthohull._files.text.encodings import decode
 
 # No leading zero or plus, and few enough digits to fit: such a number prints as it was written.
 _INTEGER = r"^(0|-?[1-9]\d{0,17})$"
@@ -16,19 +17,48 @@ _FRACTION = r"^(-?(0|[1-9]\d{0,14})([.,]\d*)?([eE][+-]?\d+)?)?$"
 _THOUSANDS = r"^-?[1-9]\d{0,2},\d{3}$"
 
 
-def join_attributes(chunks: Sequence[Chunk], key: str | None) -> dict[str, NDArray[Any]]:
+def join_attributes(chunks: Sequence[Chunk], key: str | None) -> dict[str, NDArray[np.generic]]:
     """Columns that some files lack have gaps there. A key keeps its spelling."""
     joined = {}
     for name in dict.fromkeys(name for chunk in chunks for name in chunk.attributes):
         column = _join([chunk.attributes.get(name, pa.nulls(len(chunk.xy))) for chunk in chunks])
-        if any(chunk.untyped for chunk in chunks if name in chunk.attributes):
+        if any(name in chunk.untyped for chunk in chunks):
             column = _typed(column, as_written=name == key)
-        joined[name] = column.to_numpy(zero_copy_only=False)
+        joined[name] = _as_numpy(column)
     return joined
 
 
-def _join(pieces: list[Any]) -> Any:
+def text_array(cells: Sequence[str | None]) -> pa.Array:
+    return pa.array(cells, pa.string())
+
+
+def mended(column: pa.Array) -> pa.Array:
+    """Libraries pass on text that is not UTF-8 as it is, and fail on it later."""
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    if column.type not in (pa.string(), pa.large_string()):
+        return column
+    try:
+        column.validate(full=True)
+    except pa.ArrowInvalid:
+        cells = column.cast(pa.large_binary()).to_pylist()
+        return text_array([None if cell is None else decode(cell) for cell in cells])
+    return column
+
+
+def _as_numpy(column: pa.ChunkedArray) -> NDArray[np.generic]:
+    """Beside a gap, integers become floats, unless that would round them."""
+    if pa.types.is_integer(column.type) and 0 < column.null_count < len(column):
+        extremes = pc.min_max(column).as_py().values()
+        if max(map(abs, extremes)) > 2**53:
+            return np.array(column.to_pylist(), dtype=object)
+    return np.asarray(column.to_numpy(zero_copy_only=False))
+
+
+def _join(pieces: list[pa.Array]) -> pa.ChunkedArray:
     pieces = [p.dictionary_decode() if pa.types.is_dictionary(p.type) else p for p in pieces]
+    if any(pa.types.is_timestamp(piece.type) for piece in pieces):
+        pieces = [p.cast(pa.timestamp("ms")) if pa.types.is_date(p.type) else p for p in pieces]
     try:
         tables = [pa.table({"column": piece}) for piece in pieces]
         return pa.concat_tables(tables, promote_options="permissive")["column"]
@@ -36,10 +66,10 @@ def _join(pieces: list[Any]) -> Any:
         return pa.chunked_array([piece.cast(pa.string()) for piece in pieces])
 
 
-def _typed(cells: Any, as_written: bool) -> Any:
+def _typed(cells: pa.ChunkedArray, as_written: bool) -> pa.ChunkedArray:
     """Cells of text as numbers if they all are, so that 007 stays text."""
 
-    def share(test: Any, pattern: str) -> bool:
+    def share(test: Callable[[pa.ChunkedArray], pa.Scalar], pattern: str) -> bool:
         return bool(test(pc.match_substring_regex(cells, pattern)).as_py())
 
     if share(pc.all, _INTEGER):

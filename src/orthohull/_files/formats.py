@@ -20,6 +20,20 @@ _MAGIC = {
     b"\0\0\x27\x0a": "shp",
     b"PK\x03\x04": "zip",
 }
+# Enough for a header with a long title above it.
+_START_BYTES = 1 << 14
+_UNREAD = {
+    b"ARROW1": "an Arrow or Feather file",
+    b"\x89HDF": "an HDF5 or NetCDF file",
+    b"CDF\x01": "a NetCDF file",
+    b"ASTM-E57": "an E57 scan",
+    b"ZLAS": "Esri's own compression of LAS",
+    b"BZh9": "packed with bzip2",
+    b"\xfd7zXZ": "packed with xz",
+    b"\x28\xb5\x2f\xfd": "packed with Zstandard",
+    b"7z\xbc\xaf": "packed with 7-Zip",
+    b"version https://git-lfs": "Git LFS's pointer to a file that was not fetched",
+}
 _KNOWN = (
     "orthohull reads delimited text, xlsx, Parquet, .npy, GeoJSON, GeoPackage, Shapefile, "
     "FlatGeobuf, LAS and LAZ"
@@ -38,14 +52,19 @@ def open_unzipped(path: Path) -> BufferedIOBase:
 def detect_format(path: Path, options: ReadOptions) -> str:
     """One of text, wkt, xlsx, parquet, npy, las, geojson, gpkg, shp, fgb, and zip (of a layer)."""
     with open_unzipped(path) as file:
-        start = file.read(4096)
+        start = file.read(_START_BYTES)
     if not start:
         raise InputError("the file is empty")
     found = next((name for magic, name in _MAGIC.items() if start.startswith(magic)), None)
+    if found == "shp" and path.suffix.lower() != ".shp":
+        raise InputError("this is a part of a Shapefile: give the .shp file, under that extension")
     if found == "zip":
         return _format_in_zip(path)
     if found is not None:
         return found
+    for magic, what in _UNREAD.items():
+        if start.startswith(magic):
+            raise InputError(f"this is {what}; {_KNOWN}")
     if path.suffix.lower() == ".dbf" and start[0] < 0x20:
         raise InputError("this is a Shapefile's table of attributes: give the .shp file")
     if start.startswith(b"\xd0\xcf\x11\xe0"):
@@ -53,6 +72,9 @@ def detect_format(path: Path, options: ReadOptions) -> str:
 
     text = decode_start(start, options.encoding).lstrip()
     if re.match(r'\x1e?\{\s*("|$)', text):
+        return "geojson"
+    # A sequence whose first line is damaged.
+    if re.match(r'.*\}\s*\n\{\s*"', text):
         return "geojson"
     if re.match(r'((```|//).*\n\s*)+\{\s*"', text):
         raise InputError("this is JSON below a comment or a code fence: remove those lines")
@@ -71,6 +93,8 @@ def detect_format(path: Path, options: ReadOptions) -> str:
 def _format_in_zip(path: Path) -> str:
     with open_unzipped(path) as file, zipfile.ZipFile(file) as archive:
         names = archive.namelist()
+    if "xl/workbook.bin" in names or "content.xml" in names:
+        raise InputError("this is an xlsb or OpenDocument file: save it as xlsx or CSV")
     if any(name.startswith("xl/") for name in names):
         return "xlsx"
     if any(name.lower().endswith(".shp") for name in names):

@@ -13,7 +13,8 @@ from orthohull._errors import InputError, MissingExtraError
 from orthohull._files.chunks import Chunk
 from orthohull._files.formats import detect_format, is_gzip, open_unzipped
 from orthohull._files.options import ReadOptions
-from orthohull._files.text.encodings import decode, encoding_to_convert, is_utf8
+from orthohull._files.readers.shapefile import copy_without_prj
+from orthohull._staging import prj_beside
 
 
 class _Format(NamedTuple):
@@ -22,21 +23,21 @@ class _Format(NamedTuple):
     # The options that choose among the data. Ignoring one in silence would change the answer.
     selectors: tuple[str, ...] = ()
     # GDAL goes by the extension, so a file with another is read from a copy.
-    suffixes: tuple[str, ...] = ()
+    suffix: str = ""
 
 
 _FORMATS = {
     "text": _Format("delimited text", "delimited", ("--x",)),
-    "wkt": _Format("CSV with WKT", "vector", (), (".csv",)),
+    "wkt": _Format("CSV with WKT", "wkt_table"),
     "xlsx": _Format("xlsx", "workbook", ("--x", "--layer")),
     "parquet": _Format("Parquet", "parquet", ("--x",)),
     "npy": _Format(".npy", "npy", ("--x",)),
     "las": _Format("LAS or LAZ", "lidar", ("--class",)),
-    "geojson": _Format("GeoJSON", "vector", ("--layer",), (".geojson", ".json")),
-    "gpkg": _Format("GeoPackage", "vector", ("--layer",), (".gpkg",)),
-    "fgb": _Format("FlatGeobuf", "vector", ("--layer",), (".fgb",)),
-    "shp": _Format("a Shapefile", "vector", ("--layer",)),
-    "zip": _Format("a zipped Shapefile", "vector", ("--layer",), (".zip",)),
+    "geojson": _Format("GeoJSON", "geojson", ("--layer",)),
+    "gpkg": _Format("GeoPackage", "vector", ("--layer",), ".gpkg"),
+    "fgb": _Format("FlatGeobuf", "vector", ("--layer",), ".fgb"),
+    "shp": _Format("a Shapefile", "vector", ("--layer",), ".shp"),
+    "zip": _Format("a zipped Shapefile", "vector", ("--layer",), ".zip"),
 }
 
 
@@ -53,20 +54,23 @@ def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None)
         title = _FORMATS[kind].title
         _check_selectors(_FORMATS[kind], options)
         reader = import_module(f"orthohull._files.readers.{_FORMATS[kind].reader}")
-        with _readable(path, kind, options) as readable:
+        with _readable(path, kind) as readable:
             yield from reader.read(readable, options)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except (MissingExtraError, MemoryError):
         raise
-    except Exception as error:
+    except BaseException as error:
+        # A panic in a library written in Rust is no Exception, and a worker cannot send it back.
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
         if isinstance(error, OSError) and error.errno and error.filename:
             raise InputError(f"{name}: {error.strerror}") from error
         # Each library has its own errors for a damaged file, and lets others' through as well.
         detail = " ".join(str(error).split())[:160] or type(error).__name__
         raise InputError(
             f"{name}: cannot be read as {title}; it may be cut short or damaged ({detail})"
-        ) from error
+        ) from (error if isinstance(error, Exception) else None)
 
 
 def is_stream(path: Path) -> bool:
@@ -92,30 +96,23 @@ def _check_selectors(form: _Format, options: ReadOptions) -> None:
 
 
 @contextmanager
-def _readable(path: Path, kind: str, options: ReadOptions) -> Iterator[Path]:
+def _readable(path: Path, kind: str) -> Iterator[Path]:
     """The file, or a copy of it in the form that its reader's library needs."""
-    suffixes = _FORMATS[kind].suffixes
-    misnamed = bool(suffixes) and path.suffix.lower() not in suffixes
+    suffix = _FORMATS[kind].suffix
     # pyogrio takes "!" for a path into an archive.
-    misnamed |= bool(suffixes) and "!" in str(path.absolute())
-    text = _as_utf8(path, options.encoding) if kind in ("geojson", "wkt") else None
-    if kind == "text" or not (misnamed or is_gzip(path) or text):
+    misnamed = suffix and (path.suffix.lower() != suffix or "!" in str(path.absolute()))
+    if kind in ("text", "wkt", "geojson") or not (misnamed or is_gzip(path)):
         yield path
         return
     with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
-        copy = Path(folder, path.name.replace("!", "")).with_suffix(suffixes[0] if suffixes else "")
+        copy = Path(folder, path.name.replace("!", "") or "layer").with_suffix(suffix or ".data")
+        if kind == "shp":
+            copy_without_prj(path, copy)
         with open_unzipped(path) as source, copy.open("wb") as target:
-            target.write(text) if text else shutil.copyfileobj(source, target)
-        if kind == "wkt" and path.with_suffix(".prj").is_file():
-            shutil.copy(path.with_suffix(".prj"), copy.with_suffix(".prj"))
+            shutil.copyfileobj(source, target)
+        if (prj := prj_beside(path)) is not None:
+            shutil.copyfile(prj, copy.with_suffix(".prj"))
+        # The latest edits of a GeoPackage that is open.
+        if (log := path.with_name(f"{path.name}-wal")).is_file():
+            shutil.copyfile(log, copy.with_name(f"{copy.name}-wal"))
         yield copy
-
-
-def _as_utf8(path: Path, given: str | None) -> bytes | None:
-    """The file's text in UTF-8, or None if it is in UTF-8 already."""
-    with open_unzipped(path) as file:
-        data = file.read()
-    encoding = encoding_to_convert(data[:4096], given)
-    if encoding is not None:
-        return data.decode(encoding).encode()
-    return None if is_utf8(data) else decode(data).encode()

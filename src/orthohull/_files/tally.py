@@ -18,6 +18,7 @@ class Receipt(NamedTuple):
     n_points: int
     n_rows: int
     n_skipped: int
+    n_withheld: int
     crs: "CRS | None"
     notes: tuple[str, ...]
     classes: frozenset[int]
@@ -25,7 +26,13 @@ class Receipt(NamedTuple):
 
 def receipt_of(chunk: Chunk) -> Receipt:
     return Receipt(
-        len(chunk.xy), chunk.n_rows, chunk.n_skipped, chunk.crs, chunk.notes, chunk.classes
+        len(chunk.xy),
+        chunk.n_rows,
+        chunk.n_skipped,
+        chunk.n_withheld,
+        chunk.crs,
+        chunk.notes,
+        chunk.classes,
     )
 
 
@@ -34,7 +41,7 @@ class Tally:
 
     def __init__(self, names: Sequence[str], options: ReadOptions) -> None:
         self.crs: CRS | None = None
-        self.n_points = self.n_skipped = 0
+        self.n_points = self.n_skipped = self._n_withheld = 0
         self.n_rows = [0] * len(names)
         self._names, self._options = names, options
         self._classes: set[int] = set()
@@ -42,6 +49,7 @@ class Tally:
         self._with_crs: set[int] = set()
         self._without_crs: set[int] = set()
         self._with_skips: set[int] = set()
+        self._with_withheld: set[int] = set()
 
     def add(self, file: int, receipt: Receipt) -> None:
         if file not in self._with_crs and file not in self._without_crs:
@@ -52,6 +60,9 @@ class Tally:
         self._classes |= receipt.classes
         if receipt.n_skipped:
             self._with_skips.add(file)
+        if receipt.n_withheld:
+            self._n_withheld += receipt.n_withheld
+            self._with_withheld.add(file)
         for note in receipt.notes:
             self._notes.setdefault(note, set()).add(file)
 
@@ -65,7 +76,13 @@ class Tally:
         if self.n_skipped:
             rows = f"{self.n_skipped:,} invalid row{'s' * (self.n_skipped != 1)}"
             notes.append(f"{self._listed(self._with_skips)}: skipped {rows}")
+        if self._n_withheld:
+            notes.append(f"{self._listed(self._with_withheld)}: left out {self._withheld()}")
         return notes
+
+    def _withheld(self) -> str:
+        points = f"{self._n_withheld:,} withheld point{'s' * (self._n_withheld != 1)}"
+        return f"{points}, which LAS counts as deleted; --keep-withheld keeps them"
 
     def _reconcile(self, file: int, crs: "CRS | None") -> None:
         if crs is not None and self.crs is not None and not same_crs(crs, self.crs):
@@ -92,6 +109,8 @@ class Tally:
 
     def _why_nothing(self) -> str:
         files = self._listed(set(range(len(self._names))))
+        if self._n_withheld:
+            return f"{files}: there are only {self._withheld()}"
         if self._classes:
             asked = " or ".join(map(str, self._options.classes))
             present = ", ".join(map(str, sorted(self._classes)))

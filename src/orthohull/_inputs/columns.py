@@ -25,6 +25,7 @@ _HEIGHTS = ({"z"}, {"elevation", "elev", "altitude"})
 _BEFORE = "point|pos|position|coord|coordinate|centroid|center|centre|utm|gps|geo|decimal|location"
 _AFTER = "coord|coords|coordinate|pos|position|utm|m|cm|mm|km|ft|px|dd|deg|degrees|wgs84"
 _DECORATED = re.compile(f"(?:{_BEFORE})?(.+?)(?:{_AFTER})?")
+_LONGEST_NAME = 200
 
 
 class Axes(NamedTuple):
@@ -121,7 +122,7 @@ def _folded(name: str) -> str:
 
 def _letters(name: str) -> str:
     """A name without its case, punctuation, and unit in brackets."""
-    return re.sub(r"(?<=.)[(\[].*[)\]]|[\W_]", "", _folded(name))
+    return re.sub(r"(?<=.)[(\[].*[)\]]|[\W_]", "", _folded(name[:_LONGEST_NAME]))
 
 
 def _stem(name: str) -> str:

@@ -2,6 +2,7 @@
 
 import codecs
 import math
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
 
 LON_LAT = "EPSG:4326"
 
+_MOST_CANDIDATES = 10
+# In the CRS's unit. The registry rounds a false easting in feet to about this.
+_SAME_PLACE = 0.01
+
 
 def as_crs(value: object) -> "CRS | None":
     """Whatever pyproj takes for a CRS (a code, WKT, PROJJSON), or None."""
@@ -28,16 +33,39 @@ def as_crs(value: object) -> "CRS | None":
         raise InputError(f"{str(value)[:60]!r} is not a known CRS; try EPSG:<number>") from error
     if crs.is_geocentric or len(crs.axis_info) < 2:
         raise InputError(f"the CRS {crs_label(crs)} has no horizontal x and y")
-    return crs
+    return identified(crs) if any(part.is_bound for part in (crs, *crs.sub_crs_list)) else crs
 
 
-def read_prj(path: Path) -> "CRS":
-    """The CRS in a .prj file, which Windows may have saved in any encoding."""
+def identified(crs: "CRS") -> "CRS":
+    """The registered CRS that this one spells out, with or without a datum shift, else itself."""
+    return _identified(crs.to_wkt()) or crs
+
+
+# Each tile of a survey repeats its CRS, and a search of the registry takes milliseconds.
+@lru_cache(maxsize=64)
+def _identified(wkt: str) -> "CRS | None":
+    import pyproj
+
+    crs = _unbound(pyproj.CRS(wkt))
+    if crs.is_compound:
+        parts = [_identified(part.to_wkt()) for part in crs.sub_crs_list]
+        codes = [part.to_epsg() if part else None for part in parts]
+        if not all(codes):
+            return None
+        crs = pyproj.CRS("EPSG:" + "+".join(map(str, codes)))
+        return pyproj.CRS(code) if (code := crs.to_epsg(min_confidence=90)) else crs
+    for match in crs.list_authority(min_confidence=25)[:_MOST_CANDIDATES]:
+        candidate = pyproj.CRS.from_authority(match.auth_name, match.code)
+        if match.confidence >= 90 or _maps_alike(crs, candidate):
+            return candidate
+    return None
+
+
+def read_prj(path: Path) -> str:
+    """The text of a .prj file, which Windows may have saved in any encoding."""
     data = path.read_bytes()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    crs = as_crs(data.decode("utf-16" if wide else "utf-8-sig", "replace").strip("\0 \t\r\n"))
-    assert crs is not None
-    return crs
+    return data.decode("utf-16" if wide else "utf-8-sig", "replace").strip("\0 \t\r\n")
 
 
 def crs_label(crs: "CRS") -> str:
@@ -48,12 +76,50 @@ def crs_label(crs: "CRS") -> str:
 
 def same_crs(first: "CRS", second: "CRS") -> bool:
     """Whether x and y mean the same in both. Heights and the declared axis order do not count."""
-    first, second = first.to_2d(), second.to_2d()
-    if first.equals(second, ignore_axis_order=True):
+    if first is second or first.srs == second.srs:
+        return True
+    first, second = (_unbound(_unbound(crs).to_2d()) for crs in (first, second))
+    if first.equals(second, ignore_axis_order=True) or _maps_alike(first, second):
         return True
     # Dialects of WKT spell one system in ways that PROJ does not find equal.
     code = first.to_authority()
     return code is not None and code == second.to_authority()
+
+
+def means_same_place(first: "CRS", second: "CRS", x: float, y: float) -> bool:
+    """Whether the coordinates stay as they are on the way from one CRS to the other."""
+    import pyproj
+
+    try:
+        moved = pyproj.Transformer.from_crs(first, second, always_xy=True).transform(x, y)
+    except pyproj.exceptions.ProjError:
+        return False
+    return math.dist(moved, (x, y)) <= (1e-7 if first.is_geographic else _SAME_PLACE)
+
+
+def _unbound(crs: "CRS") -> "CRS":
+    """A shift to WGS 84 is advice on transforming, and no part of what coordinates mean."""
+    return crs.source_crs if crs.is_bound and crs.source_crs else crs
+
+
+def _maps_alike(first: "CRS", second: "CRS") -> bool:
+    """Whether two CRSs of one datum have the same coordinates, however they are put."""
+    bases = first.geodetic_crs, second.geodetic_crs
+    if not (bases[0] and bases[1] and bases[0].equals(bases[1], ignore_axis_order=True)):
+        return False
+    if not (first.is_projected and second.is_projected):
+        return first.equals(second, ignore_axis_order=True)
+    area = first.area_of_use or second.area_of_use
+    if area is None:
+        return first.equals(second)
+    import pyproj
+
+    try:
+        project = pyproj.Transformer.from_crs(bases[0], first, always_xy=True).transform
+    except pyproj.exceptions.ProjError:
+        return False
+    corners = project(area.west, area.south), project(area.east, area.north)
+    return all(means_same_place(first, second, x, y) for x, y in corners)
 
 
 def unit_name(crs: "CRS") -> str:

@@ -1,15 +1,15 @@
 """Shapely geometries as points. A line or polygon stands for its edges, not just its corners."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from enum import Enum, auto
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._inputs.crs import ellipsoid_of, full_turn
-from orthohull._types import Floats, Ints
+from orthohull._inputs.crs import ellipsoid_of, full_turn, on_globe
+from orthohull._types import Floats, Ints, Shapes
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -21,11 +21,22 @@ MAX_SAMPLES = 50_000_000
 _Type = shapely.GeometryType
 
 
+class Edges(Enum):
+    """How an edge runs between two vertices in longitude and latitude."""
+
+    # In degrees, as GeoJSON and Simple Features have it: from 179 to -179 is the long way round.
+    STRAIGHT = auto()
+    # The shortest way on a sphere, or on the CRS's ellipsoid.
+    SPHERICAL = auto()
+    GEODESIC = auto()
+
+
 def sample_geometries(
-    geometries: NDArray[Any],
+    geometries: Shapes,
     crs: "CRS | None" = None,
     spacing: float | None = None,
     include_z: bool = False,
+    course: Edges = Edges.STRAIGHT,
 ) -> tuple[Floats, Ints]:
     """The points that stand for the geometries, and the position of each one's geometry.
 
@@ -44,31 +55,52 @@ def sample_geometries(
     # Each vertex owns the edge that leaves it. The last of a path has none.
     last = np.append(path[1:] != path[:-1], True)
     edges = np.where(last[:, None], 0.0, np.roll(xy, -1, axis=0) - xy)
-    if crs is not None and crs.is_geographic:
-        turn = full_turn(crs)
-        edges[:, 0] -= turn * np.round(edges[:, 0] / turn)  # The short way round the globe.
+    arcs = None
+    if crs is None or not crs.is_geographic:
+        lengths = np.hypot(edges[:, 0], edges[:, 1])
+    elif course is Edges.STRAIGHT or not on_globe(xy, full_turn(crs)).all():
         lengths = _ground_lengths(xy, edges, crs)
     else:
-        lengths = np.hypot(edges[:, 0], edges[:, 1])
+        arcs = _Arcs(xy[:, :2], (xy + edges)[:, :2], crs, course)
+        lengths = arcs.lengths
 
     counts = _counts(lengths, owners, spacing)
     counts[last & (shapely.get_type_id(paths) == _Type.LINEARRING)[path]] = 0  # Repeats the first.
     vertex = np.repeat(np.arange(len(xy)), counts)
     along = (np.arange(len(vertex)) - (np.cumsum(counts) - counts)[vertex]) / counts[vertex]
     samples = xy[vertex] + edges[vertex] * along[:, None]
-    if crs is not None and crs.is_geographic:
-        west = 0.0 if xy[:, 0].max() > turn / 2 else -turn / 2
-        longitudes = samples[:, 0]
-        longitudes[(along > 0) & (longitudes < west)] += turn
-        longitudes[(along > 0) & (longitudes > west + turn)] -= turn
+    if arcs is not None:
+        samples[along > 0, :2] = arcs.at(vertex[along > 0], along[along > 0])
     return samples, owners[vertex]
 
 
-def has_edges(geometries: NDArray[Any]) -> bool:
+class _Arcs:
+    """The shortest ways between pairs of longitude and latitude."""
+
+    def __init__(self, starts: Floats, ends: Floats, crs: "CRS", course: Edges) -> None:
+        import pyproj
+
+        self._degrees = 360 / full_turn(crs)
+        self._starts = starts * self._degrees
+        geod = crs.get_geod() if course is Edges.GEODESIC else None
+        self._geod = geod or pyproj.Geod(a=ellipsoid_of(crs).radius, f=0)
+        self._azimuths, _, lengths = self._geod.inv(*self._starts.T, *(ends * self._degrees).T)
+        self.lengths: Floats = lengths
+
+    def at(self, arcs: Ints, shares: Floats) -> Floats:
+        longitudes, latitudes = self._starts[arcs].T
+        distances = self.lengths[arcs] * shares
+        x, y, _ = self._geod.fwd(longitudes, latitudes, self._azimuths[arcs], distances)
+        if self._starts[:, 0].max() > 180:
+            x = x % 360
+        return np.asarray(np.column_stack([x, y]) / self._degrees, np.float64)
+
+
+def has_edges(geometries: Shapes) -> bool:
     return bool((shapely.get_dimensions(geometries) > 0).any())
 
 
-def _paths(geometries: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+def _paths(geometries: Shapes) -> tuple[Shapes, Ints]:
     """Break geometries into points, lines and rings, in order."""
     # A copy, since Shapely 2.1 cannot split a read-only array, which pandas gives.
     parts, owners = geometries.copy(), np.arange(len(geometries))

@@ -1,5 +1,8 @@
 """Turn a key for each point into sorted keys and group numbers."""
 
+import datetime
+import unicodedata
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +13,8 @@ from orthohull._errors import InputError
 from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.tables import column_labels
 from orthohull._types import Ints
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 
 
 def key_column(points: Any, name: str) -> Any:
@@ -38,7 +43,45 @@ def check_same_order(points: Any, groups: Any) -> None:
 
 
 def number_keys(groups: Any) -> tuple[NDArray[Any], Ints]:
-    """The distinct keys, sorted, and each point's position among them."""
+    """The distinct keys, sorted, and each point's position among them. Warns of lookalikes."""
+    keys, numbers = number_keys_quietly(groups)
+    warn_of_lookalikes(keys)
+    return keys, numbers
+
+
+def comparable(keys: NDArray[Any]) -> NDArray[Any]:
+    """The keys as they are compared and sorted: é is one letter, however Unicode spells it."""
+    if not _is_text(keys) or all(map(str.isascii, keys)):
+        return keys
+    return np.array([unicodedata.normalize("NFC", key) for key in keys], dtype=object)
+
+
+def warn_of_lookalikes(keys: NDArray[Any]) -> None:
+    """Distinct keys that differ only in case or spaces may be one key, typed twice."""
+    if not _is_text(keys):
+        return
+    first: dict[str, str] = {}
+    twins = [key for key in keys if first.setdefault(_folded(key), key) != key]
+    if twins:
+        more = f", as do {len(twins) - 1:,} more" * (len(twins) > 1)
+        warnings.warn(
+            f"the keys {first[_folded(twins[0])]!r:.60} and {twins[0]!r:.60} differ only in case "
+            f"or spaces{more}; they stay separate groups",
+            stacklevel=1,
+        )
+
+
+def _folded(key: str) -> str:
+    if not key.isascii():
+        key = unicodedata.normalize("NFKC", key).translate(_INVISIBLE)
+    return "".join(key.split()).casefold()
+
+
+def _is_text(keys: NDArray[Any]) -> bool:
+    return keys.dtype.kind == "O" and len(keys) > 0 and isinstance(keys[0], str)
+
+
+def number_keys_quietly(groups: Any) -> tuple[NDArray[Any], Ints]:
     if np.ma.is_masked(groups):
         _refuse_missing(np.ma.getmaskarray(groups))
     # Left to itself, NumPy would turn a list's NaN or 7 into text beside other text.
@@ -47,6 +90,8 @@ def number_keys(groups: Any) -> tuple[NDArray[Any], Ints]:
         raise InputError(f"groups must be one key for each point, not of shape {keys.shape}")
     if len(keys) == 0:
         return keys.copy(), np.empty(0, np.int64)
+    if keys.dtype.kind == "O" and isinstance(keys[0], datetime.datetime | np.datetime64):
+        return _by_instant(keys)
     if keys.dtype.kind in "OUT":
         return _by_hashing(keys)
     if keys.dtype.kind in "iu" and int(keys.max()) - int(keys.min()) < 2 * len(keys):
@@ -80,8 +125,26 @@ def _by_hashing(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     if pa.types.is_binary(column.type) and not all(isinstance(key, bytes) for key in keys):
         raise _not_alike(keys)
     seen = encoded.dictionary.to_numpy(zero_copy_only=False)
-    distinct, ranks = np.unique(seen, return_inverse=True)
+    distinct, firsts, ranks = np.unique(comparable(seen), return_index=True, return_inverse=True)
+    # A key with one spelling keeps it, so that it still matches the caller's own table.
+    is_alone = np.bincount(ranks) == 1
+    distinct[is_alone] = seen[firsts[is_alone]]
     return distinct, ranks[encoded.indices.to_numpy()]
+
+
+def _by_instant(keys: NDArray[np.object_]) -> tuple[NDArray[Any], Ints]:
+    """Times in any units and zones, as UTC. Arrow would cut pandas' nanoseconds off."""
+
+    def instant(key: object) -> np.datetime64:
+        if hasattr(key, "to_datetime64"):
+            key = key.to_datetime64()
+        elif isinstance(key, datetime.datetime) and key.tzinfo is not None:
+            key = key.astimezone(datetime.UTC).replace(tzinfo=None)
+        if key is not None and not isinstance(key, datetime.date | np.datetime64):
+            raise _not_alike(keys)
+        return np.datetime64(key)
+
+    return number_keys_quietly(np.array([instant(key) for key in keys]))
 
 
 def _refuse_missing(is_missing: NDArray[np.bool_]) -> None:

@@ -1,6 +1,5 @@
 """CSV and its kin. Arrow parses each clean block, and any other goes row by row."""
 
-import os
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,41 +7,52 @@ from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
 
+from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError
-from orthohull._files.chunks import Chunk, settle_crs
+from orthohull._files.chunks import Chunk
+from orthohull._files.declarations import crs_beside
 from orthohull._files.options import ReadOptions
 from orthohull._files.text.blocks import Block, count_lines, parse_clean, read_blocks
 from orthohull._files.text.delimiters import SPACES, find_delimiter, split_rows
-from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_utf8
+from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
 from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_header, find_layout
 from orthohull._files.text.numbers import Spelling, check_points_are_decimal
-from orthohull._files.text.rows import TOTALS, BadLineError, parse_rows
+from orthohull._files.text.row import BadLineError
+from orthohull._files.text.rows import TOTALS, parse_rows
 from orthohull._files.text.wkt import holds_wkt
 
 _SAMPLE_BYTES = 1 << 18
+_LEAST_LINES = 4
+# Each thread holds a block.
 _MAX_THREADS = 8
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     blocks = read_blocks(path, options.encoding)
     first = next(blocks)
-    sample = first.data[:_SAMPLE_BYTES].splitlines(keepends=True)
-    if len(first.data) > _SAMPLE_BYTES and len(sample) > 1:
-        sample.pop()
+    sample = _first_lines(first.data)
     delimiter, layout = _study(sample, options)
-    crs = settle_crs(options, lon_lat=layout.axes.geographic)
+    crs, notes = crs_beside(path, options, layout.axes.geographic)
     first = first._replace(data=first.data[sum(map(len, sample[: layout.preamble])) :])
 
     done = 0
     try:
         for chunk in _parse_ahead(chain([first], blocks), delimiter, layout, options):
-            yield replace(chunk, crs=crs, notes=layout.notes + chunk.notes, untyped=True)
+            yield replace(chunk, crs=crs, notes=notes + layout.notes + chunk.notes)
             done += 1
     except BadLineError as error:
         # Counting lines would slow every read, so it waits for an error.
         passed = islice(read_blocks(path, options.encoding), done)
         before = sum(count_lines(block.data) for block in passed) if done else layout.preamble
         raise InputError(f"line {before + error.line}: {error.cause}") from None
+
+
+def _first_lines(data: bytes) -> list[bytes]:
+    """Whole lines, and however long they are, more than a header."""
+    lines = data[:_SAMPLE_BYTES].splitlines(keepends=True)
+    if len(data) <= _SAMPLE_BYTES:
+        return lines
+    return lines[:-1] if len(lines) > _LEAST_LINES else data.splitlines(True)[:_LEAST_LINES]
 
 
 def _study(sample: list[bytes], options: ReadOptions) -> tuple[str, Layout]:
@@ -77,34 +87,35 @@ def _parse_ahead(
     blocks: Iterator[Block], delimiter: str, layout: Layout, options: ReadOptions
 ) -> Iterator[Chunk]:
     """Parse blocks in order, with threads working a few blocks ahead of the consumer."""
-    threads = min(options.threads or os.cpu_count() or 1, _MAX_THREADS)
-    pending: deque[tuple[Block, Future[Chunk | None]]] = deque()
+    threads = min(options.threads or thread_count(), _MAX_THREADS)
 
-    def finish() -> Chunk:
-        block, attempt = pending.popleft()
-        chunk = attempt.result()
+    def parse(block: Block) -> Chunk | None:
+        return parse_clean(block.data, delimiter, layout, options)
+
+    def finish(block: Block, chunk: Chunk | None) -> Chunk:
         if chunk is None or (block.is_last and _may_end_in_totals(block.data)):
             chunk = _parse_slowly(block, delimiter, layout, options)
         return replace(chunk, progress=block.progress)
 
+    first = next(blocks)
+    if threads == 1 or first.is_last:
+        yield from (finish(block, parse(block)) for block in chain([first], blocks))
+        return
+    pending: deque[tuple[Block, Future[Chunk | None]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
-        for block in blocks:
-            pending.append(
-                (block, pool.submit(parse_clean, block.data, delimiter, layout, options))
-            )
-            if len(pending) > threads:
-                yield finish()
-        while pending:
-            yield finish()
+        for following in chain([first], blocks):
+            pending.append((following, pool.submit(parse, following)))
+            while len(pending) > (0 if following.is_last else threads):
+                block, attempt = pending.popleft()
+                yield finish(block, attempt.result())
 
 
 def _parse_slowly(block: Block, delimiter: str, layout: Layout, options: ReadOptions) -> Chunk:
     lines = [decode(line) for line in block.data.splitlines(keepends=True)]
     chunk = parse_rows(list(split_rows(lines, delimiter)), layout, options, block.is_last)
-    guessed = not is_utf8(block.data) and any(
-        not cell.isascii() for column in chunk.attributes.values() for cell in column.to_pylist()
-    )
-    return replace(chunk, notes=(CODE_PAGE_NOTE,)) if guessed else chunk
+    if is_utf8(block.data) or all(map(is_ascii, chunk.attributes.values())):
+        return chunk
+    return replace(chunk, notes=(*chunk.notes, CODE_PAGE_NOTE))
 
 
 def _may_end_in_totals(data: bytes) -> bool:

@@ -1,31 +1,44 @@
 """LAS, LAZ and COPC, through laspy."""
 
+import struct
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
+from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError, require
-from orthohull._files.chunks import CHUNK_ROWS, Chunk, settle_crs, without_invalid
+from orthohull._files.chunks import CHUNK_ROWS, Chunk, without_invalid
+from orthohull._files.declarations import FileCrs, crs_beside, parse_crs, settle_crs, unreadable
 from orthohull._files.options import Z_COLUMN, ReadOptions
-from orthohull._inputs.crs import as_crs
+from orthohull._inputs.crs import on_globe
+from orthohull._staging import prj_beside
+
+if TYPE_CHECKING:
+    from laspy import LasHeader, ScaleAwarePointRecord
 
 # Ground and water.
 _GROUND_CLASSES = (2, 9)
+_WKT_RECORD, _KEYS_RECORD, _DOUBLES_RECORD = 2112, 34735, 34736
+# In LASzip's record: the first compressor, which has no chunks, and where their size is.
+_POINTWISE = b"\x01\x00"
+_CHUNK_SIZE_AT = 12
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     laspy = require("laspy", "geo", "Reading LAS and LAZ")
     with laspy.open(path) as file:
         header = file.header
+        crs, notes = _crs(path, header, options)
         if header.are_points_compressed:
             require("lazrs", "geo", "Reading LAZ")
+            if _make_one_chunk(header) or (options.threads or thread_count()) == 1:
+                file.laz_backend = laspy.LazBackend.Lazrs
         else:
-            _check_size(path, header)
-        declared, notes = _declared_crs(header)
-        crs = settle_crs(options, declared)
+            notes += _correct_count(path, header)
         # The lower-case x, y and z are the stored integers, scaled.
         names = [n.lower() if n in "XYZ" else n for n in header.point_format.dimension_names]
         wanted = {name: names[i] for name, i in options.attributes(names, (0, 1)).items()}
@@ -43,18 +56,17 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
             raise InputError(f"the file is cut short: it has {done} of {header.point_count} points")
 
 
-def _chunk(points: Any, wanted: dict[str, str], options: ReadOptions) -> Chunk:
-    classes = options.classes
-    rows, present = None, frozenset[int]()
-    if classes:
+def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: ReadOptions) -> Chunk:
+    chosen, present = np.ones(len(points), bool), frozenset[int]()
+    if options.classes:
         codes = np.asarray(points.classification)
-        rows = np.flatnonzero(np.isin(codes, classes))
+        chosen = np.isin(codes, options.classes)
         present = frozenset(np.flatnonzero(np.bincount(codes)).tolist())
-    withheld = np.asarray(points.withheld, bool)
-    if not options.keep_withheld and withheld.any():
-        rows = np.flatnonzero(~withheld) if rows is None else rows[~withheld[rows]]
+    exists = options.keep_withheld | (np.asarray(points.withheld) == 0)
+    chosen, n_withheld = chosen & exists, int(np.count_nonzero(chosen & ~exists))
+    rows = None if chosen.all() else np.flatnonzero(chosen)
 
-    def column(name: str) -> Any:
+    def column(name: str) -> NDArray[np.generic]:
         values = np.asarray(points[name])
         return values if rows is None else values[rows]
 
@@ -65,27 +77,72 @@ def _chunk(points: Any, wanted: dict[str, str], options: ReadOptions) -> Chunk:
         for name, dimension in wanted.items():
             values = np.ascontiguousarray(column(dimension))
             attributes[name] = pa.array(values if values.ndim == 1 else values.tolist())
-    xy = np.column_stack([column("x"), column("y")])
-    z = column("z") if options.with_z else None
-    chunk = Chunk(xy, len(points), attributes, rows=rows, classes=present, z=z)
+    xy = np.column_stack([column("x"), column("y")]).astype(np.float64, copy=False)
+    z = column("z").astype(np.float64, copy=False) if options.with_z else None
+    chunk = Chunk(
+        xy, len(points), attributes, rows=rows, n_withheld=n_withheld, classes=present, z=z
+    )
     if not options.with_ground:
         return chunk
     x, y = np.asarray(points.x), np.asarray(points.y)
-    others = [code for code in _GROUND_CLASSES if classes and code not in classes]
-    is_ground = np.isin(points.classification, others) & (options.keep_withheld | ~withheld)
+    others = [code for code in _GROUND_CLASSES if options.classes and code not in options.classes]
+    is_ground = np.isin(points.classification, others) & exists
     box = np.array([x.min(), y.min(), x.max(), y.max()])
     return replace(chunk, ground=np.column_stack([x[is_ground], y[is_ground]]), box=box)
 
 
-def _check_size(path: Path, header: Any) -> None:
-    stored = max(path.stat().st_size - header.offset_to_point_data, 0) // header.point_format.size
-    if stored < header.point_count:
-        raise InputError(f"the file is cut short: it has {stored} of {header.point_count} points")
+def _make_one_chunk(header: "LasHeader") -> bool:
+    """Whether this is a LAZ from before chunks. lazrs reads it if told that all is one chunk."""
+    for record in header.vlrs.get("LasZipVlr"):
+        if record.record_data.startswith(_POINTWISE):
+            data = bytearray(record.record_data)
+            struct.pack_into("<I", data, _CHUNK_SIZE_AT, header.point_count + 1)
+            record.record_data = bytes(data)
+            return True
+    return False
 
 
-def _declared_crs(header: Any) -> tuple[object, tuple[str, ...]]:
-    pyproj = require("pyproj", "geo", "Reading LAS and LAZ")
-    try:
-        return as_crs(header.parse_crs()), ()
-    except (pyproj.exceptions.CRSError, InputError):
-        return None, ("the CRS in the header is not one that PROJ knows; --crs supplies one",)
+def _correct_count(path: Path, header: "LasHeader") -> tuple[str, ...]:
+    """A writer that was stopped, or that appended points, leaves too low a count."""
+    start, size, count = header.offset_to_point_data, header.point_format.size, header.point_count
+    later = (header.start_of_first_evlr, header.start_of_waveform_data_packet_record)
+    end = min([path.stat().st_size, *(at for at in later if at >= start + count * size)])
+    stored, rest = divmod(max(end - start, 0), size)
+    if stored < count:
+        raise InputError(f"the file is cut short: it has {stored} of {count} points")
+    if stored == count:
+        return ()
+    with path.open("rb") as file:
+        file.seek(start + (stored - 1) * size)
+        is_padding = not any(file.read(size))
+    if rest or is_padding:
+        return ("ignored the bytes after the last point that the header counts",)
+    header.point_count = stored
+    return (f"the header counts {count:,} points, but the file holds {stored:,}: read them all",)
+
+
+def _crs(path: Path, header: "LasHeader", options: ReadOptions) -> FileCrs:
+    """The header's WKT bit says which of two descriptions counts."""
+    require("pyproj", "geo", "Reading LAS and LAZ")
+    from orthohull._files.readers.geokeys import crs_of_keys
+
+    records = {
+        record.record_id: bytes(record.record_data_bytes())
+        for record in [*header.vlrs, *(header.evlrs or ())]
+        if record.user_id == "LASF_Projection"
+    }
+    wkt = records.get(_WKT_RECORD, b"").decode(errors="replace").strip("\0 \r\n'") or None
+    keys = None
+    if _KEYS_RECORD in records:
+        could_be_degrees = bool(on_globe(np.array([header.mins, header.maxs]), 400).all())
+        keys = crs_of_keys(
+            records[_KEYS_RECORD], records.get(_DOUBLES_RECORD, b""), could_be_degrees
+        )
+    in_order = (wkt, keys) if header.global_encoding.wkt else (keys, wkt)
+    declared = [each for each in in_order if each is not None]
+    readable = next(filter(parse_crs, declared), None)
+    if readable is not None:
+        return settle_crs(options, readable)
+    if declared and prj_beside(path) is None:
+        return unreadable(options, "the header")
+    return crs_beside(path, options)

@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._files.chunks import CHUNK_ROWS, Chunk, axes_notes, settle_crs, without_invalid
+from orthohull._files.chunks import CHUNK_ROWS, Chunk, axes_notes, without_invalid
+from orthohull._files.declarations import settle_crs
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.arrays import as_floats, from_array
 from orthohull._inputs.columns import table_axes
+from orthohull._inputs.crs import as_crs
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
@@ -19,12 +24,12 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     if array.dtype.kind == "b" and array.ndim == 2:
         options.attributes([])  # A mask has none, so this refuses any that was asked for.
         xy = from_array(array)
-        yield Chunk(xy, len(xy), crs=settle_crs(options))
+        yield Chunk(xy, len(xy), crs=as_crs(options.crs))
         return
 
     names, x, y = _columns(array, options)
     axes = table_axes(names, x, y, "name them with --x and --y")
-    crs = settle_crs(options, lon_lat=axes.geographic)
+    crs, notes = settle_crs(options, lon_lat=axes.geographic)
     wanted = options.attributes(names, (axes.x, axes.y))
     for start in range(0, len(array), CHUNK_ROWS):
         # A fresh mapping each time, so that the pages already read leave memory.
@@ -34,7 +39,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         attributes = {name: _arrow(columns[position]) for name, position in wanted.items()}
         progress = (start + len(xy)) / len(array)
         chunk = Chunk(
-            xy, len(xy), attributes, crs, progress=progress, notes=axes_notes(axes, names)
+            xy, len(xy), attributes, crs, progress=progress, notes=notes + axes_notes(axes, names)
         )
         yield without_invalid(chunk, options, start)
 
@@ -43,7 +48,9 @@ def _mapped(path: Path) -> NDArray[Any]:
     return np.asarray(np.load(path, mmap_mode="r", allow_pickle=False))
 
 
-def _columns(array: NDArray[Any], options: ReadOptions) -> tuple[list[str], str | None, str | None]:
+def _columns(
+    array: NDArray[np.generic], options: ReadOptions
+) -> tuple[list[str], str | None, str | None]:
     """The names of the columns, and of those that are x and y if the names do not tell."""
     if array.dtype.names and array.ndim == 1:
         return list(array.dtype.names), options.x, options.y
@@ -55,7 +62,7 @@ def _columns(array: NDArray[Any], options: ReadOptions) -> tuple[list[str], str 
     return [str(i + 1) for i in range(array.shape[1])], options.x or "1", options.y or "2"
 
 
-def _arrow(column: NDArray[Any]) -> Any:
+def _arrow(column: NDArray[np.generic]) -> "pa.Array":
     import pyarrow as pa
 
     native = column.astype(column.dtype.newbyteorder("="))

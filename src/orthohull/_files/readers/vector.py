@@ -1,77 +1,89 @@
-"""GeoJSON, GeoPackage, Shapefile, FlatGeobuf and CSV with WKT, through GDAL."""
+"""GeoPackage, Shapefile and FlatGeobuf, through GDAL."""
 
-import json
 import mmap
 import re
+import tempfile
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-import numpy as np
-import pyarrow as pa
-import shapely
-from numpy.typing import NDArray
 
 from orthohull._errors import InputError, require
-from orthohull._files.chunks import Chunk, chunks_of_shapes, settle_crs
+from orthohull._files.attributes import mended
+from orthohull._files.chunks import Chunk
+from orthohull._files.declarations import crs_beside, settle_crs
 from orthohull._files.options import ReadOptions
-from orthohull._files.text.wkt import WKT_COLUMNS, check_quotes
+from orthohull._files.readers import shapefile
+from orthohull._files.shapes.geoarrow import from_arrow
+from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes
 from orthohull._inputs.columns import listing
-from orthohull._inputs.crs import on_globe
+
+_MOST_NOTES = 3
+_FLATGEOBUF_MAGIC_BYTES = 8
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     pyogrio = require("pyogrio", "geo", "Reading a file of geometry")
+    with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
+        if path.suffix.lower() == ".zip":
+            path = shapefile.unpack(path, Path(folder), partial(choose_layer, wanted=options.layer))
+            options = replace(options, layer=None)
+        try:
+            rows = read_layer(path, options)
+        except pyogrio.errors.CRSError:
+            if path.suffix.lower() != ".shp":
+                raise
+            copy = shapefile.copy_without_prj(path, Path(tempfile.mkdtemp(dir=folder), path.name))
+            settled = crs_beside(path, options)
+            rows = read_layer(copy.with_suffix(".shp"), options)
+            rows = replace(rows, crs=settled.crs, notes=rows.notes + settled.notes)
+    yield from chunks_of_shapes(rows, options)
+
+
+def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
+    pyogrio = require("pyogrio", "geo", "Reading a file of geometry")
     path = path.absolute()  # GDAL would take some relative names for addresses.
+    is_shapefile = path.suffix.lower() == ".shp"
+    if is_shapefile and shapefile.find_part(path, ".shx") is None:
+        raise InputError("a Shapefile needs its .shx file beside it, which is missing")
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always", RuntimeWarning)
-        where = _open_options(pyogrio, path, options)
+        layers = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
+        where = {"layer": choose_layer(layers, options.layer)}
+        if is_shapefile:
+            # Unless told to look, GDAL takes a column of 19 digits or more for floats.
+            where |= {"ADJUST_TYPE": "YES"}
+            where |= {"encoding": options.encoding} if options.encoding else {}
         info = pyogrio.read_info(path, **where)
         names = list(info["fields"])
         wanted = {name: names[position] for name, position in options.attributes(names).items()}
-        meta, _, wkb, fields = pyogrio.raw.read(
-            path,
-            **where,
-            columns=list(wanted.values()),
-            force_2d=not options.with_z,
-            datetime_as_string=True,
+        meta, table = pyogrio.read_arrow(
+            path, **where, columns=list(wanted.values()), datetime_as_string=True
         )
-    notes = tuple(str(c.message) for c in complaints if c.category is RuntimeWarning)[:3]
-    if len(wkb) < info["features"]:
-        raise InputError(f"the file is cut short: it has {len(wkb)} of {info['features']} features")
-    if info["driver"] == "GeoJSON":
-        _check_all_are_features(path, len(wkb))
-    if info["driver"] == "CSV":
-        check_quotes(path.read_bytes())
+    said = [str(c.message) for c in complaints if c.category is RuntimeWarning]
+    notes = tuple(dict.fromkeys(text for text in said if not _is_about_z_or_m(text)))[:_MOST_NOTES]
 
-    with np.errstate(invalid="ignore"):  # NaN is reported below, with its row.
-        shapes = shapely.from_wkb(wkb, on_invalid="fix")
-    if info["driver"].startswith("GeoJSON") and not _declares_crs(path):
-        xy = shapely.get_coordinates(shapes)
-        crs = settle_crs(options, lon_lat=bool(on_globe(xy[np.isfinite(xy).all(axis=1)]).all()))
+    n_deleted = shapefile.count_deleted(path, info["features"]) if is_shapefile else 0
+    notes += (f"left out the records marked as deleted, {n_deleted:,} in all",) * bool(n_deleted)
+    # A GeoPackage's count is a mere cache, and SQLite notices a file that is cut short.
+    if info["driver"] != "GPKG" and len(table) + n_deleted < info["features"]:
+        raise InputError(
+            f"the file is cut short: it has {len(table)} of {info['features']} features"
+        )
+    if info["driver"] == "FlatGeobuf":
+        _check_flatgeobuf_count(path, len(table))
+    if is_shapefile and meta["crs"] is None:
+        settled = crs_beside(path, options)
     else:
-        crs = settle_crs(options, None if _is_placeholder(meta["crs"]) else meta["crs"])
-    columns = dict(zip(meta["fields"], fields, strict=True))
-    attributes = {name: _arrow(columns[field]) for name, field in wanted.items()}
-    whole = Chunk(np.empty((0, 2)), len(shapes), attributes, crs, notes=notes)
-    yield from chunks_of_shapes(shapes, whole, options)
+        settled = settle_crs(options, None if _is_placeholder(meta["crs"]) else meta["crs"])
+    geometry = table.column(table.num_columns - 1).combine_chunks()
+    attributes = {name: mended(table[field].combine_chunks()) for name, field in wanted.items()}
+    shapes = from_arrow(geometry, "wkb").shapes
+    return ShapeRows(shapes, attributes, settled.crs, notes + settled.notes)
 
 
-def _open_options(pyogrio: Any, path: Path, options: ReadOptions) -> dict[str, str | None]:
-    """Text has been converted to UTF-8, so only a Shapefile still needs the user's encoding."""
-    suffix = path.suffix.lower()
-    if suffix == ".csv":
-        names = ",".join(WKT_COLUMNS)
-        return {"encoding": "UTF-8", "GEOM_POSSIBLE_NAMES": names, "KEEP_GEOM_COLUMNS": "NO"}
-    return {
-        "layer": _choose_layer(pyogrio.list_layers(path), options.layer),
-        "encoding": options.encoding if suffix in (".shp", ".zip") else None,
-    }
-
-
-def _choose_layer(layers: NDArray[Any], wanted: str | None) -> str:
-    names: list[str] = [name for name, kind in layers if kind is not None]
+def choose_layer(names: Sequence[str], wanted: str | None) -> str:
     if not names:
         raise InputError("the file has no layer with geometry")
     if wanted is None and len(names) > 1:
@@ -81,39 +93,20 @@ def _choose_layer(layers: NDArray[Any], wanted: str | None) -> str:
     return wanted or names[0]
 
 
-def _declares_crs(path: Path) -> bool:
-    """GDAL reports WGS 84 for GeoJSON that says nothing, whatever its numbers are."""
-    return _occurrences(path, rb'"crs"\s*:\s*\{') > 0
+def _check_flatgeobuf_count(path: Path, n_read: int) -> None:
+    """GDAL stops at the header's count. Without an index, each record just follows the last."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        position, n_features = _FLATGEOBUF_MAGIC_BYTES, -1  # The first record is the header.
+        while size := int.from_bytes(data[position : position + 4], "little"):
+            position, n_features = position + 4 + size, n_features + 1
+        if position == len(data) and n_features > n_read:
+            raise InputError(f"the header counts {n_read:,} features, but {n_features:,} follow it")
 
 
-def _check_all_are_features(path: Path, n_read: int) -> None:
-    """GDAL passes in silence over a collection's members whose type is not exactly Feature."""
-    if _occurrences(path, rb'"coordinates"\s*:') <= n_read:
-        return  # Parsing the whole file again is slow, so it waits for a doubt.
-    try:
-        members = json.loads(path.read_bytes()).get("features")
-    except ValueError:  # GDAL forgives more than Python does.
-        return
-    for row, member in enumerate(members if isinstance(members, list) else ()):
-        kind = member.get("type") if isinstance(member, dict) else member
-        if kind != "Feature" and n_read < len(members):
-            raise InputError(
-                f"row {row} (counting from 0): the type must be 'Feature', not {kind!r:.40}"
-            )
-
-
-def _occurrences(path: Path, pattern: bytes) -> int:
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
-        return len(re.findall(pattern, text))
+def _is_about_z_or_m(complaint: str) -> bool:
+    return complaint.startswith("Measured (M)")
 
 
 def _is_placeholder(crs: str | None) -> bool:
     """GeoPackage must name a CRS, and has two that mean none."""
     return crs is not None and bool(re.match(r'\w+\["Undefined ', crs))
-
-
-def _arrow(column: NDArray[Any]) -> Any:
-    try:
-        return pa.array(column)
-    except (pa.ArrowInvalid, pa.ArrowTypeError):  # A JSON property of mixed types.
-        return pa.array([None if value is None else str(value) for value in column])

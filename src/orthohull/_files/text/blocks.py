@@ -4,7 +4,7 @@ import codecs
 import gzip
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +14,7 @@ from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.formats import is_gzip
 from orthohull._files.options import ReadOptions
-from orthohull._files.text.delimiters import PADDING, SPACES
+from orthohull._files.text.delimiters import MAX_LINE_BYTES, PADDING, SPACES
 from orthohull._files.text.encodings import encoding_to_convert
 from orthohull._files.text.layout import Layout
 from orthohull._types import Floats
@@ -36,9 +36,17 @@ def read_blocks(path: Path, encoding: str | None) -> Iterator[Block]:
     for following, further in pieces:
         # Blank lines at the end stay with the last row, which is checked for being a footer.
         end = _end_of_rows(data) if not following.isspace() else 0
-        if end:
+        # A long row stays with the rows before it, so that the first block has more than a header.
+        if 2 * end < len(data):
+            end = 0
+        else:
             yield Block(data[:end], progress, is_last=False)
         data, progress = data[end:] + following, further
+        if len(data) > MAX_LINE_BYTES and max(map(len, data.splitlines())) > MAX_LINE_BYTES:
+            raise InputError(
+                f"a line is longer than {MAX_LINE_BYTES >> 20} MiB, which is the limit; "
+                "each point needs a row of its own"
+            )
     yield Block(data, 1.0, is_last=True)
 
 
@@ -51,6 +59,8 @@ def parse_clean(data: bytes, delimiter: str, layout: Layout, options: ReadOption
     """Parse a block at Arrow's speed, or return None if any row needs a closer look."""
     quoted = b'"' in data
     if quoted and (delimiter == SPACES or f'{delimiter} "'.encode() in data):
+        return None
+    if layout.has_hemispheres or layout.marks.may_be_in(data):
         return None
     if delimiter == SPACES:
         data = _single_spaced(data)
@@ -83,10 +93,10 @@ def parse_clean(data: bytes, delimiter: str, layout: Layout, options: ReadOption
     attributes = {name: _trimmed(table[column]) for name, column in texts.items()}
     if not np.isfinite(xy).all() or (options.key and _has_blanks(attributes[options.key])):
         return None
-    return Chunk(xy, len(xy), attributes)
+    return Chunk(xy, len(xy), attributes, untyped=frozenset(attributes))
 
 
-def _floats(column: Any) -> Floats:
+def _floats(column: pa.ChunkedArray) -> Floats:
     """View a float64 column without nulls. Arrow's own `to_numpy` would import pandas."""
     array = column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()
     return np.asarray(np.from_dlpack(array), dtype=np.float64)
@@ -131,13 +141,13 @@ def _single_spaced(data: bytes) -> bytes:
     return data.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip()
 
 
-def _trimmed(column: Any) -> Any:
+def _trimmed(column: pa.ChunkedArray) -> pa.Array:
     import pyarrow.compute as pc
 
     return pc.utf8_trim(column.combine_chunks(), PADDING)
 
 
-def _has_blanks(cells: Any) -> bool:
+def _has_blanks(cells: pa.Array) -> bool:
     import pyarrow.compute as pc
 
     return bool(pc.min(pc.binary_length(cells)).as_py() == 0)

@@ -5,14 +5,22 @@ import re
 from collections.abc import Iterator, Sequence
 
 from orthohull._files.options import ReadOptions
-from orthohull._files.text.layout import Row, find_header
+from orthohull._files.text.layout import find_header
 from orthohull._files.text.numbers import is_number
-from orthohull._files.text.rows import BadLineError
+from orthohull._files.text.row import BadLineError, Row
+from orthohull._files.text.wkt import holds_wkt
 
 # Stands for any run of spaces and tabs.
 SPACES = " "
 _CANDIDATES = ("\t", ";", ",", "|", SPACES)
 PADDING = " \t\r\n\0\ufeff\u00a0\u202f\u3000"
+# As many as a spreadsheet has.
+MAX_COLUMNS = 16_384
+MAX_LINE_BYTES = 1 << 24
+
+
+class TooWideError(BadLineError):
+    pass
 
 
 def split_rows(lines: Sequence[str], delimiter: str, strict: bool = True) -> Iterator[Row]:
@@ -29,9 +37,13 @@ def split_rows(lines: Sequence[str], delimiter: str, strict: bool = True) -> Ite
                 cells = line.split(delimiter)
                 if strict and not Row(end, cells).is_commented:
                     raise BadLineError(end, "a quote opens here and is not closed") from error
+        # The commas of a geometry that lacks its quotes are no columns.
+        if len(cells) > MAX_COLUMNS and not holds_wkt(line):
+            cause = f"there are {len(cells):,} columns, and the limit is {MAX_COLUMNS:,}"
+            raise TooWideError(end, f"{cause}; each point needs a row of its own")
         cells = [cell.strip(PADDING) for cell in cells]
         if any(cells):
-            yield Row(position + 1, cells)
+            yield Row(position + 1, cells, line.startswith('"'))
         position = end
 
 
@@ -41,11 +53,17 @@ def find_delimiter(lines: Sequence[str], options: ReadOptions) -> str:
         return options.delimiter
     if declared := re.fullmatch(r'"?sep=([ -~\t])"?\s*', lines[0]):
         return declared[1]
-    tables = {
-        delimiter: list(split_rows(lines, delimiter, strict=False))
-        for delimiter in _CANDIDATES
-        if delimiter == SPACES or any(delimiter in line for line in lines)
-    }
+    tables: dict[str, list[Row]] = {}
+    refusals = []
+    for delimiter in _CANDIDATES:
+        try:
+            if delimiter == SPACES or any(delimiter in line for line in lines):
+                tables[delimiter] = list(split_rows(lines, delimiter, strict=False))
+        except TooWideError as error:
+            refusals.append(error)
+    # A long text has many words, which do not count if another delimiter makes a table.
+    if refusals and not any(row.n_numbers >= 2 for rows in tables.values() for row in rows):
+        raise refusals[0]
     data = {
         delimiter: [row for row in rows if row.n_numbers >= 2 and not row.is_commented]
         for delimiter, rows in tables.items()
@@ -71,6 +89,9 @@ def find_delimiter(lines: Sequence[str], options: ReadOptions) -> str:
 
 def _quoted_row(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str], int]:
     """The cells of the row that starts at a line, and the line after its last."""
+
+    if csv.field_size_limit() < MAX_LINE_BYTES:
+        csv.field_size_limit(MAX_LINE_BYTES)
 
     def parse(strict: bool) -> tuple[list[str], int]:
         rest = (lines[i] for i in range(start, len(lines)))

@@ -5,6 +5,10 @@ never depend on a guess. Only names and keys do.
 """
 
 import codecs
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -20,9 +24,9 @@ CODE_PAGE_NOTE = (
 
 # Windows reads the five bytes that cp1252 leaves undefined as Latin-1 does. Keeping them apart
 # keeps different keys different.
-_WINDOWS_1252 = "".join(
-    bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
-)
+_ESCAPED_TO_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 def encoding_to_convert(start: bytes, given: str | None) -> str | None:
@@ -48,11 +52,15 @@ def decode_start(start: bytes, given: str | None) -> str:
 
 
 def decode(data: bytes) -> str:
-    """UTF-8 if it is that, and otherwise Windows-1252."""
+    """UTF-8, with each byte that does not fit taken as Windows-1252."""
     try:
         return data.decode()
     except UnicodeDecodeError:
-        return data.decode("latin-1").translate(_WINDOWS_1252)
+        return data.decode(errors="surrogateescape").translate(_ESCAPED_TO_1252)
+
+
+def is_ascii(cells: "pa.Array") -> bool:
+    return all(cell.isascii() for cell in cells.to_pylist())
 
 
 def is_utf8(data: bytes) -> bool:

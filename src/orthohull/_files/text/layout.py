@@ -4,49 +4,23 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import axes_notes
 from orthohull._files.options import ReadOptions
+from orthohull._files.text.comments import Marks, find_marks
+from orthohull._files.text.degrees import EAST_WEST, NORTH_SOUTH, parse_angle
 from orthohull._files.text.numbers import Spelling, find_spelling, is_number, is_whole
+from orthohull._files.text.row import COMMENT, Row
 from orthohull._inputs.columns import Axes, find_axes, find_column, listing, names_an_axis
 
 SAMPLE_ROWS = 300
 
-_COMMENT = re.compile(r"(#|//|%)+\s*")
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?|#{3,}")
 _UNIT = re.compile(
     r"[(\[]?(in )?([kcmµ]?m|met(er|re)s?|ft|feet|in|px|pixels?|°[EN]?|deg(rees?)?(.(east|north))?"
     r"|dd|units?|-)[)\]]?",
     re.IGNORECASE,
 )
-
-
-class Row(NamedTuple):
-    """A row that is not blank: its line, from 1, and its trimmed cells."""
-
-    line: int
-    cells: list[str]
-
-    @property
-    def width(self) -> int:
-        """The number of cells up to the last that is filled."""
-        return max(i + 1 for i, cell in enumerate(self.cells) if cell)
-
-    @property
-    def n_numbers(self) -> int:
-        return sum(map(is_number, self.cells))
-
-    @property
-    def is_commented(self) -> bool:
-        first = self.cells[0]
-        return bool(_COMMENT.match(first)) and not (
-            _SPREADSHEET_ERROR.fullmatch(first) and len(self.cells) > 1
-        )
-
-    def cell(self, position: int) -> str:
-        return self.cells[position] if position < len(self.cells) else ""
 
 
 @dataclass(frozen=True)
@@ -60,6 +34,9 @@ class Layout:
     # A row may leave out trailing text, but a row short of a number may have shifted.
     least_width: int
     notes: tuple[str, ...]
+    marks: Marks
+    # Whether N, S, E and W stand in the columns after those of longitude and latitude.
+    has_hemispheres: bool
 
 
 def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = False) -> Layout:
@@ -83,6 +60,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
         notes += (f"took line {data[0].line} for a row of units",)
         start, data = rows.index(data[0]) + 1, data[1:]
 
+    axes = _by_hemispheres(axes, names, data, options)
     spelling = find_spelling(
         [(row.line, row.cell(i)) for row in data for i in (axes.x, axes.y)],
         (cell for row in data for cell in row.cells),
@@ -90,7 +68,17 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
     )
     least_width = 1 + max(axes.x, axes.y, *_numeric_columns(data, len(names)))
     attributes = options.attributes(names, (axes.x, axes.y))
-    return Layout(names, axes, attributes, spelling, rows[start].line - 1, least_width, notes)
+    return Layout(
+        names,
+        axes,
+        attributes,
+        spelling,
+        rows[start].line - 1,
+        least_width,
+        notes,
+        find_marks([row for row in rows[start:] if len(row.cells) >= least_width]),
+        axes.geographic and _has_hemispheres(data, axes.x, axes.y),
+    )
 
 
 def find_header(rows: Sequence[Row], options: ReadOptions, by_spaces: bool) -> int | None:
@@ -130,8 +118,8 @@ def _is_header(row: Row, below: Row | None, options: ReadOptions, by_spaces: boo
 
 def _names(row: Row, by_spaces: bool) -> list[str]:
     cells = list(row.cells)
-    if row.is_commented and (by_spaces or not _COMMENT.fullmatch(cells[0])):
-        cells[0] = _COMMENT.sub("", cells[0], count=1)
+    if row.is_commented and (by_spaces or not COMMENT.fullmatch(cells[0])):
+        cells[0] = COMMENT.sub("", cells[0], count=1)
     if by_spaces:
         cells = [cell for cell in cells if cell and not re.fullmatch(r"[(\[].*[)\]]", cell)]
     return [cell or str(position + 1) for position, cell in enumerate(cells)]
@@ -221,6 +209,32 @@ def _unnamed_axes(numeric: list[int], data: Sequence[Row]) -> tuple[Axes, tuple[
             f"or else --x {x + 1} --y {y + 1}"
         )
     return Axes(x, y), (f"found no header, and took columns {x + 1} and {y + 1} as x and y",)
+
+
+def _by_hemispheres(
+    axes: Axes, names: list[str], data: Sequence[Row], options: ReadOptions
+) -> Axes:
+    """Cells such as 52°N show that the columns are degrees, and if they have no names, which."""
+    x, y = ([parse_angle(row.cell(i)) for row in data] for i in (axes.x, axes.y))
+    is_open = options.x is None and not names_an_axis(names[axes.x])
+    if is_open and _has_hemispheres(data, axes.y, axes.x):
+        return Axes(axes.y, axes.x, geographic=True)
+    if is_open and _has_hemispheres(data, axes.x, axes.y):
+        return axes._replace(geographic=True)
+    if not all(any(angle and angle.is_evident for angle in angles) for angles in (x, y)):
+        return axes
+    if is_open and any(angle and angle.hemisphere in NORTH_SOUTH for angle in x):
+        return Axes(axes.y, axes.x, geographic=True)
+    if is_open and not any(angle and angle.hemisphere for angle in x + y):
+        raise InputError("found degrees, but not which are the longitude: give --x and --y")
+    return axes._replace(geographic=True)
+
+
+def _has_hemispheres(data: Sequence[Row], lon: int, lat: int) -> bool:
+    def is_sided(row: Row) -> bool:
+        return row.cell(lon + 1).upper() in EAST_WEST and row.cell(lat + 1).upper() in NORTH_SOUTH
+
+    return 2 * sum(map(is_sided, data)) > len(data)
 
 
 def _numeric_columns(rows: Sequence[Row], width: int) -> list[int]:

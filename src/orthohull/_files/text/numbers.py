@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from orthohull._errors import InputError
+from orthohull._files.text.degrees import parse_angle
 
 _LOOKALIKES = str.maketrans("−－＋．，\u00a0\u202f\u2009’", "--+.,   '")
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
@@ -43,8 +44,11 @@ class Spelling(NamedTuple):
 
 
 def is_number(cell: str) -> bool:
-    """Whether the cell is a number in any spelling. NaN and infinity count."""
-    return bool(_marks(cell) or _NOT_FINITE.fullmatch(cell))
+    """Whether the cell is a number in any spelling. NaN, infinity and 52°30'N count."""
+    if _marks(cell) or _NOT_FINITE.fullmatch(cell):
+        return True
+    angle = parse_angle(cell)
+    return angle is not None and angle.is_evident
 
 
 def is_whole(cell: str) -> bool:

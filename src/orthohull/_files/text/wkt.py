@@ -1,17 +1,27 @@
 """Tables whose geometry is well-known text, as in POINT (1 2)."""
 
 import re
+from collections.abc import Sequence
 
 from orthohull._errors import InputError
 from orthohull._inputs.columns import find_axes
 
-WKT_COLUMNS = ("wkt", "geometry", "geom", "the_geom", "wkt_geom")
+WKT_COLUMNS = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "wkb_geometry")
+DELIMITERS = "\t;,|"
 
 _WKT = re.compile(
-    r"(POINT|LINESTRING|POLYGON) ?Z?M? ?(EMPTY|\([( ]*[-+.\d][-+.\dE]* +[-+.\d])", re.IGNORECASE
+    r"(POINT|STRING|POLYGON|TRIANGLE|TIN|CURVE|SURFACE|COLLECTION) ?Z?M? ?"
+    r"(EMPTY|\([(\s]*[-+.\d][-+.\dE]* +[-+.\d])",
+    re.IGNORECASE,
 )
-# A cell that opens with a quote. The group is there if it also ends with one.
-_QUOTED = re.compile(rb'(?<![^,;\t\r\n])"(?:[^"]++|"")*+("(?![^,;\t\r\n]))?')
+# PostGIS writes geometry to CSV as hexadecimal WKB.
+_HEX = re.compile(r"\b(\\x)?0[01]0[0-9a-f]{7}[0-9a-f]{32}", re.IGNORECASE)
+OPENS_WKT = re.compile(
+    r"(SRID=-?\d+;\s*)?(MULTI|GEOMETRYC|POINT|LINES|POLY|CIRCULARS|COMPOUNDC|CURVEP|TRIANGLE|TIN)"
+    r"[A-Z]* ?Z?M? ?(\(|EMPTY)",
+    re.IGNORECASE,
+)
+_COMMENT = ("#", "//", "%", "--")
 
 
 def holds_wkt(text: str) -> bool:
@@ -19,15 +29,29 @@ def holds_wkt(text: str) -> bool:
 
 
 def is_wkt_table(start: str) -> bool:
-    """Whether the first line names a column of WKT, and no x and y."""
-    header = re.split(r"[\r\n]", start, maxsplit=1)[0]
-    names = [name.strip('"').lower() for name in re.split(r"[,;\t]", header)]
-    return any(name in WKT_COLUMNS for name in names) and holds_wkt(start) and not find_axes(names)
+    """Whether a header names a column of WKT and no x and y, or there is nothing but WKT."""
+    lines = start.splitlines()
+    if find_wkt_header(lines) is None:
+        return is_bare_wkt(lines)
+    return holds_wkt(start) or bool(_HEX.search(start))
 
 
-def check_quotes(data: bytes) -> None:
-    """GDAL drops in silence the rows that a stray quote swallows."""
-    for cell in _QUOTED.finditer(data):
-        if cell[1] is None:
-            line = len(data[: cell.start() + 1].splitlines())
-            raise InputError(f"line {line}: a quote opens here and is not closed")
+def is_bare_wkt(lines: Sequence[str]) -> bool:
+    filled = (line.strip('" \t\r\n') for line in lines if not line.startswith(_COMMENT))
+    first = next(filter(None, filled), "")
+    is_alone = first.count("(") > first.count(")") or first.upper().endswith((")", "EMPTY"))
+    return bool(OPENS_WKT.match(first)) and is_alone
+
+
+def find_wkt_header(lines: Sequence[str]) -> int | None:
+    """The position of the line that names the column, below any title."""
+    for position, line in enumerate(lines):
+        if holds_wkt(line):
+            break
+        names = [name.strip('" \r\n').lower() for name in re.split(f"[{DELIMITERS}]", line)]
+        if any(name in WKT_COLUMNS for name in names) and not line.startswith(_COMMENT):
+            try:
+                return None if find_axes(names) else position
+            except InputError:
+                return None
+    return None

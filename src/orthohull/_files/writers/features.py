@@ -1,20 +1,23 @@
 """Geometries with attributes and a CRS, in the formats that a GIS opens."""
 
 import json
+import os
+import tempfile
 import warnings
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from orthohull._errors import InputError, require
 from orthohull._files.writers.tables import Columns, write_csv
 from orthohull._inputs.columns import listing
+from orthohull._inputs.crs import means_same_place, read_prj
+from orthohull._types import Shapes
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -25,15 +28,16 @@ _LONGEST_TEXT = 254
 
 
 class Features(NamedTuple):
-    geometry: NDArray[Any]
+    geometry: Shapes
     columns: Columns
     crs: "CRS | None"
 
 
 def check_can_write(path: Path) -> None:
-    suffix, target = path.suffix.lower(), path.resolve()
+    suffix, target = path.suffix.lower(), Path(os.path.realpath(path))
     if suffix in (".gpkg", ".shp", ".fgb"):
         require("pyogrio", "geo", f"Writing {suffix}")
+        _check_layer_name(path)
     if suffix == ".gpkg" and (others := [n for n in _layers_in(target) if n != target.stem]):
         raise InputError(
             f"{path}: replacing it would lose its layers {listing(others)}; "
@@ -41,14 +45,26 @@ def check_can_write(path: Path) -> None:
         )
 
 
+def _check_layer_name(path: Path) -> None:
+    """The layer is named after the file, and GDAL knows best which names a format forbids."""
+    nothing = Features(np.array([shapely.Polygon()]), {"area": np.zeros(1)}, None)
+    with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
+        try:
+            WRITERS[path.suffix.lower()](Path(folder, path.name), features=nothing)
+        except (InputError, OSError, UnicodeError) as error:
+            cause = getattr(error, "strerror", None) or str(error)[:160]
+            raise InputError(f"{path}: cannot be the name of a layer ({cause})") from error
+
+
 def _layers_in(package: Path) -> list[str]:
     """Those of a GeoPackage, rasters and tables included; none for any other file."""
-    if not package.is_file():
+    if not os.path.isfile(package):
         return []
     import sqlite3
 
     try:
-        with closing(sqlite3.connect(f"{package.as_uri()}?mode=ro", uri=True)) as database:
+        # Opened read-only, it could not clear away the journal that opening it makes.
+        with closing(sqlite3.connect(package, timeout=0)) as database:
             return [name for (name,) in database.execute("SELECT table_name FROM gpkg_contents")]
     except sqlite3.Error:
         return []
@@ -56,7 +72,7 @@ def _layers_in(package: Path) -> list[str]:
 
 def _write_geojson(path: Path, features: Features) -> None:
     # GDAL would round the coordinates, and drop a CRS that has no EPSG code.
-    head: dict[str, Any] = {"type": "FeatureCollection"}
+    head: dict[str, object] = {"type": "FeatureCollection"}
     if features.crs is not None and not features.crs.equals("OGC:CRS84", ignore_axis_order=True):
         code = features.crs.to_authority(min_confidence=100)
         name = f"urn:ogc:def:crs:{code[0]}::{code[1]}" if code else features.crs.to_wkt()
@@ -76,14 +92,29 @@ def _write_wkt(path: Path, features: Features) -> None:
     write_csv(path, {**features.columns, "WKT": wkt})
     if features.crs is not None:
         # Where GDAL and QGIS look for a CSV's CRS.
-        path.with_suffix(".prj").write_text(_as_prj(features.crs), encoding="utf-8")
+        path.with_suffix(".prj").write_text(_as_prj(features), encoding="utf-8")
 
 
-def _as_prj(crs: "CRS") -> str:
-    try:
-        return str(crs.to_wkt("WKT1_GDAL"))
-    except RuntimeError:  # The older WKT, which all programs read, has no 3-D geographic CRS.
-        return str(crs.to_2d().to_wkt())
+def _as_prj(features: Features, first_choice: str | None = None) -> str:
+    """The oldest dialect of WKT that keeps the points' place. Most programs read only that one.
+
+    By default it leaves out the axes, and so a southing or a westing.
+    """
+    import pyproj
+
+    assert features.crs is not None
+    crs = features.crs
+    choices = [first_choice] if first_choice else []
+    for with_axes in (None, True):
+        with suppress(RuntimeError):  # It has no 3-D geographic CRS, and not every projection.
+            choices.append(crs.to_wkt("WKT1_GDAL", output_axis_rule=with_axes))
+    filled = features.geometry[~shapely.is_empty(features.geometry)]
+    x, y = shapely.get_coordinates(filled[0])[0] if len(filled) else (1.0, 2.0)
+    for text in choices:
+        written = pyproj.CRS(text)
+        if written == crs or means_same_place(crs, written, x, y):
+            return text
+    return str(crs.to_2d().to_wkt())
 
 
 def _write_geoparquet(path: Path, features: Features) -> None:
@@ -114,9 +145,12 @@ def _write_shapefile(path: Path, features: Features) -> None:
     columns = {_SHORT_NAMES.get(name, name): values for name, values in features.columns.items()}
     with warnings.catch_warnings():
         # GDAL warns of a number that fills its 24 characters, though 17 digits hold it all.
-        if np.max(columns["area"]) < 1e23:
+        if columns["area"].astype(float).max() < 1e23:
             warnings.filterwarnings("ignore", "Value .* of field area .* not successfully written")
         _write_with_gdal(path, features._replace(columns=columns), "ESRI Shapefile")
+    if features.crs is not None:
+        prj = path.with_suffix(".prj")
+        prj.write_text(_as_prj(features, read_prj(prj) if prj.exists() else None), encoding="utf-8")
 
 
 def _write_with_gdal(path: Path, features: Features, driver: str, **layer_options: str) -> None:
@@ -147,7 +181,7 @@ def _write_with_gdal(path: Path, features: Features, driver: str, **layer_option
         made.rename(path if made.suffix == plain.suffix else path.with_suffix(made.suffix))
 
 
-def _kinds(geometry: NDArray[Any]) -> list[str]:
+def _kinds(geometry: Shapes) -> list[str]:
     _, examples = np.unique(shapely.get_type_id(geometry), return_index=True)
     return sorted(shape.geom_type for shape in geometry[examples])
 

@@ -4,11 +4,11 @@ import csv
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
-Columns = Mapping[str, NDArray[Any]]
+Columns = Mapping[str, NDArray[np.generic]]
 
 _ROWS_AT_ONCE = 1 << 16
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -26,8 +26,8 @@ def write_csv(path: Path, columns: Columns) -> None:
             writer.writerows(zip(*parts, strict=True))
 
 
-def _cells(column: NDArray[Any]) -> list[Any]:
-    cells: list[Any] = column.tolist()
+def _cells(column: NDArray[np.generic]) -> list[object]:
+    cells: list[object] = column.tolist()
     return cells if column.dtype.kind in "fiub" else [_inert(cell) for cell in cells]
 
 

@@ -1,0 +1,208 @@
+"""GeoJSON, as one document or as one to a line.
+
+GDAL would drop the damaged parts of a geometry, and the damaged lines of a sequence, in silence.
+"""
+
+import json
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import shapely
+
+from orthohull._errors import InputError
+from orthohull._files.attributes import text_array
+from orthohull._files.chunks import SKIP_HINT, Chunk
+from orthohull._files.declarations import parse_crs, settle_crs
+from orthohull._files.formats import open_unzipped
+from orthohull._files.options import ReadOptions
+from orthohull._files.readers import vector
+from orthohull._files.shapes.json_geometry import Json, Position, from_json, is_geometry
+from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes, could_be_degrees
+from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, encoding_to_convert, is_utf8
+from orthohull._inputs.crs import same_crs
+from orthohull._types import Shapes
+
+_SEPARATOR = "\x1e"
+_BLANKS = re.compile(r"[\s\x1a\0\ufeff]*")
+_FIRST_LINES = re.compile(r"\s*([^\r\n]*)\s*([^\r\n]*)")
+
+
+class _Feature(NamedTuple):
+    shape: shapely.Geometry | Position | None
+    properties: dict[str, Json]
+
+
+class _Parser:
+    """Turns each feature into a `_Feature` as it is read, which takes far less memory."""
+
+    def __init__(self, keeps_properties: bool) -> None:
+        self.crs_names: set[str] = set()
+        self._keeps_properties = keeps_properties
+        self._decoder = json.JSONDecoder(object_hook=self._convert, strict=False)
+
+    def documents(self, text: str) -> list[object]:
+        found, position = [], _skip_blanks(text, 0)
+        while position < len(text):
+            document, end = self._decoder.raw_decode(text, position)
+            found.append(document)
+            position = _skip_blanks(text, end)
+        return found
+
+    def _convert(self, members: dict[str, Json]) -> object:
+        kind = members.get("type")
+        if members.get("crs") and (
+            kind in ("Feature", "FeatureCollection") or is_geometry(members)
+        ):
+            self.crs_names.add(_crs_name(members["crs"]))
+        if kind != "Feature":
+            return members
+        properties = members.get("properties") if self._keeps_properties else None
+        properties = properties if isinstance(properties, dict) else {}
+        if self._keeps_properties and "id" in members:
+            properties = {"id": members["id"], **properties}
+        return _Feature(from_json(members.get("geometry")), properties)
+
+
+def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
+    with open_unzipped(path) as file:
+        data = file.read()
+    encoding = encoding_to_convert(data[:4096], options.encoding)
+    text = (data.decode(encoding) if encoding else decode(data)).removeprefix("\ufeff")
+    was_guessed = encoding is None and not is_utf8(data)
+    del data
+    parser = _Parser(keeps_properties=options.key is not None or options.columns != ())
+    documents = _documents(text, parser, options)
+    head = documents[0] if documents and isinstance(documents[0], dict) else {}
+    if head.get("type") == "Topology" or "spatialReference" in head or "geometryType" in head:
+        yield from chunks_of_shapes(_read_by_gdal(text, options), options)
+        return
+    vector.choose_layer([str(head.get("name", path.stem))], options.layer)
+
+    features = _features(documents)
+    shapes = _shapes(features)
+    declared = _one_crs(parser.crs_names)
+    crs, notes = settle_crs(options, declared, declared is None and could_be_degrees(shapes))
+    names = list(dict.fromkeys(name for feature in features for name in feature.properties))
+    attributes = {
+        name: _column([feature.properties.get(names[position]) for feature in features])
+        for name, position in (options.attributes(names) if features else {}).items()
+    }
+    notes += (CODE_PAGE_NOTE,) * (was_guessed and bool(attributes))
+    yield from chunks_of_shapes(ShapeRows(shapes, attributes, crs, notes), options)
+
+
+def _skip_blanks(text: str, position: int) -> int:
+    blanks = _BLANKS.match(text, position)
+    return blanks.end() if blanks else position
+
+
+def _documents(text: str, parser: _Parser, options: ReadOptions) -> list[object]:
+    """In a sequence, a damaged record spoils only itself."""
+    records = _records(text)
+    documents: list[object] = []
+    line = 1
+    for record in records:
+        try:
+            documents += parser.documents(record)
+        except json.JSONDecodeError as error:
+            is_one_row = len(records) > 1 and '"features"' not in record
+            if not (is_one_row and options.skip_invalid):
+                line += record.rstrip().count("\n", 0, error.pos)
+                hint = f"; {SKIP_HINT}" * is_one_row
+                raise InputError(
+                    f"line {line}: the JSON is cut short or damaged ({error.msg}){hint}"
+                ) from error
+            documents.append(_Feature(None, {}))
+        line += record.count("\n") or record.count("\r")
+    return documents
+
+
+def _records(text: str) -> list[str]:
+    if text.lstrip(" \t\r\n").startswith(_SEPARATOR):
+        return text.split(_SEPARATOR)
+    match = _FIRST_LINES.match(text)
+    if match is None or not match[2]:
+        return [text]
+    first, second = match.groups()
+    opens_a_document = '"features"' in first or first.rstrip().endswith(('"geometry":', "["))
+    if _is_object(first) or (_is_object(second) and not opens_a_document):
+        return re.findall(r"[^\r\n]*(?:\r\n|[\r\n]|\Z)", text)
+    return [text]
+
+
+def _is_object(line: str) -> bool:
+    try:
+        return isinstance(json.loads(line, strict=False), dict)
+    except ValueError:
+        return False
+
+
+def _features(documents: list[object]) -> list[_Feature]:
+    features: list[_Feature] = []
+    for document in documents:
+        members = document.get("features") if isinstance(document, dict) else None
+        for member in members if isinstance(members, list) else [document]:
+            if isinstance(member, dict) and is_geometry(member):
+                member = _Feature(from_json(member), {})
+            if not isinstance(member, _Feature):
+                kind = member.get("type") if isinstance(member, dict) else member
+                raise InputError(
+                    f"row {len(features)} (counting from 0): this is JSON but not GeoJSON: "
+                    f"the type must be 'Feature', not {kind!r:.40}"
+                )
+            features.append(member)
+    return features
+
+
+def _shapes(features: list[_Feature]) -> Shapes:
+    shapes = np.fromiter((feature.shape for feature in features), object, len(features))
+    sizes = np.array([len(shape) if isinstance(shape, tuple) else 0 for shape in shapes])
+    for size in (2, 3):
+        positions = np.array(shapes[sizes == size].tolist()).reshape(-1, size)
+        shapes[sizes == size] = shapely.points(positions)
+    return shapes
+
+
+def _crs_name(crs: Json) -> str:
+    """GeoJSON of 2008 could name a CRS, and its drafts gave a code or a URN."""
+    details = crs.get("properties") if isinstance(crs, dict) else None
+    if not isinstance(details, dict):
+        return crs if isinstance(crs, str) else json.dumps(crs, default=str)
+    if "code" in details:
+        return f"EPSG:{details['code']}"
+    return str(details.get("name") or details.get("urn") or details.get("href"))
+
+
+def _one_crs(names: set[str]) -> str | None:
+    if not names:
+        return None
+    first, *others = sorted(names)
+    for other in others:
+        ours, theirs = parse_crs(first), parse_crs(other)
+        if ours is None or theirs is None or not same_crs(ours, theirs):
+            raise InputError(f"some rows are in {first} and some in {other}: reproject them")
+    return first
+
+
+def _column(values: list[Json]) -> pa.Array:
+    """Text, if no one type holds all the values."""
+    kinds = set(map(type, values)) - {type(None)}
+    if len(kinds) <= 1 or kinds == {int, float}:
+        with suppress(pa.ArrowException, OverflowError, UnicodeError):
+            return pa.array(values)
+    texts = (v if v is None or isinstance(v, str) else json.dumps(v, default=str) for v in values)
+    return text_array([text and text.encode(errors="backslashreplace").decode() for text in texts])
+
+
+def _read_by_gdal(text: str, options: ReadOptions) -> ShapeRows:
+    """TopoJSON and Esri's JSON."""
+    with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
+        copy = Path(folder, "layer.json")
+        copy.write_text(text, encoding="utf-8")
+        return vector.read_layer(copy, options)

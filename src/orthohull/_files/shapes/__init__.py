@@ -1,0 +1,1 @@
+"""Geometry as files encode it, and its way to points."""

@@ -1,0 +1,87 @@
+"""The one step from a file's geometries to its points."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from orthohull._files.chunks import CHUNK_ROWS, Chunk, key_faults, valid_rows
+from orthohull._files.options import ReadOptions
+from orthohull._inputs.crs import on_globe
+from orthohull._inputs.edges import Edges, has_edges, sample_geometries
+from orthohull._types import Floats, Ints, Shapes
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+    from pyproj import CRS
+
+# A geometry may become a thousand points, so few are sampled at a time.
+_SHAPES_AT_ONCE = 500
+_HOLLOW_NOTE = (
+    "lines and polygons are sampled along their edges only, so an outline may be a thin frame: "
+    "it expects points that fill a shape"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ShapeRows:
+    """Consecutive rows of a file of geometry. The other fields are as in `Chunk`."""
+
+    # A geometry for each row, or None if it is missing or damaged.
+    shapes: Shapes
+    attributes: "dict[str, pa.Array]" = field(default_factory=dict)
+    crs: "CRS | None" = None
+    notes: tuple[str, ...] = ()
+    edges: Edges = Edges.STRAIGHT
+    first_row: int = 0
+    progress: float = 1.0
+    untyped: frozenset[str] = frozenset()
+
+
+def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
+    shapes, notes = table.shapes, table.notes
+    faults = key_faults(table.attributes, options)
+    faults["the geometry is missing, empty or damaged"] = shapely.get_num_coordinates(shapes) == 0
+    xy, owners = shapely.get_coordinates(shapes, return_index=True)
+    faults["a coordinate is NaN or infinite"] = (
+        np.bincount(owners, ~np.isfinite(xy).all(axis=1), len(shapes)) > 0
+    )
+    valid = valid_rows(faults, options, table.first_row + np.arange(len(shapes)))
+
+    def chunk_of(start: int, n_rows: int, rows: Ints, xy: Floats) -> Chunk:
+        return Chunk(
+            xy,
+            n_rows,
+            {name: cells.take(start + rows) for name, cells in table.attributes.items()},
+            table.crs,
+            rows,
+            table.progress,
+            n_skipped=int(np.count_nonzero(~valid[start : start + n_rows])),
+            notes=notes,
+            untyped=table.untyped,
+        )
+
+    if options.with_shapes:
+        whole = chunk_of(0, len(shapes), np.flatnonzero(valid), np.empty((0, 2)))
+        yield replace(whole, shapes=shapes[valid])
+        return
+    if options.needs_filling and has_edges(shapes):
+        notes += (_HOLLOW_NOTE,)
+
+    has_z = options.with_z and bool(shapely.has_z(shapes).any())
+    crs = None if options.planar else table.crs
+    spacing = np.inf if options.vertices_only else options.spacing
+    step = _SHAPES_AT_ONCE if len(xy) > len(shapes) else CHUNK_ROWS
+    for start in range(0, len(shapes), step):
+        part = valid[start : start + step]
+        kept = np.flatnonzero(part)
+        samples, owners = sample_geometries(shapes[start + kept], crs, spacing, has_z, table.edges)
+        chunk = chunk_of(start, len(part), kept[owners], np.ascontiguousarray(samples[:, :2]))
+        yield replace(chunk, z=samples[:, 2] if has_z else None)
+
+
+def could_be_degrees(shapes: Shapes) -> bool:
+    xy = shapely.get_coordinates(shapes)
+    return bool(on_globe(xy[np.isfinite(xy).all(axis=1)]).all())

@@ -32,6 +32,13 @@ def records(*arguments):
     return json.loads(outcome.printed)
 
 
+def layer(folder, *arguments):
+    """The features that a run writes, and its notes."""
+    outcome = orthohull(*arguments, "-o", folder / "layer.geojson", "--json")
+    assert outcome.status == 0, outcome.messages
+    return json.loads((folder / "layer.geojson").read_text())["features"], outcome.messages
+
+
 def refusal(*arguments):
     """The one line of a run that must fail."""
     status, printed, messages = orthohull(*arguments)

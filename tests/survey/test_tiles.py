@@ -1,0 +1,157 @@
+"""Tile by tile, the rows are those of all the points at once."""
+
+import tracemalloc
+
+import numpy as np
+import pytest
+import shapely
+import towns
+from command import layer, orthohull, records, refusal, write_points
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+from shapely import box
+
+import orthohull as oh
+from orthohull._survey import by_tile, outlining
+from orthohull._survey.boxes import extent_of
+
+JOB = "outline", "--class", 6, "--cluster", 1.5
+POINTS = towns.town()
+
+
+@pytest.fixture
+def never_at_once(monkeypatch):
+    """Make sure that several files really go tile by tile."""
+    at_once = outlining.outline_at_once
+
+    def of_one_file(survey, *details):
+        assert len(survey.names) == 1
+        return at_once(survey, *details)
+
+    monkeypatch.setattr(outlining, "outline_at_once", of_one_file)
+    monkeypatch.setattr(by_tile, "_POINTS_PER_BATCH", 1000)
+
+
+pytestmark = pytest.mark.usefixtures("never_at_once")
+
+
+@pytest.mark.parametrize(("side", "overlap"), [(30, 0), (30, 7), (10, 0), (45, 0.2)])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_any_tiling_in_any_order_gives_the_rows_of_one_file(tmp_path, side, overlap, seed):
+    tiles = towns.cut(POINTS, side, overlap)
+    order = np.random.default_rng(seed).permutation(len(tiles))
+    paths, whole = towns.write_tiles(tmp_path, [tiles[number] for number in order])
+    job = *JOB, "--threads", 1 + 2 * seed
+    assert layer(tmp_path, *job, *paths) == layer(tmp_path, *job, whole)
+
+
+def test_tiles_may_be_done_in_any_order(tmp_path, monkeypatch):
+    paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS, 15))
+    shuffled = np.random.default_rng(0).permutation(len(paths))
+    monkeypatch.setattr(outlining, "reading_order", lambda *details: shuffled)
+    assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
+
+
+def test_the_whole_command(tmp_path):
+    paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS))
+    job = "outline", "--class", 6, "--cluster", "auto", "--directions", "auto", "--share-walls"
+    features, notes = layer(tmp_path, *job, *paths)
+    assert (features, notes) == layer(tmp_path, *job, whole)
+    assert len(features) == 7
+    assert "--cluster auto chose a gap of 1." in notes[0]
+
+
+def test_keys_sizes_and_heights_follow_from_the_definition(tmp_path):
+    tiles = towns.cut(POINTS[POINTS[:, 3] == towns.ROOF])[::-1]
+    paths, _ = towns.write_tiles(tmp_path, tiles)
+    points = np.concatenate(tiles)
+    tree = KDTree(points[:, :2])
+    _, labels = connected_components(tree.sparse_distance_matrix(tree, 1.5), directed=False)
+    sets = [points[labels == label] for label in dict.fromkeys(labels)]
+    sets = [each for each in sets if len(each) >= 10]
+    rows = records(*JOB, *paths)
+    assert [row["key"] for row in rows] == [*range(7)]
+    for row, each in zip(rows, sets, strict=True):
+        heights = np.percentile(each[:, 2], [0, 50, 100])
+        assert [row["z_min"], row["z_median"], row["z_max"]] == pytest.approx(heights)
+        assert row["n_points"] == len(each)
+        assert row["area"] == pytest.approx(oh.outline(each[:, :2]).area, rel=1e-6)
+        assert not row["is_cut"]  # The box around roofs alone is no edge of the data.
+
+
+@pytest.mark.parametrize(
+    "claim", [(0, 0, 0, 0), (-1e7, -1e7, 1e7, 1e7), (500_040, 5_700_040, 500_050, 5_700_050)]
+)
+def test_wrong_bounds_in_a_header_change_no_row(tmp_path, claim):
+    paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS))
+    towns.claim_bounds(paths[5], *claim)
+    features, notes = layer(tmp_path, *JOB, *paths)
+    assert features == layer(tmp_path, *JOB, whole)[0]
+    assert "tile5.las: its points do not match the bounds in its header" in notes[-1]
+
+
+def test_tiles_without_points_or_without_bounds(tmp_path):
+    paths, whole = towns.write_tiles(tmp_path, [POINTS[:0], *towns.cut(POINTS), POINTS[:0]])
+    towns.claim_bounds(paths[2], *[np.nan] * 4)
+    assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
+
+
+def test_tiles_of_text(tmp_path):
+    tiles = [tile[tile[:, 3] == towns.ROOF, :2] for tile in towns.cut(POINTS, 45)]
+    paths = [write_points(tmp_path / f"{n}.csv", tile) for n, tile in enumerate(tiles)]
+    whole = write_points(tmp_path / "whole.csv", np.concatenate(tiles))
+    job = "outline", "--cluster", 1.5
+    assert layer(tmp_path, *job, *paths) == layer(tmp_path, *job, whole)
+
+
+@pytest.mark.parametrize("clusters", [[], ["--cluster", 1.5]])
+def test_parcels_across_tiles(tmp_path, clusters):
+    paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS, 15))
+    shapes = [box(0, 0, 33, 24), box(33, 0, 90, 45), box(0, 45, 45, 90), box(70, 70, 85, 85)]
+    parcels = towns.write_parcels(tmp_path / "parcels.geojson", shapes, [*"bacb"])
+    job = "outline", "--class", 6, "--within", parcels, "--within-key", "name", *clusters
+    assert layer(tmp_path, *job, *paths) == layer(tmp_path, *job, whole)
+
+
+def test_a_picture(tmp_path):
+    paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS))
+    assert orthohull(*JOB, *paths, "-o", tmp_path / "town.svg").status == 0
+    assert 'id="pieces"' in (tmp_path / "town.svg").read_text()
+
+
+def test_mistakes_are_named(tmp_path):
+    paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS))
+    assert "the classes present are 2, 6" in refusal(*JOB[:2], 5, "--cluster", "auto", *paths)
+    assert "lower --min-points" in refusal(*JOB, *paths, "--min-points", 10**6)
+    towns.write_las(paths[3], towns.cut(POINTS)[3], "EPSG:32632")
+    assert "tile3.las is in EPSG:32632" in refusal(*JOB, *paths)
+    paths[3].write_bytes(paths[4].read_bytes()[:2000])
+    assert "tile3.las: the file is cut short" in refusal(*JOB, *paths)
+
+
+def test_memory_does_not_follow_the_number_of_tiles(tmp_path):
+    random = np.random.default_rng(0)
+    tile = towns.scan([box(-1, 5, 4, 10), box(26, 5, 31, 10)], (0, 0, 30, 30), random, 4, 40)
+    paths = [towns.write_las(tmp_path / f"{n}.las", tile + [30 * n, 0, 0, 0]) for n in range(32)]
+
+    def peak(count):
+        tracemalloc.start()
+        try:
+            assert len(records(*JOB, *paths[:count], "--threads", 1)) == count + 1
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    records(*JOB, *paths)  # Imports and compiling are not the survey's.
+    assert peak(32) < 1.5 * peak(3)
+
+
+def test_hairlines_are_no_edges_of_the_extent():
+    boxes = np.array([(0, 0.01, 9.98, 9.9), (10.02, 0, 20, 9.99), (0.02, 10.1, 9.9, 20)])
+    whole, everywhere = np.array([0, 0, 20, 20]), np.ones(4, bool)
+    ell = extent_of(boxes, everywhere[:3], whole, 0.5)
+    assert ell.covers(box(0, 0, 20, 9.9) | box(0, 0, 9.9, 20))
+    assert not ell.intersects(box(11, 11, 20, 20))
+    square = extent_of(np.vstack([boxes, (10.1, 10.2, 19.9, 19.9)]), everywhere, whole, 0.5)
+    assert shapely.equals(square, box(0, 0, 20, 20))
+    assert extent_of(boxes, ~everywhere[:3], whole, 0.5) is None

@@ -41,6 +41,9 @@ class Borders:
     def tiles_near(self, box: Floats) -> list[int]:
         return self._index.touching(grown(box, self._plan.margin))
 
+    def tiles_in_sight(self, box: Floats) -> list[int]:
+        return self._index.touching(grown(box, self._plan.sight))
+
     def reaching_beyond(self, tile: int, parcels: Ints) -> Ints:
         """Those of some parcels that come near another tile."""
         assert self._parcel_boxes is not None
@@ -103,6 +106,6 @@ class Borders:
 
     def _are_close(self, xy: Floats, tiles: list[int]) -> Bools:
         is_close = np.zeros(len(xy), bool)
-        for box in grown(self._boxes[tiles], 2 * self._plan.hairline):
+        for box in grown(self._boxes[tiles], self._plan.margin):
             is_close |= is_inside(xy, box)
         return is_close

@@ -16,7 +16,7 @@ from orthohull._files.tally import Tally
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.plane import Plane
 from orthohull._survey.borders import Borders, BorderSet
-from orthohull._survey.boxes import BoxIndex, extent_of, grown
+from orthohull._survey.boxes import BoxIndex, Extent, extent_of, grown
 from orthohull._survey.grouping import Grouping, Small, gap_note
 from orthohull._survey.rows import Buildings, join_rows
 from orthohull._survey.tasks import (
@@ -29,14 +29,12 @@ from orthohull._survey.tasks import (
     outline_tile,
 )
 from orthohull._survey.workers import Task, TiledSurvey
-from orthohull._types import Floats, Ints
+from orthohull._types import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
 _POINTS_PER_BATCH = 1 << 16
-# A header's bounds may be rounded by this share of the hairline.
-_HEADER_SLACK = 0.05
 
 
 class WrongBoundsError(InputError):
@@ -51,7 +49,7 @@ class TileRun:
     ) -> None:
         self._survey, self._grouping, self._plan, self._crs = survey, grouping, plan, crs
         self._tiles, self._boxes = survey.tiles(), boxes
-        self._true_boxes, self._has_ground = boxes.copy(), np.zeros(len(boxes), bool)
+        self._has_ground = np.ones(len(boxes), bool)  # Until a tile is found to have none.
         self._parcels = None if grouping.within is None else grouping.within.in_crs(crs)
         self._parcel_boxes = None
         if self._parcels is not None:
@@ -109,24 +107,27 @@ class TileRun:
 
     def _neighbourhood(self, tile: int) -> Neighbourhood:
         box = self._boxes[tile]
-        # Twice the margin, since the tile's points may lie a little outside its box.
-        near = self._borders.tiles_near(grown(box, self._plan.margin))
-        others = self._boxes[[number for number in near if number != tile]]
+        seen = self._borders.tiles_in_sight(box)
+        others = self._boxes[[number for number in seen if number != tile]]
+        extent = self._extent(seen, np.ones(len(seen), bool))
         if self._parcels is None:
-            return Neighbourhood(others, None, np.empty(0, np.int64))
+            return Neighbourhood(others, extent, None, np.empty(0, np.int64))
         parcels = self._parcels.take(self._parcel_index.touching(grown(box, self._plan.margin)))
         split = np.empty(0, np.int64)
         if self._parcel_boxes is not None:
             split = self._borders.reaching_beyond(tile, parcels.numbers)
-        return Neighbourhood(others, parcels, split)
+        return Neighbourhood(others, extent, parcels, split)
+
+    def _extent(self, tiles: list[int], has_ground: Bools) -> Extent | None:
+        return extent_of(self._boxes[tiles], has_ground, self._plan.whole, self._plan.hairline)
 
     def _take_tile(self, tile: int, outcome: TileOutcome) -> None:
-        slack = _HEADER_SLACK * self._plan.hairline
+        slack = self._plan.slack
         if not np.allclose(outcome.box, self._boxes[tile], rtol=0, atol=slack, equal_nan=True):
             raise WrongBoundsError(self._tiles[tile].name)
         for receipt in outcome.receipts:
             self._survey.tally.add(tile, receipt)
-        self._true_boxes[tile], self._has_ground[tile] = outcome.box, outcome.has_ground
+        self._has_ground[tile] = outcome.has_ground
         self._outlined.append(outcome.outlined)
         self._backdrops.append(outcome.backdrop)
         self._small = self._small.joined(outcome.small)
@@ -180,17 +181,17 @@ class TileRun:
             self._send_batch(has_ground)
 
     def _send_batch(self, has_ground: bool) -> None:
-        sets, plan = self._batches[has_ground], self._plan
+        sets = self._batches[has_ground]
         if not sets:
             return
         self._batches[has_ground], self._n_in_batch[has_ground] = [], 0
-        near = sorted({tile for each in sets for tile in each.near})
+        seen = sorted({tile for each in sets for tile in self._borders.tiles_in_sight(each.box)})
         work = partial(
             outline_joined,
             [each.pieces for each in sets],
             np.concatenate([part for each in sets for part in each.ground]) if has_ground else None,
-            extent_of(self._true_boxes[near], self._has_ground[near], plan.whole, plan.hairline),
-            plan.drawing,
+            self._extent(seen, self._has_ground[seen]) if has_ground else None,
+            self._plan.drawing,
         )
         name = f"the border of {self._tiles[sets[0].pieces[0].tile].name}"
         self._follow_ups.append(Task(name, work, self._outlined.append))

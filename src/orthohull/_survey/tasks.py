@@ -14,7 +14,6 @@ from orthohull._survey.boxes import (
     BoxIndex,
     Extent,
     boxes_of_runs,
-    extent_of,
     grown,
     points_in_boxes,
 )
@@ -26,8 +25,10 @@ from orthohull._types import Floats, Ints
 
 # A point's place in the survey is its tile's number times this, plus its position in the tile.
 _POINTS_PER_TILE = 1 << 40
-# A gap, the three spacings within which the extent matters, and how far `extent_of` moves it.
-_MARGIN_IN_HAIRLINES = 4
+# A header's bounds may be rounded by this share of the hairline.
+_HEADER_SLACK = 0.05
+# The extent matters within three of a set's own spacings, and a sparse set has wide ones.
+_SIGHT_IN_HAIRLINES = 10
 
 
 class Plan(NamedTuple):
@@ -45,15 +46,27 @@ class Plan(NamedTuple):
     n_in_backdrop: int
 
     @property
+    def slack(self) -> float:
+        """How far a tile's bounds may be from those of its points."""
+        return _HEADER_SLACK * self.hairline
+
+    @property
     def margin(self) -> float:
-        """A set owes nothing to a tile that is further than this from its box."""
-        return _MARGIN_IN_HAIRLINES * self.hairline
+        """A tile that is further than this from a set's box has no point or ground for it."""
+        return self.hairline + 2 * self.slack
+
+    @property
+    def sight(self) -> float:
+        """A tile that is further than this from a set's box has no say in its extent."""
+        return _SIGHT_IN_HAIRLINES * self.hairline
 
 
 class Neighbourhood(NamedTuple):
     """What a tile is told of the rest of the survey."""
 
+    # The boxes of those in sight, and the area that they and this one cover.
     other_tiles: Floats
+    extent: Extent | None
     parcels: Parcels | None
     # The parcels that may have points in another tile, if each is to be one set.
     split_parcels: Ints
@@ -123,7 +136,7 @@ def outline_tile(tile: Tile, around: Neighbourhood, plan: Plan) -> TileOutcome:
         np.repeat(np.arange(is_done.sum()), sizes[is_done]),
         plan.drawing,
         ground if has_ground else None,
-        extent_of(box[None], np.array([has_ground]), plan.whole, plan.hairline),
+        around.extent if has_ground else None,
     )
     return TileOutcome(
         Outlined(rows, parcels[is_done], first_places[is_done]),

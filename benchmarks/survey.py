@@ -34,12 +34,10 @@ JOB = ["outline", "--class", "6", "--cluster", "auto", "--directions", "auto", "
 
 def write_survey(folder: Path, across: int, side: int) -> dict[tuple[int, int], Path]:
     random, shapes = np.random.default_rng(0), []
-    for x, y in PLOT * np.mgrid[: across * side // PLOT + 1, : across * side // PLOT + 1].T.reshape(
-        -1, 2
-    ):
-        shape = buildings.footprint(
-            random.choice(buildings.SOLID + buildings.HOLLOW), random, 12, 22
-        )
+    n_plots = across * side // PLOT + 1
+    for x, y in PLOT * np.argwhere(np.ones((n_plots, n_plots))):
+        kind = random.choice(buildings.SOLID + buildings.HOLLOW)
+        shape = buildings.footprint(kind, random, 12, 22)
         shapes.append(affinity.translate(affinity.rotate(shape, random.uniform(0, 360)), x, y))
     tree, paths = shapely.STRtree(shapes), {}
     for column, row in np.ndindex(across, across):

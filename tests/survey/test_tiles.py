@@ -132,7 +132,8 @@ def test_mistakes_are_named(tmp_path):
 def test_memory_does_not_follow_the_number_of_tiles(tmp_path):
     random = np.random.default_rng(0)
     tile = towns.scan([box(-1, 5, 4, 10), box(26, 5, 31, 10)], (0, 0, 30, 30), random, 4, 40)
-    paths = [towns.write_las(tmp_path / f"{n}.las", tile + [30 * n, 0, 0, 0]) for n in range(32)]
+    east = np.array([30, 0, 0, 0])
+    paths = [towns.write_las(tmp_path / f"{n}.las", tile + n * east) for n in range(32)]
 
     def peak(count):
         tracemalloc.start()

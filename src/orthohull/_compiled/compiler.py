@@ -100,6 +100,7 @@ def _introduce(marked: Callable[..., object]) -> Any:
     assert role is not None
     if role is Role.INTRINSIC:
         instruction = getattr(intrinsics, function.__name__)
+        cpu_target.typing_context.refresh()  # Nothing has loaded it if this is the first kernel.
         vars(marked)["_numba_type_"] = cpu_target.typing_context.resolve_value_type(instruction)
         return instruction
     dispatcher = numba.njit(**_OPTIONS[role])(function)

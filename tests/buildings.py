@@ -4,6 +4,8 @@ import numpy as np
 import shapely
 from shapely import affinity
 
+import orthohull as oh
+
 SOLID = ("rectangle", "L", "T", "Z")
 HOLLOW = ("U", "H", "courtyard")
 
@@ -47,6 +49,11 @@ def building(kind, random, least=8.0, most=30.0, **sampling):
     return survey(shape, random, **sampling), shape, angle
 
 
+def outlines(clouds, **arguments):
+    keys = np.repeat(np.arange(len(clouds)), list(map(len, clouds)))
+    return oh.outlines(np.concatenate(clouds), keys, **arguments)
+
+
 def turned(xy, degrees):
     cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
     return xy @ np.array([[cosine, sine], [-sine, cosine]])
@@ -88,3 +95,65 @@ def delft(folder):
     angles, shares = np.transpose([main_axes(shape) for shape in footprints])
     kept = np.intersect1d(owners, np.flatnonzero(shares >= 0.8))
     return [xy[owners == house] for house in kept], footprints[kept], angles[kept]
+
+
+def dutch(folder):
+    """Points and footprints of single buildings, and whether each has oblique walls."""
+    import pandas
+
+    roofs = pandas.read_parquet(folder / "dutch_roofs.parquet")
+    plans = pandas.read_csv(folder / "dutch_footprints.csv")
+    clouds = {key: own[["x", "y"]].to_numpy() for key, own in roofs.groupby("building")}
+    footprints = shapely.from_wkt(plans["WKT"].to_numpy())
+    is_oblique = np.array([main_axes(shape)[1] < 0.97 for shape in footprints])
+    return [clouds[key] for key in plans["building"]], footprints, is_oblique
+
+
+def city_block(random):
+    """A footprint of 8 to 20 walls: streets at odd angles, bays and wings, perhaps a courtyard."""
+    while True:
+        n_streets = random.integers(4, 8)
+        turns = (np.arange(n_streets) + random.uniform(-0.3, 0.3, n_streets)) / n_streets
+        corners = np.column_stack([np.cos(2 * np.pi * turns), np.sin(2 * np.pi * turns)])
+        corners = turned(corners * random.uniform(14, 30, 2), random.uniform(0, 360))
+        shape = plot = shapely.Polygon(corners)
+        for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+            if random.random() < 0.4:
+                depth, width = random.uniform(2, 6), random.uniform(4, 10)
+                degrees = np.degrees(np.arctan2(*(end - start)[::-1]))
+                part = affinity.rotate(shapely.box(-width / 2, -depth, width / 2, depth), degrees)
+                part = affinity.translate(part, *(start + random.uniform(0.2, 0.8) * (end - start)))
+                shape = shape - part if random.random() < 0.5 else shape | part
+        if random.random() < 0.4:
+            shape -= plot.buffer(-random.uniform(8, 11), join_style="mitre")
+        shape = shape.simplify(1e-6)
+        if shape.geom_type != "Polygon" or not 8 <= count_corners(shape) <= 20:
+            continue
+        if shapely.minimum_clearance(shape) >= 1.5:
+            return shape
+
+
+def edges(shape):
+    """(n, 2, 2): the two ends of each."""
+    rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(shape)))
+    return np.concatenate([np.stack([ring[:-1], ring[1:]], axis=1) for ring in rings])
+
+
+def edge_degrees(shape):
+    dx, dy = np.diff(edges(shape), axis=1)[:, 0].T
+    return np.degrees(np.arctan2(dy, dx)) % 180
+
+
+def walls_found(shape, footprint, reach=0.5):
+    """The share of the true perimeter whose nearest edge is within 0.5 m and 3°."""
+    if shape.area == 0:
+        return 0.0
+    pieces = shapely.segmentize(footprint, 0.25)
+    ends = edges(pieces)
+    tree = shapely.STRtree(shapely.linestrings(edges(shape)))
+    (_, nearest), distances = tree.query_nearest(
+        shapely.points(ends.mean(axis=1)), return_distance=True, all_matches=False
+    )
+    errors = np.abs((edge_degrees(shape)[nearest] - edge_degrees(pieces) + 90) % 180 - 90)
+    lengths = np.hypot(*np.diff(ends, axis=1)[:, 0].T)
+    return np.average((distances <= reach) & (errors <= 3), weights=lengths)

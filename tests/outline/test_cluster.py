@@ -3,8 +3,10 @@
 import subprocess
 import sys
 
+import buildings
 import numpy as np
 import pytest
+import shapely
 from catalogue import SMALL_SETS, UTM, grid, seeds
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +14,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import cdist
 
 import orthohull as oh
+from orthohull._outline.cluster import choose_gap
 
 
 def by_scipy(points, gap):
@@ -26,7 +29,36 @@ def by_scipy(points, gap):
 @pytest.mark.parametrize("name", SMALL_SETS)
 def test_degenerate_sets(name):
     for gap in (0, 0.25, 1, 2**0.5, 100):
-        assert oh.cluster(SMALL_SETS[name], gap).tolist() == by_scipy(SMALL_SETS[name], gap)
+        expected = by_scipy(SMALL_SETS[name], gap * (1 + 1e-12))  # It knows of no rounding.
+        assert oh.cluster(SMALL_SETS[name], gap).tolist() == expected
+
+
+@pytest.mark.parametrize("offset", [0, UTM])
+@pytest.mark.parametrize("step", [0.1, 0.3, 0.07])
+def test_a_decimal_lattice_holds_together_at_its_step_and_no_less(step, offset):
+    points = buildings.turned(grid(12, 12) * step, 20) + offset
+    assert oh.cluster(points, step).max() == 0
+    assert oh.cluster(points, step * 0.999).max() == len(points) - 1
+
+
+@pytest.mark.parametrize("density", [0.5, 10, 200])
+def test_the_gap_follows_the_spacing_and_not_the_empty_space(density):
+    random, side = np.random.default_rng(0), 30 / density**0.5
+    roofs = [
+        buildings.survey(shapely.box(0, 0, side, side), random, density, noise=0) + side * place
+        for place in np.array([(0, 0), (1.2, 0), (40, 7), (-300, 900)])
+    ]
+    points = np.concatenate(roofs)
+    gap = choose_gap(points)
+    assert gap == pytest.approx(3 / density**0.5, rel=0.1)
+    assert gap == float(f"{gap:.2g}") == choose_gap(random.permutation(points))
+    with pytest.warns(UserWarning, match=f"chose a gap of {gap:g} "):
+        assert np.bincount(oh.cluster(points)).tolist() == list(map(len, roofs))
+
+
+def test_the_gap_of_points_that_surround_none():
+    assert choose_gap(np.empty((0, 2))) == choose_gap(np.ones((3, 2))) == 0
+    assert choose_gap(grid(1, 50) * 2.0) == 6
 
 
 @given(seeds, st.integers(1, 400), st.floats(0.3, 2), st.booleans())
@@ -75,8 +107,10 @@ def test_geographic_gaps_are_metres():
 # Two crowds just out of reach: 5e11 pairs, of which half link and none across.
 DENSE = """
 import resource
+import buildings
 import numpy as np
 import orthohull as oh
+from orthohull._outline.cluster import choose_gap
 
 oh.cluster([(0, 0), (1, 1)], 1)
 points = np.random.default_rng(0).random((1_000_000, 2))
@@ -103,7 +137,6 @@ def test_memory_is_linear_however_dense_the_points():
         (np.nan, ValueError, "gap must be finite"),
         (np.inf, ValueError, "gap must be finite"),
         ("1", TypeError, "gap must be a number"),
-        (None, TypeError, "gap must be a number"),
     ],
 )
 def test_bad_gaps(gap, error, words):

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import orthohull as oh
 
+DIRECTIONS = ["auto", 3, 4, (0, 35), (10, 100)]
 CLOUDS = {
     "normal": lambda random, n: random.normal(size=(n, 2)),
     "heavy tails": lambda random, n: random.standard_cauchy((n, 2)),
@@ -47,11 +48,13 @@ def check_guarantees(outline, points):
     assert shape.exterior.is_ccw
     assert buildings.count_corners(shape) == outline.n_corners
     for loop in shapely.get_rings(shape):
-        corners = shapely.get_coordinates(loop)
-        edges = np.abs(buildings.turned(np.diff(corners, axis=0), -outline.angle))
-        assert edges.min(axis=1).max() <= rounding
-        axes = edges.argmax(axis=1)
-        assert (axes != np.roll(axes, 1)).all()
+        edges = np.diff(shapely.get_coordinates(loop), axis=0)
+        offsets = np.abs(
+            [buildings.turned(edges, -outline.angle - line)[:, 1] for line in outline.directions]
+        )
+        assert offsets.min(axis=0).max() <= rounding
+        lines = offsets.argmin(axis=0)
+        assert (lines != np.roll(lines, 1)).all()
 
 
 @pytest.mark.parametrize("name", SMALL_SETS)
@@ -65,6 +68,30 @@ def test_defaults(points):
     outline = oh.outline(points)
     check_guarantees(outline, points)
     assert 0 <= outline.angle < 90
+    assert outline.directions == (0, 90)
+    assert outline.is_cut is False
+
+
+@pytest.mark.parametrize("directions", DIRECTIONS)
+@pytest.mark.parametrize("name", SMALL_SETS)
+def test_degenerate_sets_in_other_directions(name, directions):
+    check_guarantees(oh.outline(SMALL_SETS[name], directions=directions), SMALL_SETS[name])
+
+
+@settings(max_examples=300)
+@given(
+    clouds(),
+    st.sampled_from([None, None, 0, 0.001, 0.02, 0.1, 5]),
+    st.none() | angles,
+    st.sampled_from(DIRECTIONS),
+)
+def test_other_directions(points, share, angle, directions):
+    tolerance = None if share is None else share * extent(points)
+    outline = oh.outline(points, tolerance, angle, directions)
+    check_guarantees(outline, points)
+    assert tolerance is None or outline.tolerance == tolerance
+    assert angle is None or outline.angle == angle
+    assert directions == "auto" or outline.directions == oh.hull([], 0, directions).directions
 
 
 @settings(max_examples=200)
@@ -77,19 +104,21 @@ def test_any_tolerance_and_angle(points, share, angle):
     assert angle is None or outline.angle == angle
 
 
-@given(clouds(), seeds)
-def test_order_and_duplicates_change_nothing(points, seed):
+@given(clouds(), seeds, st.sampled_from([2, "auto"]))
+def test_order_and_duplicates_change_nothing(points, seed, directions):
     shuffled = np.random.default_rng(seed).permutation(np.concatenate([points, points[::2]]))
     rounding = 1e-9 * extent(points) + 64 * np.spacing(np.abs(points).max())
-    assert oh.outline(shuffled).geometry.equals_exact(oh.outline(points).geometry, rounding)
+    one, other = (oh.outline(each, directions=directions).geometry for each in (shuffled, points))
+    assert one.equals_exact(other, rounding)
 
 
 @pytest.mark.parametrize("scale", [1e-9, 1 / 0.3048, 1000, 1e9])
-def test_units_change_nothing(scale):
+@pytest.mark.parametrize("directions", [2, "auto"])
+def test_units_change_nothing(scale, directions):
     random = np.random.default_rng(0)
     for kind in buildings.SOLID + buildings.HOLLOW:
         points = buildings.building(kind, random)[0]
-        metres, scaled = oh.outline(points), oh.outline(points * scale)
+        metres, scaled = (oh.outline(points * unit, directions=directions) for unit in (1, scale))
         assert scaled.n_corners == metres.n_corners
         assert scaled.angle == pytest.approx(metres.angle, abs=1e-6)
         assert scaled.area / scale**2 == pytest.approx(metres.area, rel=1e-6)
@@ -135,6 +164,13 @@ def test_an_outline_is_immutable_and_can_be_pickled():
         ({"tolerance": "1"}, TypeError, "tolerance must be a number"),
         ({"angle": np.inf}, ValueError, "angle must be finite"),
         ({"angle": [0, 90]}, TypeError, "angle must be a number"),
+        ({"directions": "any"}, ValueError, 'directions must be "auto"'),
+        ({"directions": 1}, ValueError, "at least two"),
+        ({"directions": 37}, ValueError, "the limit is 36"),
+        ({"min_hole": -1}, ValueError, "min_hole must be 0 or more"),
+        ({"ground": [(0, 0), (1, np.nan)]}, ValueError, "ground: .*row 1"),
+        ({"extent": (0, 0, 1, 1)}, TypeError, "extent must be a Polygon"),
+        ({"extent": shapely.Polygon([(0, 0), (1, 1), (1, 0), (0, 1)])}, ValueError, "not valid"),
     ],
 )
 def test_bad_arguments(arguments, error, words):

@@ -26,7 +26,9 @@ def town():
     return np.concatenate(list(groups.values()))[order], keys[order]
 
 
-@pytest.mark.parametrize("arguments", [{}, {"tolerance": 2}, {"angle": 115}])
+@pytest.mark.parametrize(
+    "arguments", [{}, {"tolerance": 2}, {"angle": 115}, {"directions": "auto"}, {"directions": 4}]
+)
 def test_each_row_equals_the_single_call(town, arguments):
     points, keys = town
     table = oh.outlines(points, keys, **arguments)
@@ -34,7 +36,7 @@ def test_each_row_equals_the_single_call(town, arguments):
     for row, key in enumerate(table.keys):
         single = oh.outline(points[keys == key], **arguments)
         assert table.geometry[row] == single.geometry
-        for field in FIELDS:
+        for field in (*FIELDS, "directions", "is_cut"):
             assert getattr(table, field)[row] == getattr(single, field)
 
 

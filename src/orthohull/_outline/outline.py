@@ -9,7 +9,9 @@ from shapely import MultiPolygon, Polygon
 
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
-from orthohull._outline.shapes import Traced, as_settings, trace
+from orthohull._outline.settings import as_settings
+from orthohull._outline.shapes import Traced, trace
+from orthohull._outline.surroundings import as_surroundings
 from orthohull._points.kernels.sieve import spread_sample
 from orthohull._points.sieving import check_usable, read_only
 from orthohull._points.stages import BACKDROP_SIZE
@@ -82,7 +84,7 @@ class Outline(Drawable):
 
     @cached_property
     def _flat_geometry(self) -> Any:
-        return self._traced.geometries()[0]
+        return self._traced.shapes[0]
 
 
 def outline(
@@ -139,4 +141,5 @@ def outline(
     settings = as_settings(tolerance, angle, directions, min_hole)
     xy, plane = as_points(points)
     check_usable(xy)
-    return Outline(trace(xy.copy(), np.array([0, len(xy)]), settings), xy, plane)
+    around = as_surroundings(ground, extent, plane)
+    return Outline(trace(xy.copy(), np.array([0, len(xy)]), settings, around, plane), xy, plane)

@@ -8,7 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
-from orthohull._outline.shapes import Traced, as_settings, trace
+from orthohull._outline.settings import as_settings
+from orthohull._outline.shapes import Traced, trace
+from orthohull._outline.surroundings import as_surroundings
 from orthohull._points.groups import Groups, as_groups
 from orthohull._results.table import Table
 from orthohull._types import Bools, Floats, Ints
@@ -40,7 +42,7 @@ class OutlineTable(Table):
 
     @cached_property
     def _flat_geometry(self) -> NDArray[Any]:
-        return self._traced.geometries()
+        return self._traced.shapes
 
 
 def outlines(
@@ -81,5 +83,9 @@ def outlines(
     """
     settings = as_settings(tolerance, angle, directions, min_hole)
     split = as_groups(points, groups)
-    parts = split.in_batches(lambda batch: trace(split.xy, split.starts_of(batch), settings))
-    return OutlineTable(split, Traced(*map(np.concatenate, zip(*parts, strict=True))))
+    around = as_surroundings(ground, extent, split.plane)
+
+    def trace_batch(batch: slice) -> Traced:
+        return trace(split.xy, split.starts_of(batch), settings, around, split.plane, batch.start)
+
+    return OutlineTable(split, Traced.joined(split.in_batches(trace_batch)))

@@ -55,7 +55,7 @@ def _gradient(
     # likely ones, which on a short wall beats the very likeliest. A lattice's gaps are narrower
     # for its density: there a point's area is two square spacings.
     gradient, swept = 0.0, 2 - scales.disorder
-    for wall in range(len(walls.height)):
+    for wall in range(len(walls)):
         rim, size = rims[starts[wall] : starts[wall + 1]], length(walls, wall)
         if len(rim) > 1:
             supports = outermost[: (len(rim) - 1) // _RIM_PER_SUPPORT + 1]
@@ -68,7 +68,7 @@ def _gradient(
 @helper
 def better_turn(walls: Walls, grid: Grid, scales: Scales, least: float, found: Floats) -> float:
     """The turn in radians that suits tight walls best; 0 if that is under `least`."""
-    n_walls, spacing, rounding = len(walls.height), scales.spacing, scales.rounding
+    n_walls, spacing, rounding = len(walls), scales.spacing, scales.rounding
     size = 0
     for wall in range(n_walls):
         size += _rim_size(walls, wall, spacing)

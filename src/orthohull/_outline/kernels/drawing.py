@@ -1,94 +1,129 @@
-"""Draw the walls at one angle, and search for the angle that suits them best."""
+"""Draw right-angled walls around points, and search for the angle that suits them best.
+
+1. At an angle, cover the points with cells and trace those (`grid`, `cover`, `walls`).
+2. Fill what is detail or chance, and pull the walls tight (`filling`, `fitting`).
+3. Refine the angle along those walls, and draw them again (`aligning`).
+4. Let each wall settle where the points thin out (`fitting`).
+
+The kernel calls every step itself, for a helper is optimised anew at each level that it is nested.
+"""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import unit_vector
-from orthohull._compiled.marking import helper
+from orthohull._compiled.growing import with_room
+from orthohull._compiled.marking import inline, kernel
 from orthohull._outline.kernels.aligning import better_turn
 from orthohull._outline.kernels.cover import cover_points
-from orthohull._outline.kernels.filling import fill_detail
+from orthohull._outline.kernels.filling import corner_price, fill_detail
 from orthohull._outline.kernels.fitting import measure_fit, settle, tighten
-from orthohull._outline.kernels.grid import OPENING, Grid, file_points, turn
+from orthohull._outline.kernels.grid import cell_size, file_points, turn
+from orthohull._outline.kernels.records import Record, Records, record_type
 from orthohull._outline.kernels.walls import (
     GONE,
     Scales,
     Walls,
-    area_and_perimeter,
+    enclosed_area,
+    perimeter,
     remaining,
+    span,
     trace_walls,
 )
-from orthohull._points.kernels.arranging import bounds
 from orthohull._types import Floats
 
+# The walls of one `group`, whose corners are rows first to stop - 1. The `cost` counts the points
+# due inside the tight walls, and those that the corners must earn.
+DRAWING = record_type("tolerance angle area fit cost", "group first stop")
+
+MOST_WALLS = 1 << 14
 _REFINEMENTS = 3
 # In spacings. A turn that shifts no point by more than this is not worth another drawing.
 _LEAST_SHIFT = 0.1
 # After a turn that shifts none by more than this, the walls are the same and so is their verdict.
 _LAST_SHIFT = 0.5
-# Cells are made larger rather than exceed these, which bound memory and time.
-_CELLS_PER_POINT, _SPARE_CELLS = 16, 1 << 18
-_MOST_WALLS = 1 << 14
 
 
-class Drawing(NamedTuple):
-    walls: Walls
-    angle: float
-    fit: float
-    cost: float  # the points due inside the tight walls, and those that the corners must earn
+@inline
+def _scales(measures: Record, tolerance: float, spacing: float, cell: float) -> Scales:
+    rounding, price = measures["rounding"], corner_price(measures["stop"] - measures["first"])
+    clearance = min(measures["spacing"] / 4, max(measures["strip_width"] / 2, 4 * rounding))
+    return Scales(tolerance, spacing, measures["disorder"], price, clearance, rounding, cell)
 
 
-@helper
-def _tight_walls(turned: Floats, scales: Scales, found: Floats) -> tuple[Walls, Grid]:
-    """Walls that hold all the points."""
-    tolerance, spacing, disorder, price, clearance, rounding = scales
-    left, bottom, right, top = bounds(turned)
-    most_cells = _CELLS_PER_POINT * len(turned) + _SPARE_CELLS
-    cell = max(spacing, tolerance / (OPENING + 1))
-    cell = max(cell, math.sqrt((right - left) * (top - bottom) / most_cells))
-    cell = max(cell, 2 * OPENING * (right - left + top - bottom) / most_cells)
-    while True:
-        grid = file_points(turned, cell)
-        walls = trace_walls(cover_points(grid), grid)
-        if len(walls.height) <= _MOST_WALLS:
-            break
-        cell *= 1.5
-    # Walls on the grid may be a cell off, so at first only what is surely detail goes.
-    fill_detail(
-        walls, Scales(tolerance - cell, 0.5 * spacing, disorder, price, clearance, rounding)
-    )
-    while True:
-        walls = remaining(walls)
-        tighten(walls, grid, scales, found)
-        if not fill_detail(walls, scales):
-            return walls, grid
+@inline
+def _put_corners(walls: Walls, angle: float, corners: Floats, filled: int) -> int:
+    """Where each wall starts, with a row of NaN after each ring. Returns the rows filled."""
+    cosine, sine = unit_vector(angle)
+    for wall in range(len(walls)):
+        x, _ = span(walls, wall)
+        y = -walls[wall]["height"]
+        for _ in range(walls[wall]["heading"]):
+            x, y = -y, x
+        corners[filled, 0], corners[filled, 1] = x * cosine - y * sine, x * sine + y * cosine
+        corners[filled + 1, 0] = corners[filled + 1, 1] = math.nan
+        filled += 2 if walls[wall]["after"] < wall else 1
+    return filled
 
 
-@helper
-def draw(points: Floats, angle: float, refine: bool, scales: Scales, extent: float) -> Drawing:
-    """The outline at an angle in degrees or, to `refine` it, at the best one nearby."""
-    found = np.empty((len(points) + 1, 2), np.float64)
-    for attempt in range(_REFINEMENTS + 1):
-        cosine, sine = unit_vector(angle)
-        walls, grid = _tight_walls(turn(points, cosine, sine), scales, found)
-        if not refine or attempt == _REFINEMENTS:
-            break
-        change = better_turn(walls, grid, scales, _LEAST_SHIFT * scales.spacing / extent, found)
-        if change == 0:
-            break
-        angle = (angle + math.degrees(change) + 90) % 90
-        refine = abs(change) * extent > _LAST_SHIFT * scales.spacing
-    area, perimeter = area_and_perimeter(walls)
-    cost = area / scales.spacing**2 + scales.corner_price * len(walls.height)
-    if area < 0.5 * scales.spacing * perimeter:  # A mere rim of points surrounds no courtyard.
-        for wall in range(walls.before[0] + 1, len(walls.height)):
-            walls.heading[wall] = GONE
-        walls = remaining(walls)
-        tighten(walls, grid, scales, found)  # They had kept clear of the courtyard's walls.
-    elif len(points) >= scales.corner_price * len(walls.height):  # Enough to tell a stray.
-        walls = settle(walls, grid, scales, found)
-        fill_detail(walls, scales)
-        walls = remaining(walls)
-    return Drawing(walls, angle, measure_fit(walls, grid, scales, found), cost)
+def _plain_us(points: Floats, table: Records, drawings: Records, refine: bool) -> float:
+    n_points = (table["stop"] - table["first"])[drawings["group"]].sum()
+    return float((80 if refine else 35) * n_points + 2000 * len(drawings))
+
+
+@kernel(plain_us=_plain_us)
+def draw_groups(points: Floats, table: Records, drawings: Records, refine: bool) -> Floats:
+    """Finish `drawings`, at their angles in degrees or, to `refine` those, at the best nearby.
+
+    `table` has the groups' measures. Returns all corners, with a row of NaN after each ring.
+    """
+    corners, filled = np.empty((0, 2), np.float64), 0
+    for number in range(len(drawings)):
+        drawing = drawings[number]
+        measures = table[drawing["group"]]
+        own, spacing = points[measures["first"] : measures["stop"]], measures["spacing"]
+        angle, diagonal = drawing["angle"], measures["diagonal"]
+        tolerance, n_turns = min(drawing["tolerance"], diagonal), _REFINEMENTS if refine else 0
+        found = np.empty((len(own) + 1, 2), np.float64)
+        while True:
+            cosine, sine = unit_vector(angle)
+            turned = turn(own, cosine, sine)
+            cell = cell_size(turned, spacing, tolerance)
+            while True:
+                grid = file_points(turned, cell)
+                walls = trace_walls(cover_points(grid), grid)
+                if len(walls) <= MOST_WALLS:
+                    break
+                cell *= 1.5
+            # Walls on the grid may be a cell off, so at first only what is surely detail goes.
+            walls, scales = remaining(walls, cell), _scales(measures, tolerance, spacing, cell)
+            fill_detail(walls, _scales(measures, tolerance - cell, 0.5 * spacing, cell))
+            while True:
+                walls = remaining(walls, cell)
+                tighten(walls, grid, scales, found)
+                if not fill_detail(walls, scales):
+                    break
+            least = _LEAST_SHIFT * spacing / diagonal
+            change = better_turn(walls, grid, scales, least, found) if n_turns else 0.0
+            if change == 0:
+                break
+            angle = (angle + math.degrees(change) + 90) % 90
+            n_turns = n_turns - 1 if abs(change) * diagonal > _LAST_SHIFT * spacing else 0
+
+        area = enclosed_area(walls)
+        drawing["cost"] = area / spacing**2 + scales.corner_price * len(walls)
+        if area < 0.5 * spacing * perimeter(walls):  # A mere rim of points surrounds no courtyard.
+            for wall in range(walls[0]["before"] + 1, len(walls)):
+                walls[wall]["heading"] = GONE
+            walls = remaining(walls, cell)
+            tighten(walls, grid, scales, found)  # They had kept clear of the courtyard's walls.
+        elif len(own) >= scales.corner_price * len(walls):  # Enough to tell a stray.
+            walls = settle(walls, grid, scales, found)
+            fill_detail(walls, scales)
+            walls = remaining(walls, cell)
+        drawing["angle"], drawing["area"] = angle, enclosed_area(walls)
+        drawing["fit"], drawing["first"] = measure_fit(walls, grid, scales, found), filled
+        corners = with_room(corners, filled, 2 * len(walls))
+        drawing["stop"] = filled = _put_corners(walls, angle, corners, filled)
+    return corners[:filled]

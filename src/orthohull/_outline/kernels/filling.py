@@ -10,7 +10,7 @@ Filling only ever adds area, so the polygon goes on holding every point.
 import math
 
 from orthohull._compiled.marking import inline
-from orthohull._outline.kernels.walls import GONE, Scales, Walls, ends_convex, length, room
+from orthohull._outline.kernels.walls import GONE, Scales, Walls, ends_convex, length, move, room
 
 # Areas start as whole numbers of cells. No two are in this ratio, so rounding has no say.
 _GROWTH = math.sqrt(2)
@@ -33,15 +33,17 @@ def _step_height(walls: Walls, side: int, is_convex_here: bool, is_convex_there:
 
 
 @inline
-def _merge(walls: Walls, wall: int, onward: bool) -> None:
+def _merge(walls: Walls, wall: int, onward: bool, cell: float) -> None:
     """Let a wall take the place of its neighbour on one side, and of the mate beyond that."""
-    outward, back = (walls.after, walls.before) if onward else (walls.before, walls.after)
-    step = outward[wall]
-    mate = outward[step]
-    walls.height[wall] = max(walls.height[wall], walls.height[mate])
-    walls.heading[step] = walls.heading[mate] = GONE
-    outward[wall] = outward[mate]
-    back[outward[mate]] = wall
+    own = walls[wall]
+    step = walls[own["after"] if onward else own["before"]]
+    mate = walls[step["after"] if onward else step["before"]]
+    move(walls, wall, max(own["height"], mate["height"]), cell)
+    step["heading"] = mate["heading"] = GONE
+    if onward:
+        own["after"], walls[mate["after"]]["before"] = mate["after"], wall
+    else:
+        own["before"], walls[mate["before"]]["after"] = mate["before"], wall
 
 
 @inline
@@ -50,12 +52,12 @@ def _try_filling(walls: Walls, wall: int, scales: Scales, most: float) -> float:
 
     Returns 0 if that was done, the area if only that stood in the way, and else infinity.
     """
-    before, after = walls.before[wall], walls.after[wall]
+    before, after = walls[wall]["before"], walls[wall]["after"]
     starts_convex, is_convex = ends_convex(walls, before), ends_convex(walls, wall)
-    behind = _step_height(walls, before, starts_convex, ends_convex(walls, walls.before[before]))
+    behind = _step_height(walls, before, starts_convex, ends_convex(walls, walls[before]["before"]))
     ahead = _step_height(walls, after, is_convex, ends_convex(walls, after))
     is_bay = not (starts_convex or is_convex)
-    is_hole = is_bay and walls.after[after] == walls.before[before]
+    is_hole = is_bay and walls[after]["after"] == walls[before]["before"]
     width, depth = length(walls, wall), length(walls, after) if is_hole else min(behind, ahead)
     area = width * depth
     by_chance = (4 if is_bay else 2) * scales.corner_price * scales.spacing**2
@@ -65,15 +67,15 @@ def _try_filling(walls: Walls, wall: int, scales: Scales, most: float) -> float:
     if area > most:
         return area
     if is_hole:
-        for side in (wall, before, after, walls.after[after]):
-            walls.heading[side] = GONE
+        for side in (wall, before, after, walls[after]["after"]):
+            walls[side]["heading"] = GONE
         return 0.0
-    if room(walls, wall, 1.0, depth, scales.clearance, True) < depth:
+    if room(walls, wall, 1.0, depth, scales, True) < depth:
         return math.inf
     if behind <= depth + scales.rounding:
-        _merge(walls, wall, False)
+        _merge(walls, wall, False, scales.cell)
     if ahead <= depth + scales.rounding:
-        _merge(walls, wall, True)
+        _merge(walls, wall, True, scales.cell)
     return 0.0
 
 
@@ -86,8 +88,8 @@ def fill_detail(walls: Walls, scales: Scales) -> bool:
     most, any_filled = 0.0, False
     while True:
         least = math.inf
-        for wall in range(len(walls.height)):
-            if walls.heading[wall] != GONE:
+        for wall in range(len(walls)):
+            if walls[wall]["heading"] != GONE:
                 least = min(least, _try_filling(walls, wall, scales, most))
         if least == math.inf:
             return any_filled

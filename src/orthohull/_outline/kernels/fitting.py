@@ -15,6 +15,7 @@ from orthohull._outline.kernels.walls import (
     Walls,
     ends_convex,
     length,
+    move,
     remaining,
     room,
     span,
@@ -22,7 +23,7 @@ from orthohull._outline.kernels.walls import (
 from orthohull._types import Floats
 
 # In spacings. Of random points, such a stretch of wall has one within a spacing 95 % of the time.
-_STRETCH = 3.0
+STRETCH = 3.0
 # Random points thin out by chance too. Luck gives a wall this gain about once in 40 tries.
 _LUCK = 3.0
 
@@ -36,25 +37,27 @@ def near_wall(
     Points within `slack` of an end count at a convex corner; at another, they are the next wall's.
     """
     start, end = span(walls, wall)
-    start += -slack if ends_convex(walls, walls.before[wall]) else slack
+    start += -slack if ends_convex(walls, walls[wall]["before"]) else slack
     end += slack if ends_convex(walls, wall) else -slack
-    height = walls.height[wall]
-    return gather(grid, walls.heading[wall], start, end, height - inward, height + outward, found)
+    height = walls[wall]["height"]
+    return gather(
+        grid, walls[wall]["heading"], start, end, height - inward, height + outward, found
+    )
 
 
 @inline
 def tighten(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> None:
     """Move each wall inward until it meets a point."""
     reach = OPENING * grid.cell
-    for wall in range(len(walls.height)):
-        height = walls.height[wall] - reach
+    for wall in range(len(walls)):
+        height = walls[wall]["height"] - reach
         count = near_wall(walls, wall, grid, reach, scales.rounding, scales.rounding, found)
         for index in range(count):
             height = max(height, found[index, 1])
-        wish = walls.height[wall] - height
+        wish = walls[wall]["height"] - height
         if wish > 0:
-            free = room(walls, wall, -1.0, wish, scales.clearance, False)
-            walls.height[wall] = height if free == wish else walls.height[wall] - free
+            free = room(walls, wall, -1.0, wish, scales, False)
+            move(walls, wall, height if free == wish else walls[wall]["height"] - free, scales.cell)
 
 
 @inline
@@ -62,8 +65,8 @@ def _lowest_height(
     tight: Walls, walls: Walls, wall: int, grid: Grid, scales: Scales, found: Floats
 ) -> float:
     """How far a wall may sink before it meets another, or leaves a point too far outside."""
-    top, (start, end) = walls.height[wall], span(walls, wall)
-    lowest = top - room(walls, wall, -1.0, scales.tolerance, scales.clearance, False)
+    top, (start, end) = walls[wall]["height"], span(walls, wall)
+    lowest = top - room(walls, wall, -1.0, scales.tolerance, scales, False)
     # The points that its neighbours have passed are measured to a corner.
     for index in range(near_wall(tight, wall, grid, top - lowest, 0.0, scales.rounding, found)):
         beyond = max(start - found[index, 0], found[index, 0] - end)
@@ -80,9 +83,9 @@ def settle(tight: Walls, grid: Grid, scales: Scales, found: Floats) -> Walls:
     That is where a blurred edge truly lies, and it passes over strays. No point ends up further
     outside than the tolerance.
     """
-    walls, band = remaining(tight), _STRETCH * scales.spacing
-    for wall in range(len(walls.height)):
-        top, lowest = walls.height[wall], _lowest_height(tight, walls, wall, grid, scales, found)
+    walls, band = remaining(tight, scales.cell), STRETCH * scales.spacing
+    for wall in range(len(walls)):
+        top, lowest = walls[wall]["height"], _lowest_height(tight, walls, wall, grid, scales, found)
         reach = top - lowest + band
         n_near = near_wall(walls, wall, grid, reach, scales.rounding, scales.rounding, found)
         heights, count = np.empty(n_near + 1, np.float64), 0
@@ -91,13 +94,14 @@ def settle(tight: Walls, grid: Grid, scales: Scales, found: Floats) -> Walls:
             count += heights[count] >= lowest
         heights[count] = lowest
         sorting_order(heights[: count + 1])
-        half_density, best = 0.5 * (n_near - count) / band, 0.0
+        half_density, best, height = 0.5 * (n_near - count) / band, 0.0, top
         for passed in range(count + 1):
             depth = top - heights[count - passed]
             gain = half_density * depth - passed
             gain -= scales.disorder * _LUCK * min((depth / scales.spacing) ** 2, 1.0)
             if gain > best:
-                best, walls.height[wall] = gain, heights[count - passed]
+                best, height = gain, heights[count - passed]
+        move(walls, wall, height, scales.cell)
     return walls
 
 
@@ -113,7 +117,7 @@ def find_rim(walls: Walls, wall: int, near: Floats, rim: Floats) -> int:
         rim[stretch, 0], rim[stretch, 1] = 0.0, -math.inf
     for index in range(len(near)):
         stretch = int(min(max((near[index, 0] - start) * per_length, 0.0), last))
-        height = near[index, 1] - walls.height[wall]
+        height = near[index, 1] - walls[wall]["height"]
         if height > rim[stretch, 1]:
             rim[stretch, 0], rim[stretch, 1] = near[index, 0] - 0.5 * (start + end), height
     count = 0
@@ -126,11 +130,11 @@ def find_rim(walls: Walls, wall: int, near: Floats, rim: Floats) -> int:
 @inline
 def _is_on_stairs(walls: Walls, wall: int, tolerance: float) -> bool:
     """Whether a wall is amid small steps all going one way, as an oblique edge is drawn."""
-    shortest, side = math.inf, walls.before[wall]
+    shortest, side = math.inf, walls[wall]["before"]
     for _ in range(3):
-        if ends_convex(walls, walls.before[side]) == ends_convex(walls, side):
+        if ends_convex(walls, walls[side]["before"]) == ends_convex(walls, side):
             return False
-        shortest, side = min(shortest, length(walls, side)), walls.after[side]
+        shortest, side = min(shortest, length(walls, side)), walls[side]["after"]
     return shortest < 2 * tolerance
 
 
@@ -138,12 +142,12 @@ def _is_on_stairs(walls: Walls, wall: int, tolerance: float) -> bool:
 def measure_fit(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> float:
     """The share of the perimeter along which the points end within a spacing of a true wall."""
     followed, perimeter, spacing = 0.0, 0.0, scales.spacing
-    for wall in range(len(walls.height)):
+    for wall in range(len(walls)):
         size = length(walls, wall)
         perimeter += size
-        if _is_on_stairs(walls, wall, max(scales.tolerance, _STRETCH * spacing)):
+        if _is_on_stairs(walls, wall, max(scales.tolerance, STRETCH * spacing)):
             continue
-        n_stretches = max(int(min(size / (_STRETCH * spacing) + 0.5, len(found))), 1)
+        n_stretches = max(int(min(size / (STRETCH * spacing) + 0.5, len(found))), 1)
         rim = np.empty((n_stretches, 2), np.float64)
         count = near_wall(walls, wall, grid, spacing, 2 * spacing, spacing, found)
         n_close = 0

@@ -1,5 +1,6 @@
 """The points, turned so that walls run along the axes, and filed in square cells."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,8 @@ from orthohull._types import Floats, Indices
 
 # An opening is a square of this many cells a side without a point. A margin as wide stays empty.
 OPENING = 3
+# Cells are made larger rather than exceed these, which bound memory and time.
+_CELLS_PER_POINT, _SPARE_CELLS = 16, 1 << 18
 
 
 class Grid(NamedTuple):
@@ -38,6 +41,15 @@ def turn(points: Floats, cosine: float, sine: float) -> Floats:
 def cell_along(value: float, origin: float, cell: float, count: int) -> int:
     """The column of an x or the row of a y; the nearest one, beyond the grid."""
     return int(min(max((value - origin) * (1 / cell), 0.0), count - 1.0))
+
+
+@inline
+def cell_size(points: Floats, spacing: float, tolerance: float) -> float:
+    left, bottom, right, top = bounds(points)
+    most_cells = _CELLS_PER_POINT * len(points) + _SPARE_CELLS
+    cell = max(spacing, tolerance / (OPENING + 1))
+    cell = max(cell, math.sqrt((right - left) * (top - bottom) / most_cells))
+    return max(cell, 2 * OPENING * (right - left + top - bottom) / most_cells)
 
 
 @helper

@@ -17,19 +17,18 @@ import numpy as np
 
 from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.grid import Grid
-from orthohull._types import Bools, Floats, Ints
+from orthohull._outline.kernels.records import Records, record_type
+from orthohull._types import Bools
 
 # The heading of a wall that has been removed.
 GONE = -1
 
 
-class Walls(NamedTuple):
-    """The first wall is on the outer ring."""
-
-    height: Floats
-    heading: Ints
-    before: Ints
-    after: Ints
+# The first wall is on the outer ring. So that a wall finds those near it quickly, each is listed
+# in a lane, a cell wide, by its axis and position. Record k also holds the start of lane k's list.
+WALL = record_type("height", "heading before after lane next_in_lane first_in_lane")
+Walls = Records
+_NO_WALL = -1
 
 
 class Scales(NamedTuple):
@@ -41,23 +40,18 @@ class Scales(NamedTuple):
     corner_price: float  # in missing points
     clearance: float  # the least distance between two walls
     rounding: float
-
-
-@helper
-def new_walls(count: int) -> Walls:
-    links = np.empty((3, count), np.int64)
-    return Walls(np.empty(count, np.float64), links[0], links[1], links[2])
+    cell: float
 
 
 @helper
 def trace_walls(solid: Bools, grid: Grid) -> Walls:
-    """The boundary of a cover."""
+    """The boundary of a cover, not yet in lanes."""
     width = grid.n_columns
     right, above, beyond = solid[1:], solid[width:], solid[width + 1 :]
     n_corners = 0
     for place in range(len(beyond)):
         n_corners += solid[place] ^ right[place] ^ above[place] ^ beyond[place]
-    walls = new_walls(n_corners)
+    walls = np.empty(n_corners, WALL)
     # Cells with a wall below them that no ring has passed yet.
     waiting = np.empty(len(above), np.bool_)
     for place in range(len(above)):
@@ -74,8 +68,8 @@ def trace_walls(solid: Bools, grid: Grid) -> Walls:
                 row, column = divmod(place, width)
                 x = grid.left + (column + (heading == 1)) * grid.cell
                 y = grid.bottom + (row + (heading == 2)) * grid.cell
-                walls.height[count], walls.heading[count] = (-y, x, y, -x)[heading], heading
-                walls.before[count], walls.after[count] = count - 1, count + 1
+                walls[count]["height"], walls[count]["heading"] = (-y, x, y, -x)[heading], heading
+                walls[count]["before"], walls[count]["after"] = count - 1, count + 1
                 count += 1
             if heading == 0:
                 waiting[place - width] = False
@@ -87,38 +81,69 @@ def trace_walls(solid: Bools, grid: Grid) -> Walls:
                 place, heading = ahead + steps[outward], outward
             else:
                 place, is_new = ahead, False
-        walls.before[first], walls.after[count - 1] = count - 1, first
+        walls[first]["before"], walls[count - 1]["after"] = count - 1, first
     return walls
 
 
+@inline
+def _lane(heading: int, height: float, cell: float) -> int:
+    """Before it is wrapped round to fit the number of walls."""
+    position = height if heading == 1 or heading == 2 else -height
+    return 2 * math.floor(position / cell) + (heading & 1)
+
+
+@inline
+def _enter_lane(walls: Walls, wall: int, cell: float) -> None:
+    lane = _lane(walls[wall]["heading"], walls[wall]["height"], cell) % len(walls)
+    walls[wall]["lane"], walls[wall]["next_in_lane"] = lane, walls[lane]["first_in_lane"]
+    walls[lane]["first_in_lane"] = wall
+
+
+@inline
+def move(walls: Walls, wall: int, height: float, cell: float) -> None:
+    lane, following = walls[walls[wall]["lane"]], walls[wall]["next_in_lane"]
+    other = lane["first_in_lane"]
+    if other == wall:
+        lane["first_in_lane"] = following
+    else:
+        while walls[other]["next_in_lane"] != wall:
+            other = walls[other]["next_in_lane"]
+        walls[other]["next_in_lane"] = following
+    walls[wall]["height"] = height
+    _enter_lane(walls, wall, cell)
+
+
 @helper
-def remaining(walls: Walls) -> Walls:
+def remaining(walls: Walls, cell: float) -> Walls:
     """A copy without the walls that are gone. Each ring's walls stay together and in order."""
-    numbers = np.empty(len(walls.height), np.int32)
+    numbers = np.empty(len(walls), np.int64)
     count = 0
-    for wall in range(len(numbers)):
+    for wall in range(len(walls)):
         numbers[wall] = count
-        count += walls.heading[wall] != GONE
-    kept = new_walls(count)
-    for wall in range(len(numbers)):
-        if walls.heading[wall] != GONE:
-            new = numbers[wall]
-            kept.height[new], kept.heading[new] = walls.height[wall], walls.heading[wall]
-            kept.before[new] = numbers[walls.before[wall]]
-            kept.after[new] = numbers[walls.after[wall]]
+        count += walls[wall]["heading"] != GONE
+    kept = np.empty(count, WALL)
+    for wall in range(len(walls)):
+        old = walls[wall]
+        if old["heading"] != GONE:
+            new = kept[numbers[wall]]
+            new["height"], new["heading"] = old["height"], old["heading"]
+            new["before"], new["after"] = numbers[old["before"]], numbers[old["after"]]
+            new["first_in_lane"] = _NO_WALL
+    for wall in range(count):
+        _enter_lane(kept, wall, cell)
     return kept
 
 
 @inline
 def ends_convex(walls: Walls, wall: int) -> bool:
-    return bool((walls.heading[walls.after[wall]] - walls.heading[wall]) & 3 == 1)
+    return bool((walls[walls[wall]["after"]]["heading"] - walls[wall]["heading"]) & 3 == 1)
 
 
 @inline
 def span(walls: Walls, wall: int) -> tuple[float, float]:
     """Where a wall starts and ends, along its heading."""
-    before = walls.before[wall]
-    start, end = walls.height[before], walls.height[walls.after[wall]]
+    before = walls[wall]["before"]
+    start, end = walls[before]["height"], walls[walls[wall]["after"]]["height"]
     start = -start if ends_convex(walls, before) else start
     return start, end if ends_convex(walls, wall) else -end
 
@@ -130,36 +155,46 @@ def length(walls: Walls, wall: int) -> float:
 
 
 @inline
-def room(
-    walls: Walls, wall: int, way: float, wish: float, clearance: float, merging: bool
-) -> float:
+def room(walls: Walls, wall: int, way: float, wish: float, scales: Scales, merging: bool) -> float:
     """How far, up to `wish`, a wall can move outward (`way` 1) or inward (-1) and keep clear.
 
     If it is `merging`, the walls one step up from it are not in its way.
     """
     start, end = span(walls, wall)
-    heading = walls.heading[wall]
-    mates = walls.before[walls.before[wall]], walls.after[walls.after[wall]]
-    nearest = math.inf
-    for other in range(len(walls.height)):
-        is_alike = walls.heading[other] == heading
-        height = walls.height[other] if is_alike else -walls.height[other]
-        distance = way * (height - walls.height[wall])
-        is_parallel = is_alike | (walls.heading[other] == heading ^ 2)
-        if is_parallel & (distance > 0) & (distance < wish + clearance):
-            first, last = span(walls, other)
-            first, last = (first, last) if is_alike else (-last, -first)
-            is_mate = merging and is_alike and (other == mates[0] or other == mates[1])
-            if first < end + clearance and last > start - clearance and not is_mate:
-                nearest = min(nearest, distance)
+    own, clearance, nearest = walls[wall], scales.clearance, math.inf
+    heading, behind, ahead = own["heading"], walls[own["before"]], walls[own["after"]]
+    near = _lane(heading, own["height"], scales.cell)
+    far = _lane(heading, own["height"] + way * (wish + 2 * clearance), scales.cell)
+    for step in range(min(abs(far - near) // 2 + 1, len(walls))):
+        other = walls[(min(near, far) + 2 * step) % len(walls)]["first_in_lane"]
+        while other != _NO_WALL:
+            is_alike = walls[other]["heading"] == heading
+            height = walls[other]["height"] if is_alike else -walls[other]["height"]
+            distance = way * (height - own["height"])
+            is_parallel = is_alike | (walls[other]["heading"] == heading ^ 2)
+            if is_parallel & (distance > 0) & (distance < wish + clearance):
+                first, last = span(walls, other)
+                first, last = (first, last) if is_alike else (-last, -first)
+                is_next = (other == behind["before"]) | (other == ahead["after"])
+                is_mate = merging & is_alike & is_next
+                if first < end + clearance and last > start - clearance and not is_mate:
+                    nearest = min(nearest, distance)
+            other = walls[other]["next_in_lane"]
     return min(wish, max(nearest - clearance, 0.0))
 
 
 @inline
-def area_and_perimeter(walls: Walls) -> tuple[float, float]:
-    area = perimeter = 0.0
-    for wall in range(len(walls.height)):
-        perimeter += length(walls, wall)
-        if walls.heading[wall] % 2 == 0:
-            area += walls.height[wall] * length(walls, wall)
-    return area, perimeter
+def enclosed_area(walls: Walls) -> float:
+    area = 0.0
+    for wall in range(len(walls)):
+        if walls[wall]["heading"] % 2 == 0:
+            area += walls[wall]["height"] * length(walls, wall)
+    return area
+
+
+@inline
+def perimeter(walls: Walls) -> float:
+    total = 0.0
+    for wall in range(len(walls)):
+        total += length(walls, wall)
+    return total

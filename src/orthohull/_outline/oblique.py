@@ -1,0 +1,128 @@
+"""Outlines with walls in any direction: trace rims, regularise them, and check the result."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from orthohull._compiled.arithmetic import unit_vector
+from orthohull._compiled.running import expecting
+from orthohull._outline.kernels.checking import check_edges
+from orthohull._outline.kernels.drawing import MOST_WALLS
+from orthohull._outline.kernels.rims import trace_rims
+from orthohull._outline.measured import Measured
+from orthohull._outline.mending import mend, runs_along
+from orthohull._outline.regularise import regularise
+from orthohull._outline.rings import Rings, Shapes, count_corners
+from orthohull._outline.surroundings import Cut
+from orthohull._points.directions import Directions
+from orthohull._types import Bools, Floats, Ints
+
+
+class Walled(NamedTuple):
+    polygons: Shapes  # empty where no walls were found that hold the points
+    angle: Floats
+    directions: list[tuple[float, ...]]
+    fit: Floats
+
+
+class _Checked(NamedTuple):
+    is_sound: Bools
+    fit: Floats
+
+
+def draw_oblique(
+    measured: Measured,
+    filled: Measured,
+    groups: Ints,
+    directions: Directions | None,
+    angle: float | None,
+    cuts: Mapping[int, Cut],
+) -> Walled:
+    """The outlines of some groups with area. `filled` has points in their shadows too."""
+    spacings = measured.table["spacing"][groups]
+    tolerances = np.minimum(measured.tolerance, measured.table["diagonal"])[groups]
+    with expecting(len(groups)):
+        traced = map(trace_rims, map(filled.points_of, groups), spacings, tolerances)
+        samples, sizes = zip(*traced, strict=True)
+    owners = np.repeat(np.arange(len(groups)), list(map(len, sizes)))
+    rims = Rings(np.concatenate(samples), np.concatenate(sizes), owners, len(groups))
+    cut_rows = {row: cuts[group] for row, group in enumerate(groups.tolist()) if group in cuts}
+    noise = np.maximum(spacings, tolerances / 3)
+    edges = {row: cut.edges for row, cut in cut_rows.items()}
+    disorder = measured.table["disorder"][groups]
+    walls = regularise(rims, noise, tolerances, directions, angle, disorder=disorder, cuts=edges)
+
+    drawn = measured.polygons(walls.rings, groups)
+    drawn[count_corners(drawn) > MOST_WALLS] = Polygon()
+    polygons = drawn.copy()
+    for row, cut in cut_rows.items():
+        polygons[row] = cut.clip(drawn[row], measured, groups[row])
+    checked = _check(polygons, measured, groups)
+    pair = (0.0, 90.0) if directions is None else squarest_pair(directions)
+    for row in np.flatnonzero(~checked.is_sound).tolist():
+        lines, group = tuple(sorted({*walls.directions[row], *pair})), groups[row]
+        options = _mended(
+            drawn[row], measured, group, cuts.get(group), walls.angle[row], pair, lines
+        )
+        again = _check(np.array(options, object), measured, np.full(len(options), group))
+        polygons[row] = Polygon()
+        if again.is_sound.any():
+            best = int(again.is_sound.argmax())
+            polygons[row], checked.fit[row] = options[best], again.fit[best]
+            walls.directions[row] = lines
+    return Walled(polygons, walls.angle, walls.directions, checked.fit)
+
+
+def squarest_pair(directions: Directions) -> tuple[float, float]:
+    radians = np.radians(directions.degrees)
+    squareness = np.abs(np.sin(radians - radians[:, None])).round(9)
+    one, other = divmod(int(squareness.argmax()), len(radians))
+    return directions.degrees[one], directions.degrees[other]
+
+
+def _mended(
+    polygon: Polygon,
+    measured: Measured,
+    group: int,
+    cut: Cut | None,
+    angle: float,
+    pair: tuple[float, float],
+    lines: tuple[float, ...],
+) -> list[BaseGeometry]:
+    """What may replace a faulty polygon, the best first. Patches run along the `pair` of lines."""
+    measures = measured.table[group]
+    tolerance = min(measured.tolerance[group], measures["diagonal"]) * measures["scale"]
+    axes = np.array([unit_vector(angle % 360 + line) for line in pair])
+    xy = measured.to_plane(measured.points_of(group), group)
+    mended = mend(polygon, xy, tolerance, measures["spacing"] * measures["scale"], axes)
+    if mended is None:
+        return []
+    if cut is not None:
+        return [cut.clip(mended, measured, group), mended]
+    degrees = [angle % 360 + line for line in lines]
+    rounding = 4 * measures["rounding"] * measures["scale"]
+    return [mended] if runs_along(mended, degrees, rounding) else []
+
+
+def _check(polygons: Shapes, measured: Measured, groups: Ints) -> _Checked:
+    """Which are one valid polygon that leaves no point further outside than the tolerance."""
+    is_sound = shapely.get_type_id(polygons) == shapely.GeometryType.POLYGON
+    is_sound &= shapely.is_valid(polygons) & shapely.is_ccw(shapely.get_exterior_ring(polygons))
+    rings = Rings.of(np.where(is_sound, polygons, np.array(Polygon())))
+    owners = rings.vertex_owners
+    edges = rings._replace(xy=measured.from_plane(rings.xy, groups[owners])).edges()
+    bounds = np.searchsorted(owners, np.arange(len(groups) + 1))
+    spacings = measured.table["spacing"][groups]
+    tolerances = (measured.tolerance + measured.table["rounding"])[groups]
+    fit = np.zeros(len(groups))
+    with expecting(len(groups)):
+        for row in np.flatnonzero(is_sound).tolist():
+            points, own = measured.points_of(groups[row]), edges[bounds[row] : bounds[row + 1]]
+            is_held = np.zeros(len(points), bool)
+            fit[row] = check_edges(points, own, spacings[row], tolerances[row], is_held)
+            is_sound[row] = is_held.all()
+    return _Checked(is_sound, fit)

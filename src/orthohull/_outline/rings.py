@@ -1,0 +1,63 @@
+"""Many polygons as plain arrays."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from orthohull._types import Floats, Ints
+
+Shapes = NDArray[np.object_]
+
+
+def starts_of(sizes: Ints) -> Ints:
+    return np.concatenate([[0], np.cumsum(sizes)], dtype=np.int64)
+
+
+def ranges(firsts: Ints, stops: Ints) -> Ints:
+    """The numbers from each first up to its stop, one range after another."""
+    sizes = stops - firsts
+    return np.arange(sizes.sum()) + np.repeat(stops - np.cumsum(sizes), sizes)
+
+
+class Rings(NamedTuple):
+    """Rings that are not closed, with the inside on their left. A shape's outer ring is first."""
+
+    xy: Floats
+    sizes: Ints  # of each ring
+    owners: Ints  # each ring's shape, ascending
+    n_shapes: int
+
+    @classmethod
+    def of(cls, polygons: Shapes) -> Self:
+        loops, owners = shapely.get_rings(shapely.orient_polygons(polygons), return_index=True)
+        sizes = shapely.get_num_coordinates(loops).astype(np.int64)
+        xy = np.delete(shapely.get_coordinates(loops), np.cumsum(sizes) - 1, axis=0)
+        return cls(xy, sizes - 1, owners.astype(np.int64), len(polygons))
+
+    @property
+    def vertex_owners(self) -> Ints:
+        return np.repeat(self.owners, self.sizes)
+
+    def edges(self) -> Floats:
+        """x0, y0, x1 and y1 of the edge that starts at each vertex."""
+        following, stops = np.arange(1, len(self.xy) + 1), np.cumsum(self.sizes)
+        following[stops - 1] = stops - self.sizes
+        return np.hstack([self.xy, self.xy[following]])
+
+    def polygons(self) -> Shapes:
+        """A shape without rings is empty."""
+        shapes = np.full(self.n_shapes, shapely.Polygon(), object)
+        if len(self.sizes):
+            numbers = np.repeat(np.arange(len(self.sizes)), self.sizes)
+            loops = np.asarray(shapely.linearrings(self.xy, indices=numbers))
+            shapely.polygons(loops, indices=self.owners, out=shapes)
+        return shapes
+
+
+def count_corners(polygons: Shapes) -> Ints:
+    """0 for a shape without area."""
+    n_rings = shapely.get_num_interior_rings(polygons) + 1
+    n_corners = shapely.get_num_coordinates(polygons) - n_rings
+    return np.where(n_corners >= 3, n_corners, 0).astype(np.int64)

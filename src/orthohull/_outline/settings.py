@@ -1,0 +1,36 @@
+"""The user's choices for an outline, checked."""
+
+from typing import NamedTuple
+
+from orthohull._errors import InputError
+from orthohull._inputs.arguments import distance, finite_number
+from orthohull._outline.regularise import MOST_DIRECTIONS
+from orthohull._points.directions import Directions, as_directions
+
+
+class Settings(NamedTuple):
+    """None leaves the choice to each point set."""
+
+    tolerance: float | None
+    angle: float | None
+    directions: Directions | None
+    min_hole: float
+
+
+def as_settings(tolerance: object, angle: object, directions: object, min_hole: object) -> Settings:
+    if isinstance(directions, str) and directions != "auto":
+        raise InputError(
+            f'directions must be "auto", a number of lines or a list of degrees, not {directions!r}'
+        )
+    lines = None if isinstance(directions, str) else as_directions(directions)
+    if lines is not None and len(lines.degrees) > MOST_DIRECTIONS:
+        raise InputError(
+            f"{len(lines.degrees)} directions are too many for an outline: the limit is "
+            f'{MOST_DIRECTIONS}, and "auto" allows any'
+        )
+    return Settings(
+        None if tolerance is None else distance(tolerance, "tolerance"),
+        None if angle is None else finite_number(angle, "angle"),
+        lines,
+        0.0 if min_hole is None else distance(min_hole, "min_hole"),
+    )

@@ -1,0 +1,106 @@
+"""Walls in other directions, against the footprints that their points were drawn from."""
+
+import buildings
+import numpy as np
+import pytest
+import shapely
+from catalogue import ell_grid
+from shapely import Polygon, affinity
+
+import orthohull as oh
+from orthohull._outline.regularise import regularise
+from orthohull._outline.rings import Rings, count_corners
+
+CHAMFERED = Polygon([(0, 0), (24, 0), (24, 8), (16, 16), (0, 16)])
+
+
+def surveyed(footprint, count=20, **arguments):
+    """Outlines of the footprint at random angles, and the footprints so turned."""
+    random = np.random.default_rng(0)
+    turned = [affinity.rotate(footprint, angle) for angle in random.uniform(0, 360, count)]
+    clouds = [buildings.survey(shape, random) for shape in turned]
+    return buildings.outlines(clouds, **arguments), np.array(turned)
+
+
+def means(table, footprints):
+    walls = list(map(buildings.walls_found, table.geometry, footprints))
+    return buildings.overlap_ratio(table.geometry, footprints).mean(), np.mean(walls)
+
+
+@pytest.mark.parametrize(
+    ("footprint", "directions"),
+    [
+        (CHAMFERED, 4),
+        (CHAMFERED, "auto"),
+        (affinity.skew(shapely.box(0, 0, 24, 14) - shapely.box(0, 0, 9, 6), 55), (0, 35)),
+        (Polygon([(0, 0), (24, 0), (12, 12 * 3**0.5)]), 3),
+        (Polygon([(0, 0), (25, 0), (9, 17)]), "auto"),
+    ],
+)
+def test_an_oblique_wall_is_one_edge(footprint, directions):
+    table, footprints = surveyed(footprint, directions=directions)
+    overlap, walls = means(table, footprints)
+    assert overlap >= 0.975
+    assert walls >= 0.97
+    assert np.mean(table.n_corners == buildings.count_corners(footprint)) >= 0.9
+
+
+def test_a_wing_has_its_own_axes():
+    wing = affinity.rotate(shapely.box(20, 0, 45, 10), 25, origin=(20, 0))
+    table, _ = surveyed(shapely.box(0, 0, 20, 10) | wing, directions="auto")
+    paired = [lines for lines in table.directions if len(lines) == 4]
+    assert len(paired) >= 18
+    for lines in paired:
+        assert np.subtract(lines[2:], lines[:2]) == pytest.approx(90)
+        assert min(lines[1], 90 - lines[1]) == pytest.approx(25, abs=1.5)
+
+
+def test_a_curve_is_a_few_chords():
+    table, footprints = surveyed(shapely.Point(0, 0).buffer(12), directions="auto")
+    assert table.n_corners.max() <= 16
+    assert buildings.overlap_ratio(table.geometry, footprints).min() >= 0.95
+
+
+@pytest.mark.parametrize("directions", ["auto", 4])
+def test_right_angled_houses_stay_right_angled(directions):
+    random = np.random.default_rng(1)
+    drawn = [buildings.building(kind, random) for kind in (buildings.SOLID + buildings.HOLLOW) * 15]
+    clouds, footprints, angles = zip(*drawn, strict=True)
+    table = buildings.outlines(clouds, directions=directions)
+    errors = map(buildings.angle_error, map(buildings.edge_degrees, table.geometry), table.angle)
+    assert np.mean([error.max() < 1e-6 for error in errors]) >= 0.95
+    assert np.mean(buildings.angle_error(table.angle, np.array(angles)) <= 2) >= 0.99
+    assert buildings.overlap_ratio(table.geometry, footprints).mean() >= 0.98
+
+
+@pytest.mark.parametrize("angle", [0, 1, 26.565, 45, 133])
+def test_a_turned_grid_is_traced_exactly(angle):
+    outline = oh.outline(buildings.turned(ell_grid(40, 30), angle), directions="auto")
+    assert (outline.n_corners, outline.directions) == (6, (0, 90))
+    assert buildings.angle_error(outline.angle, angle) < 1e-3
+    assert outline.area == pytest.approx(39 * 29 - 40 * 30 / 4, rel=1e-4)
+
+
+def test_city_blocks():
+    random = np.random.default_rng(1)
+    footprints = np.array([buildings.city_block(random) for _ in range(30)])
+    clouds = [buildings.survey(shape, random) for shape in footprints]
+    table = buildings.outlines(clouds, directions="auto")
+    overlap, walls = means(table, footprints)
+    assert overlap >= 0.98
+    assert walls >= 0.88
+    assert np.median(table.n_corners) <= np.median(count_corners(footprints)) + 2
+
+
+def test_rims_of_pixels_are_regularised_without_any_points():
+    footprints = np.array(
+        [affinity.rotate(affinity.scale(CHAMFERED, 2, 2), a) for a in (7, 31, 80)]
+    )
+    x, y = np.mgrid[-30:60, -30:60].reshape(2, -1)
+    pixels = shapely.box(x - 0.5, y - 0.5, x + 0.5, y + 0.5)
+    traced = [shapely.coverage_union_all(pixels[shapely.contains_xy(s, x, y)]) for s in footprints]
+    rims = Rings.of(np.array([*traced, Polygon()]))
+    *found, empty = regularise(rims, np.full(4, 1.0), np.full(4, 3.0)).rings.polygons()
+    assert empty.is_empty
+    assert count_corners(np.array(found)).tolist() == [5, 5, 5]
+    assert buildings.overlap_ratio(found, footprints).min() >= 0.99

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import geopandas
 import laspy
 import numpy as np
 import pyproj
 import shapely
-from shapely import affinity, box
+from shapely import Polygon, affinity, box
 
 FOLDER = Path(__file__).resolve().parent.parent / "examples"
 TOWN_CRS, TOWN_CORNER = "EPSG:32631", (500_000, 5_700_000)
@@ -19,6 +20,10 @@ FOOTPRINTS = {
     "school": (box(0, 0, 20, 14) - box(6, 6, 14, 14), -20, (4, 32)),
     "cloister": (box(0, 0, 17, 17) - box(5, 5, 12, 12), 8, (36, 26)),
     "shed": (box(0, 0, 6, 4), 50, (68, 32)),
+    "wedge": (Polygon([(0, 0), (17, 0), (10, 10), (0, 10)]), 5, (5, 50)),
+    "wings": (box(0, 0, 14, 7) | affinity.rotate(box(14, 0, 25, 7), 35, (14, 0)), -10, (30, 53)),
+    "terrace_1": (box(0, 0, 6, 9), 15, (62, 48)),
+    "terrace_2": (box(6, 0, 12, 11), 15, (62, 48)),
 }
 
 
@@ -46,18 +51,34 @@ def write_town(rng):
     rows = [f"{x:.2f},{y:.2f},{name}\n" for name, roof in roofs.items() for x, y in roof]
     (FOLDER / "town.csv").write_text("x,y,building\n" + "".join(rows))
 
-    ground = scatter(box(0, 0, 80, 50) - shapely.union_all([*shapes.values()]), 1, rng)
+    ground = scatter(box(0, 0, 80, 68) - shapely.union_all([*shapes.values()]), 1, rng)
     points = np.concatenate([ground + TOWN_CORNER, *roofs.values()])
     is_roof = np.arange(len(points)) >= len(ground)
     header = laspy.LasHeader(point_format=6, version="1.4")
     header.scales, header.offsets = [0.01] * 3, [*TOWN_CORNER, 0]
     header.add_crs(pyproj.CRS(TOWN_CRS))
     tile = laspy.LasData(header)
-    tile.x, tile.y, tile.z = *points.T, 6.0 * is_roof
+    heights = [np.full(len(roof), np.sqrt(shapes[name].area) / 2) for name, roof in roofs.items()]
+    tile.x, tile.y, tile.z = *points.T, np.concatenate([np.zeros(len(ground)), *heights])
     tile.classification = np.where(is_roof, BUILDING, GROUND)
     tile.write(FOLDER / "town.laz")
+
+
+def write_parcels():
+    """A plot around each building. The two of the terrace meet at its party wall."""
+    shapes = {name: place(*footprint) for name, footprint in FOOTPRINTS.items()}
+    plots = {
+        name: shape.oriented_envelope.buffer(1, join_style="mitre")
+        for name, shape in shapes.items()
+    }
+    plots["terrace_1"] = place(box(-1, -1, 6, 12), *FOOTPRINTS["terrace_1"][1:])
+    plots["terrace_2"] = place(box(6, -1, 13, 12), *FOOTPRINTS["terrace_2"][1:])
+    placed = shapely.transform([*plots.values()], lambda xy: (xy + TOWN_CORNER).round(2))
+    frame = geopandas.GeoDataFrame({"name": [*plots]}, geometry=placed, crs=TOWN_CRS)
+    frame.to_file(FOLDER / "parcels.geojson", COORDINATE_PRECISION=2)
 
 
 if __name__ == "__main__":
     write_shape(np.random.default_rng(1))
     write_town(np.random.default_rng(2))
+    write_parcels()

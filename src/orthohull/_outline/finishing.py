@@ -13,9 +13,8 @@ from orthohull._types import Floats, Ints
 
 Shapes = NDArray[np.object_]
 
-# Two sets that abut leave a spacing between their points. An alley is wider, or no gap could
-# have kept its two sides apart.
-_SLIVER_IN_SPACINGS = 2.0
+# Two sets that abut leave up to a spacing between their points. A wider gap may be an alley.
+_SLIVER_IN_SPACINGS = 1.5
 # Vertices this close, as a share of a sliver's width, are one.
 _SNAPPING = 1e-5
 

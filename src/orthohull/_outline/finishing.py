@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from orthohull._inputs.crs import ellipsoid_of, full_turn
 from orthohull._inputs.plane import Plane
-from orthohull._outline.party_walls import Rings, align_party_walls, connected
+from orthohull._outline.party_walls import align_party_walls, connected
+from orthohull._outline.rings import Rings, Shapes
 from orthohull._types import Floats, Ints
-
-Shapes = NDArray[np.object_]
 
 # Two sets that abut leave up to a spacing between their points. A wider gap may be an alley.
 _SLIVER_IN_SPACINGS = 1.5
@@ -86,12 +84,15 @@ def _snapping(shapes: Shapes, slivers: Floats) -> Floats:
 
 def _count_corners(shapes: Shapes, slivers: Floats) -> Ints:
     """Where a neighbour's corner meets a straight wall, that wall has a vertex but no corner."""
-    rings = Rings.of(shapes)
-    before, after = rings.xy[rings.previous] - rings.xy, rings.xy[rings.following] - rings.xy
+    parts, wholes = shapely.get_parts(shapes, return_index=True)
+    rings = Rings.of(parts)
+    owners, following = wholes[rings.vertex_owners], rings.following
+    corners = rings.xy[following]
+    before, after = rings.xy - corners, corners[following] - corners
     twice_area = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0])
-    least_bend = 4 * _snapping(shapes, slivers)[rings.owners]
+    least_bend = 4 * _snapping(shapes, slivers)[owners]
     is_corner = twice_area > least_bend * np.hypot(*(after - before).T)
-    return np.bincount(rings.owners[is_corner], minlength=len(shapes))
+    return np.bincount(owners[is_corner], minlength=len(shapes))
 
 
 def _into_common_planes(shapes: Shapes, plane: Plane, reach: Floats) -> tuple[Shapes, Plane]:

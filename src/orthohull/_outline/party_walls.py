@@ -6,45 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
+from orthohull._outline.rings import Rings, Shapes
 from orthohull._types import Floats, Ints
-
-Shapes = NDArray[np.object_]
 
 # Walls further from parallel than this meet at a corner.
 _LEAST_COSINE = math.cos(math.radians(20))
-
-
-class Rings(NamedTuple):
-    """The vertices of polygons, with the inside on the left. Wall i starts at vertex i."""
-
-    xy: Floats
-    previous: Ints
-    following: Ints
-    # Each vertex's ring and shape, each ring's polygon, and each polygon's shape.
-    rings: Ints
-    owners: Ints
-    polygons: Ints
-    shapes: Ints
-
-    @classmethod
-    def of(cls, shapes: Shapes) -> "Rings":
-        parts, wholes = shapely.get_parts(shapely.orient_polygons(shapes), return_index=True)
-        loops, polygons = shapely.get_rings(parts, return_index=True)
-        xy, rings = shapely.get_coordinates(loops, return_index=True)
-        is_repeat = np.diff(rings, append=-1) != 0
-        xy, rings = xy[~is_repeat], rings[~is_repeat]
-        sizes = np.bincount(rings)
-        starts, place = (np.cumsum(sizes) - sizes)[rings], np.arange(len(xy))
-        previous, following = (starts + (place - starts + by) % sizes[rings] for by in (-1, 1))
-        return cls(xy, previous, following, rings, wholes[polygons[rings]], polygons, wholes)
-
-    def with_vertices(self, xy: Floats) -> Shapes:
-        """The shapes as MultiPolygons. None may be empty."""
-        loops = np.asarray(shapely.linearrings(xy, indices=self.rings))
-        parts = np.asarray(shapely.polygons(loops, indices=self.polygons))
-        return np.asarray(shapely.multipolygons(parts, indices=self.shapes))
 
 
 class _Walls(NamedTuple):
@@ -57,21 +24,23 @@ class _Walls(NamedTuple):
 
 def align_party_walls(shapes: Shapes, slivers: Floats, offset: float) -> Shapes:
     """Join walls that were less than a sliver apart before they were moved out by `offset`."""
-    rings = Rings.of(shapes)
+    parts, wholes = shapely.get_parts(shapes, return_index=True)
+    rings = Rings.of(parts)
+    owners = wholes[rings.vertex_owners]
     ends = rings.xy[rings.following]
     lengths = np.hypot(*(ends - rings.xy).T)
     ahead = (ends - rings.xy) / np.where(lengths > 0, lengths, 1)[:, None]
-    walls, widths = _Walls(rings.xy, ends, lengths, ahead), slivers[rings.owners]
+    walls, widths = _Walls(rings.xy, ends, lengths, ahead), slivers[owners]
 
     anchors, directions = rings.xy.copy(), ahead.copy()
     is_moved = np.zeros(len(ends), bool)
     reach = widths + abs(offset)
-    for party in _parties(walls, _facing(walls, rings.owners, widths, offset), reach):
+    for party in _parties(walls, _facing(walls, owners, widths, offset), reach):
         anchors[party], directions[party] = _common_line(walls, party)
         is_moved[party] = True
 
     # A corner moves to where its two walls now cross, or straight onto the line if that is far.
-    before = rings.previous
+    before = np.argsort(rings.following)
     sines = _cross(directions[before], directions)
     along = _cross(directions[before], anchors[before] - anchors) / np.where(sines, sines, 1)
     crossings = anchors + along[:, None] * directions
@@ -82,9 +51,8 @@ def align_party_walls(shapes: Shapes, slivers: Floats, offset: float) -> Shapes:
     corners = np.where(is_near[:, None], crossings, feet)
     corners = np.where((is_moved | is_moved[before])[:, None], corners, rings.xy)
 
-    moved = shapely.make_valid(
-        rings.with_vertices(corners), method="structure", keep_collapsed=False
-    )
+    moved = np.asarray(shapely.multipolygons(rings._replace(xy=corners).polygons(), indices=wholes))
+    moved = shapely.make_valid(moved, method="structure", keep_collapsed=False)
     # An outline that is no wider than a sliver has nothing to give.
     return np.where(2 * shapely.area(moved) > shapely.area(shapes), moved, shapes)
 

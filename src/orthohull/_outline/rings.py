@@ -40,11 +40,16 @@ class Rings(NamedTuple):
     def vertex_owners(self) -> Ints:
         return np.repeat(self.owners, self.sizes)
 
-    def edges(self) -> Floats:
-        """x0, y0, x1 and y1 of the edge that starts at each vertex."""
+    @property
+    def following(self) -> Ints:
+        """The position of the next vertex in each one's ring."""
         following, stops = np.arange(1, len(self.xy) + 1), np.cumsum(self.sizes)
         following[stops - 1] = stops - self.sizes
-        return np.hstack([self.xy, self.xy[following]])
+        return following
+
+    def edges(self) -> Floats:
+        """x0, y0, x1 and y1 of the edge that starts at each vertex."""
+        return np.hstack([self.xy, self.xy[self.following]])
 
     def polygons(self) -> Shapes:
         """A shape without rings is empty."""

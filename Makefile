@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel bench clean
+.PHONY: demo test test-plain coverage lint wheel bench clean
 
 demo: $(VENV)/.has-plot
 	@mkdir -p build/demo
@@ -13,6 +13,15 @@ demo: $(VENV)/.has-plot
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest
+
+# As Python, the kernels have their indices checked and their lines counted.
+CORE := $(addprefix tests/,points hull sweep hull_table arcs outline results)
+test-plain: $(VENV)/.has-test
+	ORTHOHULL_COMPILE=never $(BIN)/python -m pytest $(CORE)
+
+coverage: $(VENV)/.has-test
+	$(BIN)/python -m pytest --cov --cov-report=
+	ORTHOHULL_COMPILE=never $(BIN)/python -m pytest --cov --cov-append $(CORE)
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
@@ -25,7 +34,7 @@ wheel: $(VENV)/.has-lint
 # One benchmark: make bench ONLY=speed
 ONLY ?= speed outlines reading streaming cluster_run
 bench: $(VENV)/.has-bench
-	for name in $(ONLY); do $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in $(ONLY); do ORTHOHULL_COMPILE=always $(BIN)/python benchmarks/$$name.py || exit; done
 
 clean:
 	find src tests benchmarks -name __pycache__ -prune -exec rm -r {} +

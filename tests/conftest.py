@@ -4,6 +4,13 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from orthohull._compiled import running
+
+# The suite runs once compiled, and its core once more with "never". See the Makefile.
+os.environ.setdefault("ORTHOHULL_COMPILE", "always")
+os.environ.setdefault("ORTHOHULL_QUIET", "1")
+MOST_PLAIN_SECONDS = 3
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -22,3 +29,17 @@ def real_data():
     if not folder:
         pytest.skip("set ORTHOHULL_DATA to the folder of real data files")
     return Path(folder)
+
+
+@pytest.fixture(autouse=running.mode() == "never")
+def skip_what_needs_machine_code(monkeypatch):
+    run, spent = running.Kernel._run_plain, [0.0]
+
+    def run_within_budget(kernel, arguments):
+        seconds = 1e-6 * kernel._plain_us(*arguments)
+        spent[0] += seconds * (seconds > 0.05)  # Many small calls are what plain runs are for.
+        if spent[0] > MOST_PLAIN_SECONDS:
+            pytest.skip("too large to run plain")
+        return run(kernel, arguments)
+
+    monkeypatch.setattr(running.Kernel, "_run_plain", run_within_budget)

@@ -19,7 +19,7 @@ ROWS = [
     ["_sweep"],
     ["_hull_table", "_arcs", "_outline"],
     ["_files", "_pictures", "_dask"],
-    ["distributed", "_survey"],
+    ["distributed", "_survey", "_precompile"],
     ["_cli"],
     ["__init__", "__main__"],
 ]

@@ -1,13 +1,16 @@
 """Rectilinear and restricted-orientation convex hulls of 2-D points."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from orthohull._arcs.arc_chain import ArcChain as ArcChain
+    from orthohull._arcs.arc_chain import Arcs as Arcs
+    from orthohull._arcs.arc_chain import Links as Links
     from orthohull._arcs.arc_chain import arc_chain as arc_chain
+    from orthohull._arcs.maxima import Escapes as Escapes
     from orthohull._arcs.maxima import Maxima as Maxima
     from orthohull._arcs.maxima import maxima as maxima
     from orthohull._compiled.threads import set_threads as set_threads
@@ -17,6 +20,8 @@ if TYPE_CHECKING:
     from orthohull._hull.hull import hull as hull
     from orthohull._hull_table.table import HullTable as HullTable
     from orthohull._hull_table.table import hulls as hulls
+    from orthohull._inputs.accepted import DirectionsLike as DirectionsLike
+    from orthohull._inputs.accepted import PointsLike as PointsLike
     from orthohull._inputs.point_cloud import PointCloud as PointCloud
     from orthohull._outline.cluster import cluster as cluster
     from orthohull._outline.outline import Outline as Outline
@@ -24,13 +29,15 @@ if TYPE_CHECKING:
     from orthohull._outline.table import OutlineTable as OutlineTable
     from orthohull._outline.table import outlines as outlines
     from orthohull._points.condense import condense as condense
+    from orthohull._precompile import precompile as precompile
     from orthohull._sweep.events import Events as Events
+    from orthohull._sweep.objectives import Objective as Objective
     from orthohull._sweep.sweep import Profile as Profile
     from orthohull._sweep.sweep import Sweep as Sweep
     from orthohull._sweep.sweep import best_hull as best_hull
     from orthohull._sweep.sweep import sweep as sweep
 
-# Names load on first use, so that `orthohull --help` need not import Numba.
+# Names load on first use, so that `orthohull --help` need not import NumPy or Shapely.
 _HOMES = {
     "Hull": "_hull.hull",
     "hull": "_hull.hull",
@@ -52,20 +59,27 @@ _HOMES = {
     "Maxima": "_arcs.maxima",
     "arc_chain": "_arcs.arc_chain",
     "ArcChain": "_arcs.arc_chain",
+    "Arcs": "_arcs.arc_chain",
+    "Links": "_arcs.arc_chain",
+    "Escapes": "_arcs.maxima",
+    "Objective": "_sweep.objectives",
+    "PointsLike": "_inputs.accepted",
+    "DirectionsLike": "_inputs.accepted",
+    "precompile": "_precompile",
     "InputError": "_errors",
     "PointCloud": "_inputs.point_cloud",
     "read_points": "_files.reading",
 }
 
-__all__ = sorted(_HOMES)
+# A type checker would take `__getattr__` to allow any name, so it does not see this.
+if not TYPE_CHECKING:
+    __all__ = sorted(_HOMES)
 
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module 'orthohull' has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f"orthohull.{_HOMES[name]}"), name)
+        return value
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'orthohull' has no attribute {name!r}")
-    value = globals()[name] = getattr(import_module(f"orthohull.{_HOMES[name]}"), name)
-    return value
-
-
-def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    def __dir__():
+        return [*__all__, "__version__"]

@@ -9,15 +9,17 @@ from typing import Any
 
 from orthohull._errors import require
 from orthohull._hull_table.table import HullTable, angle_or_objective
+from orthohull._inputs.accepted import DirectionsLike
 from orthohull._points.condense import merge_sieved, sieve_chunk
 from orthohull._points.directions import as_directions
 from orthohull._points.stages import SievedPoints
+from orthohull._sweep.objectives import Objective
 from orthohull._types import Floats
 
 __all__ = ["condense", "hulls"]
 
 
-def condense(collection: Any, directions: Any = 2) -> Floats:
+def condense(collection: Any, directions: DirectionsLike = 2) -> Floats:
     """The points of a Dask collection that matter at some angle, by a tree reduction.
 
     Every hull, sweep and optimum of the result, for these directions, equals that of all the
@@ -60,8 +62,8 @@ def hulls(
     x: Any = "x",
     y: Any = "y",
     angle: float | None = None,
-    objective: str | None = None,
-    directions: Any = 2,
+    objective: Objective | None = None,
+    directions: DirectionsLike = 2,
 ) -> HullTable:
     """The table of `orthohull.hulls` for a Dask data frame, whose groups may span partitions.
 

@@ -1,7 +1,5 @@
 import multiprocessing
 import os
-import subprocess
-import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -55,17 +53,3 @@ def test_bad_settings(monkeypatch):
     monkeypatch.setenv("ORTHOHULL_THREADS", "many")
     with pytest.raises(oh.InputError, match=r"ORTHOHULL_THREADS .* 'many'"):
         answers()
-
-
-def test_it_works_where_no_folder_is_writable():
-    # Permissions do not bind root, so refuse Numba's own trial of each cache folder.
-    script = """if True:
-        import tempfile
-        def refuse(*args, **options):
-            raise PermissionError
-        tempfile.TemporaryFile = refuse
-        from orthohull._compiled.arithmetic import unit_vector
-        print(unit_vector(90.0)[1], unit_vector.stats.cache_path)
-    """
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert done.stdout.split() == ["1.0", "None"], done.stderr

@@ -173,3 +173,8 @@ def test_a_second_pair_of_columns_gets_a_warning():
 def test_contains_refuses_polygons():
     with pytest.raises(InputError, match="contains takes points"):
         hull(XY).contains([shapely.box(0, 0, 1, 1)])
+
+
+def test_a_contour_of_opencv_is_points():
+    contour = np.array([[[0, 0]], [[4, 0]], [[4, 3]], [[0, 3]]], np.int32)
+    assert as_points(contour)[0].tolist() == [[0, 0], [4, 0], [4, 3], [0, 3]]

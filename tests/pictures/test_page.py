@@ -212,7 +212,7 @@ def test_switches_draw_the_convex_hull_and_the_arcs(open_page, switch, direction
     points = catalogue.disc(30) + catalogue.UTM
     page = open_page(oh.sweep(points, directions))
     if switch == "arcs":
-        lines = shapely.MultiLineString(oh.arc_chain(points, aperture)._polylines)
+        lines = shapely.LineString(oh.arc_chain(points, aperture)._path)
     else:
         lines = shapely.MultiPoint(points).convex_hull.boundary
     canvas = Canvas(page, "still", points)

@@ -138,3 +138,10 @@ def test_chunks_must_share_a_plane():
         oh.condense([{"lon": [4.0], "lat": [52.0]}])
     with pytest.raises(oh.InputError, match="differ in CRS"):
         oh.condense([geopandas.GeoSeries.from_xy([1], [2], crs=crs) for crs in (28992, 2154)])
+
+
+@pytest.mark.parametrize("form", [list, tuple, iter])
+def test_pairs_are_one_chunk(form):
+    pairs = [(0, 0), (1, 1), (2, 0)]
+    assert oh.condense(form(pairs)).tolist() == [[0, 0], [1, 1], [2, 0]]
+    assert len(oh.condense(form([pairs, [], pairs[:1]]))) == 4

@@ -2,20 +2,24 @@
 
 import math
 from functools import cached_property
-from itertools import pairwise
-from typing import Any
+from typing import cast
 
 import numpy as np
 import shapely
+from shapely import MultiPolygon
+from shapely.geometry.base import BaseGeometry
 
 from orthohull._arcs.curves import Curve, as_pairs, wound_polygons
 from orthohull._arcs.tracing import Chain, trace_chain
 from orthohull._errors import InputError
 from orthohull._hull.shapes import gather, multipolygon
+from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.arguments import finite_number
 from orthohull._points.directions import as_aperture, sieve_lines
 from orthohull._points.stages import ArrangedPoints, as_arranged
-from orthohull._results.result import Columns, Drawable
+from orthohull._results.columns import Columns
+from orthohull._results.result import Region
+from orthohull._results.scene import Scene
 from orthohull._types import Bools, Floats, Ints
 
 # Of the diagonal of the points' bounding box.
@@ -71,7 +75,7 @@ class Links(Columns):
     upper: Bools
 
 
-class ArcChain(Drawable):
+class ArcChain(Region):
     """The curve traced by the apexes of empty wedges that rest on two points. `arc_chain` makes it.
 
     Attributes
@@ -148,34 +152,31 @@ class ArcChain(Drawable):
         return max(self._border.area(), 0.0) * self._arranged.scale * self._arranged.scale
 
     @cached_property
-    def geometry(self) -> Any:
+    def geometry(self) -> BaseGeometry:
         """That region as a valid Shapely geometry: its polygons, and the points outside them."""
-        return self._plane.restore(self._flat_geometry)
+        return self._plane.restore_one(np.array([self._flat_geometry]))
 
     @cached_property
-    def polygons(self) -> Any:
+    def polygons(self) -> MultiPolygon:
         """The part with area: a MultiPolygon, possibly empty."""
         parts = shapely.get_parts(self._flat_geometry)
-        return self._plane.restore(multipolygon(parts[shapely.get_dimensions(parts) == 2]))
-
-    @property
-    def __geo_interface__(self) -> dict[str, Any]:
-        return dict(self.geometry.__geo_interface__)
+        flat = np.array([multipolygon(parts[shapely.get_dimensions(parts) == 2])])
+        return cast(MultiPolygon, self._plane.restore_one(flat))
 
     @cached_property
-    def _flat_geometry(self) -> Any:
+    def _flat_geometry(self) -> BaseGeometry:
         arranged = self._arranged
         # Shapely works on the plane's own coordinates, but scaled clear of underflow.
         shift = arranged.centre / arranged.scale
         points = arranged.points + shift
         if self.aperture == 180 or len(self._chain.link_points) == 0:
             corners = self._chain.link_points[self._chain.starts_edge]
-            scaled = shapely.multipoints(points[corners] if len(corners) else points).convex_hull
+            scaled = shapely.MultiPoint(points[corners] if len(corners) else points).convex_hull
         else:
             polygons = wound_polygons(
                 self._border.segments(self.tolerance / arranged.scale)[0] + shift
             )
-            region, marks = multipolygon(polygons), shapely.points(points)
+            region, marks = multipolygon(polygons), np.asarray(shapely.points(points))
             shapely.prepare(region)
             is_alone = ~shapely.dwithin(region, marks, _ROUNDING + arranged.rounding)
             scaled = gather(np.concatenate([polygons, marks[is_alone]]))
@@ -186,15 +187,23 @@ class ArcChain(Drawable):
         return self._chain.curve.border()
 
     @property
-    def _polylines(self) -> list[Floats]:
-        """Each link as an (m, 2) line in the plane."""
-        segments, firsts = self._chain.curve.segments(self.tolerance / self._arranged.scale)
-        ring = self._arranged.place(np.concatenate([segments[:, 0], segments[:1, 0]]))
-        cuts = [*firsts[self._chain.link_starts].tolist(), len(segments)]
-        return [ring[start : end + 1] for start, end in pairwise(cuts)]
+    def _path(self) -> Floats:
+        """The whole chain as one line in the plane."""
+        segments, _ = self._chain.curve.segments(self.tolerance / self._arranged.scale)
+        return self._arranged.place(np.concatenate([segments[:, 0], segments[:1, 0]]))
+
+    def _scene(self) -> Scene:
+        # Where the chain crosses itself, it bounds no region and is drawn all the same.
+        shapes, backdrop = np.array([self._flat_geometry]), self._arranged.sieved.backdrop
+        return Scene(repr(self), self._plane, shapes, backdrop, path=self._path)
 
 
-def arc_chain(points: Any, aperture: float = 90, tolerance: float | None = None) -> ArcChain:
+def path_of_arcs(points: Floats, aperture: float) -> Floats:
+    """The chain as one line, without the work of finding its region."""
+    return arc_chain(points, aperture)._path
+
+
+def arc_chain(points: PointsLike, aperture: float = 90, tolerance: float | None = None) -> ArcChain:
     """The chain of arcs, which bounds a concave outline that needs no orientation.
 
     Parameters

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -18,7 +18,8 @@ from orthohull._arcs.kernels.winding import (
     winding_numbers,
 )
 from orthohull._errors import InputError
-from orthohull._types import Floats, Ints
+from orthohull._hull.shapes import multipolygon
+from orthohull._types import Floats, Ints, Shapes
 
 Complexes = NDArray[np.complex128]
 
@@ -131,11 +132,11 @@ class Curve(NamedTuple):
         return np.asarray(pieces[np.argsort(pieces[:, LEFT_X])])
 
 
-def wound_polygons(segments: Floats) -> Any:
+def wound_polygons(segments: Floats) -> Shapes:
     """The array of polygons around which closed lines of segments wind counterclockwise."""
     lines = shapely.linestrings(segments[(segments[:, 0] != segments[:, 1]).any(axis=1)])
     if len(lines) == 0:
-        return lines
+        return np.asarray(lines)
     edges = shapely.get_parts(
         shapely.unary_union(shapely.line_merge(shapely.multilinestrings(lines)))
     )
@@ -143,12 +144,12 @@ def wound_polygons(segments: Floats) -> Any:
     places = _well_inside(faces)
     order = np.argsort(places[:, 0])
     wound = faces[order][winding_numbers(segments, *places[order].T.copy()) > 0]
-    if len(wound) > 1 and not shapely.multipolygons(wound).is_valid:
+    if len(wound) > 1 and not multipolygon(wound).is_valid:
         wound = shapely.get_parts(shapely.unary_union(wound))  # A fold left two faces adjacent.
     return shapely.orient_polygons(wound)
 
 
-def _well_inside(faces: Any) -> Floats:
+def _well_inside(faces: Shapes) -> Floats:
     """A place in each face. Shapely's quick choice can lie in a crack of no width."""
     places = shapely.point_on_surface(faces)
     depth = shapely.distance(places, shapely.boundary(faces))

@@ -1,13 +1,14 @@
 """The points at which an empty wedge fits, however it is turned."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from orthohull._inputs.accepted import PointsLike
 from orthohull._points.directions import as_aperture, sieve_lines
 from orthohull._points.stages import ArrangedPoints, as_arranged
-from orthohull._results.result import Columns, Immutable, frozen
+from orthohull._results.columns import Columns
+from orthohull._results.result import Immutable, frozen
 from orthohull._sweep.areas import check_work
 from orthohull._sweep.kernels.escapes import find_escapes, probe_count
 from orthohull._types import Floats, Ints, Records
@@ -63,7 +64,7 @@ class Maxima(Immutable):
         )
 
 
-def maxima(points: Any, aperture: float = 90) -> Maxima:
+def maxima(points: PointsLike, aperture: float = 90) -> Maxima:
     """The points that are the apex of an empty open wedge of some orientation.
 
     Parameters

@@ -189,6 +189,12 @@ def outline(
     run_job(OutlineJob(drawing), flags)
 
 
+@app.command()
+def precompile() -> None:
+    """Compile all kernels now, so that no later job waits. For images and clusters."""
+    orthohull.precompile()
+
+
 def _finite(number: float, flag: str = "--angle") -> float:
     if not math.isfinite(number):
         raise typer.BadParameter(f"{number} is not a finite number", param_hint=flag)

@@ -16,6 +16,7 @@ from orthohull._files.options import ReadOptions
 from orthohull._hull.hull import Hull
 from orthohull._hull_table.table import HullTable
 from orthohull._survey.workers import TiledSurvey
+from orthohull._sweep.objectives import Objective
 
 HULL_FIELDS = ("angle", "area", "n_steps", "n_staircases", "n_components")
 
@@ -42,7 +43,7 @@ class HullJob(Job):
 
     directions: Directions
     angle: float = 0.0
-    objective: str | None = None
+    objective: Objective | None = None
 
     def report(self, survey: TiledSurvey, flags: Flags) -> Report:
         sets = load_sets(survey, flags, self.directions)

@@ -25,6 +25,17 @@ def folders() -> list[Path]:
     return [_HERE / "__pycache__" / "kernels", *([Path(users, own)] * os.path.isabs(users))]
 
 
+def folder_in_use() -> Path | None:
+    """The first that holds machine code."""
+    return next((path.parent for path in _found("*.code")), None)
+
+
+def _found(pattern: str) -> Iterator[Path]:
+    for folder in folders():
+        with suppress(OSError):
+            yield from folder.glob(pattern)
+
+
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
 
@@ -38,10 +49,10 @@ class Shelf:
 
     def has_code(self, compiler: str | None) -> bool:
         """Whether there is machine code from this compiler, or with None from any."""
-        return any(self._found(f"{self._stem}.{compiler or '*'}.*.code"))
+        return any(_found(f"{self._stem}.{compiler or '*'}.*.code"))
 
     def load_code(self, compiler: str, signature: str) -> bytes | None:
-        for path in self._found(f"{self._stem}.{compiler}.{signature}.code"):
+        for path in _found(f"{self._stem}.{compiler}.{signature}.code"):
             with suppress(OSError):
                 data = path.read_bytes()
                 if hashlib.sha256(data[_CHECKSUM_BYTES:]).digest() == data[:_CHECKSUM_BYTES]:
@@ -53,18 +64,13 @@ class Shelf:
         self._write(name, hashlib.sha256(code).digest() + code)
 
     def load_seconds(self) -> float:
-        for path in self._found(f"{self._stem}.seconds"):
+        for path in _found(f"{self._stem}.seconds"):
             with suppress(OSError, ValueError):
                 return max(0.0, float(path.read_bytes()))
         return 0.0
 
     def store_seconds(self, seconds: float) -> None:
         self._write(f"{self._stem}.seconds", f"{seconds:.2f}".encode())
-
-    def _found(self, pattern: str) -> Iterator[Path]:
-        for folder in folders():
-            with suppress(OSError):
-                yield from folder.glob(pattern)
 
     def _write(self, name: str, data: bytes) -> None:
         for folder in folders():

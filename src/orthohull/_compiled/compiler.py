@@ -1,7 +1,6 @@
 """Numba, which is imported only when a kernel is worth compiling or loading."""
 
 import inspect
-import logging
 import os
 import pickle
 from collections.abc import Callable
@@ -23,7 +22,7 @@ from numba.extending import models, register_model
 from orthohull._compiled import intrinsics
 from orthohull._compiled.cache import Shelf, digest
 from orthohull._compiled.reach import Role, role_of
-from orthohull._compiled.running import Kernel
+from orthohull._compiled.running import Kernel, announce
 
 
 class _LinkedLibrary(JITCodeLibrary):
@@ -81,16 +80,6 @@ def identity() -> str:
     processor = cpu_target.target_context.codegen().magic_tuple()
     settings = numba.config.BOUNDSCHECK, int(numba.config.OPT)
     return digest(repr((numba.__version__, processor, settings, sources)))
-
-
-@cache
-def announce() -> None:
-    """Say, once, why the user waits."""
-    if not os.environ.get("ORTHOHULL_QUIET", "").strip("0 "):
-        logging.getLogger("orthohull").warning(
-            "orthohull: compiling for this machine, once; `orthohull precompile` does it ahead, "
-            "and ORTHOHULL_QUIET=1 hides this note"
-        )
 
 
 @cache

@@ -22,7 +22,11 @@ def kernel(plain_us: Callable[..., float]) -> Callable[[Function], Function]:
     `plain_us` takes the same arguments, and gives the microseconds that the call would take as
     Python. Right within a factor of two is good enough.
     """
-    return lambda function: cast(Function, mark(Kernel(function, plain_us), Role.KERNEL))
+
+    def decorate(function: Function) -> Function:
+        return cast(Function, mark(Kernel(function, plain_us), Role.KERNEL))
+
+    return decorate
 
 
 def helper(function: Function) -> Function:

@@ -5,6 +5,7 @@ calls follow, that is at most about twice the cost of the better choice. Seconds
 benchmarks' machine; only their ratios matter.
 """
 
+import logging
 import os
 import threading
 import time
@@ -35,6 +36,8 @@ _thread = _Thread()
 _lock = threading.RLock()
 _compiler: ModuleType | None = None
 _plain_seconds = 0.0
+_precompiling: list[None] = []
+_has_announced = False
 
 if hasattr(os, "register_at_fork"):  # A child must not inherit a half-imported Numba.
     os.register_at_fork(
@@ -47,7 +50,32 @@ def mode() -> str:
     setting = os.environ.get("ORTHOHULL_COMPILE", "").strip().lower() or "auto"
     if setting not in _MODES:
         raise InputError(f"ORTHOHULL_COMPILE must be one of {', '.join(_MODES)}, not {setting!r}")
-    return "never" if os.environ.get("NUMBA_DISABLE_JIT", "").strip("0 ") else setting
+    return "never" if _is_set("NUMBA_DISABLE_JIT") else setting
+
+
+@contextmanager
+def compiling_everything() -> Iterator[None]:
+    """In this block, on any thread, every call is worth compiling, and needs no excuse."""
+    _precompiling.append(None)
+    try:
+        yield
+    finally:
+        _precompiling.pop()
+
+
+def announce() -> None:
+    """Say, once, why the user waits."""
+    global _has_announced
+    if not (_has_announced or _precompiling or _is_set("ORTHOHULL_QUIET")):
+        _has_announced = True
+        logging.getLogger("orthohull").warning(
+            "orthohull: compiling for this machine, once; `orthohull precompile` does it ahead, "
+            "and ORTHOHULL_QUIET=1 hides this note"
+        )
+
+
+def _is_set(variable: str) -> bool:
+    return bool(os.environ.get(variable, "").strip("0 "))
 
 
 @contextmanager
@@ -79,6 +107,9 @@ class Kernel:
                 return self._run_plain(arguments)
             with _lock:
                 self.compiled = _started_compiler().compile_lazily(self)
+                for reached in self.reach.functions:  # Those come with it.
+                    if isinstance(reached, Kernel):
+                        reached._has_code.clear()
         return self.compiled(*arguments) if self.compiled else self._run_plain(arguments)
 
     @cached_property
@@ -96,8 +127,8 @@ class Kernel:
         return self.shelf.load_seconds()
 
     def _is_worth_compiling(self, arguments: tuple[object, ...]) -> bool:
-        if (chosen := mode()) != "auto":
-            return chosen == "always"
+        if (chosen := mode()) != "auto" or _precompiling:
+            return chosen != "never"
         ahead = 1e-6 * max(self._plain_us(*arguments), 1) * _thread.n_calls_to_come
         start = 0.0 if _compiler else _SECONDS_TO_START_NUMBA
         if _plain_seconds + ahead < start:
@@ -143,6 +174,5 @@ def _started_compiler() -> ModuleType:
 def _with_python_numbers(result: object) -> object:
     """Machine code returns Python's numbers, where plain code may have NumPy's."""
     if isinstance(result, tuple):
-        items = map(_with_python_numbers, result)
-        return type(result)(*items) if hasattr(result, "_fields") else tuple(items)
+        return tuple.__new__(type(result), map(_with_python_numbers, result))
     return result.item() if isinstance(result, np.generic) else result

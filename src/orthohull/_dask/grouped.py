@@ -31,6 +31,7 @@ from orthohull._points.directions import Directions
 from orthohull._points.groups import Groups, as_groups
 from orthohull._points.kernels.sieve import WORTH_SIEVING
 from orthohull._points.sieving import sieve
+from orthohull._sweep.objectives import Objective
 from orthohull._types import Floats, Ints
 
 # Each partition sends a piece to every bucket, so more buckets would swamp the scheduler.
@@ -57,7 +58,7 @@ def hulls_of_partitions(
     columns: Any,
     crs: object,
     directions: Directions,
-    choice: float | str,
+    choice: float | Objective,
 ) -> HullTable:
     """`columns` picks a partition's points: two names, or the name of its geometry."""
     plane = Plane(_crs_of(columns, crs))
@@ -166,7 +167,7 @@ def _sieve_groups(groups: Groups, lines: Floats) -> Groups:
         own[:] = False
         own[rows] = True
         counts[group] = len(rows)
-    return groups._replace(xy=groups.xy[is_kept], starts=_starts(counts))
+    return groups._replace(xy=groups.xy[is_kept], starts=_starts(counts), rows=None)
 
 
 def _merge(parts: list[Groups], lines: Floats) -> Groups:
@@ -181,7 +182,7 @@ def _join(parts: Sequence[Groups]) -> Groups:
     sizes = np.zeros(len(keys), np.int64)
     np.add.at(sizes, labels, np.concatenate([part.sizes for part in parts]))
     joined = as_groups(np.concatenate([part.xy for part in parts]), np.repeat(labels, counts))
-    return joined._replace(keys=keys, sizes=sizes)
+    return joined._replace(keys=keys, sizes=sizes, rows=None)
 
 
 def _take(groups: Groups, chosen: Ints) -> Groups:

@@ -1,9 +1,13 @@
 """The hull at one angle."""
 
+import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import cast, overload
 
 import numpy as np
+from shapely import MultiPolygon
+from shapely.geometry.base import BaseGeometry
 
 from orthohull._errors import InputError
 from orthohull._hull.kernels.parts import list_parts
@@ -16,17 +20,19 @@ from orthohull._hull.kernels.staircases import (
     merging_reach,
 )
 from orthohull._hull.shapes import Parts
+from orthohull._inputs.accepted import DirectionsLike, Number, PointsLike
 from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.points import as_input_points
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import ArrangedPoints, as_arranged
-from orthohull._results.result import Drawable, frozen, pictures
+from orthohull._results.result import Region, frozen, pictures
+from orthohull._results.scene import Scene
 from orthohull._types import Bools, Floats, Indices, Ints, Records
 
 
-class Hull(Drawable):
+class Hull(Region):
     """The plane minus every empty wedge, at one angle. `hull` and `best_hull` make it.
 
     Attributes
@@ -57,6 +63,7 @@ class Hull(Drawable):
     _arranged: ArrangedPoints
     _directions: Directions
     _boundary: Boundary
+    _KEYWORDS = (*Region._KEYWORDS, "overlaps", "directions")
 
     def __init__(self, arranged: ArrangedPoints, directions: Directions, angle: float) -> None:
         arrangement, turn = arranged.arrangement, directions.axes_turn(angle)
@@ -79,7 +86,7 @@ class Hull(Drawable):
         )
 
     def _repr_svg_(self) -> str:
-        return str(pictures("notebook").svg(self))
+        return str(pictures("notebook").svg(self._scene()))
 
     @cached_property
     def staircases(self) -> tuple[Ints, ...]:
@@ -116,25 +123,25 @@ class Hull(Drawable):
         return frozen(self._rows(self._overlaps.steps))
 
     @cached_property
-    def geometry(self) -> Any:
+    def geometry(self) -> BaseGeometry:
         """The exact set as a valid Shapely geometry, whiskers and lone points included."""
-        return self._plane.restore(self._parts.exact()[0])
+        return self._plane.restore_one(self._parts.exact())
 
     @cached_property
-    def polygons(self) -> Any:
+    def polygons(self) -> MultiPolygon:
         """The part with area: a MultiPolygon, possibly empty."""
-        return self._plane.restore(self._parts.polygons()[0])
+        return cast(MultiPolygon, self._plane.restore_one(self._parts.polygons()))
 
     @cached_property
-    def connected(self) -> Any:
+    def connected(self) -> BaseGeometry:
         """One connected geometry of the same area: a line along two sides of each overlap."""
-        return self._plane.restore(self._parts.connected()[0])
+        return self._plane.restore_one(self._parts.connected())
 
-    @property
-    def __geo_interface__(self) -> dict[str, Any]:
-        return dict(self.geometry.__geo_interface__)
-
-    def contains(self, xy: Any) -> Bools | bool:
+    @overload
+    def contains(self, xy: Sequence[Number]) -> bool: ...  # type: ignore[overload-overlap]
+    @overload
+    def contains(self, xy: PointsLike) -> Bools: ...
+    def contains(self, xy: Sequence[Number] | PointsLike) -> Bools | bool:
         """Whether points lie in the hull or on its boundary, up to the input's rounding.
 
         Parameters
@@ -147,8 +154,9 @@ class Hull(Drawable):
         bool for one (x, y) pair, else an array of them.
         """
         is_pair = isinstance(xy, tuple | list | np.ndarray) and len(xy) and np.isscalar(xy[0])
-        queries, crs, _, has_edges = as_input_points([xy] if is_pair else xy)
-        if has_edges:
+        found = as_input_points([xy] if is_pair else xy)
+        queries, crs = found.xy, found.crs
+        if found.has_edges:
             raise InputError("contains takes points; for lines and polygons, use geometry.covers")
         check_usable(queries)
         if crs is not None and self.crs is not None and not same_crs(crs, self.crs):
@@ -163,6 +171,19 @@ class Hull(Drawable):
             turned = _rotate(centred, boundary.cosine, -boundary.sine)
             inside = lie_between(*self._sides, turned, merging_reach(boundary))
         return bool(inside[0]) if is_pair else inside
+
+    def _scene(self) -> Scene:
+        arranged, boundary = self._arranged, self._boundary
+        turned = tuple(line + math.fmod(self.angle, 360) for line in self.directions)
+        return Scene(
+            repr(self),
+            self._plane,
+            self._parts.exact(),
+            arranged.sieved.backdrop,
+            vertices=arranged.place(arranged.points[boundary.order[boundary.members]]),
+            overlaps=self._overlap_corners,
+            directions=turned if self.n_points else (),
+        )
 
     def _rows(self, members: Indices) -> Ints:
         return self._arranged.rows(self._boundary.order[members])
@@ -198,7 +219,7 @@ def _rotate(xy: Floats, cosine: float, sine: float) -> Floats:
     return np.stack([x * cosine - y * sine, x * sine + y * cosine], axis=-1)
 
 
-def hull(points: Any, angle: float = 0, directions: Any = 2) -> Hull:
+def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -> Hull:
     """The hull of points, with its directions turned by an angle.
 
     Parameters

@@ -1,5 +1,6 @@
 """The Shapely geometry of one hull or of many, in the plane."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from orthohull._hull.kernels.pieces import (
 from orthohull._types import Bools, Ints, Records, Shapes
 
 # By the dimension of the parts, and last for a mixture.
-_COLLECTORS = (
+_COLLECTORS: tuple[Callable[..., object], ...] = (
     shapely.multipoints,
     shapely.multilinestrings,
     shapely.multipolygons,
@@ -33,10 +34,6 @@ class Parts(NamedTuple):
 
     vertices: Records
     sizes: Ints
-
-    def of_kind(self, kind: int) -> Shapes:
-        shapes, _ = self._build((self.vertices["kind"] == kind) & self._is_corner())
-        return shapes
 
     def exact(self) -> Shapes:
         kinds = self.vertices["kind"]

@@ -3,10 +3,8 @@
 from collections.abc import Callable
 from functools import cached_property
 from operator import attrgetter
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from orthohull._errors import InputError
 from orthohull._hull.hull import Hull
@@ -14,6 +12,7 @@ from orthohull._hull.kernels.pieces import VERTEX
 from orthohull._hull.shapes import Parts
 from orthohull._hull_table.kernels import group_loops
 from orthohull._hull_table.kernels.group_loops import Batch
+from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
 from orthohull._inputs.arguments import finite_number
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups, as_groups
@@ -21,7 +20,7 @@ from orthohull._points.sieving import WORTH_A_GRID, read_only
 from orthohull._points.stages import as_arranged
 from orthohull._results.table import Table
 from orthohull._sweep.kernels.counts import COMPONENTS, STEPS
-from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
+from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, Objective, check_objective
 from orthohull._sweep.sweep import best_hull
 from orthohull._types import Bools, Floats, Ints, Records, Shapes
 
@@ -29,7 +28,7 @@ from orthohull._types import Bools, Floats, Ints, Records, Shapes
 _MOST_WORK_IN_LOOP = 1 << 22
 
 
-class HullTable(Table):
+class HullTable(Table[Hull]):
     """A hull for each group. `hulls` makes it.
 
     Attributes
@@ -51,18 +50,22 @@ class HullTable(Table):
     _FIELDS = ("angle", "area", "n_steps", "n_staircases", "n_components")
 
     @cached_property
-    def polygons(self) -> NDArray[Any]:
+    def polygons(self) -> Shapes:
         """Each hull's part with area, as a MultiPolygon."""
         return self._restored(self._shapes(Parts.polygons))
 
     @cached_property
-    def connected(self) -> NDArray[Any]:
+    def connected(self) -> Shapes:
         """Each hull as one connected geometry."""
         return self._restored(self._shapes(Parts.connected))
 
     @cached_property
-    def _flat_geometry(self) -> NDArray[Any]:
+    def _flat_geometry(self) -> Shapes:
         return self._shapes(Parts.exact)
+
+    def _row(self, position: int) -> Hull:
+        directions = as_directions(self.directions)
+        return _one_hull(self._groups, position, directions, float(self.angle[position]))
 
     def _shapes(self, build: Callable[[Parts], Shapes]) -> Shapes:
         groups, directions = self._groups, as_directions(self.directions)
@@ -72,11 +75,11 @@ class HullTable(Table):
 
 
 def hulls(
-    points: Any,
-    groups: Any,
+    points: PointsLike,
+    groups: KeysLike,
     angle: float | None = None,
-    objective: str | None = None,
-    directions: Any = 2,
+    objective: Objective | None = None,
+    directions: DirectionsLike = 2,
 ) -> HullTable:
     """The hull of each group of points, at one angle or at each group's best.
 
@@ -109,16 +112,16 @@ def hulls(
     return tabulate_hulls(as_groups(points, groups), lines, choice)
 
 
-def angle_or_objective(angle: Any, objective: Any) -> float | str:
+def angle_or_objective(angle: float | None, objective: Objective | None) -> float | Objective:
     if objective is None:
         return 0.0 if angle is None else finite_number(angle, "angle")
     if angle is not None:
         raise InputError("give an angle or an objective, not both")
     check_objective(objective)
-    return str(objective)
+    return objective
 
 
-def tabulate_hulls(groups: Groups, directions: Directions, choice: float | str) -> HullTable:
+def tabulate_hulls(groups: Groups, directions: Directions, choice: float | Objective) -> HullTable:
     batches = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
     angles, measures, is_left = map(np.concatenate, zip(*batches, strict=True))
     names = group_loops.MEASURES.names or ()
@@ -130,7 +133,7 @@ def tabulate_hulls(groups: Groups, directions: Directions, choice: float | str) 
 
 
 def _measure(
-    groups: Groups, rows: slice, directions: Directions, choice: float | str
+    groups: Groups, rows: slice, directions: Directions, choice: float | Objective
 ) -> tuple[Floats, Records, Bools]:
     """The angles and MEASURES of some groups, and which are left for `_one_hull`."""
     starts, fixed = groups.starts_of(rows), None if isinstance(choice, str) else choice
@@ -168,8 +171,10 @@ def _parts(groups: Groups, rows: slice, directions: Directions, all_angles: Floa
     return Parts(np.concatenate(tables, dtype=VERTEX), np.array([*map(len, tables)]))
 
 
-def _one_hull(groups: Groups, group: int, directions: Directions, choice: float | str) -> Hull:
-    xy = groups.points_of(group)
+def _one_hull(
+    groups: Groups, group: int, directions: Directions, choice: float | Objective
+) -> Hull:
     if isinstance(choice, str):
-        return best_hull(xy, choice, directions.degrees)
-    return Hull(as_arranged(xy, directions.sieve_lines(choice)), directions, choice)
+        return best_hull(groups.sieved(group, directions.sieve_lines()), choice, directions.degrees)
+    lines = directions.sieve_lines(choice)
+    return Hull(as_arranged(groups.sieved(group, lines), lines), directions, choice)

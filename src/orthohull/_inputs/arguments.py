@@ -2,7 +2,6 @@
 
 import math
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from orthohull._errors import InputError
 from orthohull._types import Floats
 
 
-def finite_number(value: Any, name: str) -> float:
+def finite_number(value: object, name: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, float | Real):
@@ -20,7 +19,7 @@ def finite_number(value: Any, name: str) -> float:
     return float(value)
 
 
-def finite_numbers(values: Any, name: str) -> Floats:
+def finite_numbers(values: object, name: str) -> Floats:
     array = np.asarray(values)
     if array.dtype.kind not in "iuf":
         raise TypeError(f"{name} must be numbers, not {values!r:.60}")
@@ -31,7 +30,7 @@ def finite_numbers(values: Any, name: str) -> Floats:
     return array.astype(np.float64)
 
 
-def distance(value: Any, name: str) -> float:
+def distance(value: object, name: str) -> float:
     number = finite_number(value, name)
     if number < 0:
         raise InputError(f"{name} must be 0 or more, not {number:g}")

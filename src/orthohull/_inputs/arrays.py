@@ -31,6 +31,8 @@ def from_array(array: NDArray[Any]) -> Floats:
     if array.dtype.kind == "b" and array.ndim == 2:
         rows, columns = np.nonzero(np.ma.filled(array, False))
         return np.column_stack([columns, rows]).astype(np.float64)
+    if array.ndim == 3 and array.shape[1:] == (1, 2):  # OpenCV's contours
+        array = array[:, 0]
     if array.shape == (0,):
         return np.empty((0, 2))
     if array.ndim != 2 or array.shape[1] not in (2, 3):

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats, Ints, Shapes
 
 # Straight lines of the plane bend in longitude and latitude. A piece of this many metres strays
 # by about 2 cm at mid-latitudes.
@@ -15,10 +15,9 @@ _LONGEST_EDGE = 1000.0
 
 
 def wrap_onto_globe(
-    geometry: Any, unproject: Callable[[Floats, Ints], Floats], west: float, turn: float
-) -> Any:
-    """Unproject a geometry or an array of them, to valid ones within `west` and `west + turn`."""
-    flat = np.array(geometry, dtype=object, ndmin=1)
+    flat: Shapes, unproject: Callable[[Floats, Ints], Floats], west: float, turn: float
+) -> Shapes:
+    """Unproject geometries to valid ones within `west` and `west + turn`."""
     shapes = flat.copy()
     long = shapely.length(flat) > _LONGEST_EDGE
     shapes[long] = shapely.segmentize(flat[long], _LONGEST_EDGE)
@@ -35,7 +34,7 @@ def wrap_onto_globe(
     bounds = shapely.bounds(shapes)
     for row in np.flatnonzero((bounds[:, 0] < west) | (bounds[:, 2] > west + turn)):
         shapes[row] = _collect(_cut_at_seam(shapes[row], west, turn), like=flat[row])
-    return shapes if np.ndim(geometry) else shapes[0]
+    return shapes
 
 
 def _cut_at_seam(shape: Any, west: float, turn: float) -> list[Any]:

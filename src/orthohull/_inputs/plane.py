@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 from orthohull._errors import InputError
 from orthohull._inputs import stereographic
 from orthohull._inputs.crs import ellipsoid_of, full_turn, on_globe, unit_name
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats, Ints, Shapes
 
 if TYPE_CHECKING:
     from pyproj import CRS
+    from shapely.geometry.base import BaseGeometry
 
 # At this distance from its centre the projection stretches lengths by 1.4 %.
 MAX_REACH = 1_500_000.0
@@ -75,8 +76,8 @@ class Plane:
         lon_lat[:, 0] -= turn * np.floor((lon_lat[:, 0] - self.least_longitude) / turn)
         return lon_lat
 
-    def restore(self, geometry: Any) -> Any:
-        """Take a Shapely geometry, or an array of them, back to the input's CRS.
+    def restore(self, geometry: Shapes) -> Shapes:
+        """Take Shapely geometries back to the input's CRS.
 
         With a plane for each group, the array has one geometry for each group. What crosses the
         antimeridian is cut there.
@@ -91,6 +92,11 @@ class Plane:
             self.least_longitude,
             full_turn(self.crs),
         )
+
+    def restore_one(self, shapes: Shapes) -> "BaseGeometry":
+        """`restore` for an array of one geometry, which it takes out."""
+        geometry: BaseGeometry = self.restore(shapes).item()
+        return geometry
 
     def _unwrapped(self, xy: Floats) -> Floats:
         assert self.crs is not None

@@ -21,7 +21,7 @@ def from_shapes(shapes: Any) -> InputPoints:
     """Read one geometry, an array of them, a GeoPandas object, or anything like GeoJSON."""
     crs = as_crs(getattr(shapes, "crs", None))
     if isinstance(shapes, shapely.Geometry):
-        geometries = np.array([] if shapes.is_empty else [shapes], dtype=object)
+        geometries: NDArray[Any] = np.array([] if shapely.is_empty(shapes) else [shapes], object)
     elif type(shapes).__module__.startswith("geopandas"):
         geometries = np.asarray(getattr(shapes, "geometry", shapes), dtype=object)
     elif isinstance(shapes, np.ndarray):

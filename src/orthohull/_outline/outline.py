@@ -1,25 +1,26 @@
 """The right-angled outline of one object."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from shapely import MultiPolygon, Polygon
+from shapely.geometry.base import BaseGeometry
 
+from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._outline.settings import as_settings
 from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import as_surroundings
-from orthohull._points.kernels.sieve import spread_sample
-from orthohull._points.sieving import check_usable, read_only
-from orthohull._points.stages import BACKDROP_SIZE
-from orthohull._results.result import Drawable, pictures
+from orthohull._points.sieving import check_usable
+from orthohull._points.stages import backdrop_of
+from orthohull._results.result import Region, pictures
+from orthohull._results.scene import Scene
 from orthohull._types import Floats
 
 
-class Outline(Drawable):
+class Outline(Region):
     """A polygon with only right angles, and few of them. `outline` makes it.
 
     Attributes
@@ -61,7 +62,7 @@ class Outline(Drawable):
             n_points=len(xy),
             _plane=plane,
             _traced=traced,
-            _backdrop=spread_sample(read_only(xy), min(len(xy), BACKDROP_SIZE)),
+            _backdrop=backdrop_of(xy),
         )
 
     def __repr__(self) -> str:
@@ -71,16 +72,15 @@ class Outline(Drawable):
         )
 
     def _repr_svg_(self) -> str:
-        return str(pictures("notebook").svg(self))
+        return str(pictures("notebook").svg(self._scene()))
 
     @cached_property
-    def geometry(self) -> Any:
+    def geometry(self) -> BaseGeometry:
         """One valid Shapely Polygon; a LineString for points on a line, a Point for one point."""
-        return self._plane.restore(self._flat_geometry)
+        return self._plane.restore_one(np.array([self._flat_geometry]))
 
-    @property
-    def __geo_interface__(self) -> dict[str, Any]:
-        return dict(self.geometry.__geo_interface__)
+    def _scene(self) -> Scene:
+        return Scene(repr(self), self._plane, np.array([self._flat_geometry]), self._backdrop)
 
     @cached_property
     def _flat_geometry(self) -> Any:
@@ -88,13 +88,13 @@ class Outline(Drawable):
 
 
 def outline(
-    points: Any,
+    points: PointsLike,
     tolerance: float | None = None,
     angle: float | None = None,
-    directions: int | Sequence[float] | Literal["auto"] = 2,
+    directions: DirectionsLike | Literal["auto"] = 2,
     *,
     min_hole: float | None = None,
-    ground: Any = None,
+    ground: PointsLike | None = None,
     extent: Polygon | MultiPolygon | None = None,
 ) -> Outline:
     """A tidy right-angled polygon around points that fill a shape, such as a roof.

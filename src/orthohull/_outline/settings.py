@@ -1,8 +1,9 @@
 """The user's choices for an outline, checked."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from orthohull._errors import InputError
+from orthohull._inputs.accepted import DirectionsLike
 from orthohull._inputs.arguments import distance, finite_number
 from orthohull._outline.regularise import MOST_DIRECTIONS
 from orthohull._points.directions import Directions, as_directions
@@ -17,7 +18,9 @@ class Settings(NamedTuple):
     min_hole: float
 
 
-def as_settings(tolerance: object, angle: object, directions: object, min_hole: object) -> Settings:
+def as_settings(
+    tolerance: object, angle: object, directions: DirectionsLike | Literal["auto"], min_hole: object
+) -> Settings:
     if isinstance(directions, str) and directions != "auto":
         raise InputError(
             f'directions must be "auto", a number of lines or a list of degrees, not {directions!r}'

@@ -1,7 +1,7 @@
 """From groups of points to their outlines, by whichever way suits each."""
 
 import math
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 import shapely
@@ -39,6 +39,9 @@ class Traced(NamedTuple):
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def row(self, position: int) -> "Traced":
+        return Traced(*cast(list[Any], [column[position : position + 1] for column in self]))
 
     def columns(self) -> dict[str, NDArray[np.generic]]:
         """The public attributes."""

@@ -48,7 +48,7 @@ class Ground(NamedTuple):
         cells = empty._cells(xy)
         places = cells[:, 1] * side + cells[:, 0]
         starts = starts_of(np.bincount(places, minlength=side * side))
-        filed = deal_into_groups(read_only(xy), read_only(places), starts)
+        filed, _ = deal_into_groups(read_only(xy), read_only(places), starts.copy())
         return empty._replace(xy=filed, starts=starts)
 
     def near(self, window: Floats) -> Floats:

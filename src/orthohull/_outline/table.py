@@ -1,6 +1,5 @@
 """The outlines of many objects."""
 
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal
 
@@ -8,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
+from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
+from orthohull._outline.outline import Outline
 from orthohull._outline.settings import as_settings
 from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import as_surroundings
@@ -16,7 +17,7 @@ from orthohull._results.table import Table
 from orthohull._types import Bools, Floats, Ints
 
 
-class OutlineTable(Table):
+class OutlineTable(Table[Outline]):
     """An outline for each group, in the order of the sorted keys. `outlines` makes it.
 
     Attributes
@@ -40,20 +41,24 @@ class OutlineTable(Table):
         super().__init__(groups, **traced.columns())
         vars(self).update(_traced=traced)
 
+    def _row(self, position: int) -> Outline:
+        xy, plane = self._groups.points_of(position), self._plane.of_group(position)
+        return Outline(self._traced.row(position), xy, plane)
+
     @cached_property
     def _flat_geometry(self) -> NDArray[Any]:
         return self._traced.shapes
 
 
 def outlines(
-    points: Any,
-    groups: Any,
+    points: PointsLike,
+    groups: KeysLike,
     tolerance: float | None = None,
     angle: float | None = None,
-    directions: int | Sequence[float] | Literal["auto"] = 2,
+    directions: DirectionsLike | Literal["auto"] = 2,
     *,
     min_hole: float | None = None,
-    ground: Any = None,
+    ground: PointsLike | None = None,
     extent: Polygon | MultiPolygon | None = None,
 ) -> OutlineTable:
     """The `outline` of each group of points, computed on several threads.

@@ -1,13 +1,13 @@
 """The small SVG with which a result shows itself in a notebook. It needs no Matplotlib."""
 
 from html import escape
-from typing import Any
 
 import numpy as np
 
 from orthohull._pictures.labels import BLUE, GREY, ORANGE
+from orthohull._pictures.layers import layers_of
 from orthohull._pictures.paths import Paths, joined, one_per_cell, thinned
-from orthohull._pictures.scene import scene_of
+from orthohull._results.scene import Scene
 from orthohull._types import Floats
 
 # Browsers draw in single precision, so the picture has whole coordinates of its own.
@@ -15,9 +15,9 @@ _LONG_SIDE, _MARGIN, _PER_PIXEL = 3000, 80, 10
 _MOST_VERTICES, _MOST_DOTS = 3000, 1500
 
 
-def svg(result: Any) -> str:
-    scene = scene_of(result)
-    low, high = scene.bounds()
+def svg(scene: Scene) -> str:
+    layers = layers_of(scene)
+    low, high = layers.bounds
     unit = (high - low).max() / _LONG_SIDE
     width, height = np.rint((high - low) / unit).astype(int) + 2 * _MARGIN
 
@@ -33,18 +33,18 @@ def svg(result: Any) -> str:
 
     # At random, since a grid or a stride would paint a pattern that the points do not have.
     sample = np.sort(np.random.default_rng(0).permutation(len(scene.backdrop))[:_MOST_DOTS])
-    layers = [
-        path(scene.rings, f'fill="{BLUE}" fill-opacity=".22"'),
-        path(scene.overlaps, f'fill="{ORANGE}" fill-opacity=".45"'),
+    elements = [
+        path(layers.rings, f'fill="{BLUE}" fill-opacity=".22"'),
+        path(layers.overlaps, f'fill="{ORANGE}" fill-opacity=".45"'),
         dots(scene.backdrop[sample], GREY, 2.5),
-        path(joined(scene.rings, scene.lines), _stroke(BLUE, 1.5)),
-        dots(np.concatenate([scene.vertices, scene.lone_points]), BLUE, 4),
+        path(joined(layers.rings, layers.lines), _stroke(BLUE, 1.5)),
+        dots(np.concatenate([scene.vertices, layers.lone_points]), BLUE, 4),
     ]
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" role="img" viewBox="0 0 {width} {height}" '
         f'width="{width / _PER_PIXEL:g}" height="{height / _PER_PIXEL:g}" fill="none" '
         'stroke-linecap="round" stroke-linejoin="round">'
-        f"<title>{escape(repr(result))}</title>{''.join(layers)}</svg>"
+        f"<title>{escape(scene.title)}</title>{''.join(elements)}</svg>"
     )
 
 

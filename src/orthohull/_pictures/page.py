@@ -10,17 +10,17 @@ from string import Template
 from orthohull._pictures.labels import printable
 from orthohull._pictures.page_data import page_data
 from orthohull._staging import check_outputs, write_together
-from orthohull._sweep.sweep import Sweep
+from orthohull._sweep.sweep import SweepScene
 
 # In this order, they make one script.
 _SCRIPTS = ("sweep.js", "picture.js", "curves.js", "controls.js")
 
 
-def to_html(sweep: Sweep, path: str | os.PathLike[str] | None, title: str) -> str:
+def to_html(scene: SweepScene, path: str | os.PathLike[str] | None, title: str) -> str:
     title = escape(printable(title))
     outputs = [] if path is None else [Path(path)]
     check_outputs(outputs, inputs=[])
-    data = json.dumps(page_data(sweep), separators=(",", ":"), allow_nan=False)
+    data = json.dumps(page_data(scene), separators=(",", ":"), allow_nan=False)
     page = Template(_read("page.html")).substitute(
         title=title,
         style=_read("page.css"),

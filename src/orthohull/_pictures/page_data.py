@@ -7,25 +7,25 @@ and a note on the page says so.
 import math
 from base64 import b64encode
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
-from orthohull._arcs.arc_chain import ArcChain
+from orthohull._arcs.arc_chain import path_of_arcs
 from orthohull._errors import InputError
 from orthohull._pictures.labels import OPTIMA
-from orthohull._pictures.paths import Paths, one_per_cell, paths_of, thinned
-from orthohull._pictures.scene import box_around, line_of
+from orthohull._pictures.layers import box_around
+from orthohull._pictures.paths import Paths, one_path, one_per_cell, paths_of, thinned
 from orthohull._pictures.sweep_lines import (
     LEAST_AREA_SPAN,
     area_curve,
-    negligible_area,
     steps_curve,
 )
-from orthohull._points.stages import as_arranged
+from orthohull._points.directions import as_directions
 from orthohull._sweep.objectives import OBJECTIVES
-from orthohull._sweep.sweep import Sweep
+from orthohull._sweep.sweep import SweepScene, scene_of
+from orthohull._sweep.sweep import sweep as sweep_of
 from orthohull._types import Floats
 
 MOST_PIECES = 40_000  # of the area's formula, and of the counts
@@ -39,9 +39,8 @@ _PIXELS = 1000
 Viewer = Callable[[Floats], Floats]
 
 
-def page_data(sweep: Sweep) -> dict[str, Any]:
-    sieved = sweep._arranged.sieved
-    bounds = box_around(sieved.xy)
+def page_data(scene: SweepScene) -> dict[str, object]:
+    sweep, bounds = scene.sweep, box_around(scene.points)
     centre, size = bounds.mean(axis=0), np.ptp(bounds, axis=0)
     optima = {objective: sweep.best(objective).angle for objective in OBJECTIVES}
     decimals = math.ceil(-math.log10(sweep.period / 300) - 1e-9)
@@ -51,39 +50,41 @@ def page_data(sweep: Sweep) -> dict[str, Any]:
         viewed: Floats = (xy - centre) / (size.max() / 2)
         return viewed
 
-    drawn = _small_enough(sweep, size.max() / _PIXELS, notes)
+    drawn = _small_enough(scene, size.max() / _PIXELS, notes)
     return {
         "nPoints": sweep.n_points,
         "directions": sweep.directions,
         "period": sweep.period,
         "decimals": decimals,
-        "areaUnit": sweep._plane.area_units or "",
-        "negligibleArea": negligible_area(sweep),
+        "areaUnit": scene.plane.area_units or "",
+        "negligibleArea": scene.negligible_area,
         "leastAreaSpan": LEAST_AREA_SPAN,
         "optima": [
             {"objective": objective, "name": OPTIMA[objective], "angle": angle}
             for objective, angle in optima.items()
         ],
-        "areaCurve": _packed(area_curve(sweep, [*optima.values()]), "float64"),
-        "stepsCurve": _packed(steps_curve(sweep), "float32"),
-        **_numbers(sweep, [*optima.values()], decimals, notes),
+        "areaCurve": _packed(area_curve(scene, [*optima.values()]), "float64"),
+        "stepsCurve": _packed(steps_curve(scene), "float32"),
+        **_numbers(scene, [*optima.values()], decimals, notes),
         "halfSize": (size / size.max()).tolist(),
-        "backdrop": _packed(view(sieved.backdrop), "float32"),
+        "backdrop": _packed(view(scene.backdrop), "float32"),
         **_replay(drawn, view),
-        "convexHull": _outline(_convex_hull(drawn, view)),
+        "convexHull": _outline(_convex_hull(view(drawn.points))),
         "arcs": _arcs(drawn, view, notes),
         "notes": notes,
     }
 
 
-def _packed(values: Any, kind: str) -> dict[str, str]:
+def _packed(values: ArrayLike, kind: str) -> dict[str, str]:
     little_endian = np.asarray(values, np.dtype(kind).newbyteorder("<"))
     return {"type": kind, "base64": b64encode(little_endian.tobytes()).decode()}
 
 
-def _numbers(sweep: Sweep, optima: list[float], decimals: int, notes: list[str]) -> dict[str, Any]:
+def _numbers(
+    scene: SweepScene, optima: list[float], decimals: int, notes: list[str]
+) -> dict[str, object]:
     """The area's formula and the counts, piece by piece: all pieces, or those at some stops."""
-    profile, (count_starts, counts) = sweep.profile, sweep._counts
+    sweep, profile, (count_starts, counts) = scene.sweep, scene.sweep.profile, scene.counts()
     area_starts, stops = profile.start, None
     terms = np.column_stack([profile.constant, profile.cosine, profile.sine])
     if (n_pieces := max(len(terms), len(counts))) > MOST_PIECES:
@@ -107,24 +108,25 @@ def _numbers(sweep: Sweep, optima: list[float], decimals: int, notes: list[str])
     }
 
 
-def _small_enough(sweep: Sweep, cell: float, notes: list[str]) -> Sweep:
-    """The sweep itself if its events fit, or else that of evenly thinned points."""
-    drawn, directions = sweep, sweep._directions
+def _small_enough(scene: SweepScene, cell: float, notes: list[str]) -> SweepScene:
+    """The scene itself if its events fit, or else that of evenly thinned points."""
+    drawn = scene
     while not _fits(drawn):
-        xy = drawn._arranged.place(drawn._arranged.points)
-        xy = xy[one_per_cell(xy, cell, min(len(xy) // 2, MOST_POINTS))]
-        drawn = Sweep(as_arranged(xy, directions.sieve_lines()), directions)
-    if drawn is not sweep:
+        xy = drawn.points[
+            one_per_cell(drawn.points, cell, min(len(drawn.points) // 2, MOST_POINTS))
+        ]
+        drawn = scene_of(sweep_of(xy, scene.sweep.directions))
+    if drawn is not scene:
         notes.append(
-            f"The shapes are simplified: they are drawn from {len(drawn._arranged.points):,} of "
-            f"the {len(sweep._arranged.points):,} points near the boundary, evenly spread, and "
-            "lack the finest steps and pieces. The numbers and curves are those of all points."
+            f"The shapes are simplified: they are drawn from {len(drawn.points):,} of the "
+            f"{len(scene.points):,} points near the boundary, evenly spread, and lack "
+            "the finest steps and pieces. The numbers and curves are those of all points."
         )
     return drawn
 
 
-def _fits(sweep: Sweep) -> bool:
-    n_points = len(sweep._arranged.points)
+def _fits(scene: SweepScene) -> bool:
+    sweep, n_points = scene.sweep, len(scene.points)
     # A point on the convex hull has about this many events. Do not list a hopeless number.
     events_per_point = len(sweep.directions) * sweep.period / 90
     return (
@@ -134,37 +136,34 @@ def _fits(sweep: Sweep) -> bool:
     )
 
 
-def _replay(sweep: Sweep, view: Viewer) -> dict[str, Any]:
+def _replay(scene: SweepScene, view: Viewer) -> dict[str, object]:
     """The staircases at angle 0, and the points that come in and go out from there on."""
-    arranged, events = sweep._arranged, sweep.events
-    rows = arranged.rows(np.arange(len(arranged.points)))
-    by_row = np.argsort(rows)
+    sweep, events = scene.sweep, scene.sweep.events
     moves = np.isin(events.kind, ("in", "out"))
     first = sweep.hull(0).staircases
     return {
-        "points": _packed(view(arranged.place(arranged.points[by_row])), "float32"),
-        "wedges": _packed(sweep._directions.wedges, "float64"),
-        "firstPoints": _packed(np.searchsorted(rows[by_row], np.concatenate(first)), "uint16"),
+        "points": _packed(view(scene.points), "float32"),
+        "wedges": _packed(as_directions(sweep.directions).wedges, "float64"),
+        "firstPoints": _packed(np.searchsorted(scene.rows, np.concatenate(first)), "uint16"),
         "firstSizes": _packed([*map(len, first)], "uint16"),
         "eventAngles": _packed(events.angle[moves], "float64"),
-        "eventPoints": _packed(np.searchsorted(rows[by_row], events.rows[moves, 0]), "uint16"),
+        "eventPoints": _packed(np.searchsorted(scene.rows, events.rows[moves, 0]), "uint16"),
         "eventStaircases": _packed(events.staircase[moves], "uint16"),
         "eventIsIn": _packed(events.kind[moves] == "in", "uint8"),
     }
 
 
-def _convex_hull(sweep: Sweep, view: Viewer) -> Paths:
-    points = shapely.multipoints(view(sweep._arranged.place(sweep._arranged.points)))
-    return paths_of([shapely.convex_hull(points)])
+def _convex_hull(xy: Floats) -> Paths:
+    return paths_of(np.array([shapely.MultiPoint(xy).convex_hull]))
 
 
-def _arcs(sweep: Sweep, view: Viewer, notes: list[str]) -> dict[str, str] | None:
+def _arcs(scene: SweepScene, view: Viewer, notes: list[str]) -> dict[str, str] | None:
     try:
-        chain = line_of(ArcChain(sweep._arranged, sweep._directions.narrowest_wedge))
+        path = path_of_arcs(scene.points, as_directions(scene.sweep.directions).narrowest_wedge)
     except InputError as error:
         notes.append(f"The chain of arcs is left out: {error}.")
         return None
-    return _outline(chain._replace(xy=view(chain.xy)))
+    return _outline(one_path(view(path)))
 
 
 def _outline(paths: Paths) -> dict[str, str]:

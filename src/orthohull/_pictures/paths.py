@@ -1,11 +1,11 @@
 """Many polylines in one array, and how to thin them for a screen."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 
 class Paths(NamedTuple):
@@ -17,10 +17,14 @@ class Paths(NamedTuple):
         return np.insert(self.xy, np.flatnonzero(self.is_first), np.nan, axis=0)
 
 
-def paths_of(lines: Any) -> Paths:
+def paths_of(lines: Shapes) -> Paths:
     """From an array of Shapely lines or rings."""
-    xy, owners = shapely.get_coordinates(np.asarray(lines, object), return_index=True)
+    xy, owners = shapely.get_coordinates(lines, return_index=True)
     return Paths(xy, np.diff(owners, prepend=-1) != 0)
+
+
+def one_path(xy: Floats) -> Paths:
+    return Paths(xy, np.arange(len(xy)) == 0)
 
 
 def joined(*paths: Paths) -> Paths:

@@ -2,22 +2,23 @@
 
 import os
 import textwrap
-from typing import Any
 
 from orthohull._errors import require
 from orthohull._pictures.labels import printable
-from orthohull._pictures.plots import plot
+from orthohull._results.result import Result
 from orthohull._sweep.sweep import Sweep
 
 _TITLE_WIDTH = 70
 
 
-def save_picture(result: Any, path: str | os.PathLike[str], format: str, title: str = "") -> None:
+def save_picture(
+    result: Result, path: str | os.PathLike[str], format: str, title: str = ""
+) -> None:
     """`format` is "png", "svg" or "pdf"."""
     figures = require("matplotlib.figure", "plot", "Drawing a picture")
     is_sweep = isinstance(result, Sweep)
     figure = figures.Figure(figsize=(8, 5.5) if is_sweep else (8, 7), layout="constrained")
-    ax = plot(result, figure.add_subplot())
+    ax = result.plot(figure.add_subplot())
     ax.set_title(
         textwrap.fill(printable(title), _TITLE_WIDTH),
         pad=24 if is_sweep else 10,  # A sweep's legend lies above its axes.

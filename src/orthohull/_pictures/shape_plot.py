@@ -1,19 +1,17 @@
 """Hulls, outlines, chains of arcs and tables of them, on Matplotlib axes."""
 
-import math
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.typing import ColorType
 
-from orthohull._hull.hull import Hull
 from orthohull._inputs.plane import Plane
 from orthohull._pictures.labels import GREY, ORANGE, axis_label
+from orthohull._pictures.layers import layers_of
 from orthohull._pictures.paths import Paths, joined
-from orthohull._pictures.scene import scene_of
 from orthohull._pictures.ticks import write_ticks_in_full
+from orthohull._results.scene import Scene
 from orthohull._types import Floats
 
 # More lines than this would hide the hull.
@@ -25,16 +23,16 @@ _FILL, _BACKDROP, _EDGE = 1.0, 1.5, 2.0
 
 
 def draw_shape(
-    result: Any,
+    scene: Scene,
     ax: Axes,
-    color: Any = None,
+    color: ColorType | None = None,
     label: str | None = None,
     points: bool = True,
     overlaps: bool = True,
     directions: bool = True,
 ) -> None:
-    scene = scene_of(result)
-    edges, bounds = joined(scene.rings, scene.lines), scene.bounds()
+    layers = layers_of(scene)
+    edges, bounds = joined(layers.rings, layers.lines), layers.bounds
     (edge,) = ax.plot(
         *edges.with_gaps().T,
         color=color,
@@ -48,19 +46,19 @@ def draw_shape(
         gid="edges",
     )
     color = edge.get_color()
-    _fill(ax, scene.rings, color, 0.2, "pieces")
-    _dots(ax, scene.lone_points, color, 4.5, _EDGE, "lone-points")
+    _fill(ax, layers.rings, color, 0.2, "pieces")
+    _dots(ax, layers.lone_points, color, 4.5, _EDGE, "lone-points")
     if points:
         _dots(ax, scene.backdrop, GREY, 3.5, _BACKDROP, "points")
         _dots(ax, scene.vertices, color, 4.5, _EDGE, "vertices")
     if overlaps:
-        _fill(ax, scene.overlaps, ORANGE, 0.45, "overlaps")
-    if directions and isinstance(result, Hull) and result.n_points:
-        _draw_directions(ax, result, bounds)
-    _set_view(ax, bounds, result._plane)
+        _fill(ax, layers.overlaps, ORANGE, 0.45, "overlaps")
+    if directions:
+        _draw_directions(ax, scene.directions, bounds)
+    _set_view(ax, bounds, scene.plane)
 
 
-def _fill(ax: Axes, rings: Paths, color: Any, alpha: float, name: str) -> None:
+def _fill(ax: Axes, rings: Paths, color: ColorType, alpha: float, name: str) -> None:
     if len(rings.xy) == 0:
         return
     path = Path(rings.xy, np.where(rings.is_first, Path.MOVETO, Path.LINETO))
@@ -71,7 +69,7 @@ def _fill(ax: Axes, rings: Paths, color: Any, alpha: float, name: str) -> None:
     ax.add_artist(patch)
 
 
-def _dots(ax: Axes, xy: Floats, color: Any, largest: float, zorder: float, name: str) -> None:
+def _dots(ax: Axes, xy: Floats, color: ColorType, largest: float, zorder: float, name: str) -> None:
     if len(xy) == 0:
         return
     ax.plot(
@@ -87,11 +85,11 @@ def _dots(ax: Axes, xy: Floats, color: Any, largest: float, zorder: float, name:
     )
 
 
-def _draw_directions(ax: Axes, hull: Hull, bounds: Floats) -> None:
-    if len(hull.directions) > _MOST_DIRECTIONS:
+def _draw_directions(ax: Axes, degrees: tuple[float, ...], bounds: Floats) -> None:
+    if len(degrees) > _MOST_DIRECTIONS:
         return
     centre, reach = bounds.mean(axis=0), np.ptp(bounds, axis=0).min() / 2
-    for line in np.radians(np.add(hull.directions, math.fmod(hull.angle, 360))):
+    for line in np.radians(degrees):
         ahead = centre + reach * np.array([np.cos(line), np.sin(line)])
         if (ahead != centre).any():
             ax.axline(

@@ -2,34 +2,29 @@
 
 import numpy as np
 
-from orthohull._sweep.sweep import Sweep
+from orthohull._sweep.kernels.counts import STEPS
+from orthohull._sweep.sweep import SweepScene
 from orthohull._types import Floats
 
 _COLUMNS = 1200
-# Of the squared extent. A smaller area is rounding, and would draw as wild noise.
-_NEGLIGIBLE = 1e-13
 # Of the area. An axis spans at least this much, so that seven digits tell its ticks apart.
 LEAST_AREA_SPAN = 1e-5
 
 
-def negligible_area(sweep: Sweep) -> float:
-    arranged = sweep._arranged
-    return max(_NEGLIGIBLE, arranged.rounding) * arranged.scale * arranged.scale
-
-
-def area_curve(sweep: Sweep, through: list[float]) -> Floats:
+def area_curve(scene: SweepScene, through: list[float]) -> Floats:
     """(m, 2) degrees and areas. The angles `through` are among those sampled."""
+    sweep = scene.sweep
     even = np.linspace(0, sweep.period, _COLUMNS + 1)
     angles = np.sort(np.concatenate([even, sweep.profile.start, through]), kind="stable")
     areas = sweep.area(angles)
-    return _envelope(angles, np.where(areas > negligible_area(sweep), areas, 0.0), sweep.period)
+    return _envelope(angles, np.where(areas > scene.negligible_area, areas, 0.0), sweep.period)
 
 
-def steps_curve(sweep: Sweep) -> Floats:
+def steps_curve(scene: SweepScene) -> Floats:
     """(m, 2) degrees and steps. An alignment shows as a spike."""
-    starts, counts = sweep._counts
-    edges = np.append(np.degrees(starts), sweep.period)
-    return _envelope(np.repeat(edges, 2)[1:-1], np.repeat(counts[:, 0], 2), sweep.period)
+    counts, sweep = scene.counts(), scene.sweep
+    edges = np.append(np.degrees(counts.starts), sweep.period)
+    return _envelope(np.repeat(edges, 2)[1:-1], np.repeat(counts.table[:, STEPS], 2), sweep.period)
 
 
 def _envelope(angles: Floats, values: Floats, period: float) -> Floats:

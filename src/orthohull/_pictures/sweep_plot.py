@@ -1,25 +1,25 @@
 """A sweep's area and steps against the angle, on Matplotlib axes."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
+from matplotlib.typing import ColorType
 
 from orthohull._pictures.labels import OPTIMA
 from orthohull._pictures.sweep_lines import LEAST_AREA_SPAN, area_curve, steps_curve
 from orthohull._pictures.ticks import write_ticks_in_full
-from orthohull._sweep.sweep import Sweep
+from orthohull._sweep.objectives import Objective
+from orthohull._sweep.sweep import SweepScene
 
-_MARKERS = {"min-area": "v", "max-area": "^", "min-steps": "o"}
+_MARKERS: dict[Objective, str] = {"min-area": "v", "max-area": "^", "min-steps": "o"}
 
 
-def draw_sweep(sweep: Sweep, ax: Axes, color: Any = None, label: str | None = None) -> None:
-    best = {objective: sweep.best(objective) for objective in _MARKERS}
-    areas = area_curve(sweep, [hull.angle for hull in best.values()])
+def draw_sweep(scene: SweepScene, ax: Axes, color: ColorType | None, label: str | None) -> None:
+    best = {objective: scene.sweep.best(objective) for objective in _MARKERS}
+    areas = area_curve(scene, [hull.angle for hull in best.values()])
     (curve,) = ax.plot(*areas.T, color=color, label=label, linewidth=1.4, gid="area")
     color, below = curve.get_color(), _steps_panel(ax)
-    below.plot(*steps_curve(sweep).T, color=color, linewidth=1.1, gid="steps")
+    below.plot(*steps_curve(scene).T, color=color, linewidth=1.1, gid="steps")
     for objective, hull in best.items():
         is_count = objective == "min-steps"
         (below if is_count else ax).plot(
@@ -37,7 +37,7 @@ def draw_sweep(sweep: Sweep, ax: Axes, color: Any = None, label: str | None = No
 
     middle = areas[:, 1].mean()
     ax.update_datalim([(0, middle * (1 + sign * LEAST_AREA_SPAN / 2)) for sign in (-1, 1)])
-    unit = sweep._plane.area_units
+    unit = scene.plane.area_units
     ax.set_ylabel(f"area ({unit})" if unit else "area", parse_math=False)
     for panel in (ax, below):
         write_ticks_in_full(panel)

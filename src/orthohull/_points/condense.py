@@ -1,25 +1,27 @@
 """Reduce a stream of points to those that matter at some angle."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from orthohull._errors import InputError
+from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._inputs.tables import column_labels
 from orthohull._points.directions import as_directions
-from orthohull._points.kernels.sieve import spread_sample
-from orthohull._points.sieving import read_only, sieve
-from orthohull._points.stages import BACKDROP_SIZE, SievedPoints, sieve_points
+from orthohull._points.sieving import sieve
+from orthohull._points.stages import BACKDROP_SIZE, SievedPoints, backdrop_of, sieve_points
 from orthohull._types import Floats
 
 # Fewer survivors than this are not worth sieving again before the end.
 _SMALL = 1 << 16
 
 
-def condense(chunks: Iterable[Any], directions: Any = 2) -> Floats:
+def condense(chunks: Iterable[PointsLike] | PointsLike, directions: DirectionsLike = 2) -> Floats:
     """The points of a stream that matter at some angle, holding one chunk at a time.
 
     Every hull, sweep and optimum of the result, for these directions, equals that of all the
@@ -28,7 +30,8 @@ def condense(chunks: Iterable[Any], directions: Any = 2) -> Floats:
     Parameters
     ----------
     chunks : iterable
-        Of anything that `hull` takes as points, but not longitudes and latitudes.
+        Of anything that `hull` takes as points, but not longitudes and latitudes. One set of
+        points is one chunk.
     directions : int or sequence of float
         As for `hull`.
 
@@ -47,20 +50,28 @@ def condense(chunks: Iterable[Any], directions: Any = 2) -> Floats:
     (0, 2)
     """
     lines = as_directions(directions).sieve_lines()
-    return merge_sieved(_sieve_each([chunks] if _is_one_chunk(chunks) else chunks, lines), lines).xy
+    return merge_sieved(_sieve_each(_as_chunks(chunks), lines), lines).xy
 
 
-def _is_one_chunk(points: Any) -> bool:
-    """Whether this is itself a set of points, whose rows or columns are no chunks."""
-    return (
+def _as_chunks(points: Any) -> Iterable[PointsLike]:
+    """The rows or columns of one set of points are no chunks."""
+    if (
         getattr(points, "ndim", None) == 2
         or hasattr(points, "crs")
         or isinstance(points, str)
+        or not isinstance(points, Iterable)
         or column_labels(points) is not None
-    )
+    ):
+        return [points]
+    items = iter(points)
+    first: Any = next(items, [])
+    is_point = isinstance(first, list | tuple | np.ndarray) and len(first) > 0
+    if is_point and isinstance(first[0], Number):
+        return [[first, *items]]
+    return chain([first], items)
 
 
-def _sieve_each(chunks: Iterable[Any], lines: Floats) -> Iterator[SievedPoints]:
+def _sieve_each(chunks: Iterable[PointsLike], lines: Floats) -> Iterator[SievedPoints]:
     first_row = 0
     for chunk in chunks:
         part = sieve_chunk(chunk, lines, first_row)
@@ -68,7 +79,7 @@ def _sieve_each(chunks: Iterable[Any], lines: Floats) -> Iterator[SievedPoints]:
         first_row += part.n_points
 
 
-def sieve_chunk(chunk: Any, lines: Floats, first_row: int = 0) -> SievedPoints:
+def sieve_chunk(chunk: PointsLike, lines: Floats, first_row: int = 0) -> SievedPoints:
     """Sieve some of the input. `first_row` only numbers the rows in errors."""
     xy, plane = as_points(chunk)
     if plane.centre is not None:
@@ -105,8 +116,5 @@ def _join(parts: list[SievedPoints], lines: Floats) -> SievedPoints:
     rows = np.concatenate([part.rows for part in parts])
     xy, kept = sieve(np.concatenate([part.xy for part in parts]), lines)
     share = min(1.0, BACKDROP_SIZE / max(total, 1))
-    backdrops = [
-        spread_sample(read_only(p.backdrop), min(round(p.n_points * share), len(p.backdrop)))
-        for p in parts
-    ]
+    backdrops = [backdrop_of(part.backdrop, round(part.n_points * share)) for part in parts]
     return SievedPoints(xy, rows[kept], total, np.concatenate(backdrops), parts[0].plane)

@@ -1,16 +1,20 @@
 """A set of lines, and all that follows from it alone."""
 
 import math
+from collections.abc import Set
 from functools import cached_property, lru_cache
 from numbers import Integral
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import unit_vector
 from orthohull._errors import InputError
+from orthohull._inputs.accepted import DirectionsLike
 from orthohull._inputs.arguments import finite_number, finite_numbers
-from orthohull._types import Floats, Records
+from orthohull._types import Floats, Ints, Records
+
+Angle = TypeVar("Angle", float, Floats)
 
 MOST_DIRECTIONS = 3600
 # Degrees. Closer lines would cost an area its last digits; narrower wedges, too much time.
@@ -34,7 +38,7 @@ class Directions:
         self.sectors: Floats = np.diff(degrees, append=degrees[0] + 180)
         self.narrowest_wedge = 180 - float(self.sectors.max())
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return as_directions, (self.degrees,)
 
     @cached_property
@@ -52,7 +56,7 @@ class Directions:
         half = _unit_vectors([line - self.degrees[0] - 90 for line in self.degrees])
         return np.concatenate([half, -half, half[:1]])
 
-    def axes_turn(self, angle: Any) -> Any:
+    def axes_turn(self, angle: Angle) -> Angle:
         """The degrees from the plane's axes to those of `rays`, at an angle or an array of them."""
         return angle % 360 + (self.degrees[0] + 90)
 
@@ -63,7 +67,7 @@ class Directions:
         apertures = 180 - np.tile(np.roll(self.sectors, 1), 2)
         return np.column_stack([np.radians(starts), np.radians(apertures)])
 
-    def staircase_number(self, traced: Any) -> Any:
+    def staircase_number(self, traced: Ints) -> Ints:
         """The public number of a kernel's staircase, which counts from its first edge's ray."""
         return (traced + len(self.degrees) + 1) % (2 * len(self.degrees))
 
@@ -114,19 +118,18 @@ def _unit_vectors(degrees: list[float]) -> Floats:
     return np.array([unit_vector(float(angle)) for angle in degrees])
 
 
-def as_directions(directions: Any) -> Directions:
+def as_directions(directions: DirectionsLike) -> Directions:
     if isinstance(directions, int | Integral) and not isinstance(directions, bool):
         return _evenly_spaced(int(directions))
-    if isinstance(directions, set | frozenset):
-        directions = list(directions)
-    if np.ndim(directions) != 1:
+    degrees = np.asarray(list(directions) if isinstance(directions, Set) else directions)
+    if degrees.ndim != 1:
         raise TypeError(
             f"directions must be a whole number of lines or a list of degrees, not {directions!r}"
         )
-    return _from_degrees(tuple(finite_numbers(directions, "directions").tolist()))
+    return _from_degrees(tuple(finite_numbers(degrees, "directions").tolist()))
 
 
-def as_aperture(aperture: Any) -> float:
+def as_aperture(aperture: float) -> float:
     degrees = finite_number(aperture, "aperture")
     if not NARROWEST_WEDGE <= degrees <= 180:
         raise InputError(f"aperture must be from {NARROWEST_WEDGE:g}° to 180°, not {degrees:g}°")

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._compiled.threads import run_all
+from orthohull._inputs.accepted import KeysLike, PointsLike
 from orthohull._inputs.keys import check_same_order, key_column, number_keys
 from orthohull._inputs.plane import Labels, Plane
 from orthohull._inputs.points import as_grouped_points
 from orthohull._points.kernels.grouping import deal_into_groups
 from orthohull._points.sieving import check_usable, read_only
+from orthohull._points.stages import SievedPoints, sieve_points
 from orthohull._types import Floats, Ints
 
 Outcome = TypeVar("Outcome")
@@ -28,9 +30,16 @@ class Groups(NamedTuple):
     keys: NDArray[Any]
     sizes: Ints  # in the input, which may have been condensed since
     plane: Plane
+    rows: Ints | None = None  # each point's in the input, if that is known
 
     def points_of(self, group: int) -> Floats:
         return self.xy[self.starts[group] : self.starts[group + 1]]
+
+    def sieved(self, group: int, lines: Floats) -> SievedPoints:
+        """One group as a point set of its own, whose rows are those of the whole input."""
+        sieved = sieve_points(self.points_of(group), self.plane.of_group(group), lines)
+        rows = sieved.rows if self.rows is None else self.rows[self.starts[group] + sieved.rows]
+        return sieved._replace(rows=rows, n_points=int(self.sizes[group]))
 
     def in_batches(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
         """Run `work` on threads, for consecutive ranges of groups. There is at least one range."""
@@ -43,7 +52,7 @@ class Groups(NamedTuple):
         return self.starts[batch.start : batch.stop + 1]
 
 
-def as_groups(points: Any, groups: Any) -> Groups:
+def as_groups(points: PointsLike, groups: KeysLike) -> Groups:
     """Check any input and its keys, which may be the name of one of its columns."""
     check_same_order(points, groups)
     keys, labels = number_keys(key_column(points, groups) if isinstance(groups, str) else groups)
@@ -51,5 +60,7 @@ def as_groups(points: Any, groups: Any) -> Groups:
     check_usable(xy)
     sizes = np.bincount(labels)
     starts = np.concatenate([[0], np.cumsum(sizes)])
-    dealt = deal_into_groups(read_only(xy), read_only(np.ascontiguousarray(labels)), starts)
-    return Groups(dealt, starts, keys, sizes, plane)
+    dealt, rows = deal_into_groups(
+        read_only(xy), read_only(np.ascontiguousarray(labels)), starts.copy()
+    )
+    return Groups(read_only(dealt), starts, keys, sizes, plane, rows)

@@ -1,9 +1,10 @@
 """The points that matter, in the form that the kernels want."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._points.kernels.arranging import Arrangement, arrange
@@ -56,6 +57,11 @@ class ArrangedPoints(NamedTuple):
         return points * self.scale + self.centre
 
 
+def backdrop_of(xy: Floats, most: int = BACKDROP_SIZE) -> Floats:
+    """A copy of the points, or of an even sample of them."""
+    return xy.copy() if len(xy) <= most else spread_sample(read_only(xy), most)
+
+
 def sieve_points(xy: Floats, plane: Plane, lines: Floats, first_row: int = 0) -> SievedPoints:
     """`first_row` only numbers the rows in errors."""
     if len(xy) < WORTH_SIEVING:
@@ -63,11 +69,10 @@ def sieve_points(xy: Floats, plane: Plane, lines: Floats, first_row: int = 0) ->
         xy = xy.copy()
         return SievedPoints(xy, np.arange(len(xy)), len(xy), xy, plane)
     kept, rows = sieve(xy, lines, first_row)
-    backdrop = spread_sample(read_only(xy), min(len(xy), BACKDROP_SIZE))
-    return SievedPoints(kept, rows, len(xy), backdrop, plane)
+    return SievedPoints(kept, rows, len(xy), backdrop_of(xy), plane)
 
 
-def as_arranged(points: Any, lines: Floats) -> ArrangedPoints:
+def as_arranged(points: PointsLike, lines: Floats) -> ArrangedPoints:
     """Check any input, and keep what the cones of `lines` do not prove interior."""
     sieved = points if isinstance(points, SievedPoints) else sieve_points(*as_points(points), lines)
     return ArrangedPoints(arrange(read_only(sieved.xy)), sieved)

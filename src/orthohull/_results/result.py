@@ -2,15 +2,18 @@
 
 from functools import cached_property
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeVar
+from types import ModuleType
+from typing import TYPE_CHECKING, ClassVar, TypeVar, Unpack
 
 import numpy as np
 
 from orthohull._inputs.plane import Plane
+from orthohull._results.scene import Style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pyproj import CRS
+    from shapely.geometry.base import BaseGeometry
 
 Value = TypeVar("Value")
 
@@ -23,7 +26,7 @@ def frozen(value: Value) -> Value:
     return value
 
 
-def pictures(module: str) -> Any:
+def pictures(module: str) -> ModuleType:
     """The one way from results up to the layer that draws them, taken only when a user asks."""
     return import_module(f"orthohull._pictures.{module}")
 
@@ -31,50 +34,60 @@ def pictures(module: str) -> Any:
 class Immutable:
     """Subclasses fill `__dict__` once, and derive the rest with `cached_property`."""
 
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError(f"{type(self).__name__} is immutable")
+    if not TYPE_CHECKING:  # A type checker would take this to allow any attribute.
+
+        def __setattr__(self, name, value):
+            raise AttributeError(f"{type(self).__name__} is immutable")
 
     def __delattr__(self, name: str) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable")
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {
             name: value
             for name, value in vars(self).items()
             if not isinstance(getattr(type(self), name, None), cached_property)
         }
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update(
             {name: value if name[0] == "_" else frozen(value) for name, value in state.items()}
         )
 
 
-class Columns(Immutable):
-    """Read-only arrays of one length, a row for each item."""
-
-    def __init__(self, **columns: Any) -> None:
-        vars(self).update({name: frozen(column) for name, column in columns.items()})
-
-    def __len__(self) -> int:
-        return len(next(iter(vars(self).values())))
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self)} rows of {', '.join(vars(self))}>"
-
-
 class Result(Immutable):
-    """A result that lies in the plane of its input."""
+    """A result that lies in the plane of its input, and can be drawn."""
 
     _plane: Plane
+    _KEYWORDS: ClassVar[tuple[str, ...]] = ("color", "label", "points")
 
     @property
     def crs(self) -> "CRS | None":
         """The input's coordinate reference system, which is also the geometry's."""
         return self._plane.crs
 
-
-class Drawable(Result):
-    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **style: Unpack[Style]) -> "Axes":
         """Draw on Matplotlib axes, new ones by default, and return them."""
-        return pictures("plots").plot(self, ax, **style)  # type: ignore[no-any-return]
+        for keyword in style:
+            if keyword not in self._KEYWORDS:
+                raise TypeError(
+                    f"{type(self).__name__}.plot() has no keyword {keyword!r}: "
+                    f"choose from {', '.join(self._KEYWORDS)}"
+                )
+        axes: Axes = pictures("plots").plot(self._scene(), ax, style)
+        return axes
+
+    def _scene(self) -> object:
+        raise NotImplementedError
+
+
+class Region(Result):
+    """A result that is one geometry."""
+
+    @cached_property
+    def geometry(self) -> "BaseGeometry":
+        raise NotImplementedError
+
+    @property
+    def __geo_interface__(self) -> dict[str, object]:
+        return dict(self.geometry.__geo_interface__)

@@ -1,33 +1,40 @@
 """What the tables of hulls and of outlines share."""
 
+import json
+import unicodedata
+from collections.abc import Hashable, Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from orthohull._errors import require
 from orthohull._points.groups import Groups
-from orthohull._points.kernels.sieve import spread_sample
-from orthohull._points.sieving import read_only
-from orthohull._points.stages import BACKDROP_SIZE
-from orthohull._results.result import Drawable, frozen
-from orthohull._types import Floats, Ints
+from orthohull._points.stages import BACKDROP_SIZE, backdrop_of
+from orthohull._results.columns import Tabular
+from orthohull._results.result import Result, frozen
+from orthohull._results.scene import Scene
+from orthohull._types import Ints, Shapes
 
 if TYPE_CHECKING:
+    import pyarrow
     from geopandas import GeoDataFrame
 
+Row = TypeVar("Row")
 
-class Table(Drawable):
+
+class Table(Result, Tabular, Generic[Row]):
     """Read-only arrays with a row for each group, in the order of the sorted keys."""
 
     keys: NDArray[Any]
     n_points: Ints
     _groups: Groups
-    # The attributes that `to_geodataframe` lists between the key and the number of points.
+    # The attributes that a data frame lists between the key and the number of points.
     _FIELDS: ClassVar[tuple[str, ...]]
 
-    def __init__(self, groups: Groups, **columns: Any) -> None:
+    def __init__(self, groups: Groups, **columns: object) -> None:
         columns |= {"keys": groups.keys, "n_points": groups.sizes}
         vars(self).update({name: frozen(column) for name, column in columns.items()})
         vars(self).update(_groups=groups, _plane=groups.plane)
@@ -38,29 +45,72 @@ class Table(Drawable):
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {len(self)} rows of keys, {', '.join(self._FIELDS)}>"
 
+    def __getitem__(self, key: Hashable) -> Row:
+        """The result of the group with this key."""
+        if (position := self._position(key)) is None:
+            raise KeyError(key)
+        return self._row(position)
+
+    def __contains__(self, key: Hashable) -> bool:
+        return self._position(key) is not None
+
+    def __iter__(self) -> Iterator[Row]:
+        """Each group's result, in the order of `keys`."""
+        return map(self._row, range(len(self)))
+
+    def __reversed__(self) -> Iterator[Row]:
+        return map(self._row, reversed(range(len(self))))
+
     @cached_property
-    def geometry(self) -> NDArray[Any]:
+    def geometry(self) -> Shapes:
         """A Shapely geometry for each group."""
         return self._restored(self._flat_geometry)
 
     def to_geodataframe(self) -> "GeoDataFrame":
         """The table with its geometry and CRS. Its first column is ``key``."""
         geopandas = require("geopandas", "geo", "to_geodataframe")
-        columns = {name: getattr(self, name) for name in (*self._FIELDS, "n_points")}
-        return geopandas.GeoDataFrame(
-            {"key": self.keys, **columns}, geometry=self.geometry.copy(), crs=self.crs
-        )
+        return geopandas.GeoDataFrame(self._columns(), geometry=self.geometry.copy(), crs=self.crs)
 
-    @property
-    def _flat_geometry(self) -> NDArray[Any]:
-        """`geometry`, in the plane."""
+    def _columns(self) -> dict[str, NDArray[np.generic]]:
+        names = (*self._FIELDS, "n_points")
+        return {"key": self.keys} | {name: getattr(self, name) for name in names}
+
+    def _to_arrow(self) -> "pyarrow.Table":
+        """With the geometry as GeoArrow's WKB."""
+        import pyarrow
+
+        where = {} if self.crs is None else {"crs": self.crs.to_json_dict()}
+        tags = {
+            "ARROW:extension:name": "geoarrow.wkb",
+            "ARROW:extension:metadata": json.dumps(where),
+        }
+        field = pyarrow.field("geometry", pyarrow.large_binary(), metadata=tags)
+        binary = pyarrow.array(shapely.to_wkb(self.geometry.copy()), field.type)
+        return super()._to_arrow().append_column(field, binary)
+
+    def _position(self, key: Any) -> int | None:
+        if isinstance(key, str):
+            key = unicodedata.normalize("NFC", key)
+        try:
+            if self.keys.dtype.kind in "mM":
+                key = self.keys.dtype.type(key)
+            position = int(np.searchsorted(self.keys, key))
+            return position if position < len(self) and self.keys[position] == key else None
+        except (TypeError, ValueError):  # It cannot even be compared with the keys.
+            return None
+
+    def _row(self, position: int) -> Row:
         raise NotImplementedError
 
     @property
-    def _backdrop(self) -> Floats:
-        xy = self._groups.xy
-        return spread_sample(read_only(xy), min(len(xy), 8 * BACKDROP_SIZE))
+    def _flat_geometry(self) -> Shapes:
+        """`geometry`, in the plane."""
+        raise NotImplementedError
 
-    def _restored(self, geometries: NDArray[Any]) -> NDArray[Any]:
+    def _scene(self) -> Scene:
+        backdrop = backdrop_of(self._groups.xy, 8 * BACKDROP_SIZE)
+        return Scene(repr(self), self._plane, self._flat_geometry, backdrop)
+
+    def _restored(self, geometries: Shapes) -> Shapes:
         """A copy, so that the pictures' own array stays writable for Shapely."""
         return frozen(np.array(self._plane.restore(geometries)))

@@ -12,7 +12,8 @@ from orthohull._inputs.plane import Plane
 from orthohull._inputs.point_cloud import PointCloud
 from orthohull._outline.finishing import finish
 from orthohull._outline.table import OutlineTable, outlines
-from orthohull._results.result import Drawable
+from orthohull._results.result import Result
+from orthohull._results.scene import Scene
 from orthohull._survey.boxes import Extent
 from orthohull._survey.grouping import Keys
 from orthohull._types import Floats, Ints
@@ -46,7 +47,7 @@ class Rows(NamedTuple):
         return Rows(columns, self.shapes[positions], self.plane.of_group(positions))
 
 
-class Buildings(Drawable):
+class Buildings(Result):
     """The finished outlines of a survey. Unlike an `OutlineTable`, it holds no points."""
 
     columns: Columns
@@ -75,6 +76,9 @@ class Buildings(Drawable):
     @cached_property
     def geometry(self) -> NDArray[np.object_]:
         return np.array(self._plane.restore(self._flat_geometry))
+
+    def _scene(self) -> Scene:
+        return Scene("Buildings", self._plane, self._flat_geometry, self._backdrop)
 
 
 def outline_sets(

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
-from orthohull._results.result import Columns
+from orthohull._results.columns import Columns
 from orthohull._sweep.kernels.counts import OUT, RELEASE, turn_wedges
 from orthohull._sweep.kernels.escapes import find_escapes
 from orthohull._types import Floats, Ints

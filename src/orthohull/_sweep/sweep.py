@@ -2,23 +2,27 @@
 
 import math
 import os
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple, overload
 
 import numpy as np
 
 from orthohull._hull.hull import Hull
+from orthohull._inputs.accepted import ArrayOfAngles, DirectionsLike, Number, PointsLike
 from orthohull._inputs.arguments import finite_number, finite_numbers
+from orthohull._inputs.plane import Plane
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.stages import ArrangedPoints, as_arranged
-from orthohull._results.result import Columns, Drawable, frozen, pictures
+from orthohull._results.columns import Columns
+from orthohull._results.result import Result, frozen, pictures
 from orthohull._sweep.areas import Areas, check_work, sweep_areas
 from orthohull._sweep.events import Events, list_events
 from orthohull._sweep.fewest import counts_of, hull_of_fewest
 from orthohull._sweep.kernels.counts import COMPONENTS, STAIRCASES, STEPS, Counts
 from orthohull._sweep.kernels.frame_area import TERMS
-from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, check_objective
-from orthohull._types import Floats
+from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, Objective, check_objective
+from orthohull._types import Floats, Ints
 
 
 class Profile(Columns):
@@ -34,7 +38,7 @@ class Profile(Columns):
     sine: Floats
 
 
-class Sweep(Drawable):
+class Sweep(Result):
     """The hull at every angle. `sweep` makes it; each part is computed when first asked for.
 
     Attributes
@@ -52,6 +56,7 @@ class Sweep(Drawable):
     n_points: int
     _arranged: ArrangedPoints
     _directions: Directions
+    _KEYWORDS = ("color", "label")
 
     def __init__(self, arranged: ArrangedPoints, directions: Directions) -> None:
         check_work(len(arranged.points), len(directions.frames))
@@ -74,7 +79,7 @@ class Sweep(Drawable):
         """The hull at an angle in degrees."""
         return Hull(self._arranged, self._directions, finite_number(angle, "angle"))
 
-    def best(self, objective: str = "min-area") -> Hull:
+    def best(self, objective: Objective = "min-area") -> Hull:
         """The hull at the best angle; see `best_hull`."""
         check_objective(objective)
         if objective in AREA_SIGNS:
@@ -82,23 +87,40 @@ class Sweep(Drawable):
         count = COUNT_OBJECTIVES.index(objective)
         return hull_of_fewest(self._arranged, self._directions, self._counts, count)
 
-    def area(self, angles: Any) -> Any:
+    @overload
+    def area(self, angles: Number) -> float: ...
+    @overload
+    def area(self, angles: ArrayOfAngles) -> Floats: ...
+    def area(self, angles: Number | ArrayOfAngles) -> float | Floats:
         """The area at an angle in degrees, or at an array of them."""
         profile, degrees = self.profile, self._within_period(angles)
         piece = np.searchsorted(profile.start, degrees, side="right") - 1
         doubled = np.radians(2 * degrees)
         wave = profile.cosine[piece] * np.cos(doubled) + profile.sine[piece] * np.sin(doubled)
-        return _unwrap(np.maximum(profile.constant[piece] + wave, 0.0))
+        areas: Floats = np.maximum(profile.constant[piece] + wave, 0.0)
+        return areas if areas.ndim else float(areas)
 
-    def n_steps(self, angles: Any) -> Any:
+    @overload
+    def n_steps(self, angles: Number) -> int: ...
+    @overload
+    def n_steps(self, angles: ArrayOfAngles) -> Ints: ...
+    def n_steps(self, angles: Number | ArrayOfAngles) -> int | Ints:
         """The number of steps at an angle in degrees, or at an array of them."""
         return self._count(angles, STEPS)
 
-    def n_staircases(self, angles: Any) -> Any:
+    @overload
+    def n_staircases(self, angles: Number) -> int: ...
+    @overload
+    def n_staircases(self, angles: ArrayOfAngles) -> Ints: ...
+    def n_staircases(self, angles: Number | ArrayOfAngles) -> int | Ints:
         """The number of staircases with a step, at an angle or at an array of them."""
         return self._count(angles, STAIRCASES)
 
-    def n_components(self, angles: Any) -> Any:
+    @overload
+    def n_components(self, angles: Number) -> int: ...
+    @overload
+    def n_components(self, angles: ArrayOfAngles) -> Ints: ...
+    def n_components(self, angles: Number | ArrayOfAngles) -> int | Ints:
         """The number of connected pieces, at an angle or at an array of them."""
         return self._count(angles, COMPONENTS)
 
@@ -128,7 +150,10 @@ class Sweep(Drawable):
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str = "Sweep") -> str:
         """One self-contained page to turn the hull by hand; written to `path` if that is given."""
-        return str(pictures("page").to_html(self, path, title))
+        return str(pictures("page").to_html(self._scene(), path, title))
+
+    def _scene(self) -> "SweepScene":
+        return scene_of(self)
 
     @cached_property
     def _areas(self) -> Areas:
@@ -138,21 +163,45 @@ class Sweep(Drawable):
     def _counts(self) -> Counts:
         return counts_of(self._arranged, self._directions, with_cuts=True)
 
-    def _within_period(self, angles: Any) -> Floats:
+    def _within_period(self, angles: object) -> Floats:
         return np.mod(finite_numbers(angles, "angles"), self.period)
 
-    def _count(self, angles: Any, count: int) -> Any:
+    def _count(self, angles: object, count: int) -> int | Ints:
         starts, counts = self._counts
         radians = self._within_period(angles) * (math.pi / 180)
         piece = np.searchsorted(starts, radians, side="right") - 1
-        return _unwrap(counts[piece, count].astype(np.int64))
+        found: Ints = counts[piece, count].astype(np.int64)
+        return found if found.ndim else int(found)
 
 
-def _unwrap(values: Any) -> Any:
-    return values if values.ndim else values.item()
+class SweepScene(NamedTuple):
+    """All that a picture of a sweep is drawn from, beside the sweep's public members."""
+
+    sweep: Sweep
+    plane: Plane
+    points: Floats  # the distinct ones near the boundary, in the order of their `rows`
+    rows: Ints
+    backdrop: Floats  # the input, or an even sample of it
+    counts: Callable[[], Counts]
+    negligible_area: float  # A smaller one is rounding, and would draw as wild noise.
 
 
-def sweep(points: Any, directions: Any = 2) -> Sweep:
+def scene_of(sweep: Sweep) -> SweepScene:
+    arranged = sweep._arranged
+    rows = arranged.rows(np.arange(len(arranged.points)))
+    order, scale = np.argsort(rows), arranged.scale
+    return SweepScene(
+        sweep,
+        sweep._plane,
+        arranged.place(arranged.points[order]),
+        rows[order],
+        arranged.sieved.backdrop,
+        lambda: sweep._counts,
+        max(1e-13, arranged.rounding) * scale * scale,
+    )
+
+
+def sweep(points: PointsLike, directions: DirectionsLike = 2) -> Sweep:
     """The hull of points through a whole rotation.
 
     Parameters
@@ -178,7 +227,9 @@ def sweep(points: Any, directions: Any = 2) -> Sweep:
     return Sweep(as_arranged(points, lines.sieve_lines()), lines)
 
 
-def best_hull(points: Any, objective: str = "min-area", directions: Any = 2) -> Hull:
+def best_hull(
+    points: PointsLike, objective: Objective = "min-area", directions: DirectionsLike = 2
+) -> Hull:
     """The hull at the exact best angle, in O(n log n) time.
 
     Parameters

@@ -1,0 +1,50 @@
+"""The types that the public functions take."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class _ArrayLike(Protocol):
+    def __array__(self) -> object: ...
+
+
+class _SizedArray(_ArrayLike, Protocol):
+    """Unlike one of NumPy's scalars."""
+
+    def __len__(self) -> int: ...
+
+
+class _GeoLike(Protocol):
+    @property
+    def __geo_interface__(self) -> object: ...
+
+
+class _TableLike(Protocol):
+    @property
+    def columns(self) -> object: ...
+
+
+class _InPlane(Protocol):
+    """One of our own stages of a point set."""
+
+    @property
+    def plane(self) -> object: ...
+
+
+Number: TypeAlias = float | np.floating | np.integer
+Numbers: TypeAlias = Sequence[Number] | NDArray[np.floating] | NDArray[np.integer]
+PointsLike: TypeAlias = (
+    _ArrayLike
+    | _TableLike
+    | _GeoLike
+    | _InPlane
+    | Mapping[str, object]
+    | Iterable[Sequence[Number] | _ArrayLike | _GeoLike | Mapping[str, object]]
+)
+DirectionsLike: TypeAlias = int | np.integer | Numbers | Set[float]
+# A key for each point, or the name of a column.
+KeysLike: TypeAlias = _ArrayLike | Sequence[object]
+ArrayOfAngles: TypeAlias = _SizedArray | Sequence[Number] | Sequence[Sequence[Number]]

@@ -1,0 +1,67 @@
+"""Compile every kernel ahead of its first use."""
+
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from orthohull._arcs.arc_chain import arc_chain
+from orthohull._compiled import cache
+from orthohull._compiled.running import compiling_everything, mode
+from orthohull._errors import InputError
+from orthohull._hull.hull import hull
+from orthohull._hull_table.table import hulls
+from orthohull._outline.cluster import cluster
+from orthohull._outline.table import outlines
+from orthohull._sweep.sweep import best_hull, sweep
+
+
+def precompile(progress: bool = True) -> None:
+    """Compile all kernels into the cache, so that no later call waits for the compiler.
+
+    It takes a minute or two, once for each installation and kind of processor. Small jobs never
+    need it; it is for container images, clusters and benchmarks.
+
+    Parameters
+    ----------
+    progress : bool
+        Whether to write a line for each step to standard error.
+    """
+    if mode() == "never":
+        raise InputError("compiling is turned off by ORTHOHULL_COMPILE or NUMBA_DISABLE_JIT")
+
+    def say(line: str) -> None:
+        if progress:
+            print(f"orthohull: {line}", file=sys.stderr, flush=True)
+
+    start, calls = time.monotonic(), _calls()
+    with compiling_everything():
+        for number, (name, call) in enumerate(calls.items(), start=1):
+            say(f"[{number}/{len(calls)}] {name}")
+            call()
+    folder = cache.folder_in_use()
+    if folder is None:
+        raise OSError("no folder can hold the machine code: set NUMBA_CACHE_DIR to a writable one")
+    say(f"ready after {time.monotonic() - start:.0f} s; the machine code is in {folder}")
+
+
+def _calls() -> dict[str, Callable[[], object]]:
+    """Between them, these reach every kernel."""
+    many = np.random.default_rng(0).random((100_000, 2))
+    few, keys = many[:2000], np.arange(2000) % 2
+    ring = np.column_stack([np.cos(7 * many[:, 0]), np.sin(7 * many[:, 0])])
+    return {
+        "the sieve": lambda: hull(many),
+        "a hull's geometry": lambda: (hull(few).geometry, hull(few).contains(few)),
+        "the best area": lambda: (best_hull(ring), sweep(few).profile),
+        "counts and events": lambda: (best_hull(ring, "min-steps"), sweep(few).events),
+        "the chain of arcs": lambda: arc_chain(few).geometry,
+        "groups of hulls": lambda: [
+            hulls(few, keys, objective=objective).geometry
+            for objective in ("min-area", "min-steps")
+        ],
+        "clusters": lambda: cluster(few, 0.1),
+        "right-angled outlines": lambda: outlines(few, keys),
+        "other outlines": lambda: outlines(few, keys, directions="auto", ground=few[:9]),
+    }

@@ -1,0 +1,90 @@
+"""Plain Python and machine code give the same digits."""
+
+import importlib
+import pkgutil
+
+import numpy as np
+import pytest
+import shapely
+from catalogue import DIRECTIONS, SMALL_SETS, UTM, band, disc, ell_grid
+from reference import turned
+
+import orthohull as oh
+from orthohull._compiled.reach import reach_of
+from orthohull._compiled.running import Kernel
+
+KERNELS = {
+    value
+    for module in pkgutil.walk_packages(oh.__path__, "orthohull.")
+    if ".kernels." in module.name or module.name.endswith("_compiled.sorting")
+    for value in vars(importlib.import_module(module.name)).values()
+    if isinstance(value, Kernel)
+}
+
+
+@pytest.fixture
+def in_both_modes(monkeypatch):
+    def run(call):
+        for mode in "never", "always":
+            monkeypatch.setenv("ORTHOHULL_COMPILE", mode)
+            for kernel in KERNELS:
+                monkeypatch.setattr(kernel, "compiled", None)
+            found = call()
+            assert any(kernel.compiled for kernel in KERNELS) == (mode == "always")
+            yield found
+
+    return run
+
+
+def everything(points, lines):
+    """With `repr`, the numbers' types count too."""
+    turning, keys = oh.sweep(points, lines), np.arange(len(points)) % 2
+    hulls = [turning.hull(30), *map(turning.best, ("min-area", "max-area", "min-components"))]
+    hulls.append(oh.best_hull(points, "min-steps", lines))
+    chain = oh.arc_chain(points, 100)
+    tables = [oh.hulls(points, keys, None, aim, lines) for aim in ("min-area", "min-steps")]
+    tables += [oh.outlines(points, keys), oh.outlines(points, keys, directions="auto")]
+    columns = [turning.profile, turning.events, oh.maxima(points).escapes, chain.arcs, *tables]
+    return {
+        "numbers": repr([(hull.angle, hull.area, hull.n_steps) for hull in hulls] + [chain.area]),
+        "rows": [hull.vertices.tolist() + hull.contains(points + 0.1).tolist() for hull in hulls],
+        "shapes": [shape.wkb for hull in hulls for shape in (hull.geometry, hull.connected)],
+        "more shapes": [shapely.to_wkb(np.array(each.geometry)).tolist() for each in tables],
+        "region": chain.geometry.wkb,
+        "columns": [each.to_dataframe().to_csv(float_format="%.17g") for each in columns],
+        "clusters": oh.cluster(points, 0.3).tolist(),
+    }
+
+
+@pytest.mark.parametrize("name", SMALL_SETS)
+def test_the_catalogue(in_both_modes, name):
+    lines = DIRECTIONS[list(SMALL_SETS).index(name) % len(DIRECTIONS)]
+    plain, compiled = in_both_modes(lambda: everything(SMALL_SETS[name], lines))
+    assert plain == compiled
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_sets(in_both_modes, seed):
+    rng = np.random.default_rng(seed)
+    points = [disc(300, seed) * 9, band(60, seed), rng.normal(size=(150, 2)), ell_grid(16, 12)]
+    points = turned(points[seed % 4], rng.random() * 90) + UTM * (seed >= 4)
+    plain, compiled = in_both_modes(lambda: everything(points, DIRECTIONS[seed % 3]))
+    assert plain == compiled
+
+
+def test_the_grid_sieve(in_both_modes):
+    points = disc(70_000)
+    plain, compiled = in_both_modes(lambda: oh.condense(points).tolist())
+    assert plain == compiled
+
+
+def test_precompile_reaches_every_kernel(monkeypatch, capsys):
+    monkeypatch.setenv("ORTHOHULL_COMPILE", "auto")
+    for kernel in KERNELS:
+        monkeypatch.setattr(kernel, "compiled", None)
+    oh.precompile()
+    reached = {each for kernel in KERNELS if kernel.compiled for each in reach_of(kernel).functions}
+    assert {kernel.__name__ for kernel in KERNELS - reached} == set()
+    first, *_, last = capsys.readouterr().err.splitlines()
+    assert first.startswith("orthohull: [1/")
+    assert "the machine code is in" in last

@@ -1,0 +1,204 @@
+"""When a kernel is compiled, and what the cache holds. Each run is a new process."""
+
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+import orthohull as oh
+
+# A kernel that compiles in a moment, with its helper and a constant in another file.
+KERNEL = """
+from orthohull._compiled.marking import kernel
+from orthohull._compiled.memory import empty
+from other import term
+import numpy as np
+
+@kernel(plain_us=lambda n: 0.3 * n)
+def total(n):
+    found = empty(1, np.int64)
+    found[0] = 0
+    for index in range(n):
+        found[0] += term(index)
+    return found[0]
+"""
+OTHER = """
+from orthohull._compiled.marking import inline
+FACTOR = 2
+
+@inline
+def term(index):
+    return FACTOR * index
+"""
+LARGE = 10**8
+
+
+@pytest.fixture
+def run(tmp_path):
+    (tmp_path / "toy.py").write_text(KERNEL)
+    (tmp_path / "other.py").write_text(OTHER)
+
+    def run(script, **settings):
+        own = {"ORTHOHULL_COMPILE": "", "ORTHOHULL_QUIET": "", "PYTHONDONTWRITEBYTECODE": "1"}
+        own |= {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        start = "import json, sys, numpy as np, orthohull as oh\nfrom toy import total\n"
+        end = "\nprint(json.dumps([answer, 'numba' in sys.modules]))"
+        done = subprocess.run(
+            [sys.executable, "-c", start + script + end],
+            cwd=tmp_path,
+            env=os.environ | own | settings,
+            capture_output=True,
+            text=True,
+            timeout=300,
+        )
+        assert done.returncode == 0, done.stderr
+        answer, has_numba = json.loads(done.stdout)
+        notes = done.stderr.splitlines()
+        assert all(note.startswith("orthohull: compiling") for note in notes)
+        return answer, ["plain", "loaded", "compiled", "said twice"][has_numba + len(notes)]
+
+    return run
+
+
+def test_small_work_of_every_kind_needs_no_compiler(run):
+    script = """
+xy = [(0, 1), (1, 0), (2, 1), (1, 2), (1, 1)]
+oh.arc_chain(xy).geometry, oh.outline(xy), oh.sweep(xy).events, oh.cluster(xy, 1)
+answer = round(oh.best_hull(xy, "max-area").geometry.area, 9)
+"""
+    assert run(script) == (2, "plain")
+
+
+def test_large_work_compiles_once_and_says_so(run):
+    script, answer = f"answer = total({LARGE})", LARGE * (LARGE - 1)
+    assert run(script) == (answer, "compiled")
+    assert run(script) == (answer, "loaded")
+    assert run("answer = total(10)") == (90, "plain")
+
+
+def test_a_million_points_in_a_disc_compile_only_the_sieve(run):
+    script = """
+from orthohull._points.kernels.sieve import in_open_cells
+from orthohull._sweep.kernels.frame_events import find_events
+from orthohull._hull.kernels.parts import list_parts
+turns, squares = np.random.default_rng(0).random((2, 10**6))
+oh.best_hull(np.c_[np.cos(7 * turns), np.sin(7 * turns)] * np.sqrt(squares)[:, None]).geometry
+answer = [bool(kernel.compiled) for kernel in (in_open_cells, find_events, list_parts)]
+"""
+    assert run(script) == ([True, False, False], "compiled")
+
+
+@pytest.mark.parametrize(
+    ("settings", "outcome"),
+    [
+        ({"ORTHOHULL_COMPILE": "always"}, "compiled"),
+        ({"ORTHOHULL_COMPILE": "always", "ORTHOHULL_QUIET": "1"}, "loaded"),
+        ({"ORTHOHULL_COMPILE": "always", "NUMBA_DISABLE_JIT": "1"}, "plain"),
+    ],
+)
+def test_settings(run, settings, outcome):
+    assert run("answer = total(10)", **settings) == (90, outcome)
+
+
+def test_never_means_never(run):
+    script = "total._plain_us = lambda n: 1e12\nanswer = total(10)"
+    assert run(script, ORTHOHULL_COMPILE="never") == (90, "plain")
+
+
+def test_bad_settings(monkeypatch):
+    monkeypatch.setenv("ORTHOHULL_COMPILE", "sometimes")
+    with pytest.raises(oh.InputError, match="auto, always, never, not 'sometimes'"):
+        oh.precompile()
+    monkeypatch.setenv("ORTHOHULL_COMPILE", "never")
+    with pytest.raises(oh.InputError, match="turned off"):
+        oh.precompile()
+
+
+LOOP = """
+def loop(_=None):
+    answers = {total(1000)}
+    while not total.compiled:
+        answers.add(total(1000))
+    return sorted(answers | {total(1000)})
+"""
+
+
+def test_a_loop_of_small_calls_changes_over(run):
+    assert run(LOOP + "answer = loop()") == ([999_000], "compiled")
+
+
+def test_a_loop_of_processes_changes_over(run):
+    outcomes = []
+    while "compiled" not in outcomes and len(outcomes) < 20:
+        outcomes.append(run("answer = total(1_400_000)")[1])
+    assert (outcomes[0], outcomes[-1]) == ("plain", "compiled")
+
+
+def test_threads_change_over_together(run):
+    script = """
+from concurrent.futures import ThreadPoolExecutor
+answer = list(ThreadPoolExecutor(4).map(loop, range(4)))
+"""
+    assert run(LOOP + script) == ([[999_000]] * 4, "compiled")
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_forks_while_another_thread_changes_over(run):
+    script = """
+import os, threading, time
+thread, children = threading.Thread(target=loop), []
+thread.start()
+while thread.is_alive() and len(children) < 4:
+    time.sleep(0.1)
+    if "numba" in sys.modules:
+        children.append(os.fork())
+        if children[-1] == 0:
+            os._exit(loop() != [999_000])
+answer = sorted({os.waitpid(child, 0)[1] for child in children})
+"""
+    assert run(LOOP + script, ORTHOHULL_QUIET="1", PYTHONWARNINGS="ignore")[0] == [0]
+
+
+def test_dask_workers_change_over(run):
+    pytest.importorskip("distributed")
+    script = """
+from distributed import Client, LocalCluster
+quiet = dict(dashboard_address=None, silence_logs=50, host="127.0.0.1")
+with LocalCluster(n_workers=2, threads_per_worker=2, **quiet) as cluster, Client(cluster) as client:
+    source = "from toy import total\\n" + LOOP + "\\nanswer = loop()"
+    work = lambda _: (exec(source, scope := {}), scope["answer"])[1]
+    answer = client.gather(client.map(work, range(4)))
+"""
+    assert run(f"LOOP = {LOOP!r}" + script, ORTHOHULL_QUIET="1")[0] == [[999_000]] * 4
+
+
+@pytest.mark.parametrize(("old", "new"), [("= 2", "= 4"), ("* index", "* index * 2")])
+def test_an_edit_in_another_file_is_noticed(run, tmp_path, old, new):
+    assert run("answer = total(10)", ORTHOHULL_COMPILE="always") == (90, "compiled")
+    (tmp_path / "other.py").write_text(OTHER.replace(old, new))
+    assert run("answer = total(10)", ORTHOHULL_COMPILE="always") == (180, "compiled")
+    assert len(list(tmp_path.rglob("*.code"))) == 1
+
+
+def test_a_damaged_cache_costs_only_time(run, tmp_path):
+    run("answer = total(10)", ORTHOHULL_COMPILE="always")
+    (path,) = tmp_path.rglob("*.code")
+    data = path.read_bytes()
+    for damaged in data[:99], data[:999] + bytes(999) + data[1998:]:
+        path.write_bytes(damaged)
+        assert run("answer = total(10)", ORTHOHULL_COMPILE="always") == (90, "compiled")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
+def test_a_full_disk_costs_only_time(run, tmp_path):
+    script = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))\n"
+    assert run(script + "answer = total(10)", ORTHOHULL_COMPILE="always") == (90, "compiled")
+    assert [path for path in (tmp_path / "cache").rglob("*") if path.is_file()] == []
+
+
+def test_no_folder_and_no_huge_pages(run, tmp_path):
+    script = "import mmap; vars(mmap).pop('MADV_HUGEPAGE', 0)\nanswer = total(10)"
+    settings = {"ORTHOHULL_COMPILE": "always", "NUMBA_CACHE_DIR": str(tmp_path / "toy.py")}
+    assert run(script, **settings) == (90, "compiled")

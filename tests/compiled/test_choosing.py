@@ -178,6 +178,7 @@ with LocalCluster(n_workers=2, threads_per_worker=2, **quiet) as cluster, Client
 def test_an_edit_in_another_file_is_noticed(run, tmp_path, old, new):
     assert run("answer = total(10)", ORTHOHULL_COMPILE="always") == (90, "compiled")
     (tmp_path / "other.py").write_text(OTHER.replace(old, new))
+    os.utime(next(tmp_path.rglob("*.code")), (0, 0))  # Old ones are tidied away.
     assert run("answer = total(10)", ORTHOHULL_COMPILE="always") == (180, "compiled")
     assert len(list(tmp_path.rglob("*.code"))) == 1
 

@@ -54,7 +54,7 @@ def test_unproject_undoes_project(place):
 def test_restored_geometry_is_valid_and_keeps_its_area(place):
     _, plane = located(ring(*place))
     shape = shapely.MultiPolygon([shapely.box(-30_000, -20_000, 30_000, 20_000)])
-    restored = plane.restore(shape)
+    restored = plane.restore_one(np.array([shape]))
     assert restored.is_valid
     assert restored.geom_type == "MultiPolygon"
     assert len(restored.geoms) == (2 if place[0] == 180 else 1)
@@ -66,7 +66,7 @@ def test_restored_geometry_is_valid_and_keeps_its_area(place):
 def test_lines_and_points_survive_the_antimeridian():
     _, plane = located(ring(180, 10))
     parts = [shapely.LineString([(-500, 0), (500, 0)]), shapely.Point(700, 9)]
-    restored = plane.restore(shapely.GeometryCollection(parts))
+    restored = plane.restore_one(np.array([shapely.GeometryCollection(parts)]))
     assert sorted(part.geom_type for part in restored.geoms) == ["LineString"] * 2 + ["Point"]
     lines = [part for part in restored.geoms if part.length]
     assert sum(map(GEOD.geometry_length, lines)) == pytest.approx(1000)
@@ -74,7 +74,7 @@ def test_lines_and_points_survive_the_antimeridian():
 
 def test_longitudes_up_to_360_keep_their_convention():
     _, plane = located(ring(180, 10) % 360)
-    restored = plane.restore(shapely.box(-900, -900, 900, 900))
+    restored = plane.restore_one(np.array([shapely.box(-900, -900, 900, 900)]))
     assert restored.geom_type == "Polygon"
     assert restored.bounds[0] < 180 < restored.bounds[2]
 

@@ -154,7 +154,7 @@ class ArcChain(Region):
     @cached_property
     def geometry(self) -> BaseGeometry:
         """That region as a valid Shapely geometry: its polygons, and the points outside them."""
-        return self._plane.restore_one(np.array([self._flat_geometry]))
+        return self._plane.restore_one(np.array([self._flat_geometry]), keep_thin=True)
 
     @cached_property
     def polygons(self) -> MultiPolygon:

@@ -7,22 +7,23 @@ cannot be written, counts as absent.
 import hashlib
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 _HERE = Path(__file__).parent
 _CHECKSUM_BYTES = 32
+_SECONDS_KEPT = 30 * 24 * 3600
 
 
 def folders() -> list[Path]:
     """Files are read from any of these, and written to the first that takes them."""
-    own = f"orthohull-{digest(str(_HERE))}"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-        return [Path(chosen, own)]
+        return [Path(chosen, "orthohull")]
     users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     users = users or os.path.expanduser("~/.cache")
-    return [_HERE / "__pycache__" / "kernels", *([Path(users, own)] * os.path.isabs(users))]
+    return [_HERE / "__pycache__" / "kernels", *([Path(users, "orthohull")] * os.path.isabs(users))]
 
 
 def folder_in_use() -> Path | None:
@@ -79,10 +80,16 @@ class Shelf:
                 folder.mkdir(parents=True, exist_ok=True)
                 staged.write_bytes(data)
                 staged.replace(folder / name)
-                for other in folder.glob(f"{self._family}.*"):
-                    if not other.name.startswith(self._stem):
-                        other.unlink(missing_ok=True)
-                return
             except OSError:
                 with suppress(OSError):
                     staged.unlink()
+            else:
+                return self._tidy(folder)
+
+    def _tidy(self, folder: Path) -> None:
+        """Remove this kernel's other versions, but none that another installation just made."""
+        with suppress(OSError):
+            for path in folder.glob(f"{self._family}.*"):
+                is_old = time.time() - path.stat().st_mtime > _SECONDS_KEPT
+                if is_old and not path.name.startswith(self._stem):
+                    path.unlink()

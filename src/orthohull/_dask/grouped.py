@@ -17,6 +17,7 @@ from orthohull._hull_table.table import HullTable, tabulate_hulls
 from orthohull._inputs.columns import find_axes
 from orthohull._inputs.crs import LON_LAT, as_crs
 from orthohull._inputs.keys import comparable, number_keys_quietly, warn_of_lookalikes
+from orthohull._inputs.pins import Pins, join_pins
 from orthohull._inputs.plane import (
     Labels,
     Plane,
@@ -129,7 +130,8 @@ def _deal(
         if placement is not None and len(groups.keys):
             numbers = np.searchsorted(placement.keys, comparable(keys))
             labels = Labels(placement.keys, np.repeat(numbers, groups.sizes))
-            groups = groups._replace(xy=project_within_reach(groups.xy, placement.plane, labels))
+            flat = project_within_reach(groups.xy, placement.plane, labels)
+            groups = groups._replace(xy=flat, plane=Plane(pins=Pins(flat, groups.xy)))
     groups = _sieve_groups(groups, lines)
     buckets = _hashes(keys) % n_buckets
     return [_take(groups, np.flatnonzero(buckets == bucket)) for bucket in range(n_buckets)]
@@ -182,14 +184,16 @@ def _join(parts: Sequence[Groups]) -> Groups:
     sizes = np.zeros(len(keys), np.int64)
     np.add.at(sizes, labels, np.concatenate([part.sizes for part in parts]))
     joined = as_groups(np.concatenate([part.xy for part in parts]), np.repeat(labels, counts))
-    return joined._replace(keys=keys, sizes=sizes, rows=None)
+    plane = Plane(pins=join_pins([part.plane.pins for part in parts]))
+    return joined._replace(keys=keys, sizes=sizes, plane=plane, rows=None)
 
 
 def _take(groups: Groups, chosen: Ints) -> Groups:
     counts = np.diff(groups.starts)[chosen]
     starts = _starts(counts)
     rows = np.arange(starts[-1]) + np.repeat(groups.starts[chosen] - starts[:-1], counts)
-    return Groups(groups.xy[rows], starts, groups.keys[chosen], groups.sizes[chosen], groups.plane)
+    xy = groups.xy[rows]
+    return Groups(xy, starts, groups.keys[chosen], groups.sizes[chosen], groups.plane.keeping(xy))
 
 
 def _starts(counts: Ints) -> Ints:
@@ -204,6 +208,7 @@ def _join_tables(tables: list[HullTable], plane: Plane) -> HullTable:
         name: np.concatenate([getattr(table, name) for table in tables])[order]
         for name in HullTable._FIELDS
     }
-    groups = _join([table._groups for table in tables])._replace(plane=plane)
+    groups = _join([table._groups for table in tables])
+    groups = groups._replace(plane=plane.pinned(groups.plane.pins))
     warn_of_lookalikes(groups.keys)
     return HullTable(groups, directions=tables[0].directions, **columns)

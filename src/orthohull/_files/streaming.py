@@ -9,6 +9,7 @@ import numpy as np
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.survey import OpenFile, Survey
+from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import Plane, lon_lat_box, plane_around, project_within_reach
 from orthohull._points.condense import merge_sieved
 from orthohull._points.sieving import check_usable
@@ -41,7 +42,7 @@ def sieve_survey(survey: Survey, lines: Floats) -> SievedPoints:
         kept, _ = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
     files, rows = np.divmod(kept.rows, _ROWS_PER_FILE)
     rows += np.cumsum([0, *survey.tally.n_rows])[files]
-    return SievedPoints(kept.xy, rows, kept.n_points, kept.backdrop, plane)
+    return SievedPoints(kept.xy, rows, kept.n_points, kept.backdrop, plane.pinned(kept.plane.pins))
 
 
 def _sieve_file(file: OpenFile, lines: Floats, plane: Plane | None) -> _Remains:
@@ -59,14 +60,15 @@ def _sieve_file(file: OpenFile, lines: Floats, plane: Plane | None) -> _Remains:
 
 
 def _sieve_chunk(chunk: Chunk, first_row: int, lines: Floats, plane: Plane | None) -> _Remains:
-    xy, boxes = chunk.xy, []
+    xy, boxes, pins = chunk.xy, [], None
     if plane is not None:
         xy = project_within_reach(xy, plane)
+        pins = None if plane.centre is None else Pins(xy, chunk.xy)
     elif chunk.crs is not None and chunk.crs.is_geographic and len(xy):
         xy, boxes = xy[:0], [lon_lat_box(xy, chunk.crs, rows=chunk.row_numbers(first_row))]
     if chunk.rows is not None:
         check_usable(xy, chunk.rows, first_row)  # The sieve would take positions for rows.
-    kept = sieve_points(xy, Plane(), lines, first_row)
+    kept = sieve_points(xy, Plane(pins=pins), lines, first_row)
     rows = kept.rows if chunk.rows is None else chunk.rows[kept.rows]
     return _Remains(kept._replace(rows=first_row + rows), boxes)
 

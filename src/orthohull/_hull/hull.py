@@ -125,7 +125,7 @@ class Hull(Region):
     @cached_property
     def geometry(self) -> BaseGeometry:
         """The exact set as a valid Shapely geometry, whiskers and lone points included."""
-        return self._plane.restore_one(self._parts.exact())
+        return self._plane.restore_one(self._parts.exact(), keep_thin=True)
 
     @cached_property
     def polygons(self) -> MultiPolygon:
@@ -135,7 +135,7 @@ class Hull(Region):
     @cached_property
     def connected(self) -> BaseGeometry:
         """One connected geometry of the same area: a line along two sides of each overlap."""
-        return self._plane.restore_one(self._parts.connected())
+        return self._plane.restore_one(self._parts.connected(), keep_thin=True)
 
     @overload
     def contains(self, xy: Sequence[Number]) -> bool: ...  # type: ignore[overload-overlap]

@@ -17,7 +17,7 @@ from orthohull._inputs.arguments import finite_number
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups, as_groups
 from orthohull._points.sieving import WORTH_A_GRID, read_only
-from orthohull._points.stages import as_arranged
+from orthohull._points.stages import as_arranged, warn_of_blur
 from orthohull._results.table import Table
 from orthohull._sweep.kernels.counts import COMPONENTS, STEPS
 from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, Objective, check_objective
@@ -50,6 +50,11 @@ class HullTable(Table[Hull]):
     _FIELDS = ("angle", "area", "n_steps", "n_staircases", "n_components")
 
     @cached_property
+    def geometry(self) -> Shapes:
+        """Each hull as the exact set."""
+        return self._restored(self._flat_geometry, keep_thin=True)
+
+    @cached_property
     def polygons(self) -> Shapes:
         """Each hull's part with area, as a MultiPolygon."""
         return self._restored(self._shapes(Parts.polygons))
@@ -57,7 +62,7 @@ class HullTable(Table[Hull]):
     @cached_property
     def connected(self) -> Shapes:
         """Each hull as one connected geometry."""
-        return self._restored(self._shapes(Parts.connected))
+        return self._restored(self._shapes(Parts.connected), keep_thin=True)
 
     @cached_property
     def _flat_geometry(self) -> Shapes:
@@ -123,19 +128,21 @@ def angle_or_objective(angle: float | None, objective: Objective | None) -> floa
 
 def tabulate_hulls(groups: Groups, directions: Directions, choice: float | Objective) -> HullTable:
     batches = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
-    angles, measures, is_left = map(np.concatenate, zip(*batches, strict=True))
+    angles, measures, is_left, is_blurred = map(np.concatenate, zip(*batches, strict=True))
     names = group_loops.MEASURES.names or ()
     for group in np.flatnonzero(is_left).tolist():
         hull = _one_hull(groups, group, directions, choice)
         angles[group], measures[group] = hull.angle, attrgetter(*names)(hull)
     columns = {name: measures[name].copy() for name in names}
+    if is_blurred.any():
+        warn_of_blur(f"the points with the key {str(groups.keys[is_blurred.argmax()])!r}")
     return HullTable(groups, directions=directions.degrees, angle=angles, **columns)
 
 
 def _measure(
     groups: Groups, rows: slice, directions: Directions, choice: float | Objective
-) -> tuple[Floats, Records, Bools]:
-    """The angles and MEASURES of some groups, and which are left for `_one_hull`."""
+) -> tuple[Floats, Records, Bools, Bools]:
+    """The angles and MEASURES of some groups, which are left for `_one_hull`, and which blurred."""
     starts, fixed = groups.starts_of(rows), None if isinstance(choice, str) else choice
     size, most, period = len(starts) - 1, WORTH_A_GRID - 1, directions.period
     if fixed is None:
@@ -149,10 +156,11 @@ def _measure(
     elif isinstance(choice, str):
         frames, sectors, sign = directions.frames, directions.sector_table, AREA_SIGNS[choice]
         group_loops.angles_of_extreme_area(batch, frames, sectors, period, sign, angles)
-    group_loops.measure_hulls(batch, directions.rays, directions.axes_turn(angles), measures)
+    turns, is_blurred = directions.axes_turn(angles), np.zeros(size, bool)
+    group_loops.measure_hulls(batch, directions.rays, turns, measures, is_blurred)
     found = measures["n_steps"] + measures["n_staircases"]
     found += measures["n_components"] * (count == COMPONENTS)
-    return angles, measures, (np.diff(starts) > most) | (found > totals)
+    return angles, measures, (np.diff(starts) > most) | (found > totals), is_blurred
 
 
 def _parts(groups: Groups, rows: slice, directions: Directions, all_angles: Floats) -> Parts:

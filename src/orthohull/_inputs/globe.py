@@ -1,61 +1,76 @@
 """Geometry of a local plane, redrawn in longitude and latitude."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely.affinity import translate
+from shapely.geometry.base import BaseGeometry
 
 from orthohull._types import Floats, Ints, Shapes
 
 # Straight lines of the plane bend in longitude and latitude. A piece of this many metres strays
 # by about 2 cm at mid-latitudes.
 _LONGEST_EDGE = 1000.0
+_COLLECTIONS = (shapely.MultiPoint, shapely.MultiLineString, shapely.MultiPolygon)
 
 
 def wrap_onto_globe(
-    flat: Shapes, unproject: Callable[[Floats, Ints], Floats], west: float, turn: float
+    flat: Shapes,
+    unproject: Callable[[Floats, Ints], Floats],
+    west: float,
+    turn: float,
+    keep_thin: bool,
 ) -> Shapes:
-    """Unproject geometries to valid ones within `west` and `west + turn`."""
+    """Unproject geometries to valid ones within `west` and `west + turn`.
+
+    A hair-thin polygon can fall flat on the way. With `keep_thin` it stays, as a line.
+    """
     shapes = flat.copy()
-    long = shapely.length(flat) > _LONGEST_EDGE
-    shapes[long] = shapely.segmentize(flat[long], _LONGEST_EDGE)
+    for row in np.flatnonzero(shapely.length(flat) > _LONGEST_EDGE):
+        shapes[row] = _in_short_pieces(flat[row])
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     shapes = shapely.set_coordinates(shapes, unproject(xy, owners))
-
-    # Rounding can make the sides of a hair-thin part cross.
     for row in np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)):
-        mended = shapely.make_valid(shapes[row], method="structure")
-        shapes[row] = _collect([mended], like=flat[row])
-    # Segmentizing turns a collection of one part into that part.
-    for row in np.flatnonzero(shapely.get_type_id(shapes) != shapely.get_type_id(flat)):
-        shapes[row] = _collect([shapes[row]], like=flat[row])
+        # Only this method keeps every vertex.
+        mended = shapely.make_valid(shapes[row], method="linework")
+        shapes[row] = _collect([mended], flat[row], keep_thin)
     bounds = shapely.bounds(shapes)
     for row in np.flatnonzero((bounds[:, 0] < west) | (bounds[:, 2] > west + turn)):
-        shapes[row] = _collect(_cut_at_seam(shapes[row], west, turn), like=flat[row])
+        shapes[row] = _collect(_cut_at_seam(shapes[row], west, turn), flat[row], keep_thin)
     return shapes
 
 
-def _cut_at_seam(shape: Any, west: float, turn: float) -> list[Any]:
+def _in_short_pieces(shape: BaseGeometry) -> BaseGeometry:
+    """Ring by ring: given a whole polygon, Shapely drops what is thin."""
+    if isinstance(shape, shapely.Polygon):
+        rings = shapely.segmentize(shapely.get_rings(shape), _LONGEST_EDGE)
+        return shapely.Polygon(rings[0], list(rings[1:]))
+    if hasattr(shape, "geoms"):
+        return type(shape)([_in_short_pieces(part) for part in shape.geoms])  # type: ignore[call-arg]
+    return shapely.segmentize(shape, _LONGEST_EDGE)
+
+
+def _cut_at_seam(shape: BaseGeometry, west: float, turn: float) -> list[BaseGeometry]:
     parts = shapely.get_parts(shape)
     pieces = []
     for shift in (-turn, 0.0, turn):
         window = shapely.box(west + shift, -turn, west + turn + shift, turn)
-        inside = shapely.intersection(parts, window)
+        inside = np.where(shapely.covers(window, parts), parts, shapely.intersection(parts, window))
         pieces += [translate(piece, -shift) for piece in inside[~shapely.is_empty(inside)]]
     return pieces
 
 
-def _collect(pieces: list[Any], like: Any) -> Any:
+def _collect(pieces: list[BaseGeometry], like: BaseGeometry, keep_thin: bool) -> BaseGeometry:
     """One geometry of all the pieces, of the same kind as `like` where that can hold them."""
-    parts = shapely.get_parts(shapely.get_parts(pieces))
-    if like.geom_type == "GeometryCollection":
+    parts = shapely.get_parts(pieces)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    parts, dimension = parts[~shapely.is_empty(parts)], int(shapely.get_dimensions(like))
+    is_alike = shapely.get_dimensions(parts) == dimension
+    if like.geom_type == "GeometryCollection" or (keep_thin and not is_alike.all()):
         return shapely.GeometryCollection(list(parts))
-    dimension = int(shapely.get_dimensions(like))
-    parts = parts[shapely.get_dimensions(parts) == dimension]
-    if len(parts) == 1 and not like.geom_type.startswith("Multi"):
-        return parts[0]
-    return (shapely.MultiPoint, shapely.MultiLineString, shapely.MultiPolygon)[dimension](
-        list(parts)
-    )
+    alike: list[BaseGeometry] = list(parts[is_alike])
+    if len(alike) == 1 and not like.geom_type.startswith("Multi"):
+        return alike[0]
+    return _COLLECTIONS[dimension](list(parts[is_alike]))

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from orthohull._errors import InputError
 from orthohull._inputs import stereographic
 from orthohull._inputs.crs import ellipsoid_of, full_turn, on_globe, unit_name
+from orthohull._inputs.pins import Pins
 from orthohull._types import Floats, Ints, Shapes
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Plane:
     origin: Floats | None = None
     # The input's longitudes run from -180 to 180, or from 0 to 360.
     least_longitude: float = -180.0
+    pins: Pins | None = None
 
     @property
     def units(self) -> str | None:
@@ -60,6 +62,13 @@ class Plane:
             return self
         return replace(self, centre=self.centre[group], origin=self.origin[group])
 
+    def pinned(self, pins: Pins | None) -> "Plane":
+        return self if pins is self.pins else replace(self, pins=pins)
+
+    def keeping(self, xy: Floats) -> "Plane":
+        """This plane, with no pins but those of some of its points."""
+        return self if self.pins is None else self.pinned(self.pins.among(xy))
+
     def project(self, xy: Floats) -> Floats:
         """Take (n, 2) coordinates of the input's CRS to the plane."""
         if self.crs is None or self.centre is None:
@@ -76,11 +85,11 @@ class Plane:
         lon_lat[:, 0] -= turn * np.floor((lon_lat[:, 0] - self.least_longitude) / turn)
         return lon_lat
 
-    def restore(self, geometry: Shapes) -> Shapes:
+    def restore(self, geometry: Shapes, keep_thin: bool = False) -> Shapes:
         """Take Shapely geometries back to the input's CRS.
 
         With a plane for each group, the array has one geometry for each group. What crosses the
-        antimeridian is cut there.
+        antimeridian is cut there. `keep_thin` keeps, as lines, polygons that fall flat.
         """
         if self.crs is None or self.centre is None:
             return geometry
@@ -91,11 +100,12 @@ class Plane:
             lambda xy, owners: self.of_group(owners)._unwrapped(xy),
             self.least_longitude,
             full_turn(self.crs),
+            keep_thin,
         )
 
-    def restore_one(self, shapes: Shapes) -> "BaseGeometry":
+    def restore_one(self, shapes: Shapes, keep_thin: bool = False) -> "BaseGeometry":
         """`restore` for an array of one geometry, which it takes out."""
-        geometry: BaseGeometry = self.restore(shapes).item()
+        geometry: BaseGeometry = self.restore(shapes, keep_thin).item()
         return geometry
 
     def _unwrapped(self, xy: Floats) -> Floats:
@@ -103,7 +113,10 @@ class Plane:
         assert self.centre is not None
         radians = math.tau / full_turn(self.crs)
         flat = xy if self.origin is None else xy - self.origin
-        return stereographic.inverse(flat, self.centre * radians, ellipsoid_of(self.crs)) / radians
+        lon_lat = (
+            stereographic.inverse(flat, self.centre * radians, ellipsoid_of(self.crs)) / radians
+        )
+        return lon_lat if self.pins is None else self.pins.snap(xy, lon_lat, full_turn(self.crs))
 
 
 class PlanarPoints(NamedTuple):
@@ -132,7 +145,8 @@ def locate(xy: Floats, crs: "CRS | None", groups: Labels | None = None) -> Plana
         return PlanarPoints(xy, Plane(crs, np.zeros(2)))
     keys, numbers = groups or (None, None)
     plane = plane_around(lon_lat_box(xy, crs, numbers), crs, keys)
-    return PlanarPoints(project_within_reach(xy, plane, groups), plane)
+    flat = project_within_reach(xy, plane, groups)
+    return PlanarPoints(flat, plane.pinned(Pins(flat, xy.copy())))
 
 
 def lon_lat_box(
@@ -181,8 +195,9 @@ def plane_around(box: Floats, crs: "CRS", keys: NDArray[Any] | None = None) -> P
             f"{_the_points(keys, group)}, from longitude {west:g} to {east:g}, span half the "
             f"globe or more, which is too wide for one local projection: {_WAYS_OUT}"
         )
-    longitude = np.where(across_seam, middle[..., 3], middle[..., 2])
     least = 0.0 if box[1, ..., 0].max() > turn / 2 else -turn / 2
+    longitude = np.where(across_seam, middle[..., 3], middle[..., 2])
+    longitude += turn * (longitude < least)
     centre = np.stack([longitude, middle[..., 1]], axis=-1)
     return Plane(crs, centre, _map_positions(centre, crs) if box.ndim == 3 else None, least)
 

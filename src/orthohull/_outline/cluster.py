@@ -66,7 +66,8 @@ def choose_gap(xy: Floats) -> float:
 
     It is judged around points, so the empty space between objects has no say.
     """
-    points, _, _, _, scale, _ = arrange(read_only(xy))
+    arranged = arrange(read_only(xy))
+    points, scale = arranged.points, arranged.scale
     if len(points) < 2:
         return 0.0
     spacings = probe_gaps(points, min(len(points), _PROBES))

@@ -1,7 +1,7 @@
 """From groups of points to their outlines, by whichever way suits each."""
 
 import math
-from typing import Any, NamedTuple, Self, cast
+from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -41,7 +41,7 @@ class Traced(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def row(self, position: int) -> "Traced":
-        return Traced(*cast(list[Any], [column[position : position + 1] for column in self]))
+        return Traced(*(column[position : position + 1] for column in self))  # type: ignore[arg-type]
 
     def columns(self) -> dict[str, NDArray[np.generic]]:
         """The public attributes."""

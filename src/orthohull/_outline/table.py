@@ -42,7 +42,7 @@ class OutlineTable(Table[Outline]):
         vars(self).update(_traced=traced)
 
     def _row(self, position: int) -> Outline:
-        xy, plane = self._groups.points_of(position), self._plane.of_group(position)
+        xy, plane = self._groups.points_of(position), self._groups.plane_of(position)
         return Outline(self._traced.row(position), xy, plane)
 
     @cached_property

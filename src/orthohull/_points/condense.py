@@ -9,6 +9,7 @@ import numpy as np
 
 from orthohull._errors import InputError
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
+from orthohull._inputs.pins import join_pins
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._inputs.tables import column_labels
@@ -117,4 +118,5 @@ def _join(parts: list[SievedPoints], lines: Floats) -> SievedPoints:
     xy, kept = sieve(np.concatenate([part.xy for part in parts]), lines)
     share = min(1.0, BACKDROP_SIZE / max(total, 1))
     backdrops = [backdrop_of(part.backdrop, round(part.n_points * share)) for part in parts]
-    return SievedPoints(xy, rows[kept], total, np.concatenate(backdrops), parts[0].plane)
+    plane = parts[0].plane.pinned(join_pins([part.plane.pins for part in parts])).keeping(xy)
+    return SievedPoints(xy, rows[kept], total, np.concatenate(backdrops), plane)

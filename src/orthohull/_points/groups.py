@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from orthohull._compiled.threads import run_all
 from orthohull._inputs.accepted import KeysLike, PointsLike
 from orthohull._inputs.keys import check_same_order, key_column, number_keys
+from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import Labels, Plane
 from orthohull._inputs.points import as_grouped_points
 from orthohull._points.kernels.grouping import deal_into_groups
@@ -35,9 +36,16 @@ class Groups(NamedTuple):
     def points_of(self, group: int) -> Floats:
         return self.xy[self.starts[group] : self.starts[group + 1]]
 
+    def plane_of(self, group: int) -> Plane:
+        plane, pins = self.plane.of_group(group), self.plane.pins
+        if pins is None or self.rows is None:
+            return plane
+        rows = self.rows[self.starts[group] : self.starts[group + 1]]
+        return plane.pinned(Pins(pins.flat[rows], pins.lon_lat[rows]))
+
     def sieved(self, group: int, lines: Floats) -> SievedPoints:
         """One group as a point set of its own, whose rows are those of the whole input."""
-        sieved = sieve_points(self.points_of(group), self.plane.of_group(group), lines)
+        sieved = sieve_points(self.points_of(group), self.plane_of(group), lines)
         rows = sieved.rows if self.rows is None else self.rows[self.starts[group] + sieved.rows]
         return sieved._replace(rows=rows, n_points=int(self.sizes[group]))
 

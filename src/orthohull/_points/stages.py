@@ -1,5 +1,6 @@
 """The points that matter, in the form that the kernels want."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -69,10 +70,21 @@ def sieve_points(xy: Floats, plane: Plane, lines: Floats, first_row: int = 0) ->
         xy = xy.copy()
         return SievedPoints(xy, np.arange(len(xy)), len(xy), xy, plane)
     kept, rows = sieve(xy, lines, first_row)
-    return SievedPoints(kept, rows, len(xy), backdrop_of(xy), plane)
+    return SievedPoints(kept, rows, len(xy), backdrop_of(xy), plane.keeping(kept))
 
 
 def as_arranged(points: PointsLike, lines: Floats) -> ArrangedPoints:
     """Check any input, and keep what the cones of `lines` do not prove interior."""
     sieved = points if isinstance(points, SievedPoints) else sieve_points(*as_points(points), lines)
-    return ArrangedPoints(arrange(read_only(sieved.xy)), sieved)
+    arrangement = arrange(read_only(sieved.xy))
+    if arrangement.is_blurred:
+        warn_of_blur("these points")
+    return ArrangedPoints(arrangement, sieved)
+
+
+def warn_of_blur(whose: str) -> None:
+    warnings.warn(
+        f"the detail of {whose} is lost in the rounding of their largest coordinate, so the result "
+        "may be wrong: drop far strays such as no-data values, or scale x and y alike",
+        stacklevel=4,
+    )

@@ -111,6 +111,6 @@ class Table(Result, Tabular, Generic[Row]):
         backdrop = backdrop_of(self._groups.xy, 8 * BACKDROP_SIZE)
         return Scene(repr(self), self._plane, self._flat_geometry, backdrop)
 
-    def _restored(self, geometries: Shapes) -> Shapes:
+    def _restored(self, geometries: Shapes, keep_thin: bool = False) -> Shapes:
         """A copy, so that the pictures' own array stays writable for Shapely."""
-        return frozen(np.array(self._plane.restore(geometries)))
+        return frozen(np.array(self._plane.restore(geometries, keep_thin)))

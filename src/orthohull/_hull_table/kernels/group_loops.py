@@ -17,7 +17,7 @@ from orthohull._hull.kernels.staircases import find_boundary
 from orthohull._points.kernels.sieve import arrange_survivors
 from orthohull._sweep.kernels.counts import COMPONENTS, angle_of_fewest, count_profile, total_at
 from orthohull._sweep.kernels.playing import angle_of_extreme, play_frames
-from orthohull._types import Floats, Ints, Records
+from orthohull._types import Bools, Floats, Ints, Records
 
 MEASURES = np.dtype(
     [("area", "f8"), ("n_steps", "i8"), ("n_staircases", "i8"), ("n_components", "i8")]
@@ -73,7 +73,9 @@ def angles_of_fewest(
 
 
 @kernel(plain_us=lambda batch, *_: 50 * _n_points(batch))
-def measure_hulls(batch: Batch, rays: Floats, turns: Floats, measures: Records) -> None:
+def measure_hulls(
+    batch: Batch, rays: Floats, turns: Floats, measures: Records, is_blurred: Bools
+) -> None:
     """Fill the MEASURES, in axes turned by each group's degrees."""
     for group in range(len(measures)):
         xy = _points_of(batch, group)
@@ -81,6 +83,7 @@ def measure_hulls(batch: Batch, rays: Floats, turns: Floats, measures: Records) 
             arranged = arrange_survivors(xy, batch.lines)
             boundary = find_boundary(arranged.points, arranged.rounding, rays, turns[group])
             found, row = measure(boundary, arranged.scale), measures[group]
+            is_blurred[group] = arranged.is_blurred
             row["area"], row["n_steps"] = found.area, found.n_steps
             row["n_staircases"], row["n_components"] = found.n_staircases, found.n_components
 

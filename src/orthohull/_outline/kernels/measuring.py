@@ -65,12 +65,11 @@ def measure_groups(
     """Fill `points` and a zeroed `table` of measures. Boxes lie at the `angles`."""
     filled = 0
     for group in range(len(angles)):
-        own, order, centre_x, centre_y, scale, rounding = arrange(
-            xy[starts[group] : starts[group + 1]]
-        )
+        arranged = arrange(xy[starts[group] : starts[group + 1]])
+        own, order = arranged.points, arranged.order
         measures = table[group]
-        measures["centre_x"], measures["centre_y"] = centre_x, centre_y
-        measures["scale"], measures["rounding"] = scale, rounding
+        measures["centre_x"], measures["centre_y"] = arranged.centre_x, arranged.centre_y
+        measures["scale"], measures["rounding"] = arranged.scale, arranged.rounding
         measures["first"], measures["stop"] = filled, filled + len(own)
         for index in range(len(own)):
             points[filled, 0], points[filled, 1] = own[index, 0], own[index, 1]

@@ -15,6 +15,10 @@ from orthohull._types import Floats, Indices
 LARGEST_COORDINATE = 1e150
 # Points this close, in roundings, could each hide the other from a right-angled wedge.
 _SAME_POINT = 1.5
+# A difference of this share of a number is no accident of arithmetic.
+_RESOLVED = 4096 * EPSILON
+# Of the points. Among very many, a few are that close by chance.
+_BEARABLE_LOSS = 0.05
 
 
 class Arrangement(NamedTuple):
@@ -26,6 +30,7 @@ class Arrangement(NamedTuple):
     centre_y: float
     scale: float
     rounding: float  # in the units of `points`: what is closer counts as equal or as in line
+    is_blurred: bool  # whether that swallows differences which the input does resolve
 
 
 @kernel(plain_us=lambda xy: 0.4 * len(xy))
@@ -58,6 +63,21 @@ def _exact_centre(low: float, high: float) -> float:
     return 0.5 * (low + high) if far_from_zero else 0.0
 
 
+@inline
+def _is_lost(xy: Floats, one: int, other: int, reach: float) -> bool:
+    """Whether two points count as equal in x or y, only because others are far larger."""
+    size = max(max(abs(xy[one, 0]), abs(xy[one, 1])), max(abs(xy[other, 0]), abs(xy[other, 1])))
+    x, y = abs(xy[one, 0] - xy[other, 0]), abs(xy[one, 1] - xy[other, 1])
+    return bool(_RESOLVED * size < x <= reach or _RESOLVED * size < y <= reach)
+
+
+@inline
+def _is_dwarfed(low: float, high: float, rounding: float) -> bool:
+    """Whether the other axis's rounding leaves this one fewer than six digits of its own."""
+    size = max(abs(low), abs(high))
+    return _RESOLVED * size < min(high - low, rounding) and high - low < 1e6 * rounding
+
+
 @kernel(plain_us=lambda xy: 8 * len(xy))
 def arrange(xy: Floats) -> Arrangement:
     """Centre and scale (n, 2) points without rounding, order them, and merge duplicates.
@@ -79,7 +99,7 @@ def arrange(xy: Floats) -> Arrangement:
     for index in range(len(xy)):
         keys[index] = xy[index, 0]
     order = sorting_order(keys)
-    start = count = 0
+    start = count = n_lost = 0
     while start < len(xy):
         stop = start + 1
         while stop < len(xy) and keys[stop] - keys[start] <= reach:
@@ -88,6 +108,8 @@ def arrange(xy: Floats) -> Arrangement:
             for index in range(start, stop):
                 keys[index] = xy[order[index], 1]
             sort_together(keys[start:stop], order[start:stop])
+            for index in range(start + 1, stop):
+                n_lost += _is_lost(xy, order[index - 1], order[index], reach)
         kept_y = -math.inf
         for index in range(start, stop):
             if keys[index] - kept_y > reach:
@@ -102,9 +124,10 @@ def arrange(xy: Floats) -> Arrangement:
         prefetch(xy, order[min(index + AHEAD, count - 1)])
         points[index, 0] = (xy[order[index], 0] - centre_x) * shrink
         points[index, 1] = (xy[order[index], 1] - centre_y) * shrink
-    return Arrangement(
-        points, order[:count], centre_x, centre_y, scale, min(rounding * shrink, 1.0)
-    )
+    is_blurred = n_lost > _BEARABLE_LOSS * count
+    is_blurred |= _is_dwarfed(left, right, rounding) or _is_dwarfed(bottom, top, rounding)
+    rounding = min(rounding * shrink, 1.0)
+    return Arrangement(points, order[:count], centre_x, centre_y, scale, rounding, is_blurred)
 
 
 @helper

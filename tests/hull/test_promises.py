@@ -1,0 +1,103 @@
+"""What a hull's geometry promises where points line up to within rounding."""
+
+import warnings
+
+import numpy as np
+import pytest
+import reference
+import shapely
+from catalogue import DIRECTIONS, UTM, check_geometry, disc, extent
+from scipy.sparse.csgraph import connected_components
+
+import orthohull as oh
+
+
+def n_touching(geometry):
+    """Pieces as Shapely sees them, with no tolerance."""
+    parts = shapely.get_parts(shapely.get_parts(geometry))
+    return connected_components(shapely.intersects(parts[:, None], parts))[0]
+
+
+def aligned_set(seed):
+    """Some nodes of a decimal grid, or of a few parallel lines, often turned and moved."""
+    rng = np.random.default_rng(seed)
+    n = rng.integers(2, 20)
+    if seed % 2:
+        points = rng.integers(0, rng.integers(2, 7), (n, 2)) * 0.1
+    else:
+        along = rng.integers(0, 200, n) * 0.01
+        points = np.c_[along, rng.integers(1, 4) * along + rng.integers(0, 2, n) * 0.01]
+    points = reference.turned(points, rng.choice([0, 0, 30, rng.random() * 90]))
+    return points + [0, 7.3, UTM][seed % 3], DIRECTIONS[seed // 6 % 10] if seed % 5 == 0 else 2
+
+
+def check_promises(seed):
+    points, lines = aligned_set(seed)
+    turning = oh.sweep(points, lines)
+    for hull in turning.hull(30), *map(turning.best, ("min-area", "max-area", "min-steps")):
+        check_geometry(hull, points)
+        assert n_touching(hull.connected) == 1
+        reach = 64 * np.spacing(np.abs(points).max() + extent(points))
+        assert reference.count_components(hull.geometry, reach) == hull.n_components
+        assert len(hull.overlaps) == hull.n_components - 1
+
+
+@pytest.mark.parametrize("first", range(0, 240, 30))
+@pytest.mark.filterwarnings("ignore:the detail")
+def test_the_pieces_are_those_that_the_hull_counts(first):
+    for seed in range(first, first + 30):
+        check_promises(seed)
+
+
+def check_degrees(seed):
+    rng = np.random.default_rng(seed)
+    corner = rng.uniform((-179, -70), (179 + 180 * (seed % 7 == 0), 70)).round(4)
+    step = [1e-6, 1e-5, 1e-2][seed % 3]
+    lon_lat = (corner + rng.integers(0, 9, (rng.integers(3, 12), 2)) * step).round(6)
+    cloud = oh.PointCloud(lon_lat, crs="EPSG:4326")
+    table = oh.hulls(cloud, np.zeros(len(lon_lat)))
+    for hull in oh.hull(cloud), oh.best_hull(cloud, "min-steps"), table[0]:
+        for shape in hull.geometry, hull.connected, table.geometry[0]:
+            assert shape.is_valid
+            assert not shapely.is_empty(shapely.get_parts(shape)).any()
+            # Edges are straight in the plane, so they bend a little in degrees.
+            assert shapely.distance(shape, shapely.points(lon_lat)).max() < 1e-12 + 2 * step**2
+        vertices = set(map(tuple, shapely.get_coordinates(hull.geometry).tolist()))
+        assert set(map(tuple, lon_lat[hull.vertices].tolist())) <= vertices
+        assert n_touching(hull.connected) == 1
+        assert hull.polygons.geom_type == "MultiPolygon"
+
+
+@pytest.mark.parametrize("first", range(0, 90, 30))
+@pytest.mark.filterwarnings("ignore:the detail")
+def test_longitude_and_latitude_keep_every_point_and_digit(first):
+    pytest.importorskip("pyproj")
+    for seed in range(first, first + 30):
+        check_degrees(seed)
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        np.vstack([disc(50), [[-3.4e38, 0.5]]]),
+        np.vstack([disc(20), np.full((500, 2), 1e20)]),
+        np.vstack([disc(300) * 500, [[1e15, 1e15]]]),
+        disc(5) * (1e-6, 1e6),
+        disc(5) * (1e20, 1) + (0, 5),
+    ],
+)
+def test_swallowed_detail_is_warned_of(points):
+    for call in oh.hull, oh.sweep, oh.maxima, oh.arc_chain:
+        with pytest.warns(UserWarning, match="no-data"):
+            call(points)
+    with pytest.warns(UserWarning, match="key 'b'"):
+        oh.hulls(np.vstack([disc(9), points]), ["a"] * 9 + ["b"] * len(points))
+
+
+def test_mere_rounding_is_not_warned_of():
+    grid = np.mgrid[:9, :9].reshape(2, -1).T * 0.1
+    quarter = np.array([[np.cos(np.pi / 2), 1], [-1, np.cos(np.pi / 2)]])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for points in grid @ quarter, grid + UTM, grid * (1, 0), grid * (1e6, 1), grid * 1e-200:
+            oh.hull(points)

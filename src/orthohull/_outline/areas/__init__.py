@@ -1,0 +1,1 @@
+"""Outlines of polygons, which are filled: traced masks, blobs, and hand-drawn footprints."""

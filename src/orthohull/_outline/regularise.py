@@ -10,7 +10,7 @@ from orthohull._outline.kernels.records import LINE, Records
 from orthohull._outline.kernels.regularising import EDGE, SHAPE, regularise_shapes
 from orthohull._outline.rings import Rings, starts_of
 from orthohull._points.directions import Directions, as_directions
-from orthohull._types import Floats
+from orthohull._types import Bools, Floats
 
 # Each direction costs every sample some work, and each pair of them a little.
 MOST_DIRECTIONS = 36
@@ -24,6 +24,7 @@ class Regularised(NamedTuple):
     rings: Rings
     angle: Floats  # of each shape, in degrees
     directions: list[tuple[float, ...]]  # of each shape, in degrees from its angle
+    is_kept: Bools  # for each rim, whether it is among the rings
 
 
 def regularise(
@@ -85,12 +86,12 @@ def regularise(
     if angle is not None:
         angles[:] = angle
     if directions is not None:
-        return Regularised(rings, angles, [directions.degrees] * len(shapes))
+        return Regularised(rings, angles, [directions.degrees] * len(shapes), is_kept)
     turns = _plain(np.degrees(edges["radians"]) - angles[rings.vertex_owners] % 360, 180)
     bounds = np.searchsorted(rings.vertex_owners, np.arange(len(shapes) + 1)).tolist()
     listed = turns.tolist()
     used = [_distinct(listed[first:stop]) for first, stop in pairwise(bounds)]
-    return Regularised(rings, angles, used)
+    return Regularised(rings, angles, used, is_kept)
 
 
 def _pattern(directions: Directions) -> Records:

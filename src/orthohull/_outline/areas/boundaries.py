@@ -99,7 +99,9 @@ class Boundaries:
         firsts, stops = (ends - ticks + 2**31) >> 32, (ends + 2**31) >> 32
         edges = np.repeat(np.arange(len(ends)), stops - firsts)
         shares = (ranges(firsts, stops) + 0.5 - (ends - ticks)[edges] / 2.0**32) / pieces[edges]
-        return rings._replace(xy=self.xy[edges] + shares[:, None] * self.vectors[edges], sizes=sizes)
+        return rings._replace(
+            xy=self.xy[edges] + shares[:, None] * self.vectors[edges], sizes=sizes
+        )
 
     def distances(self, samples: Rings) -> Floats:
         """From each sample to the boundary of its own shape."""

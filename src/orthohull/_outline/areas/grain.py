@@ -25,7 +25,9 @@ def find_grain(edges: Boundaries) -> Floats:
     """For each shape, the height of the steps that are noise; 0 if it shows none."""
     lengths, turns, after, before = edges.lengths, edges.turns, edges.after, edges.before
     is_jog = turns * turns[after] < 0
-    is_riser = is_jog & (lengths <= (1 + _OFF_LATTICE) * np.minimum(lengths[before], lengths[after]))
+    is_riser = is_jog & (
+        lengths <= (1 + _OFF_LATTICE) * np.minimum(lengths[before], lengths[after])
+    )
     bends = np.minimum(np.minimum(np.abs(turns), np.abs(turns[after])), np.pi / 2)
     heights = lengths * np.sin(bends)
     grain = median_of(heights[is_riser], edges.owners[is_riser], edges.n_shapes)

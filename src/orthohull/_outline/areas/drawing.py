@@ -1,0 +1,156 @@
+"""Walls for rough polygons: find how rough each is, regularise it, and check the result."""
+
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from orthohull._outline.areas.batch import Batch, Drawn
+from orthohull._outline.areas.boundaries import Boundaries
+from orthohull._outline.areas.fallbacks import axes_at, cover, with_boxes
+from orthohull._outline.mending import mend, runs_along
+from orthohull._outline.oblique import squarest_pair
+from orthohull._outline.regularise import regularise
+from orthohull._outline.rings import Rings
+from orthohull._outline.settings import Settings
+from orthohull._types import Floats, Shapes
+
+# As for points, whose noise is their spacing.
+TOLERANCE_IN_NOISE = 3.0
+# A boundary that wobbles evenly between two lines lies this share of their distance off the middle.
+SCATTER = 12**-0.5
+# As shares of a shape's width: where the search for its noise starts if it has no grain, and ends.
+FINEST, COARSEST = 1 / 48, 1 / 5
+# The search goes on while the noise grows by this factor.
+_GROWTH, _MOST_ROUNDS = 1.25, 4
+# Walls that fail the check are drawn again with the noise times each of these.
+_RETRIES = (0.8, 0.6, 0.45, 0.3)
+# The tolerance that nobody chose may grow so much, to hold a spur or a squared corner.
+_LENIENCE = 2.0
+# A shape has so many samples at most, and so many more for each vertex.
+_MOST_SAMPLES, _SAMPLES_PER_VERTEX = 4096, 16
+
+
+class _Walls(NamedTuple):
+    edges: Boundaries
+    angle: Floats
+    directions: list[tuple[float, ...]]
+    scatter: Floats
+
+
+def draw_rough(batch: Batch, settings: Settings) -> Drawn:
+    """An outline for every shape, whatever it takes."""
+    drawn, everyone = Drawn.blank(len(batch.grain)), np.arange(len(batch.grain))
+    coarsest = np.maximum(batch.grain, COARSEST * batch.edges.width)
+    noise = np.where(batch.grain > 0, batch.grain, FINEST * batch.edges.width)
+    if settings.tolerance is not None:
+        noise = np.minimum(settings.tolerance / TOLERANCE_IN_NOISE, 2 * coarsest)
+        noise = np.maximum(noise, np.minimum(batch.grain, settings.tolerance))
+    finest = _finest(batch.edges)
+    noise = np.maximum(noise, finest)
+
+    # Too small a noise draws the wobble as steps, from which the boundary strays by more than
+    # that noise would. So it grows until it explains what is left.
+    rows = everyone
+    for rounds_left in reversed(range(_MOST_ROUNDS if settings.tolerance is None else 1)):
+        own = batch.take(rows)
+        walls = _find_walls(own, noise[rows], settings)
+        seen = np.minimum(walls.scatter / SCATTER, coarsest[rows])
+        is_rougher = (seen > _GROWTH * noise[rows]) & (rounds_left > 0)
+        if len(done := np.flatnonzero(~is_rougher)):
+            found = _finished(own.take(done), _take(walls, done), noise[rows[done]], settings)
+            drawn.put(rows[done], found)
+        rows = rows[is_rougher]
+        noise[rows] = seen[is_rougher]
+        if len(rows) == 0:
+            break
+
+    for factor in _RETRIES:
+        rows = np.flatnonzero(~drawn.is_sound & (factor * noise >= finest))
+        if len(rows):
+            own = batch.take(rows)
+            walls = _find_walls(own, factor * noise[rows], settings)
+            drawn.put(rows, _finished(own, walls, noise[rows], settings))
+    for row in everyone[~drawn.is_sound, None]:
+        drawn.put(row, _last_resort(batch.take(row), drawn.angle[row], noise[row], settings))
+    return drawn
+
+
+def _finest(edges: Boundaries) -> Floats:
+    n_vertices = np.bincount(edges.owners)
+    return edges.perimeter / (_MOST_SAMPLES + _SAMPLES_PER_VERTEX * n_vertices)
+
+
+def _pair(settings: Settings) -> tuple[float, float]:
+    return (0.0, 90.0) if settings.directions is None else squarest_pair(settings.directions)
+
+
+def _tolerance(noise: Floats, settings: Settings) -> Floats:
+    if settings.tolerance is None:
+        return TOLERANCE_IN_NOISE * noise
+    return np.full(len(noise), settings.tolerance)
+
+
+def _find_walls(batch: Batch, noise: Floats, settings: Settings) -> _Walls:
+    rims, pair = batch.edges.sampled(noise), _pair(settings)
+    steps = np.minimum(_tolerance(noise, settings), TOLERANCE_IN_NOISE * noise)
+    cuts = {row: cut.edges for row, cut in enumerate(batch.cuts) if cut is not None}
+    found = regularise(rims, noise, steps, settings.directions, settings.angle, cuts=cuts)
+    rings = with_boxes(found.rings, found.is_kept, batch.edges, axes_at(found.angle, pair))
+    for row in np.unique(rims.owners[~found.is_kept]).tolist():
+        found.directions[row] = tuple(sorted({*found.directions[row], *pair}))
+    edges, owners = Boundaries(rings), rims.vertex_owners
+    scatter = np.sqrt(np.bincount(owners, edges.distances(rims) ** 2) / np.bincount(owners))
+    return _Walls(edges, found.angle, found.directions, scatter)
+
+
+def _take(walls: _Walls, rows: np.ndarray) -> _Walls:
+    directions = [walls.directions[row] for row in rows.tolist()]
+    return _Walls(walls.edges.take(rows), walls.angle[rows], directions, walls.scatter[rows])
+
+
+def _finished(batch: Batch, walls: _Walls, noise: Floats, settings: Settings) -> Drawn:
+    tolerance = _tolerance(noise, settings)
+    limit = tolerance * (_LENIENCE if settings.tolerance is None else 1)
+    edges, pair = walls.edges, _pair(settings)
+    drawn = batch.checked(edges, walls.angle, walls.directions, tolerance, limit)
+    if len(rows := np.flatnonzero(~drawn.is_sound)):
+        own, polygons = batch.take(rows), edges.take(rows).rings.polygons()
+        lines = [tuple(sorted({*walls.directions[row], *pair})) for row in rows.tolist()]
+        mended = _mended(own, polygons, walls.angle[rows], lines, limit[rows], noise[rows], pair)
+        drawn.put(rows, own.checked(mended, walls.angle[rows], lines, tolerance[rows], limit[rows]))
+    return drawn
+
+
+def _mended(
+    batch: Batch,
+    polygons: Shapes,
+    angle: Floats,
+    lines: list[tuple[float, ...]],
+    limit: Floats,
+    noise: Floats,
+    pair: tuple[float, float],
+) -> Boundaries:
+    """Walls that cross at a neck, or pass a spur by, get patches. Others stay as they are."""
+    for row, axes in enumerate(axes_at(angle, pair)):
+        xy = batch.edges.xy[batch.edges.owners == row]
+        spacing = min(noise[row], limit[row] / TOLERANCE_IN_NOISE)
+        mended = mend(polygons[row], xy, 0.8 * limit[row], spacing, axes) if spacing else None
+        degrees = [angle[row] % 360 + line for line in lines[row]]
+        if mended and (batch.cuts[row] or runs_along(mended, degrees, 1e-7 * spacing)):
+            polygons[row] = mended
+    return Boundaries(Rings.of(polygons))
+
+
+def _last_resort(batch: Batch, angle: Floats, noise: Floats, settings: Settings) -> Drawn:
+    """For one shape. It is kept as it is if the directions allow, and else covered with cells."""
+    tolerance = _tolerance(noise, settings)
+    if settings.directions is None:
+        return batch.as_given(settings.angle)
+    reach = max(tolerance[0] / 2, _finest(batch.edges)[0])
+    cells = cover(batch.edges.rings.polygons()[0], axes_at(angle, _pair(settings))[0], reach)
+    edges, lines = Boundaries(Rings.of(np.array([cells]))), [settings.directions.degrees]
+    drawn = batch.checked(edges, angle, lines, tolerance, tolerance)
+    if not drawn.is_sound[0]:
+        drawn.shapes[:] = batch.in_plane(edges)
+    return drawn

@@ -1,0 +1,61 @@
+"""Outlines that need no walls to be found: a box for a small ring, and a cover of cells."""
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from orthohull._outline.areas.boundaries import Boundaries, cross
+from orthohull._outline.rings import Rings, starts_of
+from orthohull._types import Bools, Floats
+
+# An edge is covered in pieces of this share of a cell.
+_PIECE = 0.25
+
+
+def axes_at(degrees: Floats, pair: tuple[float, float]) -> Floats:
+    """(n, 2, 2): for each angle, the unit vectors along a pair of lines."""
+    radians = np.radians(degrees[:, None] % 360 + pair)
+    return np.stack([np.cos(radians), np.sin(radians)], axis=-1)
+
+
+def with_boxes(walls: Rings, is_kept: Bools, edges: Boundaries, axes: Floats) -> Rings:
+    """A ring that has no walls gets the parallelogram with its centre, area and proportions."""
+    if is_kept.all():
+        return walls
+    lost = edges.with_vertices(~is_kept[edges.ring_numbers])
+    axes, numbers = axes[lost.rings.owners], lost.ring_numbers
+    firsts = lost.xy[starts_of(lost.rings.sizes)[:-1]]
+    start = np.einsum("ni,nij->nj", lost.xy - firsts[numbers], np.linalg.inv(axes)[numbers])
+    end = start[lost.after]
+    twice = cross(start, end)
+    area = np.bincount(numbers, twice) / 2
+
+    def mean(terms: Floats) -> Floats:
+        return np.column_stack([np.bincount(numbers, twice * term) / area for term in terms.T])
+
+    centre = mean((start + end) / 6)
+    sides = np.sqrt(np.abs(mean((start * start + start * end + end * end) / 12) - centre**2))
+    sides *= np.sqrt(np.abs(area) / sides.prod(axis=1))[:, None]
+    square = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+    corners = np.where((area > 0)[:, None, None], square, square[::-1]) * sides[:, None]
+    boxes = firsts[:, None] + (centre[:, None] + corners) @ axes
+
+    sizes = np.full(len(is_kept), 4)
+    sizes[is_kept] = walls.sizes
+    xy, is_wall = np.empty((sizes.sum(), 2)), np.repeat(is_kept, sizes)
+    xy[is_wall], xy[~is_wall] = walls.xy, boxes.reshape(-1, 2)
+    return edges.rings._replace(xy=xy, sizes=sizes)
+
+
+def cover(polygon: Polygon, axes: Floats, reach: float) -> Polygon:
+    """The cells along two axes that a polygon meets. No part of them is beyond `reach` of it."""
+    diagonal = max(np.hypot(*(axes[0] + axes[1])), np.hypot(*(axes[0] - axes[1])))
+    cell = axes * reach / (diagonal * (1 + 2 * _PIECE))
+    in_cells = shapely.transform(polygon, lambda xy: xy @ np.linalg.inv(cell))
+    pieces = Rings.of(np.array([in_cells.segmentize(_PIECE)])).edges().reshape(-1, 2, 2)
+    lows, highs = np.floor(pieces.min(axis=1) - 1e-6), np.ceil(pieces.max(axis=1) + 1e-6)
+    border = shapely.union_all(shapely.box(*np.unique(np.hstack([lows, highs]), axis=0).T))
+    # Only whole numbers meet in this way, so nothing is rounded.
+    outer, *gaps = shapely.polygons(shapely.get_rings(border))
+    holes = [gap.exterior for gap in gaps if not in_cells.contains(gap.representative_point())]
+    return shapely.transform(Polygon(outer.exterior, holes).simplify(0), lambda xy: xy @ cell)

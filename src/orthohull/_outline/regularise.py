@@ -81,16 +81,15 @@ def regularise(
     edges = edges[: sizes.sum()][np.repeat(is_kept, sizes)]
     xy = np.column_stack([edges["x"], edges["y"]])
     rings = Rings(xy, sizes[is_kept], rims.owners[is_kept], rims.n_shapes)
-    period = 90.0 if directions is None or _repeats_square(directions) else directions.period
-    angles = _plain(np.degrees(np.nan_to_num(shapes["radians"])), period)
+    angles = plain_degrees(np.degrees(np.nan_to_num(shapes["radians"])), period_of(directions))
     if angle is not None:
         angles[:] = angle
     if directions is not None:
         return Regularised(rings, angles, [directions.degrees] * len(shapes), is_kept)
-    turns = _plain(np.degrees(edges["radians"]) - angles[rings.vertex_owners] % 360, 180)
+    turns = plain_degrees(np.degrees(edges["radians"]) - angles[rings.vertex_owners] % 360, 180)
     bounds = np.searchsorted(rings.vertex_owners, np.arange(len(shapes) + 1)).tolist()
     listed = turns.tolist()
-    used = [_distinct(listed[first:stop]) for first, stop in pairwise(bounds)]
+    used = [distinct_degrees(listed[first:stop]) for first, stop in pairwise(bounds)]
     return Regularised(rings, angles, used, is_kept)
 
 
@@ -104,18 +103,21 @@ def _pattern(directions: Directions) -> Records:
     return pattern
 
 
-def _repeats_square(directions: Directions) -> bool:
+def period_of(directions: Directions | None) -> float:
+    """That of an outline's angle: 90° wherever a quarter turn leaves the directions as they are."""
+    if directions is None:
+        return 90.0
     n_periods = 90 / directions.period
-    return abs(n_periods - round(n_periods)) < 1e-9
+    return 90.0 if abs(n_periods - round(n_periods)) < 1e-9 else directions.period
 
 
-def _plain(degrees: Floats, period: float) -> Floats:
+def plain_degrees(degrees: Floats, period: float) -> Floats:
     """Within [0, period), and whole where only rounding says otherwise."""
     whole = np.round(degrees)
     return np.where(np.abs(degrees - whole) < 10.0**-_DECIMALS, whole, degrees) % period
 
 
-def _distinct(degrees: list[float]) -> tuple[float, ...]:
+def distinct_degrees(degrees: list[float]) -> tuple[float, ...]:
     """Sorted, without NaN, and without those that differ by rounding."""
     kept: list[float] = []
     for turn in sorted(turn for turn in degrees if turn == turn):

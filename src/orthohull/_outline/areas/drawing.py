@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from orthohull._outline.areas.batch import Batch, Drawn
 from orthohull._outline.areas.boundaries import Boundaries

@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from orthohull._outline.areas.batch import Batch, Cut, Drawn
-from orthohull._outline.areas.boundaries import Boundaries, cross, median_of
-from orthohull._outline.areas.drawing import COARSEST, SCATTER, TOLERANCE_IN_NOISE, draw_rough
+from orthohull._outline.areas.boundaries import Boundaries, median_of
+from orthohull._outline.areas.drawing import COARSEST, TOLERANCE_IN_NOISE, draw_rough
 from orthohull._outline.areas.grain import find_grain
 from orthohull._outline.areas.snapping import snap
 from orthohull._outline.regularise import period_of, plain_degrees
@@ -75,7 +75,9 @@ def _without_pinholes(edges: Boundaries, least_step: Floats, min_hole: float) ->
     return edges.with_vertices(is_kept[edges.ring_numbers])
 
 
-def _cut(polygon: shapely.Polygon, beyond: shapely.Geometry, at: Floats, grain: float) -> Cut | None:
+def _cut(
+    polygon: shapely.Polygon, beyond: shapely.Geometry, at: Floats, grain: float
+) -> Cut | None:
     polygon, beyond = shapely.transform(np.array([polygon, beyond]), lambda xy: xy - at)
     width = 2 * polygon.area / polygon.length
     near = max(grain / 4, 1e-3 * width)

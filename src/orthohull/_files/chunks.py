@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from pyproj import CRS
 
+    from orthohull._inputs.features import Features
+
 CHUNK_ROWS = 1 << 19
 SKIP_HINT = "--skip-invalid skips such rows"
 
@@ -45,6 +47,8 @@ class Chunk:
     box: Floats | None = None
     # The geometry of each row, in place of points. The attributes are then those of the rows.
     shapes: Shapes | None = None
+    # With `keeps_shapes`, of a chunk that has more than points. `xy` has one vertex of each.
+    features: "Features | None" = None
 
     def row_numbers(self, first_row: int) -> Ints:
         """Each point's row, if the chunk starts at `first_row`."""
@@ -54,6 +58,7 @@ class Chunk:
         return replace(
             self,
             xy=self.xy[positions],
+            features=None if self.features is None else self.features.take(positions),
             z=None if self.z is None else self.z[positions],
             attributes={name: column.take(positions) for name, column in self.attributes.items()},
             rows=positions if self.rows is None else self.rows[positions],

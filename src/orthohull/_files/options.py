@@ -39,6 +39,8 @@ class ReadOptions:
     with_z: bool = False
     with_ground: bool = False
     with_shapes: bool = False
+    # Whether lines and polygons stay shapes, unless `spacing` or `vertices_only` asks for points.
+    keeps_shapes: bool = False
 
     def __post_init__(self) -> None:
         if (self.x is None) != (self.y is None):

@@ -3,15 +3,17 @@
 import operator
 import os
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from orthohull._files.chunks import Chunk
 from orthohull._files.finding import find_files
 from orthohull._files.options import ReadOptions
 from orthohull._files.survey import Survey
+from orthohull._inputs.features import Features
 from orthohull._inputs.point_cloud import PointCloud
 
 _Path = str | os.PathLike[str]
@@ -117,6 +119,7 @@ def read_points(
         decimal=decimal,
         encoding=encoding,
         keep_withheld=keep_withheld,
+        keeps_shapes=True,
     )
     paths = [path] if isinstance(path, str | os.PathLike) else path
     found = find_files(map(Path, paths))
@@ -134,7 +137,23 @@ def cloud_of(chunks: Sequence[Chunk], survey: Survey) -> PointCloud:
         from orthohull._files.attributes import join_attributes
 
         attributes = join_attributes(chunks, survey.options.key)
+    if any(chunk.features is not None for chunk in chunks):
+        return PointCloud._of_features(_joined(chunks, attributes, survey), survey.tally.n_skipped)
     xy = np.concatenate([chunk.xy for chunk in chunks])
     return PointCloud(
         xy, attributes, survey.tally.crs, survey.options.planar, survey.tally.n_skipped
     )
+
+
+def _joined(chunks: Sequence[Chunk], attributes: Mapping[str, object], survey: Survey) -> Features:
+    """Beside lines and polygons, plain points become geometries too."""
+    shapes, courses, counts = [], [], []
+    for chunk in chunks:
+        own, straight = chunk.features, np.zeros(len(chunk.xy), np.int64)
+        shapes.append(np.asarray(shapely.points(chunk.xy)) if own is None else own.shapes)
+        courses.append(straight if own is None or own.courses is None else own.courses)
+        counts.append(straight + 1 if own is None else own.n_samples)
+    crs, planar = survey.tally.crs, survey.options.planar
+    features = Features(np.concatenate(shapes), attributes, crs, planar, np.concatenate(courses))
+    vars(features)["n_samples"] = np.concatenate(counts)  # The tally has counted them already.
+    return features

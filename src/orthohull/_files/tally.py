@@ -26,7 +26,7 @@ class Receipt(NamedTuple):
 
 def receipt_of(chunk: Chunk) -> Receipt:
     return Receipt(
-        len(chunk.xy),
+        len(chunk.xy) if chunk.features is None else int(chunk.features.n_samples.sum()),
         chunk.n_rows,
         chunk.n_skipped,
         chunk.n_withheld,

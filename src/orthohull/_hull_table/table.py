@@ -47,6 +47,7 @@ class HullTable(Table[Hull]):
     n_staircases: Ints
     n_components: Ints
     directions: tuple[float, ...]
+    _groups: Groups
     _FIELDS = ("angle", "area", "n_steps", "n_staircases", "n_components")
 
     @cached_property

@@ -1,15 +1,16 @@
-"""Shapely geometries as points. A line or polygon stands for its edges, not just its corners."""
+"""The edges of Shapely geometries: as paths of vertices, and as samples along them."""
 
 import math
-from enum import Enum, auto
-from typing import TYPE_CHECKING
+from enum import IntEnum
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from orthohull._errors import InputError
 from orthohull._inputs.crs import ellipsoid_of, full_turn, on_globe
-from orthohull._types import Floats, Ints, Shapes
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -17,18 +18,51 @@ if TYPE_CHECKING:
 # By default, samples lie at most this fraction of their geometry's length apart.
 DEFAULT_SPACING = 1 / 1000
 MAX_SAMPLES = 50_000_000
+# An edge in longitude and latitude bends in a plane. It is followed in straight pieces of at most
+# this share of a full turn (0.01°), each of which strays by under 1/20,000 of its length.
+_LONGEST_PIECE = 1 / 36_000
 
 _Type = shapely.GeometryType
 
 
-class Edges(Enum):
+class Edges(IntEnum):
     """How an edge runs between two vertices in longitude and latitude."""
 
     # In degrees, as GeoJSON and Simple Features have it: from 179 to -179 is the long way round.
-    STRAIGHT = auto()
+    STRAIGHT = 0
     # The shortest way on a sphere, or on the CRS's ellipsoid.
-    SPHERICAL = auto()
-    GEODESIC = auto()
+    SPHERICAL = 1
+    GEODESIC = 2
+
+
+class Paths(NamedTuple):
+    """The vertices of the points, lines and rings of some geometries, in order."""
+
+    xy: Floats
+    owners: Ints  # the position of each vertex's geometry
+    is_last: Bools  # of its path. Every other vertex owns the edge that leaves it.
+    is_repeat: Bools  # the last of a ring
+
+    def edges(self) -> Floats:
+        return np.where(self.is_last[:, None], 0.0, np.roll(self.xy, -1, axis=0) - self.xy)
+
+
+def paths_of(geometries: Shapes, include_z: bool = False) -> Paths:
+    # A copy, since Shapely 2.1 cannot split a read-only array, which pandas gives.
+    parts, owners = geometries.copy(), np.arange(len(geometries))
+    while (shapely.get_type_id(parts) >= _Type.MULTIPOINT).any():
+        parts, index = shapely.get_parts(parts, return_index=True)
+        owners = owners[index]
+    # A polygon without holes stands for its ring, which saves making one.
+    if (has_holes := shapely.get_num_interior_rings(parts) > 0).any():
+        rings, index = shapely.get_rings(parts[has_holes], return_index=True)
+        order = np.concatenate([np.flatnonzero(~has_holes), np.flatnonzero(has_holes)[index]])
+        ranks = np.argsort(order, kind="stable")
+        parts, owners = np.concatenate([parts[~has_holes], rings])[ranks], owners[order[ranks]]
+    xy, path = shapely.get_coordinates(parts, include_z=include_z, return_index=True)
+    is_last = np.diff(path, append=-1) != 0
+    is_ring = np.isin(shapely.get_type_id(parts), (_Type.LINEARRING, _Type.POLYGON))
+    return Paths(xy, owners[path], is_last, is_last & is_ring[path])
 
 
 def sample_geometries(
@@ -43,35 +77,80 @@ def sample_geometries(
     `spacing` is in the CRS's unit, or in metres if that is geographic. Infinity leaves only the
     vertices. `include_z` adds a third column, which is NaN where there is no z.
     """
-    paths, owners = _paths(geometries)
-    xy, path = shapely.get_coordinates(paths, include_z=include_z, return_index=True)
-    owners = owners[path]
-    if len(xy) == len(paths) and shapely.length(paths).sum() == 0:
-        return xy, owners
-    finite = np.isfinite(xy[:, :2]).all(axis=1)
-    if not finite.all():
-        raise InputError(f"row {owners[np.argmin(finite)]}: a coordinate is NaN or infinite")
+    paths = paths_of(geometries, include_z)
+    if paths.is_last.all():
+        return paths.xy, paths.owners
+    check_finite(paths.xy[:, :2], paths.owners)
+    counts = samples_per_vertex(paths, crs, spacing, course)
+    if counts.sum() > MAX_SAMPLES:
+        raise InputError(
+            f"sampling the edges would make {counts.sum():.3g} points, and the limit is "
+            f"{MAX_SAMPLES:,}: give a larger --spacing, or --vertices-only"
+        )
+    samples, vertex = divide_edges(paths, counts.astype(np.int64), crs, course)
+    return samples, paths.owners[vertex]
 
-    # Each vertex owns the edge that leaves it. The last of a path has none.
-    last = np.append(path[1:] != path[:-1], True)
-    edges = np.where(last[:, None], 0.0, np.roll(xy, -1, axis=0) - xy)
-    arcs = None
+
+def check_finite(xy: Floats, rows: Ints) -> None:
+    if not np.isfinite(xy).all():
+        row = rows[np.argmin(np.isfinite(xy).all(axis=1))]
+        raise InputError(f"row {row}: a coordinate is NaN or infinite")
+
+
+def samples_per_vertex(
+    paths: Paths, crs: "CRS | None", spacing: float | None = None, course: Edges = Edges.STRAIGHT
+) -> Floats:
+    """Into how many equal pieces each vertex's edge falls. Floats, since they may be huge."""
+    edges, owners = paths.edges(), paths.owners
     if crs is None or not crs.is_geographic:
         lengths = np.hypot(edges[:, 0], edges[:, 1])
-    elif course is Edges.STRAIGHT or not on_globe(xy, full_turn(crs)).all():
-        lengths = _ground_lengths(xy, edges, crs)
+    elif (arcs := _arcs_of(paths, crs, course)) is None:
+        lengths = _ground_lengths(paths.xy, edges, crs)
     else:
-        arcs = _Arcs(xy[:, :2], (xy + edges)[:, :2], crs, course)
         lengths = arcs.lengths
+    steps = np.bincount(owners, lengths)[owners] * DEFAULT_SPACING if spacing is None else spacing
+    pieces = np.divide(lengths, steps, out=np.ones_like(lengths), where=lengths > 0)
+    # An edge of exactly ten steps has ten pieces, whichever way its length was rounded.
+    return np.where(paths.is_repeat, 0.0, np.maximum(np.ceil(pieces - 1e-6), 1))
 
-    counts = _counts(lengths, owners, spacing)
-    counts[last & (shapely.get_type_id(paths) == _Type.LINEARRING)[path]] = 0  # Repeats the first.
-    vertex = np.repeat(np.arange(len(xy)), counts)
+
+def divide_edges(
+    paths: Paths, counts: Ints, crs: "CRS | None" = None, course: Edges = Edges.STRAIGHT
+) -> tuple[Floats, Ints]:
+    """The start of each of the pieces that `counts` asks for, and the vertex that owns it."""
+    vertex = np.repeat(np.arange(len(counts)), counts)
     along = (np.arange(len(vertex)) - (np.cumsum(counts) - counts)[vertex]) / counts[vertex]
-    samples = xy[vertex] + edges[vertex] * along[:, None]
-    if arcs is not None:
+    samples = paths.xy[vertex] + paths.edges()[vertex] * along[:, None]
+    if (arcs := _arcs_of(paths, crs, course)) is not None:
         samples[along > 0, :2] = arcs.at(vertex[along > 0], along[along > 0])
-    return samples, owners[vertex]
+    return samples, vertex
+
+
+def with_short_edges(geometries: Shapes, crs: "CRS", course: Edges) -> Shapes:
+    """Geometries in longitude and latitude, with vertices added where an edge would bend."""
+    longest, shapes = _LONGEST_PIECE * full_turn(crs), geometries.copy()
+
+    def divided(path: BaseGeometry) -> Floats:
+        paths = paths_of(np.array([path]))
+        counts = np.maximum(np.ceil(np.hypot(*paths.edges().T) / longest), 1)
+        return divide_edges(paths, counts.astype(np.int64), crs, course)[0]
+
+    # Shapely's segmentize knows only straight edges, and drops parts of an invalid polygon.
+    def redrawn(shape: BaseGeometry) -> BaseGeometry:
+        if shape.length <= longest:
+            return shape
+        if isinstance(shape, shapely.Polygon):
+            return shapely.Polygon(divided(shape.exterior), list(map(divided, shape.interiors)))
+        if isinstance(shape, shapely.LineString):
+            return type(shape)(divided(shape))
+        parts = [redrawn(part) for part in shapely.get_parts(shape) if not part.is_empty]
+        return type(shape)(parts)  # type: ignore[call-arg]
+
+    long = np.flatnonzero(shapely.length(geometries) > longest)
+    paths = paths_of(geometries[long])
+    for row in long[np.unique(paths.owners[np.hypot(*paths.edges().T) > longest])]:
+        shapes[row] = redrawn(shapes[row])
+    return shapes
 
 
 class _Arcs:
@@ -96,24 +175,17 @@ class _Arcs:
         return np.asarray(np.column_stack([x, y]) / self._degrees, np.float64)
 
 
+def _arcs_of(paths: Paths, crs: "CRS | None", course: Edges) -> _Arcs | None:
+    """None if the edges are straight in the coordinates."""
+    if course is Edges.STRAIGHT or crs is None or not crs.is_geographic:
+        return None
+    if not on_globe(paths.xy, full_turn(crs)).all():
+        return None
+    return _Arcs(paths.xy[:, :2], (paths.xy + paths.edges())[:, :2], crs, course)
+
+
 def has_edges(geometries: Shapes) -> bool:
     return bool((shapely.get_dimensions(geometries) > 0).any())
-
-
-def _paths(geometries: Shapes) -> tuple[Shapes, Ints]:
-    """Break geometries into points, lines and rings, in order."""
-    # A copy, since Shapely 2.1 cannot split a read-only array, which pandas gives.
-    parts, owners = geometries.copy(), np.arange(len(geometries))
-    while (shapely.get_type_id(parts) >= _Type.MULTIPOINT).any():
-        parts, index = shapely.get_parts(parts, return_index=True)
-        owners = owners[index]
-    polygonal = shapely.get_type_id(parts) == _Type.POLYGON
-    if not polygonal.any():
-        return parts, owners
-    rings, index = shapely.get_rings(parts, return_index=True)
-    order = np.concatenate([np.flatnonzero(~polygonal), index])
-    ranks = np.argsort(order, kind="stable")
-    return np.concatenate([parts[~polygonal], rings])[ranks], owners[order[ranks]]
 
 
 def _ground_lengths(starts: Floats, edges: Floats, crs: "CRS") -> Floats:
@@ -121,17 +193,3 @@ def _ground_lengths(starts: Floats, edges: Floats, crs: "CRS") -> Floats:
     east = edges[:, 0] * np.cos((starts[:, 1] + edges[:, 1] / 2) * radians)
     lengths: Floats = np.hypot(east, edges[:, 1]) * radians * ellipsoid_of(crs).radius
     return lengths
-
-
-def _counts(lengths: Floats, owners: Ints, spacing: float | None) -> Ints:
-    """Into how many equal pieces each edge falls."""
-    steps = np.bincount(owners, lengths)[owners] * DEFAULT_SPACING if spacing is None else spacing
-    pieces = np.divide(lengths, steps, out=np.ones_like(lengths), where=lengths > 0)
-    # An edge of exactly ten steps has ten pieces, whichever way its length was rounded.
-    pieces = np.maximum(np.ceil(pieces - 1e-6), 1)
-    if pieces.sum() > MAX_SAMPLES:
-        raise InputError(
-            f"sampling the edges would make {pieces.sum():.3g} points, and the limit is "
-            f"{MAX_SAMPLES:,}: give a larger --spacing, or --vertices-only"
-        )
-    return pieces.astype(np.int64)

@@ -68,19 +68,19 @@ def as_input_points(points: Any) -> InputPoints:
         return InputPoints(points.coordinates, points.crs)
     if isinstance(points, str | bytes | os.PathLike):
         raise TypeError("points must be numbers, not text; to read a file, use read_points")
-    if not _is_shape(points):
+    if not is_shape(points):
         labels = column_labels(points)
         if labels is not None:
             return from_table(points, labels)
-        points = _as_array(points)
-        if points.dtype.kind != "O" or not any(map(_is_shape, points.flat[:100])):
+        points = as_array(points)
+        if points.dtype.kind != "O" or not any(map(is_shape, points.flat[:100])):
             return InputPoints(from_array(points))
     from orthohull._inputs.shapes import from_shapes
 
     return from_shapes(points)
 
 
-def _is_shape(value: Any) -> bool:
+def is_shape(value: Any) -> bool:
     if isinstance(value, Mapping):
         return isinstance(value.get("type"), str)
     # Asking the type first spares GeoPandas building the whole interface.
@@ -91,7 +91,7 @@ def _is_shape(value: Any) -> bool:
     )
 
 
-def _as_array(points: Any) -> Any:
+def as_array(points: Any) -> Any:
     if hasattr(points, "collect") or hasattr(points, "compute"):
         raise TypeError(
             f"a lazy {type(points).__name__} is not in memory: collect or compute it first, "

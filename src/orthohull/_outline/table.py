@@ -35,6 +35,7 @@ class OutlineTable(Table[Outline]):
     directions: NDArray[np.object_]
     is_cut: Bools
     _traced: Traced
+    _groups: Groups
     _FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
 
     def __init__(self, groups: Groups, traced: Traced) -> None:

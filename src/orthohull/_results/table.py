@@ -2,8 +2,9 @@
 
 import json
 import unicodedata
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
@@ -11,6 +12,8 @@ import shapely
 from numpy.typing import NDArray
 
 from orthohull._errors import require
+from orthohull._inputs.shape_groups import ShapeGroups
+from orthohull._inputs.shapes import distinct_names
 from orthohull._points.groups import Groups
 from orthohull._points.stages import BACKDROP_SIZE, backdrop_of
 from orthohull._results.columns import Tabular
@@ -25,17 +28,22 @@ if TYPE_CHECKING:
 Row = TypeVar("Row")
 
 
+def with_attributes(ours: Mapping[str, Any], attributes: Mapping[str, Any]) -> dict[str, Any]:
+    """Our columns and then the input's, of which one that has a name of ours gets ``_1``."""
+    names = distinct_names(list(attributes), [*ours, "geometry"])
+    return dict(ours) | dict(zip(names, attributes.values(), strict=True))
+
+
 class Table(Result, Tabular, Generic[Row]):
     """Read-only arrays with a row for each group, in the order of the sorted keys."""
 
     keys: NDArray[Any]
-    n_points: Ints
-    _groups: Groups
+    _groups: Groups | ShapeGroups
     # The attributes that a data frame lists between the key and the number of points.
     _FIELDS: ClassVar[tuple[str, ...]]
 
-    def __init__(self, groups: Groups, **columns: object) -> None:
-        columns |= {"keys": groups.keys, "n_points": groups.sizes}
+    def __init__(self, groups: Groups | ShapeGroups, **columns: object) -> None:
+        columns |= {"keys": groups.keys}
         vars(self).update({name: frozen(column) for name, column in columns.items()})
         vars(self).update(_groups=groups, _plane=groups.plane)
 
@@ -61,6 +69,26 @@ class Table(Result, Tabular, Generic[Row]):
     def __reversed__(self) -> Iterator[Row]:
         return map(self._row, reversed(range(len(self))))
 
+    @property
+    def n_points(self) -> Ints:
+        """How many points each group has. Lines and polygons count their samples."""
+        return frozen(self._groups.sizes)
+
+    @property
+    def attributes(self) -> Mapping[str, Any]:
+        """With a row for each feature, the input's other columns by their own names."""
+        groups = self._groups
+        return MappingProxyType(groups.attributes if isinstance(groups, ShapeGroups) else {})
+
+    @property
+    def notes(self) -> NDArray[np.object_]:
+        """For each row None, or why its feature has no result."""
+        return frozen(np.full(len(self), None, object) if self._notes is None else self._notes)
+
+    @property
+    def _notes(self) -> NDArray[np.object_] | None:
+        return self._groups.notes if isinstance(self._groups, ShapeGroups) else None
+
     @cached_property
     def geometry(self) -> Shapes:
         """A Shapely geometry for each group."""
@@ -73,7 +101,10 @@ class Table(Result, Tabular, Generic[Row]):
 
     def _columns(self) -> dict[str, NDArray[np.generic]]:
         names = (*self._FIELDS, "n_points")
-        return {"key": self.keys} | {name: getattr(self, name) for name in names}
+        ours = {"key": self.keys} | {name: getattr(self, name) for name in names}
+        if self._notes is None:
+            return ours
+        return with_attributes(ours | {"note": self._notes}, self.attributes)
 
     def _to_arrow(self) -> "pyarrow.Table":
         """With the geometry as GeoArrow's WKB."""

@@ -11,14 +11,13 @@ from orthohull._files.chunks import CHUNK_ROWS, Chunk, key_faults, valid_rows
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import on_globe
 from orthohull._inputs.edges import Edges, has_edges, sample_geometries
+from orthohull._inputs.features import SHAPES_AT_ONCE, Features
 from orthohull._types import Floats, Ints, Shapes
 
 if TYPE_CHECKING:
     import pyarrow as pa
     from pyproj import CRS
 
-# A geometry may become a thousand points, so few are sampled at a time.
-_SHAPES_AT_ONCE = 500
 _HOLLOW_NOTE = (
     "lines and polygons are sampled along their edges only, so an outline may be a thin frame: "
     "it expects points that fill a shape"
@@ -67,13 +66,21 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
         whole = chunk_of(0, len(shapes), np.flatnonzero(valid), np.empty((0, 2)))
         yield replace(whole, shapes=shapes[valid])
         return
+    asks_for_points = options.spacing is not None or options.vertices_only
+    if options.keeps_shapes and not asks_for_points and (shapely.get_type_id(shapes) > 0).any():
+        kept = np.flatnonzero(valid)
+        courses = np.full(len(kept), table.edges.value)
+        features = Features(shapes[kept], {}, table.crs, options.planar, courses)
+        whole = chunk_of(0, len(shapes), kept, xy[np.searchsorted(owners, kept)])
+        yield replace(whole, features=features)
+        return
     if options.needs_filling and has_edges(shapes):
         notes += (_HOLLOW_NOTE,)
 
     has_z = options.with_z and bool(shapely.has_z(shapes).any())
     crs = None if options.planar else table.crs
     spacing = np.inf if options.vertices_only else options.spacing
-    step = _SHAPES_AT_ONCE if len(xy) > len(shapes) else CHUNK_ROWS
+    step = SHAPES_AT_ONCE if len(xy) > len(shapes) else CHUNK_ROWS
     for start in range(0, len(shapes), step):
         part = valid[start : start + step]
         kept = np.flatnonzero(part)

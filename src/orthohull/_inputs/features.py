@@ -1,0 +1,73 @@
+"""Geometries with their attributes, as the input has them, and the samples that stand for them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+
+from orthohull._inputs.edges import Edges, paths_of, sample_geometries, samples_per_vertex
+from orthohull._types import Bools, Floats, Ints, Shapes
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+# A geometry becomes a thousand samples, so few are sampled at a time.
+SHAPES_AT_ONCE = 500
+_COUNTED_AT_ONCE = 1 << 14
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """A geometry for each row, which may be None or empty. Coordinates are finite."""
+
+    shapes: Shapes
+    # Arrays of NumPy or pandas, with a value for each row.
+    attributes: Mapping[str, Any] = field(default_factory=dict)
+    crs: "CRS | None" = None
+    # Whether longitude and latitude are to be taken as plain numbers.
+    planar: bool = False
+    # Each row's `Edges`, unless all are straight.
+    courses: Ints | None = None
+
+    def __len__(self) -> int:
+        return len(self.shapes)
+
+    @property
+    def globe(self) -> "CRS | None":
+        """The CRS, if the coordinates have to be projected."""
+        return self.crs if self.crs and self.crs.is_geographic and not self.planar else None
+
+    def take(self, rows: Ints) -> "Features":
+        """Some rows, without their attributes."""
+        courses = None if self.courses is None else self.courses[rows]
+        return replace(self, shapes=self.shapes[rows], attributes={}, courses=courses)
+
+    def runs(self, most: int) -> Iterator[tuple[slice, Edges]]:
+        """Consecutive ranges of at most that many rows, whose edges run alike."""
+        courses = np.zeros(len(self), np.int64) if self.courses is None else self.courses
+        changes = np.flatnonzero(np.diff(courses)) + 1
+        starts = np.union1d(np.arange(0, len(self), most), changes).tolist()
+        for start, stop in zip(starts, [*starts[1:], len(self)], strict=False):
+            yield slice(start, stop), Edges(courses[start])
+
+    @cached_property
+    def n_samples(self) -> Ints:
+        """How many of `samples` each row has, found without making them."""
+        counts = np.zeros(len(self), np.int64)
+        for rows, course in self.runs(_COUNTED_AT_ONCE):
+            paths = paths_of(self.shapes[rows])
+            each = samples_per_vertex(paths, self.globe, course=course)
+            counts[rows] = np.bincount(paths.owners, each, rows.stop - rows.start)
+        return counts
+
+    def samples(self) -> Iterator[Floats]:
+        """The samples at the default spacing, in the input's coordinates, a batch at a time."""
+        for rows, course in self.runs(SHAPES_AT_ONCE):
+            yield sample_geometries(self.shapes[rows], self.globe, course=course)[0]
+
+    @property
+    def is_absent(self) -> Bools:
+        return np.asarray(shapely.get_num_coordinates(self.shapes) == 0)

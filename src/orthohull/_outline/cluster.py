@@ -19,6 +19,8 @@ from orthohull._types import Floats, Ints
 _GAP_IN_SPACINGS = 3.0
 # The median of this many is good to about 2 %.
 _PROBES = 256
+# Inside an object, hardly a probe finds this many times the lower quartile.
+_WIDEST = 2.0
 # However vast some coordinate is, rounding stretches the gap by no more than this share.
 _MOST_STRETCH = 1e-4
 
@@ -74,4 +76,6 @@ def choose_gap(xy: Floats) -> float:
     spacings = spacings[np.isfinite(spacings)]
     if len(spacings) == 0:  # No point is surrounded: they are very few, or along a line.
         spacings = np.hypot(*np.diff(points, axis=0).T)
+    else:  # A probe at an object's edge measures the way to the next object.
+        spacings = spacings[spacings <= _WIDEST * np.quantile(spacings, 0.25)]
     return float(f"{_GAP_IN_SPACINGS * np.median(spacings) * scale:.2g}")

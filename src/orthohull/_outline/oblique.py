@@ -27,11 +27,13 @@ class Walled(NamedTuple):
     angle: Floats
     directions: list[tuple[float, ...]]
     fit: Floats
+    misfit: Floats
 
 
 class _Checked(NamedTuple):
     is_sound: Bools
     fit: Floats
+    misfit: Floats
 
 
 def draw_oblique(
@@ -73,8 +75,9 @@ def draw_oblique(
         if again.is_sound.any():
             best = int(again.is_sound.argmax())
             polygons[row], checked.fit[row] = options[best], again.fit[best]
+            checked.misfit[row] = again.misfit[best]
             walls.directions[row] = lines
-    return Walled(polygons, walls.angle, walls.directions, checked.fit)
+    return Walled(polygons, walls.angle, walls.directions, checked.fit, checked.misfit)
 
 
 def squarest_pair(directions: Directions) -> tuple[float, float]:
@@ -111,6 +114,7 @@ def _mended(
 def _check(polygons: Shapes, measured: Measured, groups: Ints) -> _Checked:
     """Which are one valid polygon that leaves no point further outside than the tolerance."""
     is_sound = shapely.get_type_id(polygons) == shapely.GeometryType.POLYGON
+    is_sound &= shapely.area(polygons) > 0
     is_sound &= shapely.is_valid(polygons) & shapely.is_ccw(shapely.get_exterior_ring(polygons))
     rings = Rings.of(np.where(is_sound, polygons, np.array(Polygon())))
     owners = rings.vertex_owners
@@ -118,11 +122,13 @@ def _check(polygons: Shapes, measured: Measured, groups: Ints) -> _Checked:
     bounds = np.searchsorted(owners, np.arange(len(groups) + 1))
     spacings = measured.table["spacing"][groups]
     tolerances = (measured.tolerance + measured.table["rounding"])[groups]
-    fit = np.zeros(len(groups))
+    fit, misfit = np.zeros((2, len(groups)))
+    areas = shapely.area(polygons) / measured.table["scale"][groups] ** 2
     with expecting(len(groups)):
         for row in np.flatnonzero(is_sound).tolist():
             points, own = measured.points_of(groups[row]), edges[bounds[row] : bounds[row + 1]]
             is_held = np.zeros(len(points), bool)
-            fit[row] = check_edges(points, own, spacings[row], tolerances[row], is_held)
+            agreement = check_edges(points, own, spacings[row], tolerances[row], is_held)
+            fit[row], misfit[row] = agreement.fit, min(agreement.misplaced / areas[row], 1)
             is_sound[row] = is_held.all()
-    return _Checked(is_sound, fit)
+    return _Checked(is_sound, fit, misfit)

@@ -21,6 +21,7 @@ class Drawn(NamedTuple):
     angle: Floats
     area: Floats
     fit: Floats
+    misfit: Floats
 
 
 def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: bool) -> Drawn:
@@ -56,4 +57,5 @@ def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: 
     owners = np.searchsorted(np.cumsum(best["stop"] - best["first"]), breaks)
     rings = Rings(corners[~is_break], np.diff(breaks, prepend=-1) - 1, owners, len(groups))
     area = best["area"] * table["scale"] * table["scale"]
-    return Drawn(measured.polygons(rings, groups), best["angle"], area, best["fit"])
+    misfit = np.minimum(best["misplaced"] / best["area"], 1)
+    return Drawn(measured.polygons(rings, groups), best["angle"], area, best["fit"], misfit)

@@ -32,6 +32,7 @@ class Traced(NamedTuple):
     angle: Floats
     area: Floats
     fit: Floats
+    misfit: Floats
     tolerance: Floats
     directions: NDArray[np.object_]
     is_cut: Bools
@@ -68,6 +69,7 @@ def trace(
         angle=angles if is_square or settings.angle is not None else measured.table["lengthwise"],
         area=np.zeros(n_groups),
         fit=np.zeros(n_groups),
+        misfit=np.ones(n_groups),
         tolerance=measured.tolerance * measured.table["scale"],
         directions=np.empty(n_groups, object),
         is_cut=np.zeros(n_groups, bool),
@@ -80,6 +82,7 @@ def trace(
         walled = draw_oblique(measured, filled, groups, directions, settings.angle, cuts)
         traced.shapes[groups], traced.area[groups] = walled.polygons, shapely.area(walled.polygons)
         traced.angle[groups], traced.fit[groups] = walled.angle, walled.fit
+        traced.misfit[groups] = walled.misfit
         is_left[groups] = shapely.is_empty(walled.polygons)
         for group, lines in zip(groups.tolist(), walled.directions, strict=True):
             if not is_left[group]:
@@ -90,6 +93,7 @@ def trace(
         drawn = draw_right_angled(filled, groups, traced.angle[groups], settings.angle is None)
         traced.shapes[groups], traced.area[groups] = drawn.polygons, drawn.area
         traced.angle[groups], traced.fit[groups] = drawn.angle, drawn.fit
+        traced.misfit[groups] = drawn.misfit
     elif directions is not None:
         for group in groups.tolist():
             own = measured.to_plane(filled.points_of(group), group)
@@ -119,6 +123,7 @@ def _draw_sheared(xy: Floats, pair: tuple[float, float], traced: Traced, group: 
     polygon = shapely.transform(drawn.polygons[0], lambda corners: xy[0] + corners @ axes)
     traced.shapes[group] = shapely.orient_polygons(polygon)
     traced.area[group], traced.fit[group] = polygon.area, drawn.fit[0]
+    traced.misfit[group] = drawn.misfit[0]
 
 
 def _fill_small_holes(traced: Traced, least_area: float) -> None:

@@ -16,7 +16,7 @@ from orthohull._compiled.running import expecting
 from orthohull._errors import InputError
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_input_points
-from orthohull._outline.kernels.joining import NEAR_A_CUT
+from orthohull._outline.kernels.placing import NEAR_A_CUT
 from orthohull._outline.kernels.shadows import fill_shadows
 from orthohull._outline.measured import Measured
 from orthohull._outline.rings import Rings, starts_of

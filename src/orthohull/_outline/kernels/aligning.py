@@ -46,7 +46,7 @@ def _rim_size(walls: Walls, wall: int, spacing: float) -> int:
     return int(min(length(walls, wall) / spacing, _MOST_RIM - 1.0)) + 1
 
 
-@inline
+@helper
 def _gradient(
     walls: Walls, scales: Scales, rims: Floats, starts: Ints, slope: float, outermost: Floats
 ) -> float:

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from orthohull._compiled.marking import inline, kernel
-from orthohull._outline.kernels.fitting import STRETCH
-from orthohull._outline.kernels.joining import distance_to_edge
+from orthohull._outline.kernels.fitting import BEFORE, BEHIND, STRETCH, Agreement
+from orthohull._outline.kernels.placing import distance_to_edge
 from orthohull._types import Bools, Floats
 
 
@@ -22,8 +22,8 @@ def _first_from(points: Floats, x: float) -> int:
 @kernel(plain_us=lambda points, *_: 8 * len(points))
 def check_edges(
     points: Floats, edges: Floats, spacing: float, tolerance: float, is_held: Bools
-) -> float:
-    """Mark the points that are inside or within the tolerance, and return the fit.
+) -> Agreement:
+    """Mark the points that are inside or within the tolerance, and measure how well they agree.
 
     `points` are sorted by x, and `is_held` starts false. Rows of `edges` are x0, y0, x1, y1.
     """
@@ -33,8 +33,8 @@ def check_edges(
             side = (points[index, 0] - x0) * (y1 - y0) - (points[index, 1] - y0) * (x1 - x0)
             is_held[index] ^= (side > 0) == (x1 > x0)
 
-    followed = perimeter = 0.0
-    reach, outermost = max(tolerance, 2 * spacing), np.empty(len(points), np.float64)
+    followed = misplaced = perimeter = 0.0
+    reach, outermost = max(tolerance, BEHIND * spacing), np.empty(len(points), np.float64)
     for edge in range(len(edges)):
         x0, y0, x1, y1 = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
         size = math.sqrt((x1 - x0) ** 2 + (y1 - y0) ** 2)
@@ -43,7 +43,7 @@ def check_edges(
         dx, dy = (x1 - x0) / size, (y1 - y0) / size
         n_stretches = max(int(min(size / (STRETCH * spacing) + 0.5, len(points))), 1)
         for stretch in range(n_stretches):
-            outermost[stretch] = -math.inf
+            outermost[stretch] = -BEHIND * spacing
         first = _first_from(points, min(x0, x1) - reach)
         for index in range(first, _first_from(points, max(x0, x1) + reach + spacing)):
             x, y = points[index, 0], points[index, 1]
@@ -53,11 +53,12 @@ def check_edges(
             if not is_held[index]:
                 is_held[index] = distance_to_edge(x, y, x0, y0, x1, y1) <= tolerance
             along = (x - x0) * dx + (y - y0) * dy
-            if 0 <= along < size and height <= 2 * spacing:
+            if 0 <= along < size and height <= BEFORE * spacing:
                 stretch = min(int(along / size * n_stretches), n_stretches - 1)
                 outermost[stretch] = max(outermost[stretch], height)
         n_close = 0
         for stretch in range(n_stretches):
             n_close += abs(outermost[stretch]) <= spacing
+            misplaced += abs(outermost[stretch]) * size / n_stretches
         followed, perimeter = followed + size * (n_close / n_stretches), perimeter + size
-    return followed / perimeter
+    return Agreement(followed / perimeter, misplaced)

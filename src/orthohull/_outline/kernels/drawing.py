@@ -4,8 +4,6 @@
 2. Fill what is detail or chance, and pull the walls tight (`filling`, `fitting`).
 3. Refine the angle along those walls, and draw them again (`aligning`).
 4. Let each wall settle where the points thin out (`fitting`).
-
-The kernel calls every step itself, for a helper is optimised anew at each level that it is nested.
 """
 
 import math
@@ -35,7 +33,7 @@ from orthohull._types import Floats
 
 # The walls of one `group`, whose corners are rows first to stop - 1. The `cost` counts the points
 # due inside the tight walls, and those that the corners must earn.
-DRAWING = record_type("tolerance angle area fit cost", "group first stop")
+DRAWING = record_type("tolerance angle area fit misplaced cost", "group first stop")
 
 MOST_WALLS = 1 << 14
 _REFINEMENTS = 3
@@ -123,7 +121,9 @@ def draw_groups(points: Floats, table: Records, drawings: Records, refine: bool)
             fill_detail(walls, scales)
             walls = remaining(walls, cell)
         drawing["angle"], drawing["area"] = angle, enclosed_area(walls)
-        drawing["fit"], drawing["first"] = measure_fit(walls, grid, scales, found), filled
+        agreement = measure_fit(walls, grid, scales, found)
+        drawing["fit"], drawing["misplaced"] = agreement.fit, agreement.misplaced
+        drawing["first"] = filled
         corners = with_room(corners, filled, 2 * len(walls))
         drawing["stop"] = filled = _put_corners(walls, angle, corners, filled)
     return corners[:filled]

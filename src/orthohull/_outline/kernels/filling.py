@@ -9,7 +9,7 @@ Filling only ever adds area, so the polygon goes on holding every point.
 
 import math
 
-from orthohull._compiled.marking import inline
+from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.walls import GONE, Scales, Walls, ends_convex, length, move, room
 
 # Areas start as whole numbers of cells. No two are in this ratio, so rounding has no say.
@@ -79,7 +79,7 @@ def _try_filling(walls: Walls, wall: int, scales: Scales, most: float) -> float:
     return 0.0
 
 
-@inline
+@helper
 def fill_detail(walls: Walls, scales: Scales) -> bool:
     """Fill, smallest first, so that a ragged wing becomes a block before it can move a long wall.
 

@@ -4,6 +4,7 @@
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,9 +27,16 @@ from orthohull._types import Floats
 STRETCH = 3.0
 # Random points thin out by chance too. Luck gives a wall this gain about once in 40 tries.
 _LUCK = 3.0
+# In spacings: the points' edge is looked for this far behind a wall, and this far before it.
+BEHIND, BEFORE = 4.0, 2.0
 
 
-@inline
+class Agreement(NamedTuple):
+    fit: float  # the share of the perimeter along which the points end within a spacing
+    misplaced: float  # the area between the walls and where the points end
+
+
+@helper
 def near_wall(
     walls: Walls, wall: int, grid: Grid, inward: float, outward: float, slack: float, found: Floats
 ) -> int:
@@ -45,7 +53,7 @@ def near_wall(
     )
 
 
-@inline
+@helper
 def tighten(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> None:
     """Move each wall inward until it meets a point."""
     reach = OPENING * grid.cell
@@ -139,19 +147,20 @@ def _is_on_stairs(walls: Walls, wall: int, tolerance: float) -> bool:
 
 
 @helper
-def measure_fit(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> float:
-    """The share of the perimeter along which the points end within a spacing of a true wall."""
-    followed, perimeter, spacing = 0.0, 0.0, scales.spacing
+def measure_fit(walls: Walls, grid: Grid, scales: Scales, found: Floats) -> Agreement:
+    """Flights of small steps are no true walls, and add nothing to the fit."""
+    followed, misplaced, perimeter, spacing = 0.0, 0.0, 0.0, scales.spacing
     for wall in range(len(walls)):
         size = length(walls, wall)
-        perimeter += size
-        if _is_on_stairs(walls, wall, max(scales.tolerance, STRETCH * spacing)):
-            continue
         n_stretches = max(int(min(size / (STRETCH * spacing) + 0.5, len(found))), 1)
         rim = np.empty((n_stretches, 2), np.float64)
-        count = near_wall(walls, wall, grid, spacing, 2 * spacing, spacing, found)
-        n_close = 0
-        for stretch in range(find_rim(walls, wall, found[:count], rim)):
-            n_close += rim[stretch, 1] <= spacing
-        followed += size * (n_close / n_stretches)
-    return followed / perimeter
+        count = near_wall(walls, wall, grid, BEHIND * spacing, BEFORE * spacing, spacing, found)
+        n_found, n_close = find_rim(walls, wall, found[:count], rim), 0
+        offsets = (n_stretches - n_found) * BEHIND * spacing
+        for stretch in range(n_found):
+            n_close += abs(rim[stretch, 1]) <= spacing
+            offsets += abs(rim[stretch, 1])
+        if not _is_on_stairs(walls, wall, max(scales.tolerance, STRETCH * spacing)):
+            followed += size * (n_close / n_stretches)
+        misplaced, perimeter = misplaced + size * offsets / n_stretches, perimeter + size
+    return Agreement(followed / perimeter, misplaced)

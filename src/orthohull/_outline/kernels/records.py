@@ -35,4 +35,4 @@ RUN = record_type(
     "weight error stretch shear dx dy level start_x start_y end_x end_y",
     "first stop line step_line before after",
 )
-NO_LINE = -1
+ANY_LINE, NO_LINE = 0, -1

@@ -15,6 +15,7 @@ from orthohull._compiled.marking import inline, kernel
 from orthohull._outline.kernels.families import aim, find_families, refit_family
 from orthohull._outline.kernels.joining import join_runs
 from orthohull._outline.kernels.records import (
+    ANY_LINE,
     CUT,
     FREE,
     LINE,
@@ -107,7 +108,7 @@ def regularise_shapes(
 
         n_lines = first_shared = 1 + shape["n_cuts"]
         lines = np.zeros(n_lines + (_MOST_FAMILIES if is_auto else 1) * len(pattern), LINE)
-        free, price, bend, n_runs = lines[0], _WALL_PRICE, 0.0, 0
+        free, price, bend, n_runs = lines[ANY_LINE], _WALL_PRICE, 0.0, 0
         free["family"], free["price"] = FREE, price
         for index in range(1, n_lines):
             line, cut = lines[index], cuts[shape["first_cut"] + index - 1]
@@ -139,9 +140,11 @@ def regularise_shapes(
         shape["radians"] = lines[first_shared]["radians"] - pattern[0]["radians"]
 
         lean, tolerance = _LEAN if is_inside else 0.0, shape["tolerance"] / noise
+        caution = (free["price"] - price) / _WALL_PRICE if is_inside else math.inf
         for ring in range(first, stop):
             walls, before = runs[run_starts[ring] : run_starts[ring + 1]], filled
-            wall = join_runs(walls, rims[starts[ring] : starts[ring + 1]], lines, lean, tolerance)
+            rim = rims[starts[ring] : starts[ring + 1]]
+            wall = join_runs(walls, rim, lines, lean, tolerance, caution)
             filled = _put_edges(walls, wall, lines, edges, filled)
             for index in range(before, filled):
                 edge = edges[index]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline
-from orthohull._outline.kernels.joining import NEAR_A_CUT
+from orthohull._outline.kernels.placing import NEAR_A_CUT
 from orthohull._outline.kernels.records import CUT, FREE, Record, Records, record_type
 
 _SUMS = record_type("weight x y xx xy yy")

@@ -99,7 +99,7 @@ def _enter_lane(walls: Walls, wall: int, cell: float) -> None:
     walls[lane]["first_in_lane"] = wall
 
 
-@inline
+@helper
 def move(walls: Walls, wall: int, height: float, cell: float) -> None:
     lane, following = walls[walls[wall]["lane"]], walls[wall]["next_in_lane"]
     other = lane["first_in_lane"]
@@ -154,7 +154,7 @@ def length(walls: Walls, wall: int) -> float:
     return end - start
 
 
-@inline
+@helper
 def room(walls: Walls, wall: int, way: float, wish: float, scales: Scales, merging: bool) -> float:
     """How far, up to `wish`, a wall can move outward (`way` 1) or inward (-1) and keep clear.
 

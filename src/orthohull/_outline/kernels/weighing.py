@@ -7,7 +7,7 @@ from orthohull._outline.kernels.records import Records
 from orthohull._types import Floats
 
 # The outermost of random points lie this far inside their wall on average, and scatter as much.
-_SCATTER = 0.3
+SCATTER = 0.3
 
 
 @inline
@@ -43,14 +43,14 @@ def favour_outermost(runs: Records, rim: Records) -> None:
         start, end = rim[first], rim[stop - 1]
         if dx * (end["x"] - start["x"]) + dy * (end["y"] - start["y"]) < 0:
             dx, dy = -dx, -dy
-        level, total = 2 / 3 * _SCATTER, 0.0
+        level, total = 2 / 3 * SCATTER, 0.0
         for index in range(first, stop):
             sample = rim[index]
             level += (sample["x"] * dy - sample["y"] * dx) * sample["weight"] / run["weight"]
         for index in range(first, stop):
             sample = rim[index]
             depth = max(level - (sample["x"] * dy - sample["y"] * dx), 0.0)
-            sample["weight"] /= 1 + (depth / _SCATTER) ** 2
+            sample["weight"] /= 1 + (depth / SCATTER) ** 2
             total += sample["weight"]
         for index in range(first, stop):
             rim[index]["weight"] *= run["weight"] / total

@@ -1,7 +1,7 @@
-"""The right-angled outline of one object."""
+"""The outline of one object."""
 
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from shapely import MultiPolygon, Polygon
@@ -21,12 +21,13 @@ from orthohull._types import Floats
 
 
 class Outline(Region):
-    """A polygon with only right angles, and few of them. `outline` makes it.
+    """A polygon with few corners, and walls in few directions. `outline` makes it.
 
     Attributes
     ----------
     angle : float
-        The direction of the walls, in degrees counterclockwise; within [0, 90) unless given.
+        The direction of the main walls, in degrees counterclockwise. Unless given, it is within
+        [0, 90), or else less than the turn after which the given directions repeat.
     area : float
         In square metres for geographic input.
     n_corners : int
@@ -35,6 +36,9 @@ class Outline(Region):
         The share of the perimeter, from 0 to 1, along which the points end within a spacing of
         the wall. Flights of small steps, which curved and oblique walls become, do not count.
         It is 0 if there is no area.
+    misfit : float
+        The area between the walls and where the points end, as a share of `area`, up to 1.
+        Above 0.1, look at the outline. It is 1 if there is no area.
     tolerance : float
         The one given or chosen. No point lies further outside than this.
     n_points : int
@@ -49,6 +53,7 @@ class Outline(Region):
     area: float
     n_corners: int
     fit: float
+    misfit: float
     tolerance: float
     n_points: int
     directions: tuple[float, ...]
@@ -83,8 +88,9 @@ class Outline(Region):
         return Scene(repr(self), self._plane, np.array([self._flat_geometry]), self._backdrop)
 
     @cached_property
-    def _flat_geometry(self) -> Any:
-        return self._traced.shapes[0]
+    def _flat_geometry(self) -> BaseGeometry:
+        shape: BaseGeometry = self._traced.shapes[0]
+        return shape
 
 
 def outline(
@@ -97,7 +103,7 @@ def outline(
     ground: PointsLike | None = None,
     extent: Polygon | MultiPolygon | None = None,
 ) -> Outline:
-    """A tidy right-angled polygon around points that fill a shape, such as a roof.
+    """A tidy polygon around points that fill a shape, such as a roof; right-angled by default.
 
     Unlike a hull, it follows bays and courtyards, and passes over gaps in the sampling.
 
@@ -111,17 +117,17 @@ def outline(
     angle : float, optional
         The direction of the walls, in degrees counterclockwise. By default it is estimated.
     directions : int, sequence of float or "auto"
-        The lines that walls may run along, counted from `angle`, as for `hull`: 2 gives right
+        Up to 36 lines for walls to run along, counted from `angle` as for `hull`: 2 gives right
         angles and 4 adds diagonals. "auto" finds the object's own.
     min_hole : float, optional
         Holes of less area are filled.
     ground : points, optional
         Where the scanner saw the ground, in the coordinates of `points`. A hole or a slot without
-        any is a scan shadow, and is filled. Only those within the points' convex hull matter.
+        any is a scan shadow, and is filled.
     extent : Polygon or MultiPolygon, optional
         The area that the data covers, in the coordinates of `points`. Where its edge cuts the
-        object, the outline follows it, whatever the directions. It matters only within three
-        spacings of the points.
+        object, the outline follows it, whatever the directions. It and `ground` matter only within
+        the points' bounding box, grown by three spacings.
 
     Returns
     -------

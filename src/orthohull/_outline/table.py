@@ -1,7 +1,7 @@
 """The outlines of many objects."""
 
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import as_surroundings
 from orthohull._points.groups import Groups, as_groups
 from orthohull._results.table import Table
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 
 class OutlineTable(Table[Outline]):
@@ -23,7 +23,7 @@ class OutlineTable(Table[Outline]):
     Attributes
     ----------
     keys : array
-    angle, area, n_corners, fit, tolerance, n_points, directions, is_cut, geometry : array
+    angle, area, n_corners, fit, misfit, tolerance, n_points, directions, is_cut, geometry : array
         As in `Outline`.
     """
 
@@ -31,6 +31,7 @@ class OutlineTable(Table[Outline]):
     area: Floats
     n_corners: Ints
     fit: Floats
+    misfit: Floats
     tolerance: Floats
     directions: NDArray[np.object_]
     is_cut: Bools
@@ -47,7 +48,7 @@ class OutlineTable(Table[Outline]):
         return Outline(self._traced.row(position), xy, plane)
 
     @cached_property
-    def _flat_geometry(self) -> NDArray[Any]:
+    def _flat_geometry(self) -> Shapes:
         return self._traced.shapes
 
 

@@ -66,10 +66,10 @@ def measure_groups(
     filled = 0
     for group in range(len(angles)):
         arranged = arrange(xy[starts[group] : starts[group + 1]])
-        own, order = arranged.points, arranged.order
+        own, order, rounding = arranged.points, arranged.order, arranged.rounding
         measures = table[group]
         measures["centre_x"], measures["centre_y"] = arranged.centre_x, arranged.centre_y
-        measures["scale"], measures["rounding"] = arranged.scale, arranged.rounding
+        measures["scale"], measures["rounding"] = arranged.scale, rounding
         measures["first"], measures["stop"] = filled, filled + len(own)
         for index in range(len(own)):
             points[filled, 0], points[filled, 1] = own[index, 0], own[index, 1]

@@ -32,7 +32,11 @@ _WITHOUT_PRJ = (
 
 def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     """Refuse paths that cannot or must not be written, before any time goes into the job."""
-    taken = {_identity(path) for path in inputs} - {None} if outputs else set()
+    if not outputs:
+        return
+    stems = {path.stem.casefold() for path in outputs}
+    parts = [part for path in inputs if path.stem.casefold() in stems for part in _parts(path)]
+    taken = {_identity(path) for path in (*inputs, *parts)} - {None}
     for number, path in enumerate(outputs):
         with _blaming(path), _folder_beside(path) as folder:
             target = path.resolve()
@@ -44,11 +48,12 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
             raise InputError(f"{path}: this would overwrite an input; choose another name")
         if target in (other.resolve() for other in outputs[:number]):
             raise InputError(f"{path} is given twice as an output")
+        was_ours = _was_written_before(target)
         for part in filter(Path.exists, touched):
             if not (part.is_file() and os.access(part, os.W_OK)):
                 shown = path if part == target else part
                 raise InputError(f"cannot write {shown}: it is a folder, a device or read-only")
-            if part.suffix.lower() == ".dbf" and not _was_written_before(target):
+            if part != target and part.suffix.lower() in _SHAPEFILE_PARTS and not was_ours:
                 raise InputError(f"{path}: this would overwrite {part.name}; choose another name")
         with _blaming(path):
             _check_not_open(target)

@@ -207,3 +207,10 @@ def test_a_count_that_is_too_low_hides_no_row(tmp_path):
     save(layer(), tmp_path / "a.shp").with_suffix(".shx").write_bytes(index)
     with pytest.raises(oh.InputError, match=r"lists 3 shapes, but the \.dbf file has 4"):
         oh.read_points(tmp_path / "a.shp")
+
+
+def test_files_may_differ_in_a_keys_unit_and_zone(tmp_path):
+    for name, kind in enumerate([pa.timestamp("ns", "UTC"), pa.timestamp("ms", "Asia/Tokyo")]):
+        day = pa.array([86_400], pa.timestamp("s", "UTC")).cast(kind)
+        pq.write_table(pa.table({"x": [name], "y": [0], "k": day}), tmp_path / f"{name}.parquet")
+    assert [row["n_points"] for row in records("hull", tmp_path, "--by", "k")] == [2]

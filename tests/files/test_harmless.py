@@ -28,7 +28,7 @@ def test_an_inputs_prj_stays(scratch, output, name):
         assert (scratch / name).read_text() == text
 
 
-@pytest.mark.parametrize("other", ["b.prj", "b.dbf"])
+@pytest.mark.parametrize("other", ["b.prj", "b.dbf", "b.cpg"])
 @pytest.mark.parametrize("crs", [[], ["--crs", "EPSG:2154"]])
 def test_a_namesake_stays(scratch, other, crs):
     (scratch / other).write_text("mine")

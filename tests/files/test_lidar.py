@@ -146,6 +146,16 @@ def test_a_panic_is_an_input_error(tmp_path, monkeypatch):
         oh.read_points(write(tmp_path / "a.laz"))
 
 
+def test_an_absurd_table_of_chunks_is_refused(tmp_path):
+    path = write(tmp_path / "a.laz")
+    data = bytearray(path.read_bytes())
+    (table,) = struct.unpack_from("<q", data, laspy.read(path).header.offset_to_point_data)
+    struct.pack_into("<I", data, table + 4, 2**32 - 2)
+    path.write_bytes(data)
+    with pytest.raises(oh.InputError, match="chunks is damaged"):
+        oh.read_points(path)
+
+
 def test_real_oddities(real_data):
     old = oh.read_points(real_data / "simple-laszip-compressor-version-1.2r0.laz")
     assert old.coordinates.tolist() == oh.read_points(real_data / "simple.las").coordinates.tolist()

@@ -42,10 +42,9 @@ def test_named_columns_come_before_the_geometry(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (TABLE.replace("WKT", "shape"), "name its column WKT"),
         (TABLE.partition("\n")[2], "name its column WKT"),
-        (TABLE.replace("5 6", "five six"), "row 1 .*damaged"),
-        (TABLE + "9,1.5\n", "row 2 .*missing"),
+        (TABLE.replace("5 6", "five six"), "line 3: .*damaged"),
+        (TABLE + "9,1.5\n", "line 4: .*missing"),
         (TABLE[:-8], "line 3: a quote"),
         (TABLE.replace("007", '"007'), "line 2: a quote"),
     ],
@@ -54,6 +53,11 @@ def test_faults(tmp_path, content, message):
     (tmp_path / "a.csv").write_text(content, encoding="utf-8")
     with pytest.raises(oh.InputError, match=message):
         oh.read_points(tmp_path / "a.csv")
+
+
+def test_a_column_of_another_name(read):
+    with pytest.warns(UserWarning, match="took 'shape' as the geometry"):
+        assert len(read(TABLE.replace("WKT", "shape"), vertices_only=True)) == 4
 
 
 LINE = shapely.LineString([(1, 2), (3, 4), (5, 7)])

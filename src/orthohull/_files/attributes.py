@@ -58,12 +58,19 @@ def _as_numpy(column: pa.ChunkedArray) -> NDArray[np.generic]:
 def _join(pieces: list[pa.Array]) -> pa.ChunkedArray:
     pieces = [p.dictionary_decode() if pa.types.is_dictionary(p.type) else p for p in pieces]
     if any(pa.types.is_timestamp(piece.type) for piece in pieces):
-        pieces = [p.cast(pa.timestamp("ms")) if pa.types.is_date(p.type) else p for p in pieces]
+        pieces = [*map(_as_utc, pieces)]
     try:
         tables = [pa.table({"column": piece}) for piece in pieces]
         return pa.concat_tables(tables, promote_options="permissive")["column"]
     except (pa.ArrowInvalid, pa.ArrowTypeError):
         return pa.chunked_array([piece.cast(pa.string()) for piece in pieces])
+
+
+def _as_utc(times: pa.Array) -> pa.Array:
+    """Arrow joins timestamps of any units, but not of two zones, nor with dates."""
+    if pa.types.is_timestamp(times.type):
+        return times.cast(pa.timestamp(times.type.unit))
+    return times.cast(pa.timestamp("s")) if pa.types.is_date(times.type) else times
 
 
 def _typed(cells: pa.ChunkedArray, as_written: bool) -> pa.ChunkedArray:

@@ -107,11 +107,14 @@ def key_faults(attributes: "dict[str, pa.Array]", options: ReadOptions) -> dict[
     return {f"the key {options.key!r} is missing": rows} if rows.any() else {}
 
 
-def valid_rows(faults: dict[str, Bools], options: ReadOptions, rows: Ints) -> Bools:
+def valid_rows(
+    faults: dict[str, Bools], options: ReadOptions, rows: Ints, are_lines: bool = False
+) -> Bools:
     """Which rows have no fault. Unless the user skips them, the first with one is an error."""
     invalid: Bools = np.logical_or.reduce(list(faults.values()))
     if invalid.any() and not options.skip_invalid:
         first = int(np.argmax(invalid))
         cause = next(cause for cause, where in faults.items() if where[first])
-        raise InputError(f"row {rows[first]} (counting from 0): {cause}; {SKIP_HINT}")
+        place = f"line {rows[first]}" if are_lines else f"row {rows[first]} (counting from 0)"
+        raise InputError(f"{place}: {cause}; {SKIP_HINT}")
     return ~invalid

@@ -1,6 +1,5 @@
 """LAS, LAZ and COPC, through laspy."""
 
-import struct
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +13,7 @@ from orthohull._errors import InputError, require
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, without_invalid
 from orthohull._files.declarations import FileCrs, crs_beside, parse_crs, settle_crs, unreadable
 from orthohull._files.options import Z_COLUMN, ReadOptions
+from orthohull._files.readers.laszip import prepare_laz
 from orthohull._inputs.crs import on_globe
 from orthohull._staging import prj_beside
 
@@ -23,9 +23,6 @@ if TYPE_CHECKING:
 # Ground and water.
 _GROUND_CLASSES = (2, 9)
 _WKT_RECORD, _KEYS_RECORD, _DOUBLES_RECORD = 2112, 34735, 34736
-# In LASzip's record: the first compressor, which has no chunks, and where their size is.
-_POINTWISE = b"\x01\x00"
-_CHUNK_SIZE_AT = 12
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
@@ -35,7 +32,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         crs, notes = _crs(path, header, options)
         if header.are_points_compressed:
             require("lazrs", "geo", "Reading LAZ")
-            if _make_one_chunk(header) or (options.threads or thread_count()) == 1:
+            if not prepare_laz(path, header) or (options.threads or thread_count()) == 1:
                 file.laz_backend = laspy.LazBackend.Lazrs
         else:
             notes += _correct_count(path, header)
@@ -89,17 +86,6 @@ def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: Rea
     is_ground = np.isin(points.classification, others) & exists
     box = np.array([x.min(), y.min(), x.max(), y.max()])
     return replace(chunk, ground=np.column_stack([x[is_ground], y[is_ground]]), box=box)
-
-
-def _make_one_chunk(header: "LasHeader") -> bool:
-    """Whether this is a LAZ from before chunks. lazrs reads it if told that all is one chunk."""
-    for record in header.vlrs.get("LasZipVlr"):
-        if record.record_data.startswith(_POINTWISE):
-            data = bytearray(record.record_data)
-            struct.pack_into("<I", data, _CHUNK_SIZE_AT, header.point_count + 1)
-            record.record_data = bytes(data)
-            return True
-    return False
 
 
 def _correct_count(path: Path, header: "LasHeader") -> tuple[str, ...]:

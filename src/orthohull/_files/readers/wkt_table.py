@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from orthohull._errors import InputError
@@ -35,11 +36,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     rows = list(split_rows(body, delimiter))
     if rows and rows[-1].cells in END_MARKS:
         rows.pop()
-    folded = [name.lower() for name in names]
-    named = [folded.index(name) for name in WKT_COLUMNS if name in folded]
-    if not named:
-        raise InputError(f"with the delimiter {delimiter!r}, no column is called WKT")
-    column = named[0]
+    column, notes = _geometry_column(names, rows[:SAMPLE_ROWS])
     if len(names) == 1:
         rows = _joined(rows)
     rows = [_with_whole_wkt(row, column, delimiter) for row in rows]
@@ -49,7 +46,6 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         marks.comment_out(row) or (row.is_commented and not OPENS_WKT.match(row.cell(column)))
         for row in rows
     ]
-    notes: tuple[str, ...] = ()
     if any(c and OPENS_WKT.match(r.cell(column)) for r, c in zip(rows, is_comment, strict=True)):
         notes += (COMMENT_NOTE,)
     rows = [row for row, comment in zip(rows, is_comment, strict=True) if not comment]
@@ -60,7 +56,20 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         for name, position in options.attributes(names, (column,)).items()
     }
     notes += settled.notes + (CODE_PAGE_NOTE,) * _is_guess(data, attributes)
-    yield from chunks_of_shapes(ShapeRows(shapes, attributes, settled.crs, notes), options)
+    starts = np.array([row.line for row in rows], np.int64)
+    table = ShapeRows(shapes, attributes, settled.crs, notes, lines=starts)
+    yield from chunks_of_shapes(table, options)
+
+
+def _geometry_column(names: list[str], rows: Sequence[Row]) -> tuple[int, tuple[str, ...]]:
+    """The one with a usual name, or else the first that holds WKT, with a note."""
+    folded = [name.lower() for name in names]
+    if named := [folded.index(name) for name in WKT_COLUMNS if name in folded]:
+        return named[0], ()
+    filled = [i for i in range(len(names)) if any(OPENS_WKT.match(row.cell(i)) for row in rows)]
+    if not filled:
+        raise InputError("found geometry as WKT, but not in a column of its own; check --delimiter")
+    return filled[0], (f"took {names[filled[0]]!r} as the geometry; to take another, name it WKT",)
 
 
 def _is_guess(data: bytes, attributes: dict[str, pa.Array]) -> bool:

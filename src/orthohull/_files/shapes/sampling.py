@@ -37,6 +37,8 @@ class ShapeRows:
     first_row: int = 0
     progress: float = 1.0
     untyped: frozenset[str] = frozenset()
+    # In a text file, the line on which each row starts.
+    lines: Ints | None = None
 
 
 def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
@@ -47,7 +49,8 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
     faults["a coordinate is NaN or infinite"] = (
         np.bincount(owners, ~np.isfinite(xy).all(axis=1), len(shapes)) > 0
     )
-    valid = valid_rows(faults, options, table.first_row + np.arange(len(shapes)))
+    places = table.first_row + np.arange(len(shapes)) if table.lines is None else table.lines
+    valid = valid_rows(faults, options, places, are_lines=table.lines is not None)
 
     def chunk_of(start: int, n_rows: int, rows: Ints, xy: Floats) -> Chunk:
         return Chunk(

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from orthohull._errors import InputError
+from orthohull._files.text.numbers import is_number
 from orthohull._inputs.columns import find_axes
 
 WKT_COLUMNS = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "wkb_geometry")
@@ -31,9 +32,9 @@ def holds_wkt(text: str) -> bool:
 def is_wkt_table(start: str) -> bool:
     """Whether a header names a column of WKT and no x and y, or there is nothing but WKT."""
     lines = start.splitlines()
-    if find_wkt_header(lines) is None:
-        return is_bare_wkt(lines)
-    return holds_wkt(start) or bool(_HEX.search(start))
+    if holds_wkt(start) or _HEX.search(start):
+        return find_wkt_header(lines) is not None or is_bare_wkt(lines)
+    return len(lines) == 1 and find_wkt_header(lines) is not None
 
 
 def is_bare_wkt(lines: Sequence[str]) -> bool:
@@ -44,14 +45,20 @@ def is_bare_wkt(lines: Sequence[str]) -> bool:
 
 
 def find_wkt_header(lines: Sequence[str]) -> int | None:
-    """The position of the line that names the column, below any title."""
+    """The position of the line that names the column: by a usual name, or else just above it."""
+    last = None
     for position, line in enumerate(lines):
-        if holds_wkt(line):
-            break
+        if holds_wkt(line) or OPENS_WKT.match(line):
+            return last
         names = [name.strip('" \r\n').lower() for name in re.split(f"[{DELIMITERS}]", line)]
-        if any(name in WKT_COLUMNS for name in names) and not line.startswith(_COMMENT):
-            try:
-                return None if find_axes(names) else position
-            except InputError:
+        try:
+            if find_axes(names):
                 return None
+        except InputError:
+            return None
+        if any(names) and not line.startswith(_COMMENT):
+            if any(name in WKT_COLUMNS for name in names):
+                return position
+            # Below a row of numbers, WKT is a remark or a stray cell.
+            last = None if any(map(is_number, names)) else position
     return None

@@ -4,22 +4,27 @@ The work runs on Dask's current scheduler: the cluster of a ``distributed.Client
 and otherwise threads. Import this module by name: ``import orthohull.distributed``.
 """
 
+from collections.abc import Hashable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from orthohull._errors import require
 from orthohull._hull_table.table import HullTable, angle_or_objective
-from orthohull._inputs.accepted import DirectionsLike
+from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._points.condense import merge_sieved, sieve_chunk
 from orthohull._points.directions import as_directions
 from orthohull._points.stages import SievedPoints
 from orthohull._sweep.objectives import Objective
 from orthohull._types import Floats
 
+if TYPE_CHECKING:
+    from dask.array import Array
+    from dask.dataframe import DataFrame
+
 __all__ = ["condense", "hulls"]
 
 
-def condense(collection: Any, directions: DirectionsLike = 2) -> Floats:
+def condense(collection: "Array | DataFrame", directions: DirectionsLike = 2) -> Floats:
     """The points of a Dask collection that matter at some angle, by a tree reduction.
 
     Every hull, sweep and optimum of the result, for these directions, equals that of all the
@@ -47,20 +52,20 @@ def condense(collection: Any, directions: DirectionsLike = 2) -> Floats:
     """
     dask = require("dask", "dask", "orthohull.distributed")
     from orthohull._dask.partitions import point_partitions
-    from orthohull._dask.tree import reduce_in_tree
+    from orthohull._dask.tree import compute_in_tree
 
     lines = as_directions(directions).sieve_lines()
     sieve = dask.delayed(partial(_sieve_partition, lines=lines))
     parts = [sieve(part, number) for number, part in enumerate(point_partitions(collection))]
-    kept: SievedPoints = reduce_in_tree(parts, partial(merge_sieved, lines=lines)).compute()
+    kept: SievedPoints = compute_in_tree(parts, partial(merge_sieved, lines=lines))
     return kept.xy
 
 
 def hulls(
-    frame: Any,
-    by: Any,
-    x: Any = "x",
-    y: Any = "y",
+    frame: "DataFrame",
+    by: Hashable,
+    x: Hashable = "x",
+    y: Hashable = "y",
     angle: float | None = None,
     objective: Objective | None = None,
     directions: DirectionsLike = 2,
@@ -74,7 +79,8 @@ def hulls(
     ----------
     frame : Dask data frame or dask-geopandas frame
     by : column name
-        The groups' keys: numbers or text.
+        The groups' keys, which keep the type that the frame gives them. Dask itself turns a column
+        of Python objects into text, unless its setting ``dataframe.convert-string`` is off.
     x, y : column names
         A dask-geopandas frame's points are its geometry, unless these name other columns.
         Longitude and latitude, by their names or by the CRS, take a pass more.
@@ -101,11 +107,11 @@ def hulls(
 
     lines, choice = as_directions(directions), angle_or_objective(angle, objective)
     partitions, columns = keyed_partitions(frame, by, x, y)
-    crs = None if isinstance(columns, list) else frame.crs
-    return hulls_of_partitions(partitions, by, columns, crs, lines, choice)
+    crs = frame.crs if columns.has_geometry else None
+    return hulls_of_partitions(partitions, columns, crs, lines, choice)
 
 
-def _sieve_partition(partition: Any, number: int, lines: Floats) -> SievedPoints:
+def _sieve_partition(partition: PointsLike, number: int, lines: Floats) -> SievedPoints:
     from orthohull._dask.partitions import naming_partition
 
     with naming_partition(number):

@@ -3,6 +3,7 @@
 import os
 import socket
 
+import laspy
 import numpy as np
 import pytest
 from catalogue import disc
@@ -103,3 +104,13 @@ def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         line = refusal("best", *tiles(tmp_path, count=1), "--scheduler", address)
     assert f"cannot reach a scheduler at {address}" in line
+
+
+def test_a_panic_in_lazrs_ends_the_job(tmp_path, on_cluster):
+    data = laspy.create(point_format=1)
+    data.x, data.y = disc(50).T
+    data.write(tmp_path / "a.laz")
+    content = bytearray((tmp_path / "a.laz").read_bytes())
+    content[content.index(b"laszip encoded") + 84] = 0  # The number of fields in a point.
+    (tmp_path / "a.laz").write_bytes(content)
+    assert "a.laz: cannot be read" in refusal("hull", tmp_path / "a.laz", *on_cluster)

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
-from dask.delayed import delayed
+from dask.delayed import Delayed, delayed
 from numpy.typing import NDArray
 
-from orthohull._dask.partitions import naming_partition
-from orthohull._dask.tree import reduce_in_tree
+from orthohull._dask.partitions import FrameColumns, naming_partition
+from orthohull._dask.tree import compute_in_tree, reduce_in_tree
 from orthohull._errors import InputError
 from orthohull._hull_table.table import HullTable, tabulate_hulls
 from orthohull._inputs.columns import find_axes
@@ -35,6 +35,9 @@ from orthohull._points.sieving import sieve
 from orthohull._sweep.objectives import Objective
 from orthohull._types import Floats, Ints
 
+if TYPE_CHECKING:
+    from pyproj import CRS
+
 # Each partition sends a piece to every bucket, so more buckets would swamp the scheduler.
 _MOST_BUCKETS = 32
 
@@ -42,38 +45,37 @@ _MOST_BUCKETS = 32
 class _Boxes(NamedTuple):
     """The `lon_lat_box` of each key."""
 
-    keys: NDArray[Any]
+    keys: NDArray[np.generic]
     box: Floats
 
 
 class _Placement(NamedTuple):
     """For longitude and latitude: all the keys, sorted, and a plane for each."""
 
-    keys: NDArray[Any]
+    keys: NDArray[np.generic]
     plane: Plane
 
 
 def hulls_of_partitions(
-    partitions: Sequence[Any],
-    by: Any,
-    columns: Any,
+    partitions: Sequence[Delayed],
+    columns: FrameColumns,
     crs: object,
     directions: Directions,
     choice: float | Objective,
 ) -> HullTable:
-    """`columns` picks a partition's points: two names, or the name of its geometry."""
+    """`crs` is that of the geometry, if the points are one."""
     plane = Plane(_crs_of(columns, crs))
     placement = None
     if plane.crs is not None and plane.crs.is_geographic:
-        boxes = [delayed(_box)(p, n, by, columns, plane.crs) for n, p in enumerate(partitions)]
-        keys, box = reduce_in_tree(boxes, _merge_boxes).compute()
+        boxes = [delayed(_box)(p, n, columns, plane.crs) for n, p in enumerate(partitions)]
+        keys, box = compute_in_tree(boxes, _merge_boxes)
         if len(keys):
             plane = plane_around(box, plane.crs, keys)
             placement = delayed(_Placement(comparable(keys), plane), traverse=False)
 
     lines = directions.sieve_lines(None if isinstance(choice, str) else choice)
     n_buckets = min(len(partitions), _MOST_BUCKETS)
-    deal = delayed(partial(_deal, by=by, columns=columns, lines=lines), nout=n_buckets)
+    deal = delayed(partial(_deal, columns=columns, lines=lines), nout=n_buckets)
     dealt = [deal(p, n, placement, n_buckets) for n, p in enumerate(partitions)]
     measure = delayed(partial(tabulate_hulls, directions=directions, choice=choice))
     merge = partial(_merge, lines=lines)
@@ -81,25 +83,26 @@ def hulls_of_partitions(
     return _join_tables(delayed(list)(tables).compute(), plane)
 
 
-def _crs_of(columns: Any, crs: object) -> Any:
-    if not isinstance(columns, list):
+def _crs_of(columns: FrameColumns, crs: object) -> "CRS | None":
+    if columns.has_geometry:
         return as_crs(crs)
-    axes = find_axes([str(name) for name in columns], "1", "2")
+    axes = find_axes([str(name) for name in columns.points], "1", "2")
     return as_crs(LON_LAT if axes is not None and axes.geographic else None)
 
 
-def _coordinates(partition: Any, columns: Any) -> Floats:
-    if isinstance(columns, list):
-        return np.column_stack([column_floats(partition, name) for name in columns])
-    xy = from_shapes(partition[columns]).xy
+def _coordinates(partition: pd.DataFrame, columns: FrameColumns) -> Floats:
+    if not columns.has_geometry:
+        return np.column_stack([column_floats(partition, name) for name in columns.points])
+    (geometry,) = columns.points
+    xy = from_shapes(partition[geometry]).xy
     if len(xy) != len(partition):
         raise InputError("each row needs one point for its key, but some geometries have more")
     return xy
 
 
-def _box(partition: Any, number: int, by: Any, columns: Any, crs: Any) -> _Boxes:
+def _box(partition: pd.DataFrame, number: int, columns: FrameColumns, crs: "CRS") -> _Boxes:
     with naming_partition(number):
-        keys, labels = number_keys_quietly(partition[by])
+        keys, labels = number_keys_quietly(partition[columns.key])
         if len(keys) == 0:
             return _Boxes(keys, np.empty((2, 0, 4)))
         return _Boxes(keys, lon_lat_box(_coordinates(partition, columns), crs, labels))
@@ -115,17 +118,16 @@ def _merge_boxes(parts: list[_Boxes]) -> _Boxes:
 
 
 def _deal(
-    partition: Any,
+    partition: pd.DataFrame,
     number: int,
     placement: _Placement | None,
     n_buckets: int,
-    by: Any,
-    columns: Any,
+    columns: FrameColumns,
     lines: Floats,
 ) -> list[Groups]:
     """Sieve a partition's groups, and deal them into buckets by key."""
     with naming_partition(number):
-        keys, numbers = number_keys_quietly(partition[by])
+        keys, numbers = number_keys_quietly(partition[columns.key])
         groups = as_groups(_coordinates(partition, columns), numbers)._replace(keys=keys)
         if placement is not None and len(groups.keys):
             numbers = np.searchsorted(placement.keys, comparable(keys))
@@ -137,7 +139,7 @@ def _deal(
     return [_take(groups, np.flatnonzero(buckets == bucket)) for bucket in range(n_buckets)]
 
 
-def _hashes(keys: NDArray[Any]) -> NDArray[np.uint64]:
+def _hashes(keys: NDArray[np.generic]) -> NDArray[np.uint64]:
     """Equal keys have equal hashes, whatever type, unit or spelling each partition gave them."""
     if keys.dtype.kind in "mM":
         keys = keys.astype(f"{keys.dtype.kind}8[s]")
@@ -148,7 +150,7 @@ def _hashes(keys: NDArray[Any]) -> NDArray[np.uint64]:
     return np.asarray(pd.util.hash_array(comparable(keys), categorize=False))
 
 
-def _all_keys(parts: list[NDArray[Any]]) -> NDArray[Any]:
+def _all_keys(parts: list[NDArray[np.generic]]) -> NDArray[np.generic]:
     """Left to itself, NumPy would round long integers to join them with another type."""
     joined = np.concatenate(parts)
     if joined.dtype.kind != "f" or all(part.dtype.kind == "f" for part in parts):

@@ -2,19 +2,36 @@
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from dask.base import is_dask_collection
+from dask.delayed import Delayed
 
 from orthohull._errors import InputError
 from orthohull._inputs.columns import listing, table_axes
 
+if TYPE_CHECKING:
+    from dask.array import Array
+    from dask.dataframe import DataFrame
 
-def point_partitions(collection: Any) -> list[Any]:
+
+class FrameColumns(NamedTuple):
+    """The labels of the columns that a job needs."""
+
+    key: Hashable
+    # Those of x and y, or that of the geometry alone.
+    points: tuple[Hashable, ...]
+
+    @property
+    def has_geometry(self) -> bool:
+        return len(self.points) == 1
+
+
+def point_partitions(collection: "Array | DataFrame") -> list[Delayed]:
     """The partitions of an array or a frame, with no more columns than the points need."""
     _check_is_collection(collection)
     if _has_geometry(collection):
-        return list(collection.geometry.to_delayed())
+        return list(cast("DataFrame", collection).geometry.to_delayed())
     if hasattr(collection, "columns"):
         labels = list(collection.columns)
         names = [str(label) for label in labels]
@@ -26,11 +43,13 @@ def point_partitions(collection: Any) -> list[Any]:
             "points must be a Dask data frame, or a Dask array of numbers with shape (n, 2) or "
             f"(n, 3), not {collection!r:.80}"
         )
-    return list(collection.rechunk({1: -1}).to_delayed()[:, 0])
+    return list(collection.rechunk({1: -1}).to_delayed()[:, 0])  # type: ignore[no-untyped-call]
 
 
-def keyed_partitions(frame: Any, by: Any, x: Any, y: Any) -> tuple[list[Any], Any]:
-    """The partitions of a frame, and what to index one with to get its points."""
+def keyed_partitions(
+    frame: "DataFrame", by: Hashable, x: Hashable, y: Hashable
+) -> tuple[list[Delayed], FrameColumns]:
+    """The partitions of a frame, with no more columns than the job needs."""
     _check_is_collection(frame)
     if not hasattr(frame, "columns"):
         raise TypeError(f"frame must be a Dask data frame, not {type(frame).__name__}")
@@ -43,7 +62,7 @@ def keyed_partitions(frame: Any, by: Any, x: Any, y: Any) -> tuple[list[Any], An
         if name not in names:
             raise InputError(f"there is no column {name!r}; the columns are {listing(names)}")
     needed = frame[list(dict.fromkeys([by, *columns]))]
-    return list(needed.to_delayed()), columns[0] if by_geometry else columns
+    return list(needed.to_delayed()), FrameColumns(by, tuple(columns))
 
 
 @contextmanager
@@ -55,7 +74,7 @@ def naming_partition(number: int) -> Iterator[None]:
         raise InputError(f"partition {number}: {error}") from error
 
 
-def _check_is_collection(collection: Any) -> None:
+def _check_is_collection(collection: object) -> None:
     if not is_dask_collection(collection):
         raise TypeError(
             f"expected a Dask array or data frame, not {type(collection).__name__}; "
@@ -63,5 +82,5 @@ def _check_is_collection(collection: Any) -> None:
         )
 
 
-def _has_geometry(collection: Any) -> bool:
+def _has_geometry(collection: object) -> bool:
     return type(collection).__module__.startswith("dask_geopandas")

@@ -13,7 +13,7 @@ from catalogue import grid
 from command import orthohull, records, refusal, write_points
 from shapely import Polygon, box
 
-XY = grid(6, 5) + 1000.0
+XY = grid(6, 5) + 1000.5
 Z = np.arange(30.0) ** 2 / 4
 HEIGHTS = {"z_min": 0, "z_median": (14**2 + 15**2) / 8, "z_max": 29**2 / 4}
 JOB = "outline", "tile.las", "--class", 6, "--cluster", 1.5

@@ -1,5 +1,7 @@
 """Sharing walls and moving them, in Python and on the command line."""
 
+from itertools import pairwise
+
 import buildings
 import numpy as np
 import pyproj
@@ -27,11 +29,16 @@ def terrace(seed):
     houses = []
     for side in (1, -1):
         walls = np.cumsum(random.uniform(5, 8, 5))
-        houses += [box(a, 0, b, side * random.choice([8, 11])) for a, b in zip(walls, walls[1:])]
+        houses += [box(a, 0, b, side * random.choice([8, 11])) for a, b in pairwise(walls)]
     angle = random.uniform(0, 90)
     houses = [affinity.translate(affinity.rotate(h, angle, (0, 0)), 5e5, 5.7e6) for h in houses]
     parts = [buildings.survey(house, random) for house in houses]
     return np.concatenate(parts), np.repeat(np.arange(8), [*map(len, parts)]), np.array(houses)
+
+
+def shared_lengths(shapes):
+    rims = shapely.difference(shapely.buffer(shapes, 1e-4), shapes)
+    return shapely.area(shapely.intersection(rims[:, None], shapes)) / 1e-4
 
 
 @pytest.mark.parametrize("directions", [2, "auto"])
@@ -51,8 +58,7 @@ def test_a_terrace_becomes_a_coverage_with_straight_walls(seed, directions):
     assert (table.n_corners <= apart.n_corners).all()
     assert [*table.n_corners] == [buildings.count_corners(each.simplify(1e-4)) for each in shapes]
     assert (buildings.overlap_ratio(shapes, houses) > 0.9).all()
-    true, found = (shapely.length(shapely.intersection(a[:, None], a)) for a in (houses, shapes))
-    np.fill_diagonal(true, 0)
+    true, found = map(shared_lengths, (houses, shapes))
     assert (found[true > 2] > 0.8 * true[true > 2]).all()
 
 

@@ -190,7 +190,7 @@ def outline(
 
 
 @app.command()
-def precompile() -> None:
+def precompile(help: Help = False) -> None:
     """Compile all kernels now, so that no later job waits. For images and clusters."""
     orthohull.precompile()
 

@@ -1,6 +1,5 @@
 """The job of `outline`."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from orthohull._cli.flags import Flags, Shape
 from orthohull._cli.jobs import Job
 from orthohull._cli.loading import read_grouping
 from orthohull._cli.outputs import wants_picture
-from orthohull._cli.report import Record, Report, about_directions, as_array, rows_of, titled
+from orthohull._cli.report import Report, about_directions, as_array, rows_of, titled
 from orthohull._files.options import ReadOptions
 from orthohull._points.directions import as_directions
 from orthohull._survey.outlining import outline_survey
@@ -43,7 +42,7 @@ class OutlineJob(Job):
             found.plane,
             found,
             found.place,
-            records=[*map(_without_nan, rows_of(found.columns))] if flags.json else None,
+            records=rows_of(found.columns) if flags.json else None,
         )
 
 
@@ -51,13 +50,6 @@ def _as_text(directions: NDArray[np.generic]) -> NDArray[np.object_]:
     """Few formats hold lists. This is the form that --directions takes."""
     texts = [",".join(f"{round(angle, 3):g}" for angle in each) for each in directions.tolist()]
     return np.array(texts, dtype=object)
-
-
-def _without_nan(record: Record) -> Record:
-    return {
-        name: None if isinstance(value, float) and math.isnan(value) else value
-        for name, value in record.items()
-    }
 
 
 def _of_shape(outlines: NDArray[np.object_], shape: Shape) -> NDArray[np.object_]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from orthohull._cli.flags import Shape
 from orthohull._cli.terminal import printable
-from orthohull._files.writers.tables import Columns
+from orthohull._files.writers.tables import Columns, json_cells
 from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
 from orthohull._results.result import Result
@@ -44,7 +44,7 @@ class Report:
 
 
 def rows_of(columns: Columns) -> list[Record]:
-    cells = zip(*(column.tolist() for column in columns.values()), strict=True)
+    cells = zip(*map(json_cells, columns.values()), strict=True)
     return [dict(zip(columns, row, strict=True)) for row in cells]
 
 

@@ -87,11 +87,12 @@ def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[
     # The short wall's ends, along the long one and out from it.
     tips = np.stack([ends[short], starts[short]]) - starts[long]
     along, apart = np.sum(tips * ahead[long], axis=2), _cross(tips, ahead[long])
-    beside = np.clip(along, 0, lengths[long])
+    # Walls that only come end to end count too, so that four houses meet without a jog.
+    beside = np.stack([np.maximum(along[0], 0), np.minimum(along[1], lengths[long])])
     apart = apart[0] + (apart[1] - apart[0]) * (beside - along[0]) / (along[1] - along[0])
     shared, width = beside[1] - beside[0], (widths[long] + widths[short]) / 2
     is_facing = (
-        (shared > np.minimum(lengths[short] / 2, width))
+        (shared > -width / 2)
         & (apart.mean(axis=0) < width + 2 * max(-offset, 0))
         & (apart.mean(axis=0) > -width - 2 * max(offset, 0))
     )

@@ -31,6 +31,7 @@ class Traced(NamedTuple):
     shapes: Shapes
     angle: Floats
     area: Floats
+    n_corners: Ints
     fit: Floats
     misfit: Floats
     tolerance: Floats
@@ -42,11 +43,11 @@ class Traced(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def row(self, position: int) -> "Traced":
-        return Traced(*(column[position : position + 1] for column in self))  # type: ignore[arg-type]
+        return Traced._make(column[position : position + 1] for column in self)
 
     def columns(self) -> dict[str, NDArray[np.generic]]:
         """The public attributes."""
-        columns = self._asdict() | {"n_corners": count_corners(self.shapes)}
+        columns = self._asdict()
         return {name: column for name, column in columns.items() if name != "shapes"}
 
 
@@ -68,6 +69,7 @@ def trace(
         shapes=measured.flat_shapes(xy),
         angle=angles if is_square or settings.angle is not None else measured.table["lengthwise"],
         area=np.zeros(n_groups),
+        n_corners=np.zeros(n_groups, np.int64),
         fit=np.zeros(n_groups),
         misfit=np.ones(n_groups),
         tolerance=measured.tolerance * measured.table["scale"],
@@ -105,6 +107,7 @@ def trace(
         traced.angle[:] = settings.angle
     if settings.tolerance is not None:
         traced.tolerance[:] = settings.tolerance
+    traced.n_corners[:] = count_corners(traced.shapes)
     return traced._replace(angle=np.ascontiguousarray(traced.angle))
 
 

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
+from orthohull._inputs.arguments import finite_number
+from orthohull._outline.finishing import finish
 from orthohull._outline.outline import Outline
 from orthohull._outline.settings import as_settings
 from orthohull._outline.shapes import Traced, trace
@@ -62,6 +64,8 @@ def outlines(
     min_hole: float | None = None,
     ground: PointsLike | None = None,
     extent: Polygon | MultiPolygon | None = None,
+    offset: float = 0.0,
+    share_walls: bool = False,
 ) -> OutlineTable:
     """The `outline` of each group of points, computed on several threads.
 
@@ -75,6 +79,11 @@ def outlines(
         As for `outline`. By default each group gets its own.
     directions, min_hole, ground, extent
         As for `outline`.
+    offset : float
+        Move every wall out by this much, or in if it is negative. Corners stay sharp.
+    share_walls : bool
+        Leave no overlaps, and no slivers between outlines that touch. With this or an offset,
+        `area` and `n_corners` describe the final geometry, which may be empty or in parts.
 
     Returns
     -------
@@ -89,10 +98,16 @@ def outlines(
     (array([200., 361.]), array([4, 4]))
     """
     settings = as_settings(tolerance, angle, directions, min_hole)
+    offset = finite_number(offset, "offset")
     split = as_groups(points, groups)
     around = as_surroundings(ground, extent, split.plane)
 
     def trace_batch(batch: slice) -> Traced:
         return trace(split.xy, split.starts_of(batch), settings, around, split.plane, batch.start)
 
-    return OutlineTable(split, Traced.joined(split.in_batches(trace_batch)))
+    traced = Traced.joined(split.in_batches(trace_batch))
+    if offset or share_walls:
+        done = finish(traced.shapes, split.plane, split.sizes, offset, share_walls)
+        traced = traced._replace(shapes=done.shapes, area=done.area, n_corners=done.n_corners)
+        split = split._replace(plane=done.plane)
+    return OutlineTable(split, traced)

@@ -14,7 +14,7 @@ import numpy as np
 import shapely
 
 from orthohull._errors import InputError, require
-from orthohull._files.writers.tables import Columns, write_csv
+from orthohull._files.writers.tables import Columns, json_cells, write_csv
 from orthohull._inputs.columns import listing
 from orthohull._inputs.crs import means_same_place, read_prj
 from orthohull._types import Shapes
@@ -78,7 +78,7 @@ def _write_geojson(path: Path, features: Features) -> None:
         name = f"urn:ogc:def:crs:{code[0]}::{code[1]}" if code else features.crs.to_wkt()
         head["crs"] = {"type": "name", "properties": {"name": name}}
     shapes = shapely.to_geojson(shapely.orient_polygons(features.geometry))
-    rows = zip(*(column.tolist() for column in features.columns.values()), strict=True)
+    rows = zip(*map(json_cells, features.columns.values()), strict=True)
     properties = (json.dumps(dict(zip(features.columns, row, strict=True))) for row in rows)
     lines = ",\n".join(
         f'{{"type": "Feature", "properties": {values}, "geometry": {shape}}}'

@@ -26,6 +26,11 @@ def write_csv(path: Path, columns: Columns) -> None:
             writer.writerows(zip(*parts, strict=True))
 
 
+def json_cells(column: NDArray[np.generic]) -> list[object]:
+    """JSON has null, and no NaN."""
+    return [None if cell != cell else cell for cell in column.tolist()]
+
+
 def _cells(column: NDArray[np.generic]) -> list[object]:
     cells: list[object] = column.tolist()
     return cells if column.dtype.kind in "fiub" else [_inert(cell) for cell in cells]

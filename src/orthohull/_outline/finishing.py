@@ -8,7 +8,7 @@ import shapely
 from orthohull._inputs.crs import ellipsoid_of, full_turn
 from orthohull._inputs.plane import Plane
 from orthohull._outline.party_walls import align_party_walls, connected
-from orthohull._outline.rings import Rings, Shapes
+from orthohull._outline.rings import Shapes, count_corners
 from orthohull._types import Floats, Ints
 
 # Two sets that abut leave up to a spacing between their points. A wider gap may be an alley.
@@ -84,15 +84,10 @@ def _snapping(shapes: Shapes, slivers: Floats) -> Floats:
 
 def _count_corners(shapes: Shapes, slivers: Floats) -> Ints:
     """Where a neighbour's corner meets a straight wall, that wall has a vertex but no corner."""
-    parts, wholes = shapely.get_parts(shapes, return_index=True)
-    rings = Rings.of(parts)
-    owners, following = wholes[rings.vertex_owners], rings.following
-    corners = rings.xy[following]
-    before, after = rings.xy - corners, corners[following] - corners
-    twice_area = np.abs(before[:, 0] * after[:, 1] - before[:, 1] * after[:, 0])
-    least_bend = 4 * _snapping(shapes, slivers)[owners]
-    is_corner = twice_area > least_bend * np.hypot(*(after - before).T)
-    return np.bincount(owners[is_corner], minlength=len(shapes))
+    straightened = shapely.simplify(shapes, 4 * _snapping(shapes, slivers))
+    parts, owners = shapely.get_parts(straightened, return_index=True)
+    n_corners = count_corners(parts) * (shapely.area(parts) > 0)
+    return np.bincount(owners, n_corners, len(shapes)).astype(np.int64)
 
 
 def _into_common_planes(shapes: Shapes, plane: Plane, reach: Floats) -> tuple[Shapes, Plane]:

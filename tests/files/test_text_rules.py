@@ -20,9 +20,15 @@ def test_a_commented_row_is_no_point(read, delimiter, label):
         assert read(content).coordinates.tolist() == [[1, 2], [3, 4]]
 
 
-@pytest.mark.parametrize("labels", [["#ff0000", "#00ff00", "red"], ["a", '"# b"', "#3"]])
-def test_labels_are_no_comments(read, labels):
-    assert len(read("id,x,y\n" + "".join(f"{label},1,2\n" for label in labels))) == 3
+def test_labels_are_no_comments(read):
+    assert len(read('id,x,y\na,1,2\n"# b",1,2\n#3,1,2\n')) == 3
+    with pytest.warns(UserWarning, match="part of a label"):
+        assert len(read("id,x,y\n#ff0000,1,2\n#00ff00,1,2\nred,1,2\n")) == 3
+
+
+def test_a_long_run_of_commented_rows(read):
+    with pytest.warns(UserWarning, match="left out rows"):
+        assert len(read("id,x,y\n" + "# a,9,9\n" * 400 + "b,1,2\n")) == 1
 
 
 @pytest.mark.parametrize(

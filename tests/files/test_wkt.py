@@ -104,6 +104,7 @@ def test_an_arc_passes_through_its_middle(read, middle, share):
     "cell",
     [
         "POINT EMPTY",
+        '""',
         "POINT (1 2x)",
         "POINT (1)",
         "POINT (1 2) POINT (3 4)",

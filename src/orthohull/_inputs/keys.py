@@ -14,6 +14,9 @@ from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.tables import column_labels
 from orthohull._types import Ints
 
+# Of any one type: numbers, times, or objects such as text.
+Keys = NDArray[Any]
+
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 
 
@@ -42,21 +45,21 @@ def check_same_order(points: Any, groups: Any) -> None:
         )
 
 
-def number_keys(groups: Any) -> tuple[NDArray[Any], Ints]:
+def number_keys(groups: Any) -> tuple[Keys, Ints]:
     """The distinct keys, sorted, and each point's position among them. Warns of lookalikes."""
     keys, numbers = number_keys_quietly(groups)
     warn_of_lookalikes(keys)
     return keys, numbers
 
 
-def comparable(keys: NDArray[Any]) -> NDArray[Any]:
+def comparable(keys: Keys) -> Keys:
     """The keys as they are compared and sorted: é is one letter, however Unicode spells it."""
     if not _is_text(keys) or all(map(str.isascii, keys)):
         return keys
     return np.array([unicodedata.normalize("NFC", key) for key in keys], dtype=object)
 
 
-def warn_of_lookalikes(keys: NDArray[Any]) -> None:
+def warn_of_lookalikes(keys: Keys) -> None:
     """Distinct keys that differ only in case or spaces may be one key, typed twice."""
     if not _is_text(keys):
         return
@@ -77,11 +80,11 @@ def _folded(key: str) -> str:
     return "".join(key.split()).casefold()
 
 
-def _is_text(keys: NDArray[Any]) -> bool:
+def _is_text(keys: Keys) -> bool:
     return keys.dtype.kind == "O" and len(keys) > 0 and isinstance(keys[0], str)
 
 
-def number_keys_quietly(groups: Any) -> tuple[NDArray[Any], Ints]:
+def number_keys_quietly(groups: Any) -> tuple[Keys, Ints]:
     if np.ma.is_masked(groups):
         _refuse_missing(np.ma.getmaskarray(groups))
     # Left to itself, NumPy would turn a list's NaN or 7 into text beside other text.
@@ -101,7 +104,7 @@ def number_keys_quietly(groups: Any) -> tuple[NDArray[Any], Ints]:
     return np.unique(keys, return_inverse=True)
 
 
-def _by_counting(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+def _by_counting(keys: Keys) -> tuple[Keys, Ints]:
     wide = keys if keys.itemsize == 8 else keys.astype(np.int64)
     least = wide.min()
     offsets = (wide - least if least else wide).astype(np.int64, copy=False)
@@ -110,7 +113,7 @@ def _by_counting(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     return distinct, offsets if occurs.all() else (np.cumsum(occurs) - 1)[offsets]
 
 
-def _by_hashing(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
+def _by_hashing(keys: Keys) -> tuple[Keys, Ints]:
     """Hashing each key once is far quicker than sorting them all."""
     import pyarrow as pa
 
@@ -132,7 +135,7 @@ def _by_hashing(keys: NDArray[Any]) -> tuple[NDArray[Any], Ints]:
     return distinct, ranks[encoded.indices.to_numpy()]
 
 
-def _by_instant(keys: NDArray[np.object_]) -> tuple[NDArray[Any], Ints]:
+def _by_instant(keys: Keys) -> tuple[Keys, Ints]:
     """Times in any units and zones, as UTC. Arrow would cut pandas' nanoseconds off."""
 
     def instant(key: object) -> np.datetime64:
@@ -152,7 +155,7 @@ def _refuse_missing(is_missing: NDArray[np.bool_]) -> None:
         raise InputError(f"row {int(is_missing.argmax())}: the group key is missing")
 
 
-def _not_alike(keys: NDArray[Any]) -> InputError:
+def _not_alike(keys: Keys) -> InputError:
     row = next((row for row, key in enumerate(keys) if type(key) is not type(keys[0])), 0)
     return InputError(
         f"row {row}: group keys must be all text or all numbers of up to 64 bits, "

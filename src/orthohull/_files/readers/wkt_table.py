@@ -33,6 +33,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         delimiter = options.delimiter or max(DELIMITERS, key=lines[header].count)
         names = next(split_rows(lines[header : header + 1], delimiter)).cells
         body = [""] * (header + 1) + lines[header + 1 :]
+    if len(names) == 1:  # Here a row without a geometry would pass for a blank line.
+        body = ["EMPTY" if line.strip() == '""' else line for line in body]
     rows = list(split_rows(body, delimiter))
     if rows and rows[-1].cells in END_MARKS:
         rows.pop()
@@ -42,6 +44,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     rows = [_with_whole_wkt(row, column, delimiter) for row in rows]
 
     marks = find_marks(rows[:SAMPLE_ROWS])
+    notes += marks.notes
     is_comment = [
         marks.comment_out(row) or (row.is_commented and not OPENS_WKT.match(row.cell(column)))
         for row in rows

@@ -8,6 +8,7 @@ from orthohull._files.text.numbers import is_number
 from orthohull._files.text.row import Row
 
 COMMENT_NOTE = "left out rows that start with #, // or %; in quotes, such a cell is a label"
+LABEL_NOTE = "most rows start with #, so took that for part of a label and not for a comment"
 
 _STARTS_A_LINE = re.compile(rb"[\r\n][ \t]*(#|//|%)")
 _NUMBERED = re.compile(r"#\d\w*")
@@ -19,6 +20,10 @@ class Marks(NamedTuple):
     are_labels: bool = False
     # Among plain numbers, #12 is the row 12 commented out.
     is_numeric: bool = False
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return (LABEL_NOTE,) * self.are_labels
 
     def comment_out(self, row: Row) -> bool:
         """Whether a row that could be data is a comment."""
@@ -37,4 +42,4 @@ def find_marks(rows: Sequence[Row]) -> Marks:
     plain = [row.cells[0] for row in rows if not row.is_commented]
     tight = sum(bool(re.match(r"#\w+$", row.cells[0])) and len(row.cells) > 1 for row in rows)
     is_numeric = bool(plain) and all(map(is_number, plain))
-    return Marks(not plain or (tight > len(plain) and not is_numeric), is_numeric)
+    return Marks(tight > len(plain) and not is_numeric, is_numeric)

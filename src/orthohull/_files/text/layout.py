@@ -68,6 +68,8 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
     )
     least_width = 1 + max(axes.x, axes.y, *_numeric_columns(data, len(names)))
     attributes = options.attributes(names, (axes.x, axes.y))
+    labelled = [row for row in rows[start:] if len(row.cells) >= least_width]
+    marks = Marks() if 0 in (axes.x, axes.y) else find_marks(labelled)
     return Layout(
         names,
         axes,
@@ -75,8 +77,8 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
         spelling,
         rows[start].line - 1,
         least_width,
-        notes,
-        find_marks([row for row in rows[start:] if len(row.cells) >= least_width]),
+        notes + marks.notes,
+        marks,
         axes.geographic and _has_hemispheres(data, axes.x, axes.y),
     )
 

@@ -9,6 +9,8 @@ from orthohull._errors import InputError
 from orthohull._files.text.degrees import parse_angle
 
 _LOOKALIKES = str.maketrans("−－＋．，\u00a0\u202f\u2009’", "--+.,   '")
+# More than the digits of any float, written out in full.
+_LONGEST = 2000
 _NOT_FINITE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
 _PLAIN = {
     mark: re.compile(rf"[+-]?(\d+([{mark}]\d*)?|[{mark}]\d+)([eE][+-]?\d+)?") for mark in ".,"
@@ -95,6 +97,8 @@ def _ambiguous(line: int, cell: str) -> InputError:
 
 def _marks(cell: str) -> str:
     """The decimal marks under which the cell is a number."""
+    if len(cell) > _LONGEST:
+        return ""
     text = cell if cell.isascii() else cell.translate(_LOOKALIKES)
     return "".join(m for m in ".," if _PLAIN[m].fullmatch(text) or _GROUPED[m].fullmatch(text))
 

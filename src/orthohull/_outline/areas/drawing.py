@@ -19,7 +19,7 @@ TOLERANCE_IN_NOISE = 3.0
 # A boundary that wobbles evenly between two lines lies this share of their distance off the middle.
 SCATTER = 12**-0.5
 # As shares of a shape's width: where the search for its noise starts if it has no grain, and ends.
-FINEST, COARSEST = 1 / 48, 1 / 5
+FINEST, COARSEST = 1 / 48, 1 / 10
 # The search goes on while the noise grows by this factor.
 _GROWTH, _MOST_ROUNDS = 1.25, 4
 # Walls that fail the check are drawn again with the noise times each of these.
@@ -41,7 +41,8 @@ def draw_rough(batch: Batch, settings: Settings) -> Drawn:
     """An outline for every shape, whatever it takes."""
     drawn, everyone = Drawn.blank(len(batch.grain)), np.arange(len(batch.grain))
     coarsest = np.maximum(batch.grain, COARSEST * batch.edges.width)
-    noise = np.where(batch.grain > 0, batch.grain, FINEST * batch.edges.width)
+    noise = np.where(batch.grain > 0, batch.grain, coarsest)
+    least = np.where(batch.grain > 0, batch.grain, FINEST * batch.edges.width)
     if settings.tolerance is not None:
         noise = np.minimum(settings.tolerance / TOLERANCE_IN_NOISE, 2 * coarsest)
         noise = np.maximum(noise, np.minimum(batch.grain, settings.tolerance))
@@ -54,8 +55,8 @@ def draw_rough(batch: Batch, settings: Settings) -> Drawn:
     for rounds_left in reversed(range(_MOST_ROUNDS if settings.tolerance is None else 1)):
         own = batch.take(rows)
         walls = _find_walls(own, noise[rows], settings)
-        seen = np.minimum(walls.scatter / SCATTER, coarsest[rows])
-        is_rougher = (seen > _GROWTH * noise[rows]) & (rounds_left > 0)
+        seen = np.clip(walls.scatter / SCATTER, np.maximum(least, finest)[rows], coarsest[rows])
+        is_rougher = (np.abs(np.log(seen / noise[rows])) > np.log(_GROWTH)) & (rounds_left > 0)
         if len(done := np.flatnonzero(~is_rougher)):
             found = _finished(own.take(done), _take(walls, done), noise[rows[done]], settings)
             drawn.put(rows[done], found)

@@ -15,7 +15,7 @@ from orthohull._outline.settings import Settings
 from orthohull._types import Floats, Shapes
 
 # As for points, whose noise is their spacing.
-TOLERANCE_IN_NOISE = 3.0
+TOLERANCE_IN_NOISE = 2.0
 # A boundary that wobbles evenly between two lines lies this share of their distance off the middle.
 SCATTER = 12**-0.5
 # As shares of a shape's width: where the search for its noise starts if it has no grain, and ends.
@@ -25,7 +25,7 @@ _GROWTH, _MOST_ROUNDS = 1.25, 4
 # Walls that fail the check are drawn again with the noise times each of these.
 _RETRIES = (0.8, 0.6, 0.45, 0.3)
 # The tolerance that nobody chose may grow so much, to hold a spur or a squared corner.
-_LENIENCE = 2.0
+_LENIENCE = 3.0
 # A shape has so many samples at most, and so many more for each vertex.
 _MOST_SAMPLES, _SAMPLES_PER_VERTEX = 4096, 16
 

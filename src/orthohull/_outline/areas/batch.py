@@ -13,7 +13,8 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 
 # Distances are measured so many times along a tolerance, and known to half of that.
 _CHECKS_PER_TOLERANCE = 4
-_MOST_CHECKS = 1 << 16
+# A shape has so many samples at most, and so many more for each vertex.
+_MOST_SAMPLES, _SAMPLES_PER_VERTEX = 4096, 16
 # A wall fits where the boundary is within its grain of it, or this share of the shape's width.
 _CLOSE = 1 / 12
 
@@ -31,6 +32,7 @@ class Drawn(NamedTuple):
     shapes: Shapes
     angle: Floats
     fit: Floats
+    misfit: Floats
     tolerance: Floats
     directions: NDArray[np.object_]
     is_sound: Bools
@@ -38,8 +40,8 @@ class Drawn(NamedTuple):
     @classmethod
     def blank(cls, size: int) -> Self:
         shapes, directions = np.empty((2, size), object)
-        angle, fit, tolerance = np.zeros((3, size))
-        return cls(shapes, angle, fit, tolerance, directions, np.zeros(size, bool))
+        angle, fit, misfit, tolerance = np.zeros((4, size))
+        return cls(shapes, angle, fit, misfit, tolerance, directions, np.zeros(size, bool))
 
     def put(self, rows: Ints, other: Self) -> None:
         for column, values in zip(self, other, strict=True):
@@ -53,6 +55,12 @@ class Batch(NamedTuple):
     origins: Floats
     grain: Floats
     cuts: list[Cut | None]
+
+    @property
+    def finest(self) -> Floats:
+        """The least distance between samples, which bounds the work."""
+        n_vertices = np.bincount(self.edges.owners)
+        return self.edges.perimeter / (_MOST_SAMPLES + _SAMPLES_PER_VERTEX * n_vertices)
 
     def take(self, rows: Ints) -> "Batch":
         cuts = [self.cuts[row] for row in rows.tolist()]
@@ -85,23 +93,32 @@ class Batch(NamedTuple):
 
         The tolerance grows to the distance between the two boundaries.
         """
-        walls = self._with_true_area(walls)
-        shapes = self.in_plane(walls)
-        spacing = np.maximum(tolerance / _CHECKS_PER_TOLERANCE, self.edges.perimeter / _MOST_CHECKS)
+        walls, size = self._with_true_area(walls), len(angle)
+        spacing = np.maximum(tolerance / _CHECKS_PER_TOLERANCE, self.finest / 2)
         # Wild walls would need samples without end.
-        on_walls = walls.sampled(np.maximum(spacing, walls.perimeter / (2 * _MOST_CHECKS)))
-        on_edges, size = self.edges.sampled(spacing), len(shapes)
-        strays, owners = self.edges.distances(on_walls), on_walls.vertex_owners
+        on_walls = walls.sampled(
+            spacing * np.maximum(walls.perimeter / self.edges.perimeter / 2, 1)
+        )
+        on_edges, strays = self.edges.sampled(spacing), self.edges.distances(on_walls)
         distance = 0.501 * spacing + np.maximum(
-            largest_of(strays, owners, size),
+            largest_of(strays, on_walls.vertex_owners, size),
             largest_of(walls.distances(on_edges), on_edges.vertex_owners, size),
         )
+        drawn = self.judged(walls, on_walls.vertex_owners, strays)
+        drawn.is_sound[:] &= (distance <= limit) & (walls.perimeter <= 2 * self.edges.perimeter)
+        drawn.tolerance[:] = np.maximum(tolerance, np.where(drawn.is_sound, distance, 0))
+        return drawn._replace(angle=angle, directions=np.fromiter(directions, object, size))
+
+    def judged(self, walls: Boundaries, owners: Ints, strays: Floats) -> Drawn:
+        """Shapes, fit and validity, from how far even samples of walls are from the boundary."""
+        drawn, counts, area = Drawn.blank(walls.n_shapes), np.bincount(owners), self.edges.area
+        drawn.shapes[:] = self.in_plane(walls)
         close = np.maximum(self.grain, _CLOSE * self.edges.width)
-        fit = np.bincount(owners, strays <= close[owners]) / np.bincount(owners)
-        is_sound = (distance <= limit) & shapely.is_valid(shapes)
-        is_sound &= np.isclose(walls.area, self.edges.area, rtol=1e-6, atol=0)
-        tolerance = np.maximum(tolerance, np.where(is_sound, distance, 0))
-        return Drawn(shapes, angle, fit, tolerance, np.fromiter(directions, object, size), is_sound)
+        drawn.fit[:] = np.bincount(owners, strays <= close[owners]) / counts
+        excess = np.bincount(owners, np.maximum(strays - self.grain[owners] / 2, 0)) / counts
+        drawn.misfit[:] = np.minimum(excess * walls.perimeter / area, 1)
+        drawn.is_sound[:] = shapely.is_valid(drawn.shapes) & (np.abs(walls.area / area - 1) < 1e-6)
+        return drawn
 
     def _with_true_area(self, walls: Boundaries) -> Boundaries:
         """Walls are clipped where the data ends, and those along its edge stay there."""

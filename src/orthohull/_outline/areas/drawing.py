@@ -12,22 +12,22 @@ from orthohull._outline.oblique import squarest_pair
 from orthohull._outline.regularise import regularise
 from orthohull._outline.rings import Rings
 from orthohull._outline.settings import Settings
-from orthohull._types import Floats, Shapes
+from orthohull._types import Floats, Ints, Shapes
 
-# As for points, whose noise is their spacing.
+# Tracing makes steps of one pixel, so one of two is the building's.
 TOLERANCE_IN_NOISE = 2.0
-# A boundary that wobbles evenly between two lines lies this share of their distance off the middle.
-SCATTER = 12**-0.5
-# As shares of a shape's width: where the search for its noise starts if it has no grain, and ends.
-FINEST, COARSEST = 1 / 48, 1 / 10
-# The search goes on while the noise grows by this factor.
-_GROWTH, _MOST_ROUNDS = 1.25, 4
+# A boundary that wobbles evenly between two lines lies this share of their gap off the middle.
+_SCATTER = 12**-0.5
+# Noise blurs a boundary less than it does points: across a wall, a pixel's sides stray by this.
+_ACROSS_A_WALL = 0.75
+# As shares of a shape's width: the least noise if it has no grain, and the most.
+_FINEST, COARSEST = 1 / 48, 1 / 8
+# The search goes on while the noise changes by this factor.
+_CHANGE, _MOST_ROUNDS = 1.25, 4
 # Walls that fail the check are drawn again with the noise times each of these.
 _RETRIES = (0.8, 0.6, 0.45, 0.3)
 # The tolerance that nobody chose may grow so much, to hold a spur or a squared corner.
-_LENIENCE = 3.0
-# A shape has so many samples at most, and so many more for each vertex.
-_MOST_SAMPLES, _SAMPLES_PER_VERTEX = 4096, 16
+LENIENCE = 3.0
 
 
 class _Walls(NamedTuple):
@@ -42,26 +42,26 @@ def draw_rough(batch: Batch, settings: Settings) -> Drawn:
     drawn, everyone = Drawn.blank(len(batch.grain)), np.arange(len(batch.grain))
     coarsest = np.maximum(batch.grain, COARSEST * batch.edges.width)
     noise = np.where(batch.grain > 0, batch.grain, coarsest)
-    least = np.where(batch.grain > 0, batch.grain, FINEST * batch.edges.width)
+    least = np.where(batch.grain > 0, batch.grain, _FINEST * batch.edges.width)
     if settings.tolerance is not None:
-        noise = np.minimum(settings.tolerance / TOLERANCE_IN_NOISE, 2 * coarsest)
+        noise = np.minimum(settings.tolerance / TOLERANCE_IN_NOISE, 3 * coarsest)
         noise = np.maximum(noise, np.minimum(batch.grain, settings.tolerance))
-    finest = _finest(batch.edges)
+    finest = batch.finest
     noise = np.maximum(noise, finest)
 
     # Too small a noise draws the wobble as steps, from which the boundary strays by more than
-    # that noise would. So it grows until it explains what is left.
+    # that noise would. Too large a one leaves less than it would. So it moves to what is left.
     rows = everyone
     for rounds_left in reversed(range(_MOST_ROUNDS if settings.tolerance is None else 1)):
         own = batch.take(rows)
         walls = _find_walls(own, noise[rows], settings)
-        seen = np.clip(walls.scatter / SCATTER, np.maximum(least, finest)[rows], coarsest[rows])
-        is_rougher = (np.abs(np.log(seen / noise[rows])) > np.log(_GROWTH)) & (rounds_left > 0)
-        if len(done := np.flatnonzero(~is_rougher)):
+        seen = np.clip(walls.scatter / _SCATTER, np.maximum(least, finest)[rows], coarsest[rows])
+        is_off = (np.abs(np.log(seen / noise[rows])) > np.log(_CHANGE)) & (rounds_left > 0)
+        if len(done := np.flatnonzero(~is_off)):
             found = _finished(own.take(done), _take(walls, done), noise[rows[done]], settings)
             drawn.put(rows[done], found)
-        rows = rows[is_rougher]
-        noise[rows] = seen[is_rougher]
+        rows = rows[is_off]
+        noise[rows] = seen[is_off]
         if len(rows) == 0:
             break
 
@@ -74,11 +74,6 @@ def draw_rough(batch: Batch, settings: Settings) -> Drawn:
     for row in everyone[~drawn.is_sound, None]:
         drawn.put(row, _last_resort(batch.take(row), drawn.angle[row], noise[row], settings))
     return drawn
-
-
-def _finest(edges: Boundaries) -> Floats:
-    n_vertices = np.bincount(edges.owners)
-    return edges.perimeter / (_MOST_SAMPLES + _SAMPLES_PER_VERTEX * n_vertices)
 
 
 def _pair(settings: Settings) -> tuple[float, float]:
@@ -95,7 +90,8 @@ def _find_walls(batch: Batch, noise: Floats, settings: Settings) -> _Walls:
     rims, pair = batch.edges.sampled(noise), _pair(settings)
     steps = np.minimum(_tolerance(noise, settings), TOLERANCE_IN_NOISE * noise)
     cuts = {row: cut.edges for row, cut in enumerate(batch.cuts) if cut is not None}
-    found = regularise(rims, noise, steps, settings.directions, settings.angle, cuts=cuts)
+    across = _ACROSS_A_WALL * noise
+    found = regularise(rims, across, steps, settings.directions, settings.angle, cuts=cuts)
     rings = with_boxes(found.rings, found.is_kept, batch.edges, axes_at(found.angle, pair))
     for row in np.unique(rims.owners[~found.is_kept]).tolist():
         found.directions[row] = tuple(sorted({*found.directions[row], *pair}))
@@ -104,14 +100,14 @@ def _find_walls(batch: Batch, noise: Floats, settings: Settings) -> _Walls:
     return _Walls(edges, found.angle, found.directions, scatter)
 
 
-def _take(walls: _Walls, rows: np.ndarray) -> _Walls:
+def _take(walls: _Walls, rows: Ints) -> _Walls:
     directions = [walls.directions[row] for row in rows.tolist()]
     return _Walls(walls.edges.take(rows), walls.angle[rows], directions, walls.scatter[rows])
 
 
 def _finished(batch: Batch, walls: _Walls, noise: Floats, settings: Settings) -> Drawn:
     tolerance = _tolerance(noise, settings)
-    limit = tolerance * (_LENIENCE if settings.tolerance is None else 1)
+    limit = tolerance * (LENIENCE if settings.tolerance is None else 1)
     edges, pair = walls.edges, _pair(settings)
     drawn = batch.checked(edges, walls.angle, walls.directions, tolerance, limit)
     if len(rows := np.flatnonzero(~drawn.is_sound)):
@@ -147,7 +143,7 @@ def _last_resort(batch: Batch, angle: Floats, noise: Floats, settings: Settings)
     tolerance = _tolerance(noise, settings)
     if settings.directions is None:
         return batch.as_given(settings.angle)
-    reach = max(tolerance[0] / 2, _finest(batch.edges)[0])
+    reach = max(tolerance[0] / 2, batch.finest[0])
     cells = cover(batch.edges.rings.polygons()[0], axes_at(angle, _pair(settings))[0], reach)
     edges, lines = Boundaries(Rings.of(np.array([cells]))), [settings.directions.degrees]
     drawn = batch.checked(edges, angle, lines, tolerance, tolerance)

@@ -12,7 +12,7 @@ from orthohull._outline.regularise import period_of, plain_degrees
 from orthohull._outline.rings import Rings
 from orthohull._outline.settings import Settings
 from orthohull._points.directions import as_directions
-from orthohull._types import Bools, Floats, Ints, Shapes
+from orthohull._types import Bools, Floats, Shapes
 
 _SQUARE = as_directions(2)
 # Radians. A vertex that turns less is no corner.
@@ -26,6 +26,7 @@ _LONG_WALL, _SHARP = 1 / 3, np.radians(25)
 # The data's edge is a wall if the polygon runs along it for this share of its width.
 _LEAST_CUT = 0.5
 _MOST_CUT_EDGES = 16
+_SAMPLES_FOR_FIT = 64
 
 
 def draw_polygons(polygons: Shapes, pixel: Floats, beyond: Shapes, settings: Settings) -> Drawn:
@@ -114,26 +115,20 @@ def _draw_clean(batch: Batch, least_step: Floats, rounding: Floats, settings: Se
     drawn.shapes[rows] = batch.take(rows).in_plane(edges.take(rows))
     drawn.fit[rows], drawn.is_sound[rows] = 1.0, shapely.is_valid(drawn.shapes[rows])
 
-    is_cut = np.array([cut is not None for cut in batch.cuts])
-    if len(rows := np.flatnonzero(is_clean & ~is_exact & ~is_cut)):
-        drawn.put(rows, _check_snapped(batch.take(rows), walls.take(rows), drawn, rows, settings))
+    limit = LENIENCE * TOLERANCE_IN_NOISE * COARSEST * edges.width
+    is_clean &= snapped.moved <= (limit if settings.tolerance is None else settings.tolerance)
+    is_clean &= np.array([cut is None for cut in batch.cuts])
+    if len(rows := np.flatnonzero(is_clean & ~is_exact)):
+        own, walls = batch.take(rows), walls.take(rows)
+        samples = walls.sampled(own.edges.perimeter / _SAMPLES_FOR_FIT)
+        found = own.judged(walls, samples.vertex_owners, own.edges.distances(samples))
+        found.angle[:], found.directions[:] = drawn.angle[rows], drawn.directions[rows]
+        drawn.put(rows, found._replace(tolerance=snapped.moved[rows]))
     if settings.directions is None:
         is_left = ~drawn.is_sound & has_few_walls & _has_no_small_step(edges, least_step)
         if len(rows := np.flatnonzero(is_left)):
             drawn.put(rows, batch.take(rows).as_given(settings.angle))
     return drawn
-
-
-def _check_snapped(
-    batch: Batch, walls: Boundaries, drawn: Drawn, rows: Ints, settings: Settings
-) -> Drawn:
-    """Their roughness is how far the corners had to move."""
-    limit = TOLERANCE_IN_NOISE * COARSEST * batch.edges.width
-    if settings.tolerance is not None:
-        limit[:] = settings.tolerance
-    moved = batch.edges.largest(walls.distances(batch.edges.rings))
-    tolerance = np.minimum(TOLERANCE_IN_NOISE * moved, limit)
-    return batch.checked(walls, drawn.angle[rows], list(drawn.directions[rows]), tolerance, limit)
 
 
 def _has_few_walls(edges: Boundaries) -> Bools:

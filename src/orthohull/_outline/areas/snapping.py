@@ -13,6 +13,7 @@ class Snapped(NamedTuple):
     walls: Boundaries
     radians: Floats  # each shape's angle
     bend: Floats  # the most that an edge of each shape had to turn; infinite if it has no walls
+    moved: Floats  # no part of a shape's boundary is further from its walls, or they from it
 
 
 class _Aimed(NamedTuple):
@@ -53,7 +54,12 @@ def snap(edges: Boundaries, directions: Directions, angle: float | None) -> Snap
     moves = (shifts_behind[:, None] * ahead - shifts[:, None] * behind) / sines[:, None]
     moved = walls.moved(walls.xy + moves)
     is_lost |= walls.total(np.sum(moved.vectors * walls.vectors, axis=1) <= 0) > 0
-    return Snapped(moved, radians, np.where(is_lost, np.inf, edges.largest(np.abs(aimed.errors))))
+    moved = moved.with_area(edges.area, ~is_lost[walls.owners])
+    is_lost |= walls.total(np.sum(moved.vectors * walls.vectors, axis=1) <= 0) > 0
+    across = edges.largest(np.abs(cross(ahead[numbers], edges.xy - moved.xy[numbers])))
+    at_corners = walls.largest(np.hypot(*(moved.xy - walls.xy).T))
+    bend = np.where(is_lost, np.inf, edges.largest(np.abs(aimed.errors)))
+    return Snapped(moved, radians, bend, np.hypot(across, at_corners))
 
 
 def _aim(edges: Boundaries, lines: Floats, radians: Floats) -> _Aimed:

@@ -5,7 +5,7 @@ import shapely
 
 from orthohull._outline.areas.batch import Batch, Cut, Drawn
 from orthohull._outline.areas.boundaries import Boundaries, median_of
-from orthohull._outline.areas.drawing import COARSEST, TOLERANCE_IN_NOISE, draw_rough
+from orthohull._outline.areas.drawing import COARSEST, LENIENCE, TOLERANCE_IN_NOISE, draw_rough
 from orthohull._outline.areas.grain import find_grain
 from orthohull._outline.areas.snapping import snap
 from orthohull._outline.regularise import period_of, plain_degrees

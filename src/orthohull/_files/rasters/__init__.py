@@ -1,0 +1,1 @@
+"""Masks and labelled images as the exact shapes of their pixels."""

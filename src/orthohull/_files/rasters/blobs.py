@@ -1,0 +1,115 @@
+"""Trace the blobs of an image a window at a time. Corners are whole (row, column) pairs."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from orthohull._errors import require
+from orthohull._files.rasters.picking import Pixels
+from orthohull._types import Bools, Ints, Shapes
+
+# Pixels in a window. Reading one takes some tens of bytes for each.
+WINDOW_SIZE = 1 << 22
+# GDAL traces these as they are.
+_TRACEABLE = (np.uint8, np.uint16, np.int16, np.int32)
+
+
+class Window(NamedTuple):
+    rows: slice
+    columns: slice
+
+
+class Blobs(NamedTuple):
+    """Pixels of one value that share sides form a blob, which is one valid polygon."""
+
+    shapes: Shapes
+    values: Ints
+
+    def take(self, positions: Ints | Bools) -> "Blobs":
+        return Blobs(self.shapes[positions], self.values[positions])
+
+
+def windows_of(height: int, width: int, is_tiled: bool) -> Iterator[Window]:
+    """Squares, or whole rows where only those can be read quickly."""
+    wide = max(min(width, int(WINDOW_SIZE**0.5)) if is_tiled else width, 1)
+    high = max(WINDOW_SIZE // wide, 1)
+    for top in range(0, height, high):
+        for left in range(0, width, wide):
+            yield Window(slice(top, min(top + high, height)), slice(left, min(left + wide, width)))
+
+
+def trace_blobs(pieces: Iterable[tuple[Window, Pixels, Bools]], height: int, width: int) -> Blobs:
+    """In the order of their first pixels, and the same however the image is cut into windows."""
+    whole, cut = [Blobs(np.empty(0, object), np.empty(0, np.int64))], []
+    for (rows, columns), values, is_picked in pieces:
+        if is_picked.any():
+            found = _trace(values, is_picked, rows.start, columns.start)
+            bounds = shapely.bounds(found.shapes)
+            is_at_side = bounds == (rows.start, columns.start, rows.stop, columns.stop)
+            is_cut = (is_at_side & (bounds != (0, 0, height, width))).any(axis=1)
+            whole.append(found.take(~is_cut))
+            cut.append(found.take(is_cut))
+    blobs = _joined([*whole, *map(_merged, _by_value(_joined([whole[0], *cut])))])
+    # With rows first, a normal polygon starts at its first pixel.
+    blobs = blobs._replace(shapes=np.asarray(shapely.normalize(blobs.shapes)))
+    sizes = shapely.get_num_coordinates(blobs.shapes)
+    firsts = shapely.get_coordinates(blobs.shapes)[np.cumsum(sizes) - sizes]
+    return blobs.take(np.lexsort(firsts.T[::-1]))
+
+
+def by_label(blobs: Blobs) -> Blobs:
+    """A shape for each value, in their order: a MultiPolygon where it has several blobs."""
+    blobs = blobs.take(np.argsort(blobs.values, kind="stable"))
+    values, labels, sizes = np.unique(blobs.values, return_inverse=True, return_counts=True)
+    several = shapely.multipolygons(blobs.shapes, indices=labels)
+    return Blobs(
+        np.where(sizes > 1, np.asarray(several), blobs.shapes[np.cumsum(sizes) - 1]), values
+    )
+
+
+def united(shapes: Shapes) -> shapely.Geometry:
+    """Without the vertices that their seams leave on straight edges."""
+    return shapely.normalize(shapely.disjoint_subset_union_all(shapes)).simplify(0)
+
+
+def _trace(values: Pixels, is_picked: Bools, top: int, left: int) -> Blobs:
+    features = require("rasterio.features", "geo", "Reading a raster")
+    table = None
+    if values.dtype not in _TRACEABLE:
+        table, numbers = np.unique(values[is_picked], return_inverse=True)
+        values = np.zeros(values.shape, np.int32)
+        values[is_picked] = numbers
+    # An array for each blob takes a tenth of the memory of GDAL's tuples.
+    corners, sizes, n_rings, found = [], [], [], []
+    for polygon, value in features.shapes(np.ascontiguousarray(values), is_picked):
+        rings = polygon["coordinates"]
+        corners.append(np.fromiter(chain.from_iterable(chain.from_iterable(rings)), np.float64))
+        sizes += map(len, rings)
+        n_rings.append(len(rings))
+        found.append(int(value))
+    xy = np.concatenate(corners).reshape(-1, 2)[:, ::-1] + (top, left)
+    loops = np.asarray(shapely.linearrings(xy, indices=np.repeat(np.arange(len(sizes)), sizes)))
+    shapes = np.asarray(shapely.polygons(loops, indices=np.repeat(np.arange(len(found)), n_rings)))
+    # Some releases of GDAL let a ring touch itself where two pixels meet at a corner.
+    is_invalid = ~shapely.is_valid(shapes)
+    shapes[is_invalid] = shapely.make_valid(shapes[is_invalid], method="structure")
+    return Blobs(shapes, (np.array(found) if table is None else table[found]).astype(np.int64))
+
+
+def _joined(parts: list[Blobs]) -> Blobs:
+    return Blobs(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _by_value(blobs: Blobs) -> list[Blobs]:
+    order = np.argsort(blobs.values, kind="stable")
+    return [*map(blobs.take, np.split(order, np.flatnonzero(np.diff(blobs.values[order])) + 1))]
+
+
+def _merged(pieces: Blobs) -> Blobs:
+    if len(pieces.shapes) < 2:
+        return pieces
+    shapes = shapely.get_parts(united(pieces.shapes))
+    return Blobs(shapes, np.full(len(shapes), pieces.values[0]))

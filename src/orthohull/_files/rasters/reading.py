@@ -1,0 +1,118 @@
+"""`read_raster`."""
+
+import os
+import warnings
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orthohull._errors import InputError
+from orthohull._files.chunks import Chunk
+from orthohull._files.options import ReadOptions, as_classes
+from orthohull._files.rasters.blobs import trace_blobs, windows_of
+from orthohull._files.rasters.picking import pick
+from orthohull._files.rasters.placing import Grid, Image, as_one_layer
+from orthohull._files.sources import read_chunks
+from orthohull._inputs.crs import as_crs
+from orthohull._inputs.features import Features
+from orthohull._inputs.point_cloud import PointCloud
+
+
+def read_raster(
+    source: str | os.PathLike[str] | ArrayLike,
+    transform: Sequence[float] | None = None,
+    *,
+    crs: object = None,
+    threshold: float | None = None,
+    classes: int | Iterable[int] | None = None,
+    layer: int | str | None = None,
+) -> PointCloud:
+    """The blobs of a mask, or the labels of a labelled image, as the exact shapes of their pixels.
+
+    Zero, NaN, no-data and masked pixels are background. An image with one other value has a shape
+    for each blob of pixels that share sides. One with several has a shape for each value.
+
+    Parameters
+    ----------
+    source : path or 2-D array
+        A GeoTIFF or PNG file, or the pixels.
+    transform : affine.Affine or six numbers, optional
+        For an array, in rasterio's order: x = a·column + b·row + c and y = d·column + e·row + f, at
+        a pixel's corner. By default x is the column and y the row.
+    crs : optional
+        The CRS of an array, or of a file that has none.
+    threshold : float, optional
+        Take the blobs of the pixels that are at least this, as for probabilities.
+    classes : int or iterable of int, optional
+        Take the blobs of each of these values.
+    layer : int or str, optional
+        A file's band, by name or by number from 1.
+
+    Returns
+    -------
+    PointCloud
+        It keeps the shapes, with the attributes ``value`` and ``n_pixels``, and may have none.
+        `outlines` and `hulls` give a row for each.
+
+    Examples
+    --------
+    >>> chance = np.zeros((40, 60))
+    >>> chance[5:25, 5:35], chance[30:36, 40:50] = 0.9, 0.7
+    >>> blobs = oh.read_raster(chance, (0.5, 0, 1000, 0, -0.5, 2000), threshold=0.5)
+    >>> oh.outlines(blobs).area
+    array([150.,  15.])
+    """
+    options = ReadOptions(
+        crs=crs,
+        threshold=threshold,
+        classes=as_classes(classes),
+        layer=None if layer is None else str(layer),
+        columns=None,
+        keeps_shapes=True,
+    )
+    system, notes = as_crs(crs), []
+    if isinstance(source, str | os.PathLike):
+        if transform is not None:
+            raise InputError("a file has its own transform: give one only with an array")
+        chunk: Chunk = next(read_chunks(Path(source), options))
+        if chunk.image is None:
+            raise InputError(f"{source}: this is not a GeoTIFF or a PNG; use read_points")
+        image, system, notes = chunk.image, chunk.crs, [f"{source}: {n}" for n in chunk.notes]
+    else:
+        image = _image_of(source, transform, options)
+        notes = list(image.notes)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    features, _ = as_one_layer(Features(image.shapes, image.attributes, system), [image])
+    return PointCloud._of_features(features, 0)
+
+
+def _image_of(source: ArrayLike, transform: Sequence[float] | None, options: ReadOptions) -> Image:
+    if options.layer is not None:
+        raise InputError("layer picks a file's band: take an array's by indexing it")
+    array = np.asanyarray(source)
+    if array.ndim == 3 and 1 in (array.shape[0], array.shape[2]):
+        array = array[0] if array.shape[0] == 1 else array[..., 0]
+    if array.ndim != 2:
+        raise InputError(f"an image must have rows and columns, not the shape {array.shape}")
+    if transform is not None and not hasattr(transform, "to_gdal"):
+        transform = _checked(transform)
+    height, width = array.shape
+    pieces = (
+        (window, *pick(np.ma.getdata(array[window]), ~np.ma.getmaskarray(array[window]), options))
+        for window in windows_of(height, width, is_tiled=True)
+    )
+    grid = Grid.of(None if transform is None else tuple(transform), height, width)
+    return Image.of(trace_blobs(pieces, height, width), grid, options)
+
+
+def _checked(transform: Sequence[float]) -> list[float]:
+    numbers = np.ravel(transform)
+    if numbers.dtype.kind not in "iuf" or len(numbers) not in (6, 9):
+        raise InputError(f"transform must be an Affine or six numbers, not {transform!r:.80}")
+    a, b, c, d, e, f = map(float, numbers[:6])
+    if c == e == 0 and b and f:
+        raise InputError("this transform is in GDAL's order: give Affine.from_gdal(*transform)")
+    return [a, b, c, d, e, f]

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 import numpy as np
+import shapely
 
 from orthohull._arcs.arc_chain import arc_chain
 from orthohull._compiled import cache
@@ -64,4 +65,5 @@ def _calls() -> dict[str, Callable[[], object]]:
         "clusters": lambda: cluster(few, 0.1),
         "right-angled outlines": lambda: outlines(few, keys),
         "other outlines": lambda: outlines(few, keys, directions="auto", ground=few[:9]),
+        "outlines of polygons": lambda: outlines(shapely.buffer(shapely.points(few[:2]), 1)),
     }

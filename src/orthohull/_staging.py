@@ -20,7 +20,8 @@ _JOURNALS = ("-wal", "-shm", "-journal")
 SIDE_SUFFIXES = (
     *_SHAPEFILE_PARTS,
     *_JOURNALS,
-    *(".csvt", ".lax", ".lasx", ".aux.xml", ".xml", ".qml", ".qmd", ".tfw", ".ovr", ".crc"),
+    *(".csvt", ".lax", ".lasx", ".aux.xml", ".xml", ".qml", ".qmd", ".ovr", ".crc"),
+    *(".tfw", ".tifw", ".pgw", ".pngw", ".wld", ".msk"),
 )
 # A .prj says nothing about files with these endings.
 _WITHOUT_PRJ = (
@@ -109,6 +110,12 @@ def _was_written_before(path: Path) -> bool:
     return path.exists() or (path.suffix.lower() == ".shp" and path.with_suffix(".shx").exists())
 
 
+def _is_placed_png(path: Path) -> bool:
+    """One with a world file is a map, and not a mere picture."""
+    world_files = (path.with_suffix(suffix) for suffix in (".pgw", ".pngw", ".wld"))
+    return path.suffix.lower() == ".png" and any(map(os.path.isfile, world_files))
+
+
 def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set[Path]:
     """The names of an output's .prj, if that must stay as it is because it is not ours alone."""
     names = {part for part in _parts(target) if part.suffix.lower() == ".prj"}
@@ -118,7 +125,8 @@ def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set
     owners = [
         path
         for path in sorted(namesakes)
-        if path.is_file() and path not in outputs and not path.name.lower().endswith(_WITHOUT_PRJ)
+        if path.is_file() and path not in outputs
+        if not path.name.lower().endswith(_WITHOUT_PRJ) or _is_placed_png(path)
         if target.stem in (path.stem, Path(path.name.removesuffix(".gz")).stem)
     ]
     existing = prj_beside(target)

@@ -123,14 +123,28 @@ class Flags:
     y: Annotated[str | None, _flag(_INPUT, "--y", value="COLUMN", help="The y column.")] = None
     classes: Annotated[
         list[str] | None,
-        _flag(_INPUT, "--class", value="CODES", help="Keep these LAS classes, as in 6 or 6,17."),
+        _flag(
+            _INPUT,
+            "--class",
+            value="CODES",
+            help="Keep these LAS classes or pixel values, as in 6 or 6,17.",
+        ),
+    ] = None
+    threshold: Annotated[
+        float | None,
+        _flag(_INPUT, "--threshold", value="VALUE", help="Keep the pixels that are at least this."),
     ] = None
     keep_withheld: Annotated[
         bool, _flag(_INPUT, "--keep-withheld", help="Keep LAS points that are marked as deleted.")
     ] = False
     layer: Annotated[
         str | None,
-        _flag(_INPUT, "--layer", value="NAME", help="A GeoPackage's layer or a workbook's sheet."),
+        _flag(
+            _INPUT,
+            "--layer",
+            value="NAME",
+            help="A GeoPackage's layer, a workbook's sheet or a raster's band.",
+        ),
     ] = None
     crs: Annotated[
         str | None,

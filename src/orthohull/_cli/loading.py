@@ -51,6 +51,7 @@ def read_options(flags: Flags) -> ReadOptions:
         planar=flags.planar,
         layer=flags.layer,
         classes=classes,
+        threshold=flags.threshold,
         keep_withheld=flags.keep_withheld,
         spacing=flags.spacing,
         vertices_only=flags.vertices_only,

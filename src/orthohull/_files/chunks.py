@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from pyproj import CRS
 
+    from orthohull._files.rasters.placing import Image
     from orthohull._inputs.features import Features
 
 CHUNK_ROWS = 1 << 19
@@ -49,6 +50,8 @@ class Chunk:
     shapes: Shapes | None = None
     # With `keeps_shapes`, of a chunk that has more than points. `xy` has one vertex of each.
     features: "Features | None" = None
+    # With `keeps_shapes`, the raster that those are the rows of.
+    image: "Image | None" = None
 
     def row_numbers(self, first_row: int) -> Ints:
         """Each point's row, if the chunk starts at `first_row`."""

@@ -23,14 +23,16 @@ _KINDS = {
         "GeoPackage": ".gpkg",
         "Shapefile": ".shp",
         "FlatGeobuf": ".fgb",
+        "GeoTIFF": ".tif .tiff",
+        "PNG": ".png",
         "text": ".txt .dat .asc",
         "JSON": ".json",
         "zip": ".zip",
     }.items()
     for suffix in suffixes.split()
 }
-# Beside files of any other kind, these are a read-me, metadata or the download.
-_VAGUE_KINDS = {"text", "JSON", "zip"}
+# Beside files of any other kind, these are a read-me, metadata, a preview or the download.
+_VAGUE_KINDS = {"text", "JSON", "PNG", "zip"}
 _NAMES_SHOWN = 3
 
 

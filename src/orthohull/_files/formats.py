@@ -19,6 +19,7 @@ _MAGIC = {
     b"fgb\x03": "fgb",
     b"\0\0\x27\x0a": "shp",
     b"PK\x03\x04": "zip",
+    **dict.fromkeys([b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\x89PNG"], "raster"),
 }
 # Enough for a header with a long title above it.
 _START_BYTES = 1 << 14
@@ -27,6 +28,7 @@ _UNREAD = {
     b"\x89HDF": "an HDF5 or NetCDF file",
     b"CDF\x01": "a NetCDF file",
     b"ASTM-E57": "an E57 scan",
+    b"\xff\xd8\xff": "a JPEG, whose compression blurs a mask",
     b"ZLAS": "Esri's own compression of LAS",
     b"BZh9": "packed with bzip2",
     b"\xfd7zXZ": "packed with xz",
@@ -36,7 +38,7 @@ _UNREAD = {
 }
 _KNOWN = (
     "orthohull reads delimited text, xlsx, Parquet, .npy, GeoJSON, GeoPackage, Shapefile, "
-    "FlatGeobuf, LAS and LAZ"
+    "FlatGeobuf, LAS, LAZ, GeoTIFF and PNG"
 )
 
 
@@ -50,7 +52,7 @@ def open_unzipped(path: Path) -> BufferedIOBase:
 
 
 def detect_format(path: Path, options: ReadOptions) -> str:
-    """One of text, wkt, xlsx, parquet, npy, las, geojson, gpkg, shp, fgb, and zip (of a layer)."""
+    """One of text, wkt, xlsx, parquet, npy, las, raster, geojson, gpkg, shp, fgb, or zip."""
     with open_unzipped(path) as file:
         start = file.read(_START_BYTES)
     if not start:
@@ -84,7 +86,7 @@ def detect_format(path: Path, options: ReadOptions) -> str:
         raise InputError(f"this is XML or HTML; {_KNOWN}")
     # Text may hold a stray control character, but not one in every twenty.
     if len(re.findall(r"[\x01-\x08\x0e-\x19\x1c-\x1f]", text)) > len(text) / 20 or (
-        text.count("\0") > len(text) / 2 or text.startswith(("%PDF", "‰PNG"))
+        text.count("\0") > len(text) / 2 or text.startswith("%PDF")
     ):
         raise InputError(f"this is not a format that holds points; {_KNOWN}")
     return "wkt" if options.x is None and is_wkt_table(text) else "text"

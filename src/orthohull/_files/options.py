@@ -1,14 +1,22 @@
 """What the user can say about reading."""
 
 import codecs
-from collections.abc import Sequence
+import operator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from orthohull._errors import InputError
+from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.columns import find_column, find_z
 
 # The attribute that holds a table's column of heights, whatever its name.
 Z_COLUMN = "(z)"
+
+
+def as_classes(classes: int | Iterable[int] | None) -> tuple[int, ...]:
+    if not isinstance(classes, Iterable):
+        classes = [] if classes is None else [classes]
+    return tuple(map(operator.index, classes))
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,7 @@ class ReadOptions:
     planar: bool = False
     layer: str | None = None
     classes: tuple[int, ...] = ()
+    threshold: float | None = None
     keep_withheld: bool = False
     spacing: float | None = None
     vertices_only: bool = False
@@ -49,8 +58,10 @@ class ReadOptions:
             raise InputError(f"--spacing must be above 0, not {self.spacing}")
         if self.spacing is not None and self.vertices_only:
             raise InputError("give --spacing or --vertices-only, not both")
-        if not all(0 <= code <= 255 for code in self.classes):
-            raise InputError(f"--class takes codes from 0 to 255, not {list(self.classes)}")
+        if self.threshold is not None:
+            finite_number(self.threshold, "--threshold")
+            if self.classes:
+                raise InputError("give --threshold or --class, not both")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}")
         if self.delimiter is not None and (

@@ -1,6 +1,5 @@
 """`read_points`."""
 
-import operator
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,7 +10,7 @@ import shapely
 
 from orthohull._files.chunks import Chunk
 from orthohull._files.finding import find_files
-from orthohull._files.options import ReadOptions
+from orthohull._files.options import ReadOptions, as_classes
 from orthohull._files.survey import Survey
 from orthohull._inputs.features import Features
 from orthohull._inputs.point_cloud import PointCloud
@@ -36,11 +35,13 @@ def read_points(
     decimal: str | None = None,
     encoding: str | None = None,
     keep_withheld: bool = False,
+    threshold: float | None = None,
 ) -> PointCloud:
     """Read points from a file, or from several files as one cloud.
 
     The formats are delimited text, xlsx, Parquet and GeoParquet, .npy, GeoJSON, GeoPackage,
-    Shapefile, FlatGeobuf, LAS, LAZ and COPC. A file's content decides, not its extension.
+    Shapefile, FlatGeobuf, LAS, LAZ, COPC, and GeoTIFF and PNG as for `read_raster`. A file's
+    content decides, not its extension.
 
     Parameters
     ----------
@@ -56,9 +57,9 @@ def read_points(
     planar : bool
         Take longitude and latitude as plain numbers.
     layer : str, optional
-        The layer of a GeoPackage, or the sheet of a workbook.
+        The layer of a GeoPackage, the sheet of a workbook, or the band of a raster.
     classes : int or iterable of int, optional
-        Keep only the LAS points of these classes. Buildings are 6.
+        Keep only the LAS points of these classes (buildings are 6), or the pixels of these values.
     spacing : float, optional
         The greatest distance between samples along lines and polygons' edges, in metres if the CRS
         is geographic. By default, a thousandth of each geometry's length.
@@ -70,6 +71,8 @@ def read_points(
         The form of a text file, where it cannot be told from the file.
     keep_withheld : bool
         Keep the LAS points that are marked as withheld, which means deleted.
+    threshold : float, optional
+        Keep the pixels that are at least this.
 
     Returns
     -------
@@ -102,8 +105,6 @@ def read_points(
     """
     if isinstance(columns, str):
         columns = [columns]
-    if not isinstance(classes, Iterable):
-        classes = [] if classes is None else [classes]
     options = ReadOptions(
         x=None if x is None else str(x),
         y=None if y is None else str(y),
@@ -111,7 +112,8 @@ def read_points(
         crs=crs,
         planar=planar,
         layer=layer,
-        classes=tuple(map(operator.index, classes)),
+        classes=as_classes(classes),
+        threshold=threshold,
         spacing=spacing,
         vertices_only=vertices_only,
         skip_invalid=skip_invalid,
@@ -138,7 +140,12 @@ def cloud_of(chunks: Sequence[Chunk], survey: Survey) -> PointCloud:
 
         attributes = join_attributes(chunks, survey.options.key)
     if any(chunk.features is not None for chunk in chunks):
-        return PointCloud._of_features(_joined(chunks, attributes, survey), survey.tally.n_skipped)
+        features = _joined(chunks, attributes, survey)
+        if len(images := [chunk.image for chunk in chunks if chunk.image]) == len(chunks):
+            from orthohull._files.rasters.placing import as_one_layer
+
+            features = as_one_layer(features, images, survey.notes)
+        return PointCloud._of_features(features, survey.tally.n_skipped)
     xy = np.concatenate([chunk.xy for chunk in chunks])
     return PointCloud(
         xy, attributes, survey.tally.crs, survey.options.planar, survey.tally.n_skipped

@@ -33,6 +33,7 @@ _FORMATS = {
     "parquet": _Format("Parquet", "parquet", ("--x",)),
     "npy": _Format(".npy", "npy", ("--x",)),
     "las": _Format("LAS or LAZ", "lidar", ("--class",)),
+    "raster": _Format("GeoTIFF or PNG", "raster", ("--class", "--threshold", "--layer")),
     "geojson": _Format("GeoJSON", "geojson", ("--layer",)),
     "gpkg": _Format("GeoPackage", "vector", ("--layer",), ".gpkg"),
     "fgb": _Format("FlatGeobuf", "vector", ("--layer",), ".fgb"),
@@ -90,6 +91,7 @@ def copy_of_stream(path: Path) -> Iterator[Path]:
 
 def _check_selectors(form: _Format, options: ReadOptions) -> None:
     given = {"--x": options.x, "--layer": options.layer, "--class": options.classes}
+    given |= {"--threshold": None if options.threshold is None else "given"}
     for flag, value in given.items():
         if value and flag not in form.selectors:
             raise InputError(f"{flag} does not apply to {form.title}")

@@ -14,6 +14,10 @@ if TYPE_CHECKING:
     from pyproj import CRS
 
 _KINDS = {"b": "booleans", "c": "complex numbers", "m": "durations", "M": "dates"}
+_FOR_AN_IMAGE = (
+    "; if this is an image, read_raster(image) gives its blobs or labels as shapes, "
+    "and image > 0 its pixels as points"
+)
 
 
 class InputPoints(NamedTuple):
@@ -41,7 +45,7 @@ def from_array(array: NDArray[Any]) -> Floats:
         transposed = array.ndim == 2 and array.shape[0] in (2, 3)
         raise InputError(
             f"points must have shape (n, 2) or (n, 3), not {array.shape}"
-            + ("; transpose them" if transposed else "")
+            + ("; transpose them" if transposed else _FOR_AN_IMAGE * (array.ndim in (2, 3)))
         )
     return as_floats(array[:, :2], "points")
 

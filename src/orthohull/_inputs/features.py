@@ -31,6 +31,9 @@ class Features:
     planar: bool = False
     # Each row's `Edges`, unless all are straight.
     courses: Ints | None = None
+    # From rasters: (n, 2, 2), the two sides of each row's pixel, and the area that they cover.
+    pixels: Floats | None = None
+    extent: shapely.Geometry | None = None
 
     def __len__(self) -> int:
         return len(self.shapes)
@@ -43,7 +46,10 @@ class Features:
     def take(self, rows: Ints) -> "Features":
         """Some rows, without their attributes."""
         courses = None if self.courses is None else self.courses[rows]
-        return replace(self, shapes=self.shapes[rows], attributes={}, courses=courses)
+        pixels = None if self.pixels is None else self.pixels[rows]
+        return replace(
+            self, shapes=self.shapes[rows], attributes={}, courses=courses, pixels=pixels
+        )
 
     def runs(self, most: int) -> Iterator[tuple[slice, Edges]]:
         """Consecutive ranges of at most that many rows, whose edges run alike."""

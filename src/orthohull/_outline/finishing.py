@@ -24,12 +24,16 @@ class Finished(NamedTuple):
     n_corners: Ints
 
 
+def mean_spacings(area: Floats, n_points: Ints) -> Floats:
+    return np.sqrt(area / np.maximum(n_points, 1))
+
+
 def finish(
-    shapes: Shapes, plane: Plane, n_points: Ints, offset: float, share_walls: bool
+    shapes: Shapes, plane: Plane, spacings: Floats, offset: float, share_walls: bool
 ) -> Finished:
     """Lines and points, which have no walls, stay as they are."""
     shapes, area = shapes.copy(), shapely.area(shapes)
-    slivers = _SLIVER_IN_SPACINGS * np.sqrt(area / np.maximum(n_points, 1))
+    slivers = _SLIVER_IN_SPACINGS * spacings
     if offset:
         shapes[area > 0] = shapely.buffer(shapes[area > 0], offset, join_style="mitre")
     if share_walls:

@@ -4,12 +4,15 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
+import shapely
 from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
+from orthohull._inputs.shape_groups import ShapeGroups, as_one_shape
+from orthohull._outline.areas.rows import trace_shapes
 from orthohull._outline.settings import as_settings
 from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import as_surroundings
@@ -61,14 +64,20 @@ class Outline(Region):
     _traced: Traced
     _backdrop: Floats
 
-    def __init__(self, traced: Traced, xy: Floats, plane: Plane) -> None:
+    def __init__(self, traced: Traced, xy: Floats, plane: Plane, n_points: int) -> None:
         vars(self).update(
             {name: column.item() for name, column in traced.columns().items()},
-            n_points=len(xy),
+            n_points=n_points,
             _plane=plane,
             _traced=traced,
             _backdrop=backdrop_of(xy),
         )
+
+    @classmethod
+    def _of_shapes(cls, traced: Traced, groups: ShapeGroups, group: int) -> "Outline":
+        own = groups.features.take(groups.rows[groups.starts[group] : groups.starts[group + 1]])
+        xy, plane = shapely.get_coordinates(groups.shapes_of(group)), groups.plane.of_group(group)
+        return cls(traced.row(group), xy, plane, int(own.n_samples.sum()))
 
     def __repr__(self) -> str:
         return (
@@ -81,7 +90,10 @@ class Outline(Region):
 
     @cached_property
     def geometry(self) -> BaseGeometry:
-        """One valid Shapely Polygon; a LineString for points on a line, a Point for one point."""
+        """One valid Shapely Polygon; a LineString for points on a line, a Point for one point.
+
+        Polygons that lie apart give a MultiPolygon.
+        """
         return self._plane.restore_one(np.array([self._flat_geometry]))
 
     def _scene(self) -> Scene:
@@ -106,6 +118,7 @@ def outline(
     """A tidy polygon around points that fill a shape, such as a roof; right-angled by default.
 
     Unlike a hull, it follows bays and courtyards, and passes over gaps in the sampling.
+    A polygon counts as filled, and keeps its area and its real holes.
 
     Parameters
     ----------
@@ -113,7 +126,8 @@ def outline(
         As for `hull`. Their order and duplicates change nothing.
     tolerance : float, optional
         Steps smaller than this are removed, and no point lies further outside. In the units of
-        the points, or in metres for geographic input. By default three times their spacing.
+        the points, or in metres for geographic input. By default three times their spacing,
+        or for a polygon, what suits the roughness of its boundary.
     angle : float, optional
         The direction of the walls, in degrees counterclockwise. By default it is estimated.
     directions : int, sequence of float or "auto"
@@ -145,7 +159,11 @@ def outline(
     True
     """
     settings = as_settings(tolerance, angle, directions, min_hole)
+    if (shapes := as_one_shape(points)) is not None:
+        around = as_surroundings(ground, extent, shapes.plane)
+        return Outline._of_shapes(trace_shapes(shapes, settings, around), shapes, 0)
     xy, plane = as_points(points)
     check_usable(xy)
     around = as_surroundings(ground, extent, plane)
-    return Outline(trace(xy.copy(), np.array([0, len(xy)]), settings, around, plane), xy, plane)
+    traced = trace(xy.copy(), np.array([0, len(xy)]), settings, around, plane)
+    return Outline(traced, xy, plane, len(xy))

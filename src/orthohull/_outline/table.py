@@ -1,5 +1,6 @@
 """The outlines of many objects."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
@@ -9,11 +10,13 @@ from shapely import MultiPolygon, Polygon
 
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
 from orthohull._inputs.arguments import finite_number
-from orthohull._outline.finishing import finish
+from orthohull._inputs.shape_groups import ShapeGroups, as_shape_groups
+from orthohull._outline.areas.rows import spacings_of, trace_shapes
+from orthohull._outline.finishing import finish, mean_spacings
 from orthohull._outline.outline import Outline
-from orthohull._outline.settings import as_settings
+from orthohull._outline.settings import Settings, as_settings
 from orthohull._outline.shapes import Traced, trace
-from orthohull._outline.surroundings import as_surroundings
+from orthohull._outline.surroundings import Surroundings, as_surroundings
 from orthohull._points.groups import Groups, as_groups
 from orthohull._results.table import Table
 from orthohull._types import Bools, Floats, Ints, Shapes
@@ -38,16 +41,17 @@ class OutlineTable(Table[Outline]):
     directions: NDArray[np.object_]
     is_cut: Bools
     _traced: Traced
-    _groups: Groups
     _FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
 
-    def __init__(self, groups: Groups, traced: Traced) -> None:
+    def __init__(self, groups: Groups | ShapeGroups, traced: Traced) -> None:
         super().__init__(groups, **traced.columns())
         vars(self).update(_traced=traced)
 
     def _row(self, position: int) -> Outline:
+        if isinstance(self._groups, ShapeGroups):
+            return Outline._of_shapes(self._traced, self._groups, position)
         xy, plane = self._groups.points_of(position), self._groups.plane_of(position)
-        return Outline(self._traced.row(position), xy, plane)
+        return Outline(self._traced.row(position), xy, plane, len(xy))
 
     @cached_property
     def _flat_geometry(self) -> Shapes:
@@ -56,7 +60,7 @@ class OutlineTable(Table[Outline]):
 
 def outlines(
     points: PointsLike,
-    groups: KeysLike,
+    groups: KeysLike | None = None,
     tolerance: float | None = None,
     angle: float | None = None,
     directions: DirectionsLike | Literal["auto"] = 2,
@@ -73,8 +77,9 @@ def outlines(
     ----------
     points
         As for `hull`.
-    groups : array-like or str
+    groups : array-like or str, optional
         A key for each point, numbers or text in any order, or the name of a column of `points`.
+        Without it, each geometry gets a row, in order, and its attributes come along.
     tolerance, angle : float, optional
         As for `outline`. By default each group gets its own.
     directions, min_hole, ground, extent
@@ -99,15 +104,33 @@ def outlines(
     """
     settings = as_settings(tolerance, angle, directions, min_hole)
     offset = finite_number(offset, "offset")
-    split = as_groups(points, groups)
+    split: Groups | ShapeGroups | None = as_shape_groups(points, groups)
+    if split is None:
+        assert groups is not None
+        split = as_groups(points, groups)
     around = as_surroundings(ground, extent, split.plane)
+    if isinstance(split, Groups):
+        traced = _trace_points(split, settings, around)
+    else:
+        traced = trace_shapes(split, settings, around)
+    if offset or share_walls:
+        done = finish(traced.shapes, split.plane, _spacings(split, traced), offset, share_walls)
+        traced = traced._replace(shapes=done.shapes, area=done.area, n_corners=done.n_corners)
+        if isinstance(split, Groups):
+            split = split._replace(plane=done.plane)
+        else:
+            split = replace(split, plane=done.plane)
+    return OutlineTable(split, traced)
 
+
+def _trace_points(split: Groups, settings: Settings, around: Surroundings) -> Traced:
     def trace_batch(batch: slice) -> Traced:
         return trace(split.xy, split.starts_of(batch), settings, around, split.plane, batch.start)
 
-    traced = Traced.joined(split.in_batches(trace_batch))
-    if offset or share_walls:
-        done = finish(traced.shapes, split.plane, split.sizes, offset, share_walls)
-        traced = traced._replace(shapes=done.shapes, area=done.area, n_corners=done.n_corners)
-        split = split._replace(plane=done.plane)
-    return OutlineTable(split, traced)
+    return Traced.joined(split.in_batches(trace_batch))
+
+
+def _spacings(split: Groups | ShapeGroups, traced: Traced) -> Floats:
+    if isinstance(split, Groups):
+        return mean_spacings(traced.area, split.sizes)
+    return spacings_of(traced)

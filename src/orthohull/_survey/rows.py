@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.point_cloud import PointCloud
-from orthohull._outline.finishing import finish
+from orthohull._outline.finishing import finish, mean_spacings
 from orthohull._outline.table import OutlineTable, outlines
 from orthohull._results.result import Result
 from orthohull._results.scene import Scene
@@ -59,8 +59,8 @@ class Buildings(Result):
     def __init__(self, keys: Keys, rows: Rows, drawing: Drawing, backdrop: Floats) -> None:
         columns, shapes, plane = rows
         if drawing.offset or drawing.share_walls:
-            n_points = columns["n_points"].astype(np.int64)
-            done = finish(shapes, plane, n_points, drawing.offset, drawing.share_walls)
+            spacings = mean_spacings(shapely.area(shapes), columns["n_points"].astype(np.int64))
+            done = finish(shapes, plane, spacings, drawing.offset, drawing.share_walls)
             columns = columns | {"area": done.area, "n_corners": done.n_corners}
             shapes, plane = done.shapes, done.plane
         place = shapely.get_coordinates(rows.shapes[0])[0]

@@ -83,7 +83,8 @@ def _trace(values: Pixels, is_picked: Bools, top: int, left: int) -> Blobs:
         values = np.zeros(values.shape, np.int32)
         values[is_picked] = numbers
     # An array for each blob takes a tenth of the memory of GDAL's tuples.
-    corners, sizes, n_rings, found = [], [], [], []
+    corners, n_rings, found = [], [], []
+    sizes: list[int] = []
     for polygon, value in features.shapes(np.ascontiguousarray(values), is_picked):
         rings = polygon["coordinates"]
         corners.append(np.fromiter(chain.from_iterable(chain.from_iterable(rings)), np.float64))

@@ -81,21 +81,19 @@ class Image(NamedTuple):
         return {"value": self.values, "n_pixels": self.n_pixels}
 
 
-def as_one_layer(features: Features, images: Sequence[Image]) -> tuple[Features, list[str]]:
-    """Tell the images' features of their pixels and extent, and join blobs across tiles.
-
-    The second result is notes.
-    """
+def as_one_layer(features: Features, images: Sequence[Image], notes: list[str]) -> Features:
+    """Tell the images' features of their pixels and extent, and join blobs across tiles."""
     counts = [len(image.shapes) for image in images]
     pixels = np.repeat([image.grid.sides for image in images], counts, axis=0)
     grid, boxes = images[0].grid, np.concatenate([image.grid.box for image in images])
     features = replace(features, pixels=pixels)
     if len(images) == 1 or not all(image.grid.is_placed for image in images):
-        return replace(features, extent=boxes[0] if (boxes == boxes[0]).all() else None), []
+        return replace(features, extent=boxes[0] if (boxes == boxes[0]).all() else None)
     corners = grid.to_pixels(shapely.get_coordinates(boxes))
     is_alike = all(np.allclose(image.grid.sides, grid.sides, 1e-6, 0) for image in images)
     if not is_alike or np.abs(corners - corners.round()).max() > _ALIGNED:
-        return features, ["the rasters' pixels do not line up, so no blobs were joined across them"]
+        notes.append("the rasters' pixels do not line up, so no blobs were joined across them")
+        return features
 
     def in_pixels(shapes: Shapes) -> Shapes:
         return np.asarray(shapely.transform(shapes, lambda xy: grid.to_pixels(xy).round()))
@@ -117,4 +115,4 @@ def as_one_layer(features: Features, images: Sequence[Image]) -> tuple[Features,
         attributes["n_pixels"] = shapely.area(shapes[is_kept]).astype(np.int64)
     layer = replace(features.take(np.flatnonzero(is_kept)), shapes=grid.to_map(shapes[is_kept]))
     extent = grid.to_map(np.array([united(in_pixels(boxes))]))[0]
-    return replace(layer, attributes=attributes, extent=extent), []
+    return replace(layer, attributes=attributes, extent=extent)

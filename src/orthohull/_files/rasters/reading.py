@@ -85,7 +85,7 @@ def read_raster(
         notes = list(image.notes)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    features, _ = as_one_layer(Features(image.shapes, image.attributes, system), [image])
+    features = as_one_layer(Features(image.shapes, image.attributes, system), [image], notes)
     return PointCloud._of_features(features, 0)
 
 

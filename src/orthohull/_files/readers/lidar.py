@@ -26,6 +26,8 @@ _WKT_RECORD, _KEYS_RECORD, _DOUBLES_RECORD = 2112, 34735, 34736
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
+    if not all(0 <= code <= 255 for code in options.classes):
+        raise InputError(f"--class takes codes from 0 to 255, not {list(options.classes)}")
     laspy = require("laspy", "geo", "Reading LAS and LAZ")
     with laspy.open(path) as file:
         header = file.header

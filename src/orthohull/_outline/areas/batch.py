@@ -136,5 +136,5 @@ class Batch(NamedTuple):
         (own,) = np.nonzero(shapely.is_geometry(beyond)[walls.owners])
         middles, owners = shapely.points((walls.xy + walls.vectors / 2)[own]), walls.owners[own]
         is_free = np.ones(len(walls.xy), bool)
-        is_free[own] = ~shapely.dwithin(beyond[owners], middles, near[owners])
+        is_free[own] = shapely.distance(beyond[owners], middles) > near[owners]
         return walls.with_area(self.edges.area, is_free)

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from orthohull._outline.areas.boundaries import Boundaries, cross
 from orthohull._outline.rings import Rings, starts_of
@@ -47,7 +48,7 @@ def with_boxes(walls: Rings, is_kept: Bools, edges: Boundaries, axes: Floats) ->
     return edges.rings._replace(xy=xy, sizes=sizes)
 
 
-def cover(polygon: Polygon, axes: Floats, reach: float) -> Polygon:
+def cover(polygon: Polygon, axes: Floats, reach: float) -> BaseGeometry:
     """The cells along two axes that a polygon meets. No part of them is beyond `reach` of it."""
     diagonal = max(np.hypot(*(axes[0] + axes[1])), np.hypot(*(axes[0] - axes[1])))
     cell = axes * reach / (diagonal * (1 + 2 * _PIECE))
@@ -56,6 +57,6 @@ def cover(polygon: Polygon, axes: Floats, reach: float) -> Polygon:
     lows, highs = np.floor(pieces.min(axis=1) - 1e-6), np.ceil(pieces.max(axis=1) + 1e-6)
     border = shapely.union_all(shapely.box(*np.unique(np.hstack([lows, highs]), axis=0).T))
     # Only whole numbers meet in this way, so nothing is rounded.
-    outer, *gaps = shapely.polygons(shapely.get_rings(border))
+    outer, *gaps = map(Polygon, shapely.get_rings(border))
     holes = [gap.exterior for gap in gaps if not in_cells.contains(gap.representative_point())]
     return shapely.transform(Polygon(outer.exterior, holes).simplify(0), lambda xy: xy @ cell)

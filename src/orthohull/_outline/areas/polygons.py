@@ -108,8 +108,10 @@ def _draw_clean(batch: Batch, least_step: Floats, rounding: Floats, settings: Se
         drawn.angle[:] = settings.angle
     drawn.directions.fill(directions.degrees)
 
-    own = (edges.radians - snapped.radians[edges.owners])[:, None] - np.radians(directions.degrees)
-    is_off = edges.lengths * np.abs(np.sin(own)).min(axis=1) > rounding[edges.owners]
+    turns = (edges.radians - snapped.radians[edges.owners])[:, None] - np.radians(
+        directions.degrees
+    )
+    is_off = edges.lengths * np.abs(np.sin(turns)).min(axis=1) > rounding[edges.owners]
     is_exact = is_clean & (edges.total(is_off) == 0)
     rows = np.flatnonzero(is_exact)
     drawn.shapes[rows] = batch.take(rows).in_plane(edges.take(rows))
@@ -133,10 +135,11 @@ def _draw_clean(batch: Batch, least_step: Floats, rounding: Floats, settings: Se
 
 def _has_few_walls(edges: Boundaries) -> Bools:
     is_long = edges.perimeter >= _LONG_WALL * edges.width * np.bincount(edges.owners)
-    return is_long & (median_of(np.abs(edges.turns), edges.owners, edges.n_shapes) >= _SHARP)
+    is_sharp = median_of(np.abs(edges.turns), edges.owners, edges.n_shapes) >= _SHARP
+    return np.logical_and(is_long, is_sharp)
 
 
 def _has_no_small_step(edges: Boundaries, least_step: Floats) -> Bools:
     """The ends of a ring of four walls are no steps."""
     is_small = edges.lengths < (1 - 1e-6) * least_step[edges.owners]
-    return edges.total(is_small & (edges.rings.sizes > 4)[edges.ring_numbers]) == 0
+    return edges.total(is_small & (edges.rings.sizes > 4)[edges.ring_numbers]) < 1

@@ -11,9 +11,10 @@ from orthohull._compiled.threads import run_all
 from orthohull._inputs.edges import sample_geometries
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.areas.batch import Drawn
+from orthohull._outline.areas.drawing import TOLERANCE_IN_NOISE
 from orthohull._outline.areas.polygons import draw_polygons
 from orthohull._outline.regularise import distinct_degrees, plain_degrees
-from orthohull._outline.rings import starts_of
+from orthohull._outline.rings import count_corners, starts_of
 from orthohull._outline.settings import Settings
 from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import Surroundings
@@ -28,6 +29,8 @@ _FILLING = 20_000
 _GROUPS_OF_POINTS_AT_ONCE = 32
 # As a share of its size: the extent matters only this near to a polygon, and cuts it if this near.
 _WINDOW, _TOUCHING = 0.5, 1e-6
+# As a share of its size: a gap this narrow beside a clean polygon is a slip of the hand.
+_HAIRLINE = 0.005
 
 
 def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) -> Traced:
@@ -39,6 +42,7 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
         shapes=np.full(size, shapely.Polygon(), object),
         angle=np.full(size, settings.angle or 0.0),
         area=np.zeros(size),
+        n_corners=np.zeros(size, np.int64),
         fit=np.zeros(size),
         misfit=np.ones(size),
         tolerance=np.full(size, settings.tolerance or 0.0),
@@ -60,7 +64,7 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
     if len(parts):
         extent = groups.features.extent if around.extent is None else around.extent
         beyond, is_cut = _beyond(parts, wholes, extent, groups)
-        drawn = _draw(parts, pixel_sizes(groups)[wholes], beyond, settings)
+        drawn = _draw(parts, _pixel_sizes(groups)[wholes], beyond, settings)
         traced.is_cut[wholes[is_cut]] = True
         _gather(drawn, wholes, traced)
     rows = np.flatnonzero(has_points)
@@ -77,7 +81,12 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
     return traced
 
 
-def pixel_sizes(groups: ShapeGroups) -> Floats:
+def spacings_of(traced: Traced) -> Floats:
+    """What stands for the spacing of points when walls are shared: how far they may have moved."""
+    return np.maximum(traced.tolerance / TOLERANCE_IN_NOISE, _HAIRLINE * np.sqrt(traced.area))
+
+
+def _pixel_sizes(groups: ShapeGroups) -> Floats:
     """For each group, the longer side of a pixel in its plane; 0 if it is not from a raster."""
     pixels, plane = groups.features.pixels, groups.plane
     if pixels is None:
@@ -166,7 +175,7 @@ def _gather(drawn: Drawn, wholes: Ints, traced: Traced) -> None:
     for name in "shapes", "angle", "fit", "misfit", "tolerance", "directions":
         getattr(traced, name)[rows] = getattr(drawn, name)[firsts]
     for row, first, size in zip(rows[sizes > 1], firsts[sizes > 1], sizes[sizes > 1], strict=True):
-        own = Drawn(*(column[first : first + size] for column in drawn))
+        own = Drawn._make(column[first : first + size] for column in drawn)
         areas, whole = shapely.area(own.shapes), shapely.MultiPolygon(list(own.shapes))
         merged = whole if whole.is_valid else shapely.union_all(own.shapes).simplify(0)
         traced.shapes[row] = shapely.orient_polygons(merged)
@@ -178,3 +187,4 @@ def _gather(drawn: Drawn, wholes: Ints, traced: Traced) -> None:
         lines = plain_degrees(turns + np.concatenate(list(own.directions)), 180)
         traced.directions[row] = distinct_degrees(lines.tolist())
     traced.area[rows] = shapely.area(traced.shapes[rows])
+    traced.n_corners[rows] = count_corners(traced.shapes[rows])

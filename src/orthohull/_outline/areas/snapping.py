@@ -46,8 +46,8 @@ def snap(edges: Boundaries, directions: Directions, angle: float | None) -> Snap
     ahead = np.column_stack([np.cos(heading), np.sin(heading)])
     middles = edges.xy - walls.xy[numbers] + edges.vectors / 2
     # How far to the left of its first vertex each wall lies.
-    shifts = np.bincount(numbers, edges.lengths * cross(ahead[numbers], middles))
-    shifts /= np.bincount(numbers, edges.lengths)
+    moments = np.bincount(numbers, edges.lengths * cross(ahead[numbers], middles))
+    shifts = moments / np.bincount(numbers, edges.lengths)
     behind = ahead[walls.before]
     shifts_behind = shifts[walls.before] - cross(behind, walls.vectors[walls.before])
     sines = np.where(is_lost[walls.owners], np.inf, cross(behind, ahead))

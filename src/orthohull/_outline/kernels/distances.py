@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.marking import kernel
-from orthohull._outline.kernels.joining import distance_to_edge
+from orthohull._outline.kernels.placing import distance_to_edge
 from orthohull._types import Floats, Ints
 
 

@@ -110,6 +110,17 @@ def test_a_stray_point_moves_no_wall():
     assert oh.outline(points).geometry.equals(shapely.box(0, 0, 39, 29))
 
 
+@pytest.mark.parametrize("directions", [2, "auto"])
+def test_the_misfit_ranks_outlines_by_their_true_error(directions):
+    random = np.random.default_rng(0)
+    footprints = np.array([buildings.city_block(random) for _ in range(40)])
+    clouds = [buildings.survey(shape, random, 2 ** random.uniform(-1, 3)) for shape in footprints]
+    table = buildings.outlines(clouds, directions=directions)
+    errors = 1 - buildings.overlap_ratio(table.geometry, footprints)
+    assert np.corrcoef(table.misfit, errors)[0, 1] >= 0.85
+    assert oh.outline(ell_grid(), directions=directions).misfit == pytest.approx(0, abs=0.01)
+
+
 def test_the_fit_tells_curved_and_oblique_walls_from_straight_ones():
     random = np.random.default_rng(0)
     disc = shapely.Point(0, 0).buffer(10)

@@ -81,6 +81,33 @@ def test_a_turned_grid_is_traced_exactly(angle):
     assert outline.area == pytest.approx(39 * 29 - 40 * 30 / 4, rel=1e-4)
 
 
+@pytest.mark.parametrize(("density", "noise"), [(10, 0.2), (60, 0.1)])
+def test_a_blurred_edge_does_not_swell_the_outline(density, noise):
+    points = buildings.survey(CHAMFERED, np.random.default_rng(0), density, noise)
+    assert oh.outline(points, directions="auto").area == pytest.approx(CHAMFERED.area, rel=0.02)
+
+
+def test_a_slight_skew_is_kept_where_the_edge_is_crisp():
+    footprint = Polygon([(0, 0), (12, 0), (12.6, 6), (0, 6)])
+    random = np.random.default_rng(0)
+    clouds = [buildings.survey(footprint, random, noise=0.02, line_ratio=1) for _ in range(20)]
+    table = buildings.outlines(clouds, directions="auto")
+    assert np.median([buildings.walls_found(shape, footprint) for shape in table.geometry]) == 1
+
+
+def test_dutch_roofs(real_data):
+    clouds, footprints, is_oblique = buildings.dutch(real_data)
+    table = buildings.outlines(clouds, directions="auto")
+    overlaps = buildings.overlap_ratio(table.geometry, footprints)
+    walls = np.array(list(map(buildings.walls_found, table.geometry, footprints)))
+    assert overlaps[is_oblique].mean() >= 0.97
+    assert overlaps[~is_oblique].mean() >= 0.979
+    assert walls[is_oblique].mean() >= 0.9
+    assert walls[~is_oblique].mean() >= 0.97
+    for rows in is_oblique, ~is_oblique:
+        assert np.median(table.n_corners[rows]) <= np.median(count_corners(footprints[rows]))
+
+
 def test_city_blocks():
     random = np.random.default_rng(1)
     footprints = np.array([buildings.city_block(random) for _ in range(30)])

@@ -36,7 +36,7 @@ def test_each_row_equals_the_single_call(town, arguments):
     for row, key in enumerate(table.keys):
         single = oh.outline(points[keys == key], **arguments)
         assert table.geometry[row] == single.geometry
-        for field in (*FIELDS, "directions", "is_cut"):
+        for field in (*FIELDS, "directions", "is_cut", "misfit"):
             assert getattr(table, field)[row] == getattr(single, field)
 
 
@@ -63,6 +63,13 @@ def test_a_data_frame_keeps_its_keys_and_crs():
     assert result["key"].tolist() == ["007", "7"]
     assert result["area"].tolist() == result.area.tolist() == [9, 50]
     assert result.crs.to_epsg() == 28992
+
+
+def test_a_data_frame_lists_the_directions_that_were_asked_for():
+    points = grid(11, 6)
+    frame = oh.outlines(points, [0] * len(points), directions=4).to_geodataframe()
+    assert frame.columns.tolist() == ["key", *FIELDS, "misfit", "is_cut", "directions", "geometry"]
+    assert frame["directions"].tolist() == ["0,45,90,135"]
 
 
 def test_no_points_give_no_rows():

@@ -71,6 +71,14 @@ def test_a_cut_follows_the_edge_and_lends_no_angle(directions, angle, extent):
     assert along_edge == pytest.approx((footprint.boundary & extent.boundary).length, rel=0.05)
 
 
+def test_a_scrap_stays_inside_the_extent(directions):
+    points = buildings.turned(np.mgrid[:5, :4].reshape(2, -1).T * 1.0, 30)
+    extent = box(-9, 0.9, 9, 9)
+    outline = oh.outline(points[points[:, 1] > 0.9], directions=directions, extent=extent)
+    assert outline.is_cut
+    assert extent.covers(outline.geometry)
+
+
 def test_an_edge_that_is_not_reached_changes_nothing(directions):
     roof, _, footprint = scanned(20)
     outline = oh.outline(roof, directions=directions, extent=footprint.envelope.buffer(0.9))

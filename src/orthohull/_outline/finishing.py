@@ -8,8 +8,8 @@ import shapely
 from orthohull._inputs.crs import ellipsoid_of, full_turn
 from orthohull._inputs.plane import Plane
 from orthohull._outline.party_walls import align_party_walls, connected
-from orthohull._outline.rings import Shapes, count_corners
-from orthohull._types import Floats, Ints
+from orthohull._outline.rings import count_corners
+from orthohull._types import Floats, Ints, Shapes
 
 # Two sets that abut leave up to a spacing between their points. A wider gap may be an alley.
 _SLIVER_IN_SPACINGS = 1.5

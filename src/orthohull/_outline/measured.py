@@ -6,12 +6,21 @@ import numpy as np
 import shapely
 
 from orthohull._outline.kernels.measuring import MEASURES, measure_groups
-from orthohull._outline.kernels.records import Records
-from orthohull._outline.rings import Rings, Shapes, starts_of
-from orthohull._types import Floats, Ints
+from orthohull._outline.rings import EMPTY, Rings, starts_of
+from orthohull._types import Floats, Ints, Records, Shapes
 
 # Of random points, a square of this side is empty once in 8000 tries.
-_TOLERANCE_IN_SPACINGS = 3.0
+TOLERANCE_IN_SPACINGS = 3.0
+
+
+class Drawn(NamedTuple):
+    """An entry for each of some groups. The polygons lie in the plane."""
+
+    polygons: Shapes
+    angle: Floats
+    area: Floats
+    fit: Floats
+    misfit: Floats
 
 
 class Measured(NamedTuple):
@@ -26,7 +35,7 @@ class Measured(NamedTuple):
         points, table = np.empty((starts[-1] - starts[0], 2)), np.zeros(len(angles), MEASURES)
         measure_groups(xy, starts, angles, points, table)
         if tolerance is None:
-            return cls(points, table, _TOLERANCE_IN_SPACINGS * table["spacing"])
+            return cls(points, table, TOLERANCE_IN_SPACINGS * table["spacing"])
         with np.errstate(over="ignore"):
             return cls(points, table, tolerance / table["scale"])
 
@@ -60,7 +69,7 @@ class Measured(NamedTuple):
 
     def flat_shapes(self, xy: Floats) -> Shapes:
         """A Point or a LineString for each group without area; the rest are empty."""
-        shapes = np.full(len(self.table), shapely.Polygon(), object)
+        shapes = np.full(len(self.table), EMPTY, object)
         is_point = self.sizes == 1
         is_line = (self.sizes > 1) & (self.table["spacing"] == 0)
         if is_point.any() or is_line.any():

@@ -13,36 +13,30 @@ from orthohull._compiled.running import expecting
 from orthohull._outline.kernels.checking import check_edges
 from orthohull._outline.kernels.drawing import MOST_WALLS
 from orthohull._outline.kernels.rims import trace_rims
-from orthohull._outline.measured import Measured
+from orthohull._outline.measured import TOLERANCE_IN_SPACINGS, Drawn, Measured
 from orthohull._outline.mending import mend, runs_along
 from orthohull._outline.regularise import regularise
-from orthohull._outline.rings import Rings, Shapes, count_corners
+from orthohull._outline.rings import EMPTY, Rings, count_corners
+from orthohull._outline.settings import Settings
 from orthohull._outline.surroundings import Cut
 from orthohull._points.directions import Directions
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 
 class Walled(NamedTuple):
-    polygons: Shapes  # empty where no walls were found that hold the points
-    angle: Floats
+    drawn: Drawn  # with an empty polygon where no walls were found that hold the points
     directions: list[tuple[float, ...]]
-    fit: Floats
-    misfit: Floats
 
 
 class _Checked(NamedTuple):
     is_sound: Bools
     fit: Floats
     misfit: Floats
+    inset: Floats
 
 
 def draw_oblique(
-    measured: Measured,
-    filled: Measured,
-    groups: Ints,
-    directions: Directions | None,
-    angle: float | None,
-    cuts: Mapping[int, Cut],
+    measured: Measured, filled: Measured, groups: Ints, settings: Settings, cuts: Mapping[int, Cut]
 ) -> Walled:
     """The outlines of some groups with area. `filled` has points in their shadows too."""
     spacings = measured.table["spacing"][groups]
@@ -52,32 +46,62 @@ def draw_oblique(
         samples, sizes = zip(*traced, strict=True)
     owners = np.repeat(np.arange(len(groups)), list(map(len, sizes)))
     rims = Rings(np.concatenate(samples), np.concatenate(sizes), owners, len(groups))
-    cut_rows = {row: cuts[group] for row, group in enumerate(groups.tolist()) if group in cuts}
-    noise = np.maximum(spacings, tolerances / 3)
-    edges = {row: cut.edges for row, cut in cut_rows.items()}
-    disorder = measured.table["disorder"][groups]
-    walls = regularise(rims, noise, tolerances, directions, angle, disorder=disorder, cuts=edges)
 
-    drawn = measured.polygons(walls.rings, groups)
-    drawn[count_corners(drawn) > MOST_WALLS] = Polygon()
-    polygons = drawn.copy()
-    for row, cut in cut_rows.items():
-        polygons[row] = cut.clip(drawn[row], measured, groups[row])
+    walled, insets = _draw_rims(rims, np.zeros(len(groups)), measured, groups, settings, cuts)
+    # Noise blurs a dense scan's edge, and then its outermost points lie beyond the walls.
+    if len(rows := np.flatnonzero(insets)):
+        again, _ = _draw_rims(rims.take(rows), insets[rows], measured, groups[rows], settings, cuts)
+        for source in np.flatnonzero(again.drawn.area > 0).tolist():
+            walled.directions[rows[source]] = again.directions[source]
+            for column, better in zip(walled.drawn, again.drawn, strict=True):
+                column[rows[source]] = better[source]
+    return walled
+
+
+def _draw_rims(
+    rims: Rings,
+    insets: Floats,
+    measured: Measured,
+    groups: Ints,
+    settings: Settings,
+    cuts: Mapping[int, Cut],
+) -> tuple[Walled, Floats]:
+    """Also returns how far each group's walls should still move in."""
+    table, directions = measured.table[groups], settings.directions
+    tolerances = np.minimum(measured.tolerance[groups], table["diagonal"])
+    own_cuts = {row: cuts[group] for row, group in enumerate(groups.tolist()) if group in cuts}
+    walls = regularise(
+        rims,
+        np.maximum(table["spacing"], tolerances / TOLERANCE_IN_SPACINGS),
+        tolerances,
+        directions,
+        settings.angle,
+        disorder=table["disorder"],
+        inset=insets,
+        cuts={row: cut.edges for row, cut in own_cuts.items()},
+    )
+    whole = measured.polygons(walls.rings, groups)
+    whole[count_corners(whole) > MOST_WALLS] = EMPTY
+    polygons = whole.copy()
+    for row, cut in own_cuts.items():
+        polygons[row] = cut.clip(whole[row])
+
     checked = _check(polygons, measured, groups)
     pair = (0.0, 90.0) if directions is None else squarest_pair(directions)
     for row in np.flatnonzero(~checked.is_sound).tolist():
-        lines, group = tuple(sorted({*walls.directions[row], *pair})), groups[row]
+        lines, cut_here = tuple(sorted({*walls.directions[row], *pair})), own_cuts.get(row)
         options = _mended(
-            drawn[row], measured, group, cuts.get(group), walls.angle[row], pair, lines
+            whole[row], measured, groups[row], cut_here, walls.angle[row], pair, lines
         )
-        again = _check(np.array(options, object), measured, np.full(len(options), group))
-        polygons[row] = Polygon()
+        again = _check(np.array(options, object), measured, np.full(len(options), groups[row]))
+        polygons[row], checked.inset[row] = EMPTY, 0
         if again.is_sound.any():
             best = int(again.is_sound.argmax())
-            polygons[row], checked.fit[row] = options[best], again.fit[best]
-            checked.misfit[row] = again.misfit[best]
-            walls.directions[row] = lines
-    return Walled(polygons, walls.angle, walls.directions, checked.fit, checked.misfit)
+            polygons[row], walls.directions[row] = options[best], lines
+            for column, mended in zip(checked, again, strict=True):
+                column[row] = mended[best]
+    drawn = Drawn(polygons, walls.angle, shapely.area(polygons), checked.fit, checked.misfit)
+    return Walled(drawn, walls.directions), checked.inset
 
 
 def squarest_pair(directions: Directions) -> tuple[float, float]:
@@ -105,7 +129,7 @@ def _mended(
     if mended is None:
         return []
     if cut is not None:
-        return [cut.clip(mended, measured, group), mended]
+        return [cut.clip(mended), mended]
     degrees = [angle % 360 + line for line in lines]
     rounding = 4 * measures["rounding"] * measures["scale"]
     return [mended] if runs_along(mended, degrees, rounding) else []
@@ -116,19 +140,19 @@ def _check(polygons: Shapes, measured: Measured, groups: Ints) -> _Checked:
     is_sound = shapely.get_type_id(polygons) == shapely.GeometryType.POLYGON
     is_sound &= shapely.area(polygons) > 0
     is_sound &= shapely.is_valid(polygons) & shapely.is_ccw(shapely.get_exterior_ring(polygons))
-    rings = Rings.of(np.where(is_sound, polygons, np.array(Polygon())))
+    rings = Rings.of(np.where(is_sound, polygons, np.array(EMPTY)))
     owners = rings.vertex_owners
     edges = rings._replace(xy=measured.from_plane(rings.xy, groups[owners])).edges()
     bounds = np.searchsorted(owners, np.arange(len(groups) + 1))
     spacings = measured.table["spacing"][groups]
     tolerances = (measured.tolerance + measured.table["rounding"])[groups]
-    fit, misfit = np.zeros((2, len(groups)))
+    fit, misfit, inset = np.zeros((3, len(groups)))
     areas = shapely.area(polygons) / measured.table["scale"][groups] ** 2
     with expecting(len(groups)):
         for row in np.flatnonzero(is_sound).tolist():
             points, own = measured.points_of(groups[row]), edges[bounds[row] : bounds[row + 1]]
             is_held = np.zeros(len(points), bool)
-            agreement = check_edges(points, own, spacings[row], tolerances[row], is_held)
-            fit[row], misfit[row] = agreement.fit, min(agreement.misplaced / areas[row], 1)
-            is_sound[row] = is_held.all()
-    return _Checked(is_sound, fit, misfit)
+            verdict = check_edges(points, own, spacings[row], tolerances[row], is_held)
+            fit[row], misfit[row] = verdict.fit, min(verdict.misplaced / areas[row], 1)
+            is_sound[row], inset[row] = is_held.all(), verdict.inset
+    return _Checked(is_sound, fit, misfit, inset)

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from orthohull._outline.rings import Rings, Shapes
-from orthohull._types import Floats, Ints
+from orthohull._outline.rings import Rings
+from orthohull._types import Floats, Ints, Shapes
 
 # Walls further from parallel than this meet at a corner.
 _LEAST_COSINE = math.cos(math.radians(20))

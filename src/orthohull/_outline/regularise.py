@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._outline.kernels.records import LINE, Records
+from orthohull._outline.kernels.records import LINE
 from orthohull._outline.kernels.regularising import EDGE, SHAPE, regularise_shapes
 from orthohull._outline.rings import Rings, starts_of
 from orthohull._points.directions import Directions, as_directions
-from orthohull._types import Bools, Floats
+from orthohull._types import Bools, Floats, Records
 
 # Each direction costs every sample some work, and each pair of them a little.
 MOST_DIRECTIONS = 36
@@ -35,6 +35,7 @@ def regularise(
     angle: float | None = None,
     *,
     disorder: Floats | None = None,
+    inset: Floats | None = None,
     cuts: Mapping[int, Floats] | None = None,
 ) -> Regularised:
     """The walls of many shapes at once, in time linear in the samples.
@@ -53,6 +54,8 @@ def regularise(
     disorder
         Give it if the samples are the outermost of points that fill the shapes, and so lie inside
         the walls: for each shape, from 0 for a lattice to 1 for random points.
+    inset
+        For each shape, how far to move its walls in.
     cuts
         For some shapes, the edges of the data as rows of x0, y0, x1, y1. Walls along one lie just
         beyond it, to be clipped, and have no say in the directions.
@@ -62,6 +65,7 @@ def regularise(
     shapes["noise"], shapes["tolerance"] = noise, tolerance
     shapes["radians"] = np.nan if angle is None else np.radians(angle % 360)
     shapes["disorder"] = 0 if disorder is None else disorder
+    shapes["inset"] = 0 if inset is None else inset
     shapes["n_rings"] = np.bincount(rims.owners, minlength=len(shapes))
     shapes["n_cuts"][list(cuts)] = [len(edges) for edges in cuts.values()]
     shapes["first_ring"] = starts_of(shapes["n_rings"])[:-1]

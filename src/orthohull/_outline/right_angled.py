@@ -1,27 +1,20 @@
 """Outlines with only right angles: try a few starting angles, and keep the best drawing."""
 
-from typing import NamedTuple
+import math
 
 import numpy as np
+import shapely
 
+from orthohull._compiled.arithmetic import unit_vector
 from orthohull._outline.kernels.drawing import DRAWING, draw_groups
-from orthohull._outline.kernels.records import Records
-from orthohull._outline.measured import Measured
-from orthohull._outline.rings import Rings, Shapes, ranges
-from orthohull._types import Floats, Ints
+from orthohull._outline.measured import Drawn, Measured
+from orthohull._outline.rings import Rings, ranges
+from orthohull._types import Floats, Ints, Records
 
 # Straight walls reach this fit. Below it they may run another way, so other starts are tried,
 # from which refinements reach every angle.
 _POOR_FIT = 0.8
 _OTHER_STARTS = (30.0, 60.0)
-
-
-class Drawn(NamedTuple):
-    polygons: Shapes
-    angle: Floats
-    area: Floats
-    fit: Floats
-    misfit: Floats
 
 
 def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: bool) -> Drawn:
@@ -59,3 +52,21 @@ def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: 
     area = best["area"] * table["scale"] * table["scale"]
     misfit = np.minimum(best["misplaced"] / best["area"], 1)
     return Drawn(measured.polygons(rings, groups), best["angle"], area, best["fit"], misfit)
+
+
+def draw_sheared(measured: Measured, group: int, angle: float, pair: tuple[float, float]) -> Drawn:
+    """One group's outline with right angles in axes along a `pair` of lines from the angle."""
+    xy = measured.to_plane(measured.points_of(group), group)
+    axes = np.array([unit_vector(angle % 360 + line) for line in pair])
+    # Shearing back stretches no distance by more than √2.
+    tolerance = measured.tolerance[group] * measured.table["scale"][group] / math.sqrt(2)
+    along = (xy - xy[0]) @ np.linalg.inv(axes)
+    sheared = Measured.of(along, np.array([0, len(xy)]), np.zeros(1), tolerance)
+    # Walls must stay apart when they are rounded to the plane.
+    floor = 128 * np.spacing(np.abs(xy).max()) / abs(np.linalg.det(axes)) / sheared.table["scale"]
+    for field in "spacing", "strip_width", "diagonal":
+        sheared.table[field] = np.maximum(sheared.table[field], floor)
+    drawn = draw_right_angled(sheared, np.array([0]), np.zeros(1), refine=False)
+    polygons = shapely.transform(drawn.polygons, lambda corners: xy[0] + corners @ axes)
+    polygons = shapely.orient_polygons(polygons)
+    return drawn._replace(polygons=polygons, angle=np.array([angle]), area=shapely.area(polygons))

@@ -4,11 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats, Ints, Shapes
 
-Shapes = NDArray[np.object_]
+# Making one takes as long as a kernel's call.
+EMPTY = shapely.Polygon()
 
 
 def starts_of(sizes: Ints) -> Ints:
@@ -47,13 +47,19 @@ class Rings(NamedTuple):
         following[stops - 1] = stops - self.sizes
         return following
 
+    def take(self, shapes: Ints) -> "Rings":
+        """Some of the shapes, in ascending order."""
+        is_kept = np.isin(self.owners, shapes)
+        xy, owners = self.xy[np.repeat(is_kept, self.sizes)], self.owners[is_kept]
+        return Rings(xy, self.sizes[is_kept], np.searchsorted(shapes, owners), len(shapes))
+
     def edges(self) -> Floats:
         """x0, y0, x1 and y1 of the edge that starts at each vertex."""
         return np.hstack([self.xy, self.xy[self.following]])
 
     def polygons(self) -> Shapes:
         """A shape without rings is empty."""
-        shapes = np.full(self.n_shapes, shapely.Polygon(), object)
+        shapes = np.full(self.n_shapes, EMPTY, object)
         if len(self.sizes):
             numbers = np.repeat(np.arange(len(self.sizes)), self.sizes)
             loops = np.asarray(shapely.linearrings(self.xy, indices=numbers))

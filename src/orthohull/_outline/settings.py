@@ -17,6 +17,10 @@ class Settings(NamedTuple):
     directions: Directions | None
     min_hole: float
 
+    @property
+    def is_square(self) -> bool:
+        return self.directions is not None and self.directions.degrees == (0, 90)
+
 
 def as_settings(
     tolerance: object, angle: object, directions: DirectionsLike | Literal["auto"], min_hole: object

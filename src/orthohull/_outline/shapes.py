@@ -7,22 +7,23 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from orthohull._compiled.arithmetic import unit_vector
 from orthohull._inputs.plane import Plane
 from orthohull._outline.kernels.starting import starting_angles
-from orthohull._outline.measured import Measured
+from orthohull._outline.measured import Drawn, Measured
 from orthohull._outline.oblique import draw_oblique, squarest_pair
-from orthohull._outline.right_angled import draw_right_angled
-from orthohull._outline.rings import Shapes, count_corners
+from orthohull._outline.right_angled import draw_right_angled, draw_sheared
+from orthohull._outline.rings import count_corners
 from orthohull._outline.settings import Settings
-from orthohull._outline.surroundings import Surroundings
+from orthohull._outline.surroundings import Cut, Surroundings
 from orthohull._points.directions import as_directions
 from orthohull._sweep.objectives import COUNT_OBJECTIVES
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 _SQUARE = as_directions(2)
 # Fewer points than this tell nothing about walls.
 _FEWEST_FOR_WALLS = 20
+# With fewer, a rim has a handful of samples to a wall, and the right-angled way does better.
+_FEWEST_FOR_RIMS = 256
 
 
 class Traced(NamedTuple):
@@ -45,6 +46,11 @@ class Traced(NamedTuple):
     def row(self, position: int) -> "Traced":
         return Traced._make(column[position : position + 1] for column in self)
 
+    def put(self, groups: Ints, drawn: Drawn) -> None:
+        self.shapes[groups], self.angle[groups] = drawn.polygons, drawn.angle
+        self.area[groups], self.fit[groups] = drawn.area, drawn.fit
+        self.misfit[groups] = drawn.misfit
+
     def columns(self) -> dict[str, NDArray[np.generic]]:
         """The public attributes."""
         columns = self._asdict()
@@ -56,7 +62,7 @@ def trace(
 ) -> Traced:
     """The outline of each xy[starts[g]:starts[g + 1]], which is group first + g of the plane."""
     n_groups, directions = len(starts) - 1, settings.directions
-    is_square = directions is not None and directions.degrees == _SQUARE.degrees
+    is_square = settings.is_square
     angles = np.full(n_groups, math.fmod(settings.angle or 0.0, 360))
     if is_square and settings.angle is None and len(xy):
         steps = COUNT_OBJECTIVES.index("min-steps")
@@ -78,28 +84,26 @@ def trace(
     )
     traced.directions.fill((directions or _SQUARE).degrees)
     traced.is_cut[list(cuts)] = True
-    is_left = measured.table["spacing"] > 0
-    is_oblique = is_left & (measured.sizes >= _FEWEST_FOR_WALLS) & (traced.is_cut | (not is_square))
+    is_left, sizes = measured.table["spacing"] > 0, measured.sizes
+    is_oblique = is_left & (sizes >= _FEWEST_FOR_WALLS) & (traced.is_cut | (not is_square))
     if len(groups := np.flatnonzero(is_oblique)):
-        walled = draw_oblique(measured, filled, groups, directions, settings.angle, cuts)
-        traced.shapes[groups], traced.area[groups] = walled.polygons, shapely.area(walled.polygons)
-        traced.angle[groups], traced.fit[groups] = walled.angle, walled.fit
-        traced.misfit[groups] = walled.misfit
-        is_left[groups] = shapely.is_empty(walled.polygons)
+        walled = draw_oblique(measured, filled, groups, settings, cuts)
+        traced.put(groups, walled.drawn)
         for group, lines in zip(groups.tolist(), walled.directions, strict=True):
-            if not is_left[group]:
-                traced.directions[group] = lines
+            is_plain = set(lines) <= set(_SQUARE.degrees) and group not in cuts
+            if traced.area[group] > 0 and not (is_plain and sizes[group] < _FEWEST_FOR_RIMS):
+                traced.directions[group], is_left[group] = lines, False
 
     groups = np.flatnonzero(is_left)
     if len(groups) and (is_square or directions is None):
-        drawn = draw_right_angled(filled, groups, traced.angle[groups], settings.angle is None)
-        traced.shapes[groups], traced.area[groups] = drawn.polygons, drawn.area
-        traced.angle[groups], traced.fit[groups] = drawn.angle, drawn.fit
-        traced.misfit[groups] = drawn.misfit
+        refine = settings.angle is None
+        traced.put(groups, draw_right_angled(filled, groups, traced.angle[groups], refine))
     elif directions is not None:
         for group in groups.tolist():
-            own = measured.to_plane(filled.points_of(group), group)
-            _draw_sheared(own, squarest_pair(directions), traced, group)
+            drawn = draw_sheared(filled, group, traced.angle[group], squarest_pair(directions))
+            traced.put(np.array([group]), drawn)
+    for group in (group for group in cuts if is_left[group]):
+        _clip(traced, group, cuts[group], measured.to_plane(measured.points_of(group), group))
 
     if settings.min_hole:
         _fill_small_holes(traced, settings.min_hole)
@@ -111,22 +115,13 @@ def trace(
     return traced._replace(angle=np.ascontiguousarray(traced.angle))
 
 
-def _draw_sheared(xy: Floats, pair: tuple[float, float], traced: Traced, group: int) -> None:
-    """The way that cannot fail: right angles, in axes along two of the directions."""
-    axes = np.array([unit_vector(traced.angle[group] % 360 + turn) for turn in pair])
-    along = (xy - xy[0]) @ np.linalg.inv(axes)
-    # Shearing back stretches no distance by more than √2.
-    tolerance = traced.tolerance[group] / math.sqrt(2)
-    measured = Measured.of(along, np.array([0, len(xy)]), np.zeros(1), tolerance)
-    # Walls must stay apart when they are rounded to the plane.
-    floor = 128 * np.spacing(np.abs(xy).max()) / abs(np.linalg.det(axes)) / measured.table["scale"]
-    for field in "spacing", "strip_width", "diagonal":
-        measured.table[field] = np.maximum(measured.table[field], floor)
-    drawn = draw_right_angled(measured, np.array([0]), np.zeros(1), refine=False)
-    polygon = shapely.transform(drawn.polygons[0], lambda corners: xy[0] + corners @ axes)
-    traced.shapes[group] = shapely.orient_polygons(polygon)
-    traced.area[group], traced.fit[group] = polygon.area, drawn.fit[0]
-    traced.misfit[group] = drawn.misfit[0]
+def _clip(traced: Traced, group: int, cut: Cut, xy: Floats) -> None:
+    """Keep an outline inside the data, if it then is still one polygon that holds its points."""
+    clipped = cut.clip(traced.shapes[group])
+    if isinstance(clipped, shapely.Polygon) and clipped.is_valid:
+        strays = shapely.points(xy[~shapely.intersects_xy(clipped, *xy.T)])
+        if np.all(shapely.dwithin(clipped, strays, traced.tolerance[group])):
+            traced.shapes[group], traced.area[group] = clipped, clipped.area
 
 
 def _fill_small_holes(traced: Traced, least_area: float) -> None:

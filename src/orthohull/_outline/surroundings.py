@@ -69,14 +69,13 @@ class Ground(NamedTuple):
 class Cut(NamedTuple):
     edges: Floats  # x0, y0, x1, y1 of those that the points reach, in the group's units
     beyond: Polygon | MultiPolygon  # the part of the window without data, in the plane
+    rounding: float  # in the plane
 
-    def clip(self, polygon: BaseGeometry, measured: Measured, group: int) -> BaseGeometry:
+    def clip(self, polygon: BaseGeometry) -> BaseGeometry:
         """An invalid polygon is left as it is."""
         if not polygon.is_valid:
             return polygon
-        measures = measured.table[group]
-        clipped = polygon.difference(self.beyond)
-        return shapely.orient_polygons(clipped.simplify(measures["rounding"] * measures["scale"]))
+        return shapely.orient_polygons(polygon.difference(self.beyond).simplify(self.rounding))
 
 
 class Surroundings(NamedTuple):
@@ -112,9 +111,10 @@ class Surroundings(NamedTuple):
             rings = Rings.of(shapely.get_parts(beyond))
             # Turned round, to have the data on their left.
             edges = np.roll(rings._replace(xy=measured.from_plane(rings.xy, group)).edges(), 2, 1)
-            reach = NEAR_A_CUT * measured.table["spacing"][group]
+            measures = measured.table[group]
+            reach = NEAR_A_CUT * measures["spacing"]
             if len(edges := _reached(edges, measured.points_of(group), reach)):
-                cuts[group] = Cut(edges, beyond)
+                cuts[group] = Cut(edges, beyond, measures["rounding"] * measures["scale"])
         return cuts
 
 

@@ -29,7 +29,8 @@ class OutlineTable(Table[Outline]):
     ----------
     keys : array
     angle, area, n_corners, fit, misfit, tolerance, n_points, directions, is_cut, geometry : array
-        As in `Outline`.
+        As in `Outline`. Data frames have `misfit`, `is_cut` and `directions`, as text, if
+        `directions`, `ground` or `extent` was given.
     """
 
     angle: Floats
@@ -41,11 +42,20 @@ class OutlineTable(Table[Outline]):
     directions: NDArray[np.object_]
     is_cut: Bools
     _traced: Traced
+    _is_plain: bool
     _FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
 
-    def __init__(self, groups: Groups | ShapeGroups, traced: Traced) -> None:
+    def __init__(self, groups: Groups | ShapeGroups, traced: Traced, is_plain: bool) -> None:
         super().__init__(groups, **traced.columns())
-        vars(self).update(_traced=traced)
+        vars(self).update(_traced=traced, _is_plain=is_plain)
+
+    def _columns(self) -> dict[str, NDArray[np.generic]]:
+        if self._is_plain:
+            return super()._columns()
+        # Text, for GIS formats have no lists.
+        lines = [",".join(f"{line:.6g}" for line in lines) for lines in self.directions]
+        more = {"misfit": self.misfit, "is_cut": self.is_cut, "directions": np.array(lines, object)}
+        return super()._columns() | more
 
     def _row(self, position: int) -> Outline:
         if isinstance(self._groups, ShapeGroups):
@@ -120,7 +130,8 @@ def outlines(
             split = split._replace(plane=done.plane)
         else:
             split = replace(split, plane=done.plane)
-    return OutlineTable(split, traced)
+    is_plain = settings.is_square and ground is None and extent is None
+    return OutlineTable(split, traced, is_plain)
 
 
 def _trace_points(split: Groups, settings: Settings, around: Surroundings) -> Traced:

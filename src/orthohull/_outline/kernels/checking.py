@@ -1,13 +1,27 @@
 """Hold any polygon against its points."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from orthohull._compiled.marking import inline, kernel
-from orthohull._outline.kernels.fitting import BEFORE, BEHIND, STRETCH, Agreement
+from orthohull._outline.kernels.fitting import BEFORE, BEHIND, STRETCH
 from orthohull._outline.kernels.placing import distance_to_edge
 from orthohull._types import Bools, Floats
+
+
+class Verdict(NamedTuple):
+    fit: float  # the share of the perimeter along which the points end within a spacing
+    misplaced: float  # the area between the edges and where the points end
+    inset: float  # how much further in the points reach half their density, if they surely do
+
+
+@inline
+def _inset(n_outer: int, n_inner: int, band: float) -> float:
+    """From the points in two bands behind the edges: how much of the outer one they leave empty."""
+    is_sure = n_inner - n_outer > 3 * math.sqrt(n_inner + n_outer)
+    return band * (1 - n_outer / n_inner) if is_sure else 0.0
 
 
 @inline
@@ -22,7 +36,7 @@ def _first_from(points: Floats, x: float) -> int:
 @kernel(plain_us=lambda points, *_: 8 * len(points))
 def check_edges(
     points: Floats, edges: Floats, spacing: float, tolerance: float, is_held: Bools
-) -> Agreement:
+) -> Verdict:
     """Mark the points that are inside or within the tolerance, and measure how well they agree.
 
     `points` are sorted by x, and `is_held` starts false. Rows of `edges` are x0, y0, x1, y1.
@@ -34,6 +48,7 @@ def check_edges(
             is_held[index] ^= (side > 0) == (x1 > x0)
 
     followed = misplaced = perimeter = 0.0
+    n_outer, n_inner, band = 0, 0, 0.5 * BEHIND * spacing
     reach, outermost = max(tolerance, BEHIND * spacing), np.empty(len(points), np.float64)
     for edge in range(len(edges)):
         x0, y0, x1, y1 = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
@@ -56,9 +71,11 @@ def check_edges(
             if 0 <= along < size and height <= BEFORE * spacing:
                 stretch = min(int(along / size * n_stretches), n_stretches - 1)
                 outermost[stretch] = max(outermost[stretch], height)
+                n_outer += height > -band
+                n_inner += -2 * band < height <= -band
         n_close = 0
         for stretch in range(n_stretches):
             n_close += abs(outermost[stretch]) <= spacing
             misplaced += abs(outermost[stretch]) * size / n_stretches
         followed, perimeter = followed + size * (n_close / n_stretches), perimeter + size
-    return Agreement(followed / perimeter, misplaced)
+    return Verdict(followed / perimeter, misplaced, _inset(n_outer, n_inner, band))

@@ -18,7 +18,7 @@ from orthohull._outline.kernels.cover import cover_points
 from orthohull._outline.kernels.filling import corner_price, fill_detail
 from orthohull._outline.kernels.fitting import measure_fit, settle, tighten
 from orthohull._outline.kernels.grid import cell_size, file_points, turn
-from orthohull._outline.kernels.records import Record, Records, record_type
+from orthohull._outline.kernels.records import Record, record_type
 from orthohull._outline.kernels.walls import (
     GONE,
     Scales,
@@ -29,7 +29,7 @@ from orthohull._outline.kernels.walls import (
     span,
     trace_walls,
 )
-from orthohull._types import Floats
+from orthohull._types import Floats, Records
 
 # The walls of one `group`, whose corners are rows first to stop - 1. The `cost` counts the points
 # due inside the tight walls, and those that the corners must earn.

@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline
-from orthohull._outline.kernels.records import CUT, Record, Records
+from orthohull._outline.kernels.records import CUT, Record
 from orthohull._outline.kernels.splitting import along_line
-from orthohull._types import Floats
+from orthohull._types import Floats, Records
 
 # So many runs are asked for their direction; with more, the time would be quadratic.
 _MOST_PROPOSALS = 128

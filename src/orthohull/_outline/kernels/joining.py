@@ -9,6 +9,7 @@ import numpy as np
 
 from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.placing import (
+    Rules,
     along,
     crisp_slope,
     distance_to_edge,
@@ -18,7 +19,8 @@ from orthohull._outline.kernels.placing import (
     sample_at,
     wall_length,
 )
-from orthohull._outline.kernels.records import ANY_LINE, CUT, NO_LINE, RUN, Record, Records
+from orthohull._outline.kernels.records import ANY_LINE, CUT, NO_LINE, RUN, Record
+from orthohull._types import Records
 
 # A rim cuts across corners, so they may lie this far from it.
 _REACH = 4.5
@@ -95,9 +97,7 @@ def _rejoin(walls: Records, index: int, rim: Records, lines: Records) -> None:
 
 
 @inline
-def _merge(
-    wall: Record, after: Record, rim: Records, lines: Records, lean: float, tolerance: float
-) -> bool:
+def _merge(wall: Record, after: Record, rim: Records, lines: Records, rules: Rules) -> bool:
     """Make a wall stand for the next one too, in the direction of the longer, if it can."""
     is_cut = lines[wall["line"]]["family"] == CUT or lines[after["line"]]["family"] == CUT
     if is_cut or along(wall, after["dx"], after["dy"]) < _ALIKE:
@@ -106,7 +106,7 @@ def _merge(
         wall["line"], wall["dx"], wall["dy"] = after["line"], after["dx"], after["dy"]
     wall["stop"], wall["after"] = after["stop"], after["after"]
     wall["weight"] += after["weight"]
-    return place(wall, rim, lean, tolerance)
+    return place(wall, rim, rules)
 
 
 @helper
@@ -115,8 +115,7 @@ def _remove_detail(
     current: int,
     rim: Records,
     lines: Records,
-    lean: float,
-    tolerance: float,
+    rules: Rules,
     limit: float,
 ) -> int:
     """Remove walls and steps shorter than `limit`, and walls that their corners have turned round.
@@ -142,13 +141,13 @@ def _remove_detail(
         step = _join(wall, after, rim, lines)
         narrowest = min(step, wall_length(walls[current]), wall_length(walls[target]))
         if is_reversed or wall["step_line"] == NO_LINE:
-            if is_reversed or _holds_gap(wall, after, rim, tolerance):
+            if is_reversed or _holds_gap(wall, after, rim, rules.tolerance):
                 wall["after"], after["before"] = target, current
                 walls[current], walls[target] = wall, after
                 count, n_unchanged = count - 1, 0
             continue
         is_detail = narrowest < limit and count - is_short > 3
-        if is_detail and _merge(wall, after, rim, lines, lean, tolerance):
+        if is_detail and _merge(wall, after, rim, lines, rules):
             walls[current], walls[wall["after"]]["before"] = wall, current
             _rejoin(walls, current, rim, lines)
             count, n_unchanged = count - 1 - is_short, 0
@@ -171,43 +170,39 @@ def _close_step(wall: Record, after: Record, tolerance: float) -> None:
 
 
 @helper
-def join_runs(
-    walls: Records, rim: Records, lines: Records, lean: float, tolerance: float, caution: float
-) -> int:
-    """Make a ring of walls from runs, which come last first. Returns one of them, or -1.
-
-    A crisp edge may tilt a wall, unless the `caution` is infinite.
-    """
+def join_runs(walls: Records, rim: Records, lines: Records, rules: Rules) -> int:
+    """Make a ring of walls from runs, which come last first. Returns one of them, or -1."""
     count, first = len(walls), 0
     for index in range(count):
         wall = walls[index]
         wall["before"], wall["after"] = (index + 1) % count, (index + count - 1) % count
         face(wall, rim, lines)
         if lines[wall["line"]]["family"] != CUT:
-            place(wall, rim, lean, tolerance)
+            place(wall, rim, rules)
     for index in range(count):
         _join(walls[index], walls[walls[index]["after"]], rim, lines)
     for third in range(4):  # The smallest detail goes first.
-        first = _remove_detail(walls, first, rim, lines, lean, tolerance, third * tolerance / 3)
+        first = _remove_detail(walls, first, rim, lines, rules, third * rules.detail / 3)
         if first < 0:
             return first
 
-    index = first if caution < math.inf else -1
+    index = first if rules.caution < math.inf else -1
     while index >= 0:
         wall = walls[index]
-        slope = 0.0 if lines[wall["line"]]["family"] == CUT else crisp_slope(wall, rim, caution)
+        is_cut = lines[wall["line"]]["family"] == CUT
+        slope = 0.0 if is_cut else crisp_slope(wall, rim, rules.caution)
         if slope != 0:
             dx, dy = wall["dx"] + slope * wall["dy"], wall["dy"] - slope * wall["dx"]
             wall["line"] = ANY_LINE
             wall["dx"], wall["dy"] = dx / math.hypot(dx, dy), dy / math.hypot(dx, dy)
-            place(wall, rim, lean, tolerance)
+            place(wall, rim, rules)
             _rejoin(walls, index, rim, lines)
         index = -1 if wall["after"] == first else wall["after"]
 
-    index = first = _remove_detail(walls, first, rim, lines, lean, tolerance, tolerance)
+    index = first = _remove_detail(walls, first, rim, lines, rules, rules.detail)
     while index >= 0:
         wall = walls[index]
         if wall["step_line"] != NO_LINE:
-            _close_step(wall, walls[wall["after"]], tolerance)
+            _close_step(wall, walls[wall["after"]], rules.tolerance)
         index = -1 if wall["after"] == first else wall["after"]
     return first

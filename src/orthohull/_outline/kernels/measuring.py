@@ -4,10 +4,10 @@ import math
 
 from orthohull._compiled.arithmetic import unit_vector
 from orthohull._compiled.marking import inline, kernel
-from orthohull._outline.kernels.records import Record, Records, record_type
+from orthohull._outline.kernels.records import Record, record_type
 from orthohull._outline.kernels.spacing import estimate_spacing
 from orthohull._points.kernels.arranging import arrange
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats, Ints, Records
 
 # A group's distinct points are points[first:stop], sorted by x, with xy = centre + scale * points.
 # Lengths are in their units. The strip lies along the chord between two rows of xy, `one_end` and

@@ -1,10 +1,12 @@
 """Lay one wall along its run of samples."""
 
 import math
+from typing import NamedTuple
 
 from orthohull._compiled.marking import helper, inline
-from orthohull._outline.kernels.records import FREE, Record, Records
+from orthohull._outline.kernels.records import FREE, Record
 from orthohull._outline.kernels.weighing import SCATTER
+from orthohull._types import Records
 
 # Samples this far from a wall's median are dents or strays, and do not place it.
 _BAND = 1.0
@@ -19,6 +21,16 @@ _STEEPEST, _N_SLOPES = 0.21, 24
 _LEAST_GAIN, _LEAST_SLOPE = 4.0, 0.04
 # An edge is crisp if its samples lie closer behind it than the outermost of random points do.
 _CRISP = 0.75 * SCATTER
+
+
+class Rules(NamedTuple):
+    """How one shape's runs become walls."""
+
+    tolerance: float  # no sample lies further outside
+    detail: float  # shorter walls and lower steps are removed where that allows
+    lean: float  # walls lie this many standard deviations outside their samples,
+    inset: float  # less this
+    caution: float  # multiplies what a wall must gain by tilting; infinite if none may
 
 
 @inline
@@ -54,8 +66,8 @@ def sample_at(rim: Records, index: int) -> Record:
 
 
 @helper
-def place(wall: Record, rim: Records, lean: float, tolerance: float) -> bool:
-    """Set a wall `lean` deviations outside most of its samples. Returns whether all are near."""
+def place(wall: Record, rim: Records, rules: Rules) -> bool:
+    """Set a wall's level by most of its samples. Returns whether all are near."""
     first = wall["first"]
     stop = first + n_samples(first, wall["stop"], rim)
     wall["level"], bottom, top = 0.0, math.inf, -math.inf
@@ -77,9 +89,10 @@ def place(wall: Record, rim: Records, lean: float, tolerance: float) -> bool:
         weight = sample["weight"] if abs(rise) <= _BAND else 0.0
         total, mean, square = total + weight, mean + weight * rise, square + weight * rise * rise
     mean /= total
-    level = middle + mean + lean * math.sqrt(max(square / total - mean * mean, 0.0))
-    wall["level"] = max(level, top - 0.9 * tolerance)
-    return bool(wall["level"] - level <= _BAND and wall["level"] - bottom <= 2 * tolerance)
+    level = middle + mean + rules.lean * math.sqrt(max(square / total - mean * mean, 0.0))
+    level -= rules.inset
+    wall["level"] = max(level, top - 0.9 * rules.tolerance)
+    return bool(wall["level"] - level <= _BAND and wall["level"] - bottom <= 2 * rules.tolerance)
 
 
 @inline

@@ -6,9 +6,7 @@ rim's noise, so a cost, which is a squared distance summed along the rim, has no
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Records = NDArray[np.void]
 Record = np.void
 
 

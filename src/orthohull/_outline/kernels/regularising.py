@@ -14,6 +14,7 @@ import numpy as np
 from orthohull._compiled.marking import inline, kernel
 from orthohull._outline.kernels.families import aim, find_families, refit_family
 from orthohull._outline.kernels.joining import join_runs
+from orthohull._outline.kernels.placing import Rules
 from orthohull._outline.kernels.records import (
     ANY_LINE,
     CUT,
@@ -22,16 +23,15 @@ from orthohull._outline.kernels.records import (
     NO_LINE,
     RUN,
     SAMPLE,
-    Records,
     record_type,
 )
 from orthohull._outline.kernels.splitting import split_rim
 from orthohull._outline.kernels.weighing import favour_outermost, load_rim
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats, Ints, Records
 
 # A shape has `n_rings` rims from `first_ring` on, and `n_cuts` cuts from `first_cut` on.
 # `radians` is its angle: given, or NaN until it is found.
-SHAPE = record_type("noise tolerance disorder radians", "first_ring n_rings first_cut n_cuts")
+SHAPE = record_type("noise tolerance disorder inset radians", "first_ring n_rings first_cut n_cuts")
 # Where an edge starts, and its direction. That of a wall along a cut is NaN.
 EDGE = record_type("x y radians")
 
@@ -139,12 +139,20 @@ def regularise_shapes(
             refit_family(runs[:n_runs], lines, family)
         shape["radians"] = lines[first_shared]["radians"] - pattern[0]["radians"]
 
-        lean, tolerance = _LEAN if is_inside else 0.0, shape["tolerance"] / noise
-        caution = (free["price"] - price) / _WALL_PRICE if is_inside else math.inf
+        tolerance = shape["tolerance"] / noise
+        # Points leave ragged detail, which grows with the price; and a cost is a length cubed.
+        growth = max(price / _WALL_PRICE, 1.0) ** (1 / 3) if is_inside else 1.0
+        rules = Rules(
+            tolerance,
+            tolerance * growth,
+            _LEAN if is_inside else 0.0,
+            shape["inset"] / noise,
+            (free["price"] - price) / _WALL_PRICE if is_inside else math.inf,
+        )
         for ring in range(first, stop):
             walls, before = runs[run_starts[ring] : run_starts[ring + 1]], filled
             rim = rims[starts[ring] : starts[ring + 1]]
-            wall = join_runs(walls, rim, lines, lean, tolerance, caution)
+            wall = join_runs(walls, rim, lines, rules)
             filled = _put_edges(walls, wall, lines, edges, filled)
             for index in range(before, filled):
                 edge = edges[index]

@@ -11,7 +11,8 @@ import numpy as np
 
 from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.placing import NEAR_A_CUT
-from orthohull._outline.kernels.records import CUT, FREE, Record, Records, record_type
+from orthohull._outline.kernels.records import CUT, FREE, Record, record_type
+from orthohull._types import Records
 
 _SUMS = record_type("weight x y xx xy yy")
 # The cheapest way to `enter` a line at a sample, and where the best run that ends there `began`.

@@ -17,8 +17,8 @@ import numpy as np
 
 from orthohull._compiled.marking import helper, inline
 from orthohull._outline.kernels.grid import Grid
-from orthohull._outline.kernels.records import Records, record_type
-from orthohull._types import Bools
+from orthohull._outline.kernels.records import record_type
+from orthohull._types import Bools, Records
 
 # The heading of a wall that has been removed.
 GONE = -1

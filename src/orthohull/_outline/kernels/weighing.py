@@ -3,8 +3,7 @@
 import math
 
 from orthohull._compiled.marking import inline
-from orthohull._outline.kernels.records import Records
-from orthohull._types import Floats
+from orthohull._types import Floats, Records
 
 # The outermost of random points lie this far inside their wall on average, and scatter as much.
 SCATTER = 0.3

@@ -21,7 +21,9 @@ from orthohull._types import Floats, Ints
 Columns = dict[str, NDArray[np.generic]]
 
 _RELEASED_FIELDS = ("angle", "area", "n_corners", "fit", "tolerance", "n_points")
-_FIELDS = dict.fromkeys([*_RELEASED_FIELDS, *OutlineTable._FIELDS, "is_cut", "directions"])
+_FIELDS = dict.fromkeys(
+    [*_RELEASED_FIELDS, *OutlineTable._FIELDS, "misfit", "is_cut", "directions"]
+)
 
 
 class Drawing(NamedTuple):

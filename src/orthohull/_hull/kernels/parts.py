@@ -16,7 +16,13 @@ from orthohull._hull.kernels.pieces import (
     put_upright_whiskers,
 )
 from orthohull._hull.kernels.sides import APEX, trace_sides
-from orthohull._hull.kernels.staircases import Boundary, coarser, find_overlaps, merging_reach
+from orthohull._hull.kernels.staircases import (
+    Boundary,
+    Overlaps,
+    coarser,
+    find_overlaps,
+    merging_reach,
+)
 from orthohull._hull.kernels.stations import find_stations
 from orthohull._hull.kernels.strays import find_strays, put_strays
 from orthohull._hull.kernels.validity import are_valid
@@ -69,20 +75,17 @@ def _tie_points(points: Records, later: Records) -> None:
                 points[low]["kind"] = TIED_POINT
 
 
-@kernel(plain_us=lambda boundary, _: 250 * len(boundary.members) + 8 * len(boundary.turned))
-def list_parts(boundary: Boundary, arranged: Arrangement) -> Records:
-    """The VERTEX of all parts."""
-    overlaps = find_overlaps(boundary)
-    while True:
-        lower, upper = trace_sides(boundary)
-        stations = find_stations(lower, upper, boundary.rounding)
-        strays = find_strays(stations, boundary)
-        table = empty(_MOST_VERTICES_AT_A_STATION * len(stations) + 2 * len(strays), VERTEX)
-        count = put_polygons(table, 0, stations, empty(2 * len(stations) + 4, VERTEX))
-        if _stay_valid(table[:count], boundary, arranged):
-            break
-        # Detail only just above the rounding can still touch itself. That is rare.
-        boundary = coarser(boundary)
+@helper
+def cut_into_parts(
+    lower: Records, upper: Records, overlaps: Overlaps, boundary: Boundary, arranged: Arrangement
+) -> tuple[Records, bool]:
+    """The VERTEX of all that lies between two sides, and whether that is valid."""
+    stations = find_stations(lower, upper, boundary.rounding)
+    strays = find_strays(stations, boundary)
+    table = empty(_MOST_VERTICES_AT_A_STATION * len(stations) + 2 * len(strays), VERTEX)
+    count = put_polygons(table, 0, stations, empty(2 * len(stations) + 4, VERTEX))
+    if not _stay_valid(table[:count], boundary, arranged):
+        return table, False
     first_point = put_other_whiskers(table, put_upright_whiskers(table, count, stations), stations)
     first_gap = put_lone_points(table, first_point, stations)
     count = put_gaps(table, first_gap, stations, boundary.rays, overlaps)
@@ -92,4 +95,17 @@ def list_parts(boundary: Boundary, arranged: Arrangement) -> Records:
     for row in range(count):
         parts[row] = table[row]
         parts[row]["x"], parts[row]["y"] = _in_plane(table[row], boundary, arranged)
-    return parts
+    return parts, True
+
+
+@kernel(plain_us=lambda boundary, _: 250 * len(boundary.members) + 8 * len(boundary.turned))
+def list_parts(boundary: Boundary, arranged: Arrangement) -> Records:
+    """The VERTEX of all parts."""
+    overlaps = find_overlaps(boundary)
+    while True:
+        lower, upper = trace_sides(boundary)
+        parts, is_valid = cut_into_parts(lower, upper, overlaps, boundary, arranged)
+        if is_valid:
+            return parts
+        # Detail only just above the rounding can still touch itself. That is rare.
+        boundary = coarser(boundary)

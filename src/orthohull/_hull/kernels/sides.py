@@ -80,20 +80,26 @@ def _merge_up_to(side: Records, corner: int, x: float, right: float, rounding: f
     return corner
 
 
-@kernel(plain_us=lambda boundary: 12 * len(boundary.members))
-def trace_sides(boundary: Boundary) -> tuple[Records, Records]:
-    """The lower and upper side, with equal ends and with x merged within the rounding."""
-    lower, upper = _trace(boundary, 0), _trace(boundary, 1)
+@inline
+def align_sides(lower: Records, upper: Records, rounding: float) -> None:
+    """Give the sides equal ends, and merge their x within the rounding."""
     if len(lower) == 0:
-        return lower, upper
+        return
     station = max(lower[0]["x"], upper[0]["x"])
     right = min(lower[-1]["x"], upper[-1]["x"])
     below = above = 0
     while below < len(lower) or above < len(upper):
-        below = _merge_up_to(lower, below, station, right, boundary.rounding)
-        above = _merge_up_to(upper, above, station, right, boundary.rounding)
+        below = _merge_up_to(lower, below, station, right, rounding)
+        above = _merge_up_to(upper, above, station, right, rounding)
         station = min(right, lower[below]["x"]) if below < len(lower) else right
         station = min(station, upper[above]["x"]) if above < len(upper) else station
+
+
+@kernel(plain_us=lambda boundary: 12 * len(boundary.members))
+def trace_sides(boundary: Boundary) -> tuple[Records, Records]:
+    """The lower and upper side, aligned."""
+    lower, upper = _trace(boundary, 0), _trace(boundary, 1)
+    align_sides(lower, upper, boundary.rounding)
     return lower, upper
 
 
@@ -114,7 +120,7 @@ def vertical_rounding(lower_run: float, upper_run: float, rounding: float) -> fl
 
 
 @inline
-def _area_between(lower: Records, upper: Records, rounding: float) -> float:
+def area_between(lower: Records, upper: Records, rounding: float) -> float:
     """A sum of positive slabs, so whiskers and overlaps add exactly nothing."""
     area = lost = 0.0
     below = above = 0
@@ -137,7 +143,7 @@ def _area_between(lower: Records, upper: Records, rounding: float) -> float:
 @kernel(plain_us=lambda boundary, _: 35 * len(boundary.members))
 def measure(boundary: Boundary, scale: float) -> Measures:
     lower, upper = trace_sides(boundary)
-    area = _area_between(lower, upper, boundary.rounding) * scale * scale
+    area = area_between(lower, upper, boundary.rounding) * scale * scale
     n_steps = n_staircases = 0
     for staircase in range(len(boundary.starts) - 1):
         steps = max(boundary.starts[staircase + 1] - boundary.starts[staircase] - 1, 0)

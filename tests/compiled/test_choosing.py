@@ -56,7 +56,7 @@ def run(tmp_path):
         assert done.returncode == 0, done.stderr
         answer, has_numba = json.loads(done.stdout)
         notes = done.stderr.splitlines()
-        assert all(note.startswith("orthohull: compiling") for note in notes)
+        assert all(note.startswith("orthohull: compiling") for note in notes), done.stderr
         return answer, ["plain", "loaded", "compiled", "said twice"][has_numba + len(notes)]
 
     return run

@@ -39,9 +39,25 @@ _plain_seconds = 0.0
 _precompiling: list[None] = []
 _has_announced = False
 
-if hasattr(os, "register_at_fork"):  # A child must not inherit a half-imported Numba.
+
+def _hold_for_fork() -> None:
+    """A child must inherit neither half an import of Numba nor half a compilation."""
+    _lock.acquire()
+    if _compiler:
+        _compiler.global_compiler_lock.acquire()
+
+
+def _release_after_fork() -> None:
+    if _compiler:
+        _compiler.global_compiler_lock.release()
+    _lock.release()
+
+
+if hasattr(os, "register_at_fork"):
     os.register_at_fork(
-        before=_lock.acquire, after_in_parent=_lock.release, after_in_child=_lock.release
+        before=_hold_for_fork,
+        after_in_parent=_release_after_fork,
+        after_in_child=_release_after_fork,
     )
 
 

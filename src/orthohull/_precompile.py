@@ -13,8 +13,9 @@ from orthohull._compiled.running import compiling_everything, mode
 from orthohull._errors import InputError
 from orthohull._hull.hull import hull
 from orthohull._hull_table.table import hulls
-from orthohull._outline.cluster import cluster
+from orthohull._outline.cluster import choose_gap, cluster
 from orthohull._outline.table import outlines
+from orthohull._sweep.kernels.rows import tilt_of_longest_row
 from orthohull._sweep.sweep import best_hull, sweep
 
 
@@ -56,13 +57,17 @@ def _calls() -> dict[str, Callable[[], object]]:
         "the sieve": lambda: hull(many),
         "a hull's geometry": lambda: (hull(few).geometry, hull(few).contains(few)),
         "the best area": lambda: (best_hull(ring), sweep(few).profile),
-        "counts and events": lambda: (best_hull(ring, "min-steps"), sweep(few).events),
+        "counts and events": lambda: (
+            best_hull(ring, "min-steps"),
+            sweep(few).events,
+            tilt_of_longest_row(hull(few)._boundary),
+        ),
         "the chain of arcs": lambda: arc_chain(few).geometry,
         "groups of hulls": lambda: [
             hulls(few, keys, objective=objective).geometry
             for objective in ("min-area", "min-steps")
         ],
-        "clusters": lambda: cluster(few, 0.1),
+        "clusters": lambda: cluster(few, choose_gap(few)),
         "right-angled outlines": lambda: outlines(few, keys),
         "other outlines": lambda: outlines(few, keys, directions="auto", ground=few[:9]),
         "outlines of polygons": lambda: outlines(shapely.buffer(shapely.points(few[:2]), 1)),

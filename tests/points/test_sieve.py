@@ -1,5 +1,7 @@
 """Dropping interior points changes no answer."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 import reference
@@ -49,7 +51,8 @@ def answers(points, lines):
 def test_answers_equal_those_without_the_sieve(name, lines, monkeypatch):
     points = FAMILIES[name]
     exact, areas = answers(points, lines)
-    monkeypatch.setattr("orthohull._points.stages.WORTH_SIEVING", np.inf)
+    for limit in "WORTH_SIEVING", "WORTH_A_GRID":
+        monkeypatch.setattr(f"orthohull._points.stages.{limit}", np.inf)
     assert len(oh.sweep(points, lines)._arranged.sieved.xy) == len(points)
     expected_exact, expected_areas = answers(points, lines)
     assert exact == expected_exact
@@ -59,3 +62,42 @@ def test_answers_equal_those_without_the_sieve(name, lines, monkeypatch):
 @pytest.mark.parametrize("name", ["disc", "sorted", "gaussian", "outliers"])
 def test_most_points_are_dropped(name):
     assert len(oh.sweep(FAMILIES[name])._arranged.points) < 0.05 * N
+
+
+def layouts(points):
+    wide = np.column_stack([points, points[:, 0]])
+    yield from (wide, wide[:, :2], np.asfortranarray(points), np.repeat(points, 2, axis=0)[::2])
+    yield from (points.astype(kind) for kind in ("f4", "i4", ">f8"))
+    yield wide.astype("f4")
+    yield {"y": points[:, 1], "x": points[:, 0].astype("f4")}
+    yield np.rec.fromarrays(wide.T, names="x,y,z")
+    pandas, polars = pytest.importorskip("pandas"), pytest.importorskip("polars")
+    yield from (pandas.DataFrame(points), polars.DataFrame(wide, schema=["x", "y", "z"]))
+
+
+def test_any_layout_gives_the_same_hull_without_a_copy():
+    points = np.round(disc(1_500_000) * 2**20)
+    expected = oh.best_hull(points)
+    for layout in layouts(points):
+        oh.hull(layout)
+        tracemalloc.start()
+        found = oh.best_hull(layout)
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        assert (found.area, found.vertices.tolist()) == (expected.area, expected.vertices.tolist())
+        assert peak < 0.5 * points.nbytes
+
+
+def test_a_bad_row_is_named_in_any_layout():
+    points = np.zeros((200_000, 3), "f4")
+    points[123_456, 1] = np.nan
+    for layout in points, {"x": points[:, 0], "y": points[:, 1]}:
+        with pytest.raises(oh.InputError, match=r"row 123456: .* NaN"):
+            oh.hull(layout)
+
+
+def test_narrow_wedges_on_a_wide_rim():
+    points = disc(1_500_000)
+    rim = points[np.hypot(*points.T) > 0.93]  # A 3° wedge from deeper down is due 60 points.
+    found, expected = (oh.best_hull(each, directions=(0, 3)) for each in (points, rim))
+    assert (found.angle, found.area) == (expected.angle, expected.area)

@@ -9,10 +9,10 @@ import shapely
 from shapely import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
-from orthohull._arcs.curves import Curve, as_pairs, wound_polygons
+from orthohull._arcs.curves import Curve, as_pairs
+from orthohull._arcs.regions import with_points, wound_polygons
 from orthohull._arcs.tracing import Chain, trace_chain
 from orthohull._errors import InputError
-from orthohull._hull.shapes import gather, multipolygon
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.arguments import finite_number
 from orthohull._points.directions import as_aperture, sieve_lines
@@ -160,7 +160,7 @@ class ArcChain(Region):
     def polygons(self) -> MultiPolygon:
         """The part with area: a MultiPolygon, possibly empty."""
         parts = shapely.get_parts(self._flat_geometry)
-        flat = np.array([multipolygon(parts[shapely.get_dimensions(parts) == 2])])
+        flat = np.array([MultiPolygon(list(parts[shapely.get_dimensions(parts) == 2]))])
         return cast(MultiPolygon, self._plane.restore_one(flat))
 
     @cached_property
@@ -173,13 +173,9 @@ class ArcChain(Region):
             corners = self._chain.link_points[self._chain.starts_edge]
             scaled = shapely.MultiPoint(points[corners] if len(corners) else points).convex_hull
         else:
-            polygons = wound_polygons(
-                self._border.segments(self.tolerance / arranged.scale)[0] + shift
-            )
-            region, marks = multipolygon(polygons), np.asarray(shapely.points(points))
-            shapely.prepare(region)
-            is_alone = ~shapely.dwithin(region, marks, _ROUNDING + arranged.rounding)
-            scaled = gather(np.concatenate([polygons, marks[is_alone]]))
+            segments, _ = self._border.segments(self.tolerance / arranged.scale)
+            segments += shift
+            scaled = with_points(wound_polygons(segments), points, _ROUNDING + arranged.rounding)
         return shapely.transform(scaled, lambda xy: xy * arranged.scale)
 
     @cached_property

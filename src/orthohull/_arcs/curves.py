@@ -2,24 +2,15 @@
 
 import cmath
 import math
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
-from orthohull._arcs.kernels.winding import (
-    CURVATURE,
-    LEFT_X,
-    PIECE,
-    RIGHT_X,
-    SIGN,
-    find_border,
-    winding_numbers,
-)
+from orthohull._arcs.kernels.winding import PIECE, find_border, follow
 from orthohull._errors import InputError
-from orthohull._hull.shapes import multipolygon
-from orthohull._types import Floats, Ints, Shapes
+from orthohull._types import Floats, Ints, Records
 
 Complexes = NDArray[np.complex128]
 
@@ -28,9 +19,22 @@ MOST_VERTICES = 10_000_000
 MOST_SLAB_WORK = 2_000_000_000
 # A row of arcs along the slabs would be slow, and no row lies along both of these.
 _SLAB_TURNS = (cmath.exp(1j), cmath.exp(2j))
+# With pieces that cross this many slabs each, the second turn is not worth a try.
+_LITTLE_WORK = 32
+# Arcs worked on at once, which bounds the temporary arrays.
+_BLOCK = 1 << 15
 _QUARTER = math.pi / 2
 # Up to this bend, a series gives an arc's bulge with more digits than the formula.
 _SLIGHT = 3e-3
+
+
+class _Slabs(NamedTuple):
+    """The work for `find_border`, and its arguments, with the curve turned."""
+
+    work: int
+    turn: complex
+    pieces: Records
+    edges: Floats
 
 
 class Curve(NamedTuple):
@@ -78,37 +82,45 @@ class Curve(NamedTuple):
         return float(np.sum(triangles - share * np.abs(self.chords) ** 2))
 
     def border(self) -> "Curve":
-        """The parts of the arcs that border what the curve winds around counterclockwise."""
-        work, turn, pieces, edges = min(map(self._slabs, _SLAB_TURNS), key=lambda slabs: slabs[0])
-        if work > MOST_SLAB_WORK:
+        """The parts of the arcs that border what the curve winds around counterclockwise.
+
+        They come loop after loop.
+        """
+        slabs = self._slabs(_SLAB_TURNS[0])
+        if slabs.work > _LITTLE_WORK * len(slabs.pieces):
+            slabs = min(slabs, self._slabs(_SLAB_TURNS[1]), key=attrgetter("work"))
+        if slabs.work > MOST_SLAB_WORK:
             raise InputError(
-                f"this chain of arcs is too tangled for its region: {work:,} arcs in slabs, where "
-                f"the limit is {MOST_SLAB_WORK:,}. Use a wider aperture or fewer points"
+                f"this chain of arcs is too tangled for its region: {slabs.work:,} arcs in slabs, "
+                f"where the limit is {MOST_SLAB_WORK:,}. Use a wider aperture or fewer points"
             )
-        parts = find_border(pieces, edges)
-        pieces = pieces[parts[:, PIECE].astype(np.intp)]
-        places = parts[:, :PIECE].copy().view(np.complex128).ravel()
-        # Two parts meet at the very same x, and at the same y but for rounding.
-        one, other = np.argsort(places).reshape(-1, 2).T
-        places[other] = places[one]
-        left, right = (places / turn).reshape(-1, 2).T
-        bends = 2 * np.arcsin(np.minimum(np.abs(right - left) * pieces[:, CURVATURE] / 2, 1))
-        starts, ends = np.where(pieces[:, SIGN] > 0, [left, right], [right, left])
+        runs, turn = find_border(slabs.pieces, slabs.edges), slabs.turn
+        curvatures, signs = (slabs.pieces[name][runs["piece"]] for name in ("curvature", "sign"))
+        left, right = (runs[f"{end}_x"] + 1j * runs[f"{end}_y"] for end in ("left", "right"))
+        del slabs, runs
+        starts, ends = np.where(signs > 0, left, right), np.where(signs > 0, right, left)
+        # One run ends where another starts: at the very same x, and the same y but for rounding.
+        successors = np.empty(len(starts), np.int64)
+        successors[np.argsort(ends)] = np.argsort(starts)
+        starts, order = _turned(starts, turn.conjugate()), follow(successors.copy())
+        starts, ends = starts[order], starts[successors[order]]
+        bends = 2 * np.arcsin(np.minimum(np.abs(ends - starts) * curvatures[order] / 2, 1))
         return Curve(starts, ends, bends)
 
     def _cut(self, arcs: Ints, shares: Floats) -> tuple[Complexes, Complexes]:
         """The starts and ends of parts that begin at rising shares of the arcs, in order."""
-        starts = self.at(arcs, shares)
+        starts, inner = self.starts[arcs], np.flatnonzero(shares)
+        starts[inner] = self.at(arcs[inner], shares[inner])
         is_last = np.diff(arcs, append=-1) != 0
         return starts, np.where(is_last, self.ends[arcs], np.roll(starts, -1))
 
-    def _slabs(self, turn: complex) -> tuple[int, complex, Floats, Floats]:
-        """The work for `find_border`, and its arguments, with the curve turned."""
+    def _slabs(self, turn: complex) -> _Slabs:
         starts, ends = _turned(self.starts, turn), _turned(self.ends, turn)
         pieces = Curve(starts, ends, self.bends)._monotone()._pieces()
-        edges = np.unique(pieces[:, [LEFT_X, RIGHT_X]])
-        firsts, lasts = np.searchsorted(edges, pieces[:, [LEFT_X, RIGHT_X]].T)
-        return int((lasts - firsts).sum()), turn, pieces, edges
+        rights = np.sort(pieces["right_x"])
+        edges = np.unique(np.concatenate([pieces["left_x"], rights]))
+        work = np.searchsorted(edges, rights).sum() - np.searchsorted(edges, pieces["left_x"]).sum()
+        return _Slabs(int(work), turn, pieces, edges)
 
     def _monotone(self) -> "Curve":
         """The same curve, cut wherever its tangent is parallel to an axis."""
@@ -119,43 +131,22 @@ class Curve(NamedTuple):
         start, end = np.maximum(ahead - _QUARTER, 0), np.minimum(ahead, self.bends[arcs])
         return Curve(*self._cut(arcs, start / np.maximum(self.bends[arcs], 1e-300)), end - start)
 
-    def _pieces(self) -> Floats:
-        """The arcs of a monotone curve, in the form of `find_border`."""
-        chords = self.chords
-        sign = np.sign(chords.real)
-        left, right = np.where(sign > 0, [self.starts, self.ends], [self.ends, self.starts])
-        length = np.maximum(np.abs(chords), 1e-300)
-        normal = -1j * chords / length * np.exp(0.5j * sign * self.bends)
-        curvature = 2 * np.sin(self.bends / 2) / length
-        pieces = np.column_stack([*map(as_pairs, (left, right, normal)), curvature, sign])
-        pieces = pieces[sign != 0]
-        return np.asarray(pieces[np.argsort(pieces[:, LEFT_X])])
-
-
-def wound_polygons(segments: Floats) -> Shapes:
-    """The array of polygons around which closed lines of segments wind counterclockwise."""
-    lines = shapely.linestrings(segments[(segments[:, 0] != segments[:, 1]).any(axis=1)])
-    if len(lines) == 0:
-        return np.asarray(lines)
-    edges = shapely.get_parts(
-        shapely.unary_union(shapely.line_merge(shapely.multilinestrings(lines)))
-    )
-    faces = shapely.get_parts(shapely.polygonize(edges))
-    places = _well_inside(faces)
-    order = np.argsort(places[:, 0])
-    wound = faces[order][winding_numbers(segments, *places[order].T.copy()) > 0]
-    if len(wound) > 1 and not multipolygon(wound).is_valid:
-        wound = shapely.get_parts(shapely.unary_union(wound))  # A fold left two faces adjacent.
-    return shapely.orient_polygons(wound)
-
-
-def _well_inside(faces: Shapes) -> Floats:
-    """A place in each face. Shapely's quick choice can lie in a crack of no width."""
-    places = shapely.point_on_surface(faces)
-    depth = shapely.distance(places, shapely.boundary(faces))
-    shallow = depth * shapely.length(faces) < 1e-4 * shapely.area(faces)
-    places[shallow] = shapely.get_point(shapely.maximum_inscribed_circle(faces[shallow]), 0)
-    return np.asarray(shapely.get_coordinates(places))
+    def _pieces(self) -> Records:
+        """The arcs of a monotone curve as PIECE, by their left x."""
+        order = np.argsort(np.minimum(self.starts.real, self.ends.real))
+        order = order[(self.starts.real != self.ends.real)[order]]
+        pieces = np.empty(len(order), PIECE)
+        for first in range(0, len(order), _BLOCK):
+            rows, own = order[first : first + _BLOCK], pieces[first : first + _BLOCK]
+            starts, ends, bends = self.starts[rows], self.ends[rows], self.bends[rows]
+            chords = ends - starts
+            sign, length = np.sign(chords.real), np.maximum(np.abs(chords), 1e-300)
+            left, right = np.where(sign > 0, [starts, ends], [ends, starts])
+            normal = -1j * chords / length * np.exp(0.5j * sign * bends)
+            for name, places in ("left", left), ("right", right), ("normal", normal):
+                own[f"{name}_x"], own[f"{name}_y"] = places.real, places.imag
+            own["curvature"], own["sign"] = 2 * np.sin(bends / 2) / length, sign
+        return pieces
 
 
 def as_pairs(places: Complexes) -> Floats:

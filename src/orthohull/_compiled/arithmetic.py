@@ -7,13 +7,13 @@ from orthohull._compiled.marking import inline
 EPSILON = 2.0**-52
 # What rounding can leave in an angle of a few radians after a few operations.
 ANGLE_ROUNDING = 16 * EPSILON
-_GOLDEN = (math.sqrt(5) - 1) / 2
+GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 @inline
 def stagger(index: int) -> float:
     """A sequence in [0, 1) that spreads evenly and has no period."""
-    return index * _GOLDEN - int(index * _GOLDEN)
+    return index * GOLDEN - int(index * GOLDEN)
 
 
 @inline

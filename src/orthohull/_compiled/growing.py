@@ -1,9 +1,10 @@
 """A table whose length is not known in advance."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orthohull._compiled.marking import helper, inline
-from orthohull._compiled.memory import empty
+from orthohull._compiled.memory import Number, empty
 from orthohull._types import Floats, Records
 
 
@@ -33,7 +34,7 @@ def append_rows(table: Floats, filled: int, rows: Floats) -> tuple[Floats, int]:
 
 
 @helper
-def with_room_for(table: Records, filled: int, extra: int) -> Records:
+def with_room_for(table: NDArray[Number], filled: int, extra: int) -> NDArray[Number]:
     """The table if `extra` rows fit after the `filled` ones, and else a larger copy."""
     if filled + extra <= len(table):
         return table

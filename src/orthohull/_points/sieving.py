@@ -1,21 +1,33 @@
 """One pass over the input that checks it and drops the points that cannot matter."""
 
 import math
+from functools import lru_cache, reduce
 from typing import TypeVar
 
 import numpy as np
 
+from orthohull._compiled.arithmetic import GOLDEN
 from orthohull._compiled.threads import run_all
 from orthohull._errors import InputError
+from orthohull._inputs.in_place import PointsInPlace
 from orthohull._points.kernels.arranging import LARGEST_COORDINATE, first_unusable
-from orthohull._points.kernels.sieve import Box, in_open_cells, open_cells, spread_sample, survivors
-from orthohull._types import Bools, Floats, Ints
+from orthohull._points.kernels.sieve import (
+    MOST_BINS,
+    WORTH_SIEVING,
+    Grid,
+    in_open_cells,
+    open_cells,
+    survives,
+)
+from orthohull._types import Floats, Ints
 
 Array = TypeVar("Array", Floats, Ints)
 
 # From this many points on, a grid made from a sample drops most of them with one look-up each.
 WORTH_A_GRID = 1 << 16
-_ROWS_PER_TASK = 1 << 18
+_ROWS_PER_TASK = 1 << 16
+_MOST_WITNESSES = 1 << 18
+_FAN = 6
 _WORTH_THREADS = 1 << 21
 # With more, the cones are so narrow that a sample leaves them empty where all points would not.
 _FEW_LINES = 5
@@ -42,33 +54,81 @@ def read_only(array: Array) -> Array:
     return view
 
 
-def sieve(xy: Floats, lines: Floats, first_row: int = 0) -> tuple[Floats, Ints]:
+def spread_sample(points: PointsInPlace, size: int) -> Floats:
+    """One point from each of `size` equal runs of rows, staggered so as not to echo scan lines."""
+    rows = (_staggered(size) * (points.size / max(size, 1))).astype(np.int64)
+    return points.take(np.minimum(rows, points.size - 1, out=rows))
+
+
+@lru_cache(maxsize=4)
+def _staggered(size: int) -> Floats:
+    steps = np.arange(size) * GOLDEN
+    return np.asarray(np.arange(size) + (steps - np.floor(steps)))
+
+
+def sieve(points: Floats | PointsInPlace, lines: Floats, first_row: int = 0) -> tuple[Floats, Ints]:
     """A copy of the points that the cones of `lines` do not prove interior, and their rows.
 
     `first_row` only numbers the rows in errors.
     """
-    rows = None
-    if len(xy) >= WORTH_A_GRID:
-        # Sample and grid cost a small share of the pass, and leave a rim of about equal width.
-        size = min(int(1.5 * len(xy) ** (2 / 3)), 1 << 18)
-        sample = read_only(spread_sample(read_only(xy), size))
-        if first_unusable(sample) >= 0:
-            check_usable(xy, None, first_row)
-        cells, grid = open_cells(sample, lines, int(1.5 * math.sqrt(size)))
-        if len(in_open_cells(sample, 0, cells, grid)[1]) <= 0.8 * size:
-            xy, rows = _in_open_cells(read_only(xy), cells, grid)
-        elif len(lines) <= _FEW_LINES and len(survivors(sample, lines)) == size:
-            check_usable(xy, None, first_row)
-            return xy.copy(), np.arange(len(xy))  # A curve: the sieve would drop next to nothing.
-    check_usable(xy, rows, first_row)
-    kept = survivors(read_only(xy), lines)
-    return xy.take(kept, axis=0), kept.astype(np.int64) if rows is None else rows.take(kept)
-
-
-def _in_open_cells(xy: Floats, cells: Bools, grid: Box) -> tuple[Floats, Ints]:
-    parts = run_all(
-        lambda start: in_open_cells(xy[start : start + _ROWS_PER_TASK], start, cells, grid),
-        range(0, len(xy), _ROWS_PER_TASK),
-        len(xy) >= _WORTH_THREADS,
+    if not isinstance(points, PointsInPlace):
+        points = PointsInPlace.of_array(points)
+    grid, is_curve = None, False
+    if points.size >= WORTH_A_GRID:
+        grid, is_curve = _judge_sample(points, lines, first_row)
+    xy, rows = (
+        (points.block(0, points.size), None) if grid is None else _in_open_cells(points, grid)
     )
-    return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+    check_usable(xy, rows, first_row)
+    rows = np.arange(len(xy)) if rows is None else rows
+    if is_curve or len(xy) < WORTH_SIEVING:
+        return xy.copy(), rows
+    # Narrow cones leave a wide rim. Each sample of it is denser than the last, and proves more.
+    while len(lines) > _FEW_LINES and len(xy) > 2 * _MOST_WITNESSES:
+        kept = _survivors(xy, spread_sample(PointsInPlace.of_array(xy), _MOST_WITNESSES), lines)
+        has_halved = 2 * len(kept) <= len(xy)
+        xy, rows = xy.take(kept, axis=0), rows.take(kept)
+        if not has_halved:
+            break
+    kept = _survivors(xy, xy, lines)
+    return xy.take(kept, axis=0), rows.take(kept)
+
+
+def _judge_sample(points: PointsInPlace, lines: Floats, first_row: int) -> tuple[Grid | None, bool]:
+    """A grid if it is worth its pass, and whether the sieve would drop next to nothing."""
+    # Sample and grid cost a small share of the pass, and leave a rim of about equal width.
+    boost = 1 if len(lines) <= _FEW_LINES else 3  # Narrow cones make each survivor dearer.
+    size = min(int(1.5 * boost * points.size ** (2 / 3)), _MOST_WITNESSES)
+    sample, side = read_only(spread_sample(points, size)), int(1.5 * math.sqrt(size))
+    if first_unusable(sample) >= 0:
+        check_usable(points.block(0, points.size), None, first_row)
+    grids = run_all(lambda fan: open_cells(sample, fan, side), _fans(lines))
+    grid = grids[0]._replace(is_open=reduce(np.logical_or, (each.is_open for each in grids)))
+    n_open = len(in_open_cells(sample, 0, grid)[0])
+    if n_open <= 0.8 * size:
+        return grid, False
+    return None, len(lines) <= _FEW_LINES and len(_survivors(sample, sample, lines)) == size
+
+
+def _fans(lines: Floats) -> list[Floats]:
+    """The lines in runs that share their ends, each a task for a thread."""
+    return [lines[first : first + _FAN + 1] for first in range(0, len(lines) - 1, _FAN)]
+
+
+def _survivors(xy: Floats, witnesses: Floats, lines: Floats) -> Ints:
+    xy, witnesses = read_only(xy), read_only(witnesses)
+    # A bin costs a narrow cone more of its length.
+    most_bins = MOST_BINS * (1 if len(lines) <= _FEW_LINES or len(witnesses) < len(xy) else 4)
+    needed = run_all(
+        lambda fan: survives(xy, witnesses, fan, most_bins), _fans(lines), len(xy) >= WORTH_A_GRID
+    )
+    return np.flatnonzero(reduce(np.logical_or, needed))
+
+
+def _in_open_cells(points: PointsInPlace, grid: Grid) -> tuple[Floats, Ints]:
+    def some(start: int) -> tuple[Floats, Ints]:
+        return in_open_cells(read_only(points.block(start, start + _ROWS_PER_TASK)), start, grid)
+
+    parts = run_all(some, range(0, points.size, _ROWS_PER_TASK), points.size >= _WORTH_THREADS)
+    kept, rows = zip(*parts, strict=True)
+    return np.concatenate(kept), np.concatenate(rows)

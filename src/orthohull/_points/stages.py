@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._inputs.accepted import PointsLike
+from orthohull._inputs.in_place import PointsInPlace, in_place
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._points.kernels.arranging import Arrangement, arrange
-from orthohull._points.kernels.sieve import WORTH_SIEVING, spread_sample
-from orthohull._points.sieving import check_usable, read_only, sieve
+from orthohull._points.kernels.sieve import WORTH_SIEVING
+from orthohull._points.sieving import WORTH_A_GRID, check_usable, read_only, sieve, spread_sample
 from orthohull._types import Floats, Indices, Ints
 
 # Interior points that a result keeps, for pictures only.
@@ -60,7 +61,7 @@ class ArrangedPoints(NamedTuple):
 
 def backdrop_of(xy: Floats, most: int = BACKDROP_SIZE) -> Floats:
     """A copy of the points, or of an even sample of them."""
-    return xy.copy() if len(xy) <= most else spread_sample(read_only(xy), most)
+    return xy.copy() if len(xy) <= most else spread_sample(PointsInPlace.of_array(xy), most)
 
 
 def sieve_points(xy: Floats, plane: Plane, lines: Floats, first_row: int = 0) -> SievedPoints:
@@ -73,9 +74,22 @@ def sieve_points(xy: Floats, plane: Plane, lines: Floats, first_row: int = 0) ->
     return SievedPoints(kept, rows, len(xy), backdrop_of(xy), plane.keeping(kept))
 
 
-def as_arranged(points: PointsLike, lines: Floats) -> ArrangedPoints:
+def as_sieved(points: PointsLike, lines: Floats) -> SievedPoints:
     """Check any input, and keep what the cones of `lines` do not prove interior."""
-    sieved = points if isinstance(points, SievedPoints) else sieve_points(*as_points(points), lines)
+    if isinstance(points, SievedPoints):
+        return points
+    if type(points) is not np.ndarray or points.size >= WORTH_A_GRID:
+        found = in_place(points)
+        if found is not None and found.size >= WORTH_A_GRID:
+            kept, rows = sieve(found, lines)
+            return SievedPoints(
+                kept, rows, found.size, spread_sample(found, BACKDROP_SIZE), Plane()
+            )
+    return sieve_points(*as_points(points), lines)
+
+
+def as_arranged(points: PointsLike, lines: Floats) -> ArrangedPoints:
+    sieved = as_sieved(points, lines)
     arrangement = arrange(read_only(sieved.xy))
     if arrangement.is_blurred:
         warn_of_blur("these points")

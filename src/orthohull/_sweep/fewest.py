@@ -11,7 +11,6 @@ import numpy as np
 
 from orthohull._compiled.arithmetic import ANGLE_ROUNDING, plain_angle
 from orthohull._hull.hull import Hull
-from orthohull._hull.kernels.staircases import Boundary
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
 from orthohull._sweep.areas import check_work
@@ -22,9 +21,7 @@ from orthohull._sweep.kernels.counts import (
     count_profile,
     total_at,
 )
-
-# In roundings: one to make a step at all, one for the last gap, and one for rounding.
-_HEIGHT_IN_A_ROW = 3
+from orthohull._sweep.kernels.rows import tilt_of_longest_row
 
 
 def counts_of(arranged: ArrangedPoints, directions: Directions, with_cuts: bool) -> Counts:
@@ -43,7 +40,7 @@ def hull_of_fewest(
     hull = Hull(arranged, directions, angle_of_fewest(counts, count, period))
     if _total(hull, count) <= total_at(counts, count, hull.angle):
         return hull
-    radians = math.radians(hull.angle) + _tilt_of_longest_row(hull._boundary)
+    radians = math.radians(hull.angle) + tilt_of_longest_row(hull._boundary)
     angle = plain_angle(radians % math.radians(period), ANGLE_ROUNDING, period)
     candidates = hull, Hull(arranged, directions, angle)
     return min(candidates, key=lambda each: (_counts(each)[count], _total(each, count)))
@@ -56,18 +53,3 @@ def _total(hull: Hull, count: int) -> int:
 
 def _counts(hull: Hull) -> tuple[int, int, int]:
     return hull.n_steps, hull.n_staircases, hull.n_components
-
-
-def _tilt_of_longest_row(boundary: Boundary) -> float:
-    """The radians from a ray to the longest run of steps that barely leave it; 0 if none do."""
-    longest = tilt = 0.0
-    for staircase, members in enumerate(np.split(boundary.members, boundary.starts[1:-1])):
-        for x, y in boundary.rays[staircase : staircase + 2]:
-            along, across = np.array([[x, y], [-y, x]]) @ boundary.turned[members].T
-            is_low = np.abs(np.diff(across)) <= _HEIGHT_IN_A_ROW * boundary.rounding
-            switches = np.flatnonzero(np.diff(is_low, prepend=False, append=False))
-            for first, last in switches.reshape(-1, 2):
-                length = along[last] - along[first]
-                if abs(length) > longest:
-                    longest, tilt = abs(length), math.atan((across[last] - across[first]) / length)
-    return tilt

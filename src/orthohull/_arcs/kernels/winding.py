@@ -11,83 +11,111 @@ import math
 
 import numpy as np
 
+from orthohull._compiled.growing import with_room_for
 from orthohull._compiled.marking import helper, inline, kernel
+from orthohull._compiled.memory import empty
 from orthohull._compiled.sorting import sort_together, sorting_order
-from orthohull._types import Floats, Indices, Ints
+from orthohull._types import Floats, Indices, Ints, Records
 
-# Columns of a piece, an arc that is monotone in x and y: its ends; the unit normal towards its
-# centre at the left end; its curvature; +1 if it runs to the right and bulges up, else -1.
-LEFT_X, LEFT_Y, RIGHT_X, RIGHT_Y, NORMAL_X, NORMAL_Y, CURVATURE, SIGN = range(8)
-PIECE = 4
-
-# A piece, and the range of x in which it is on the border.
-Run = tuple[int, float, float]
+# An arc that is monotone in x and y.
+PIECE = np.dtype(
+    [
+        ("left_x", "f8"),
+        ("left_y", "f8"),
+        ("right_x", "f8"),
+        ("right_y", "f8"),
+        ("normal_x", "f8"),  # the unit normal towards its centre, at the left end
+        ("normal_y", "f8"),
+        ("curvature", "f8"),
+        ("sign", "f8"),  # +1 if it runs to the right and bulges up, else -1
+    ]
+)
+# The part of a piece that is on the border.
+RUN = np.dtype(
+    [("left_x", "f8"), ("left_y", "f8"), ("right_x", "f8"), ("right_y", "f8"), ("piece", "i8")]
+)
 
 
 @inline
-def _height(piece: Floats, x: float) -> float:
+def _height(piece: np.void, x: float) -> float:
     """Solved relative to the left end, so that a nearly straight arc loses no digits."""
-    if x <= piece[LEFT_X] or x >= piece[RIGHT_X]:
-        return float(piece[LEFT_Y] if x <= piece[LEFT_X] else piece[RIGHT_Y])
-    run = x - piece[LEFT_X]
-    constant = run * (piece[CURVATURE] * run - 2 * piece[NORMAL_X])
-    root = math.sqrt(max(piece[NORMAL_Y] ** 2 - piece[CURVATURE] * constant, 0.0))
-    y = piece[LEFT_Y] - piece[SIGN] * constant / max(abs(piece[NORMAL_Y]) + root, 1e-300)
-    low, high = min(piece[LEFT_Y], piece[RIGHT_Y]), max(piece[LEFT_Y], piece[RIGHT_Y])
+    if x <= piece["left_x"] or x >= piece["right_x"]:
+        return float(piece["left_y"] if x <= piece["left_x"] else piece["right_y"])
+    run = x - piece["left_x"]
+    constant = run * (piece["curvature"] * run - 2 * piece["normal_x"])
+    root = math.sqrt(max(piece["normal_y"] ** 2 - piece["curvature"] * constant, 0.0))
+    y = piece["left_y"] - piece["sign"] * constant / max(abs(piece["normal_y"]) + root, 1e-300)
+    low, high = min(piece["left_y"], piece["right_y"]), max(piece["left_y"], piece["right_y"])
     return float(min(max(y, low), high))
 
 
 @inline
-def _crossings(one: Floats, other: Floats) -> tuple[float, float]:
+def _crossings(one: np.void, other: np.void) -> tuple[float, float]:
     """The x at which two pieces' circles cross, or NaN: found along their radical line."""
-    own, foreign = one[CURVATURE], other[CURVATURE]
-    x, y = other[LEFT_X] - one[LEFT_X], other[LEFT_Y] - one[LEFT_Y]
-    across_x = own * (foreign * x + other[NORMAL_X]) - foreign * one[NORMAL_X]
-    across_y = own * (foreign * y + other[NORMAL_Y]) - foreign * one[NORMAL_Y]
-    level = own * (0.5 * foreign * (x * x + y * y) + other[NORMAL_X] * x + other[NORMAL_Y] * y)
-    norm = math.hypot(across_x, across_y)
+    own, foreign = one["curvature"], other["curvature"]
+    x, y = other["left_x"] - one["left_x"], other["left_y"] - one["left_y"]
+    across_x = own * (foreign * x + other["normal_x"]) - foreign * one["normal_x"]
+    across_y = own * (foreign * y + other["normal_y"]) - foreign * one["normal_y"]
+    level = own * (0.5 * foreign * (x * x + y * y) + other["normal_x"] * x + other["normal_y"] * y)
+    norm = np.hypot(across_x, across_y)
     across_x, across_y, level = across_x / norm, across_y / norm, level / norm
-    half = one[NORMAL_Y] * across_x - one[NORMAL_X] * across_y
-    constant = level * (own * level - 2 * (one[NORMAL_X] * across_x + one[NORMAL_Y] * across_y))
+    half = one["normal_y"] * across_x - one["normal_x"] * across_y
+    constant = level * (own * level - 2 * (one["normal_x"] * across_x + one["normal_y"] * across_y))
     larger = half + math.copysign(np.sqrt(half * half - own * constant), half)
-    foot = one[LEFT_X] + level * across_x
+    foot = one["left_x"] + level * across_x
     return foot - across_y * larger / own, foot - across_y * constant / larger
 
 
+@inline
+def _extend(runs: Records, count: int, latest: Ints, piece: int, left: float, right: float) -> int:
+    """Note that a piece is on the border between two x. Returns the new count of runs."""
+    if latest[piece] < 0 or runs[latest[piece]]["right_x"] != left:
+        runs[count]["piece"], runs[count]["left_x"] = piece, left
+        latest[piece], count = count, count + 1
+    runs[latest[piece]]["right_x"] = right
+    return count
+
+
 @helper
-def _extend(runs: list[Run], latest: Ints, piece: int, left: float, right: float) -> None:
-    """Note that a piece is on the border between two x."""
-    if latest[piece] >= 0 and runs[latest[piece]][2] == left:
-        runs[latest[piece]] = (piece, runs[latest[piece]][1], right)
-    else:
-        latest[piece] = len(runs)
-        runs.append((piece, left, right))
+def _cuts(pieces: Records, tangle: Indices, left: float, right: float) -> Floats:
+    """A slab's two ends and, in order, the x between them at which some pieces may cross."""
+    cuts, count = empty(2 + len(tangle), np.float64), 2
+    cuts[0], cuts[1] = left, right
+    for one in range(len(tangle)):
+        cuts = with_room_for(cuts, count, 2 * one)
+        for other in range(one):
+            for x in _crossings(pieces[tangle[one]], pieces[tangle[other]]):
+                cuts[count] = x
+                count += left < x < right
+    sorting_order(cuts[:count])
+    return cuts[:count]
 
 
 @helper
 def _untangle(
-    pieces: Floats, tangle: Indices, slab: Floats, below: float, runs: list[Run], latest: Ints
-) -> None:
-    """Add the runs of some pieces that may cross in a slab, given the winding `below` them."""
-    cuts = [slab[0], slab[1]]
-    for one in range(len(tangle)):
-        for other in range(one):
-            for x in _crossings(pieces[tangle[one]], pieces[tangle[other]]):
-                if slab[0] < x < slab[1]:
-                    cuts.append(x)
-    edges = np.array(cuts)
-    sorting_order(edges)
-    heights, stack = np.empty(len(tangle), np.float64), tangle.copy()
-    for cut in range(len(edges) - 1):
-        left, right = edges[cut], edges[cut + 1]
+    pieces: Records,
+    tangle: Indices,
+    cuts: Floats,
+    below: float,
+    runs: Records,
+    count: int,
+    latest: Ints,
+) -> int:
+    """Add the runs of some pieces between their `cuts`, given the winding `below` them."""
+    heights, stack = empty(len(tangle), np.float64), empty(len(tangle), np.int32)
+    for layer in range(len(stack)):
+        stack[layer] = tangle[layer]
+    for cut in range(len(cuts) - 1):
+        left, right = cuts[cut], cuts[cut + 1]
         for layer in range(len(stack)):  # Off the middle, where symmetric arcs would touch.
             heights[layer] = _height(pieces[stack[layer]], left + 0.46 * (right - left))
         sort_together(heights, stack)
         winding = below
         for piece in stack:
-            if left < right and max(winding, winding + pieces[piece, SIGN]) == 1:
-                _extend(runs, latest, int(piece), left, right)
-            winding += pieces[piece, SIGN]
+            if left < right and max(winding, winding + pieces[piece]["sign"]) == 1:
+                count = _extend(runs, count, latest, piece, left, right)
+            winding += pieces[piece]["sign"]
+    return count
 
 
 @inline
@@ -100,24 +128,25 @@ def _insert(lows: Floats, highs: Floats, active: Indices, hole: int, low: float)
 
 
 @kernel(plain_us=lambda pieces, edges: 100 * len(pieces))
-def find_border(pieces: Floats, edges: Floats) -> Floats:
-    """The (m, 5) parts of pieces that border the region: left x and y, right x and y, piece.
+def find_border(pieces: Records, edges: Floats) -> Records:
+    """Each RUN that borders the region.
 
-    The pieces are sorted by LEFT_X, and `edges` are the sorted x of their ends.
+    The pieces are sorted by their left x, and `edges` are the sorted x of their ends.
     """
-    runs = [(0, 0.0, 0.0) for _ in range(0)]
-    latest = np.full(len(pieces), -1, np.int64)
-    active = np.empty(len(pieces), np.int32)
-    lows, highs = np.empty(len(pieces), np.float64), np.empty(len(pieces), np.float64)
+    runs, count = empty(len(pieces), RUN), 0
+    latest, active = empty(len(pieces), np.int64), empty(len(pieces), np.int32)
+    lows, highs = empty(len(pieces), np.float64), empty(len(pieces), np.float64)
+    for piece in range(len(pieces)):
+        latest[piece] = -1
     size = upcoming = 0
     for slab in range(len(edges) - 1):
         left, right = edges[slab], edges[slab + 1]
-        while upcoming < len(pieces) and pieces[upcoming, LEFT_X] <= left:
+        while upcoming < len(pieces) and pieces[upcoming]["left_x"] <= left:
             active[size], size, upcoming = upcoming, size + 1, upcoming + 1
         kept = 0
         for position in range(size):
             piece = active[position]
-            if pieces[piece, RIGHT_X] > left:
+            if pieces[piece]["right_x"] > left:
                 start, end = _height(pieces[piece], left), _height(pieces[piece], right)
                 place = _insert(lows, highs, active, kept, min(start, end))
                 lows[place], highs[place], active[place] = min(start, end), max(start, end), piece
@@ -126,30 +155,55 @@ def find_border(pieces: Floats, edges: Floats) -> Floats:
         while first < size:
             stop, top, change, rises = first, lows[first], 0.0, 0.0
             while stop < size and lows[stop] <= top:
-                top, sign = max(top, highs[stop]), pieces[active[stop], SIGN]
+                top, sign = max(top, highs[stop]), pieces[active[stop]]["sign"]
                 change, rises, stop = change + sign, rises + (sign > 0), stop + 1
             if winding + rises >= 1 and stop > first + 1:
-                _untangle(pieces, active[first:stop], edges[slab : slab + 2], winding, runs, latest)
+                tangle = active[first:stop]
+                cuts = _cuts(pieces, tangle, left, right)
+                runs = with_room_for(runs, count, len(tangle) * (len(cuts) // 2))
+                count = _untangle(pieces, tangle, cuts, winding, runs, count, latest)
             elif winding + rises == 1:
-                _extend(runs, latest, int(active[first]), left, right)
+                runs = with_room_for(runs, count, 1) if count == len(runs) else runs
+                count = _extend(runs, count, latest, active[first], left, right)
             first, winding = stop, winding + change
-    border = np.empty((len(runs), 5), np.float64)
-    for row, (index, left, right) in enumerate(runs):
-        border[row, LEFT_X], border[row, LEFT_Y] = left, _height(pieces[index], left)
-        border[row, RIGHT_X], border[row, RIGHT_Y] = right, _height(pieces[index], right)
-        border[row, PIECE] = index
-    return border
+    for row in range(count):
+        run = runs[row]
+        run["left_y"] = _height(pieces[run["piece"]], run["left_x"])
+        run["right_y"] = _height(pieces[run["piece"]], run["right_x"])
+    return runs[:count]
+
+
+@kernel(plain_us=len)
+def follow(successors: Ints) -> Ints:
+    """All positions, each followed by its successor until a loop closes. Uses up `successors`."""
+    order, count = empty(len(successors), np.int64), 0
+    for first in range(len(successors)):
+        position = first
+        while successors[position] >= 0:
+            order[count], count = position, count + 1
+            successors[position], position = -1, successors[position]
+    return order
+
+
+@inline
+def _first_from(xs: Floats, x: float) -> int:
+    low, high = 0, len(xs)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if xs[middle] < x else (low, middle)
+    return low
 
 
 @kernel(plain_us=lambda segments, *_: 6 * len(segments))
 def winding_numbers(segments: Floats, xs: Floats, ys: Floats) -> Ints:
     """How often (m, 2, 2) segments that form closed lines wind around places sorted by x."""
-    windings = np.zeros(len(xs), np.int64)
-    for segment in segments:
-        x, y, next_x, next_y = segment[0, 0], segment[0, 1], segment[1, 0], segment[1, 1]
-        for place in range(
-            np.searchsorted(xs, min(x, next_x)), np.searchsorted(xs, max(x, next_x))
-        ):
+    windings = empty(len(xs), np.int64)
+    for place in range(len(xs)):
+        windings[place] = 0
+    for row in range(len(segments)):
+        x, y = segments[row, 0, 0], segments[row, 0, 1]
+        next_x, next_y = segments[row, 1, 0], segments[row, 1, 1]
+        for place in range(_first_from(xs, min(x, next_x)), _first_from(xs, max(x, next_x))):
             if y + (next_y - y) * (xs[place] - x) / (next_x - x) < ys[place]:
                 windings[place] += 1 if next_x > x else -1
     return windings

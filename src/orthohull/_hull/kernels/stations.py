@@ -61,6 +61,8 @@ def _unify(station: Records, rounding: float) -> None:
                 if not settled >> row & 1 and abs(station[row]["y"] - y) <= reach:
                     station[row]["y"], station[row]["source"] = y, source
                     settled |= 1 << row
+            if settled == (1 << 2 * UPPER) - 1:
+                return
 
 
 @helper

@@ -87,7 +87,7 @@ def arrange(xy: Floats) -> Arrangement:
     """
     left, bottom, right, top = bounds(xy)
     centre_x, centre_y = _exact_centre(left, right), _exact_centre(bottom, top)
-    diagonal = math.hypot(right - left, top - bottom)
+    diagonal = float(np.hypot(right - left, top - bottom))
     scale = math.ldexp(1.0, max(math.frexp(diagonal)[1], -1000))
     largest = max(max(-left, right), max(-bottom, top))
     last_place = math.ldexp(EPSILON, math.frexp(largest)[1] - 1) if largest else 0.0

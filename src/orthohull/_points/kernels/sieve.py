@@ -13,40 +13,44 @@ Any subset of the points gives valid records, and any range gives valid bins.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orthohull._compiled.arithmetic import EPSILON, stagger
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty, prefetch
 from orthohull._compiled.sorting import sorting_order
 from orthohull._points.kernels.arranging import Arrangement, arrange, bounds
-from orthohull._types import Bools, Floats, Indices, Ints
+from orthohull._types import Bools, Floats, Ints
 
-Box = tuple[float, float, float, float]
+Box = tuple[float, float, float, float]  # left, bottom, right, top
+
+
+class Grid(NamedTuple):
+    """A square of cells, row by row. The outermost are open, and stand for all beyond them."""
+
+    is_open: Bools
+    left: float
+    bottom: float
+    columns_per_unit: float
+    rows_per_unit: float
+
 
 # Fewer points than this are quicker to sweep than to sieve.
 WORTH_SIEVING = 128
 _ABOVE, _BELOW = 0, 1
-_BLOCK = 512
-
-
-@kernel(plain_us=lambda _, size: size)
-def spread_sample(xy: Floats, size: int) -> Floats:
-    """One point from each of `size` equal runs of rows, staggered so as not to echo scan lines."""
-    sample = np.empty((size, 2), np.float64)
-    run = len(xy) / max(size, 1)
-    for index in range(size):
-        row = min(int((index + stagger(index)) * run), len(xy) - 1)
-        sample[index, 0], sample[index, 1] = xy[row, 0], xy[row, 1]
-    return sample
+MOST_BINS = 16384
+# Points in a block that stays in the fastest cache, and in the next.
+_BLOCK, _CACHED = 512, 16384
 
 
 @helper
 def _bulk_range(xy: Floats, axis: int, low: float, high: float) -> tuple[float, float]:
     """Narrow a coordinate's range to where most points are, so that outliers cost no bins."""
     size = min(len(xy) // 4 + 1, 256)
-    values = np.empty(size, np.float64)
+    values = empty(size, np.float64)
     for index in range(size):
         values[index] = xy[int(stagger(index) * len(xy)), axis]
     sorting_order(values)
@@ -79,24 +83,36 @@ def _bulk_box(xy: Floats) -> tuple[Box, float]:
     return (left, bottom, right, top), margin
 
 
+@inline
+def _find_bins(
+    bins: NDArray[np.uint32], xy: Floats, lines: Floats, line: int, low: float, scale: float, n: int
+) -> None:
+    """In a loop of its own, this vectorises."""
+    assert xy.shape[1] == 2
+    x, y = lines[line, 0], lines[line, 1]
+    for row in range(len(xy)):
+        bins[row] = _bin(x * xy[row, 1] - y * xy[row, 0], low, scale, n)
+
+
 @helper
 def _fill_records(
-    records: Floats, bins: Indices, xy: Floats, lines: Floats, line: int, box: Box, margin: float
+    records: Floats, xy: Floats, lines: Floats, line: int, box: Box, margin: float
 ) -> tuple[float, float]:
-    """Fill a line's (n_bins, 2) records and each point's bin; return the bins' start and scale."""
+    """Fill a line's (n_bins, 2) records; return the bins' start and scale."""
     assert xy.shape[1] == records.shape[1] == 2
-    n_bins = len(records)
-    x, y, next_x, next_y = lines[line, 0], lines[line, 1], lines[line + 1, 0], lines[line + 1, 1]
-    low, high = _height_range(box, x, y)
+    n_bins, bins = len(records), empty(min(len(xy), _CACHED), np.uint32)
+    next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
+    low, high = _height_range(box, lines[line, 0], lines[line, 1])
     scale = 1 / max((high - low) / n_bins, margin)
     for slot in range(n_bins):
         records[slot, _ABOVE], records[slot, _BELOW] = math.inf, -math.inf
-    for row in range(len(xy)):
-        bins[row] = _bin(x * xy[row, 1] - y * xy[row, 0], low, scale, n_bins)
-    for row in range(len(xy)):
-        own, height = np.uint32(bins[row]), next_x * xy[row, 1] - next_y * xy[row, 0]
-        records[own, _ABOVE] = min(records[own, _ABOVE], height)
-        records[own, _BELOW] = max(records[own, _BELOW], height)
+    for start in range(0, len(xy), _CACHED):
+        block = xy[start : start + _CACHED]
+        _find_bins(bins, block, lines, line, low, scale, n_bins)
+        for row in range(len(block)):
+            own, height = bins[row], next_x * block[row, 1] - next_y * block[row, 0]
+            records[own, _ABOVE] = min(records[own, _ABOVE], height)
+            records[own, _BELOW] = max(records[own, _BELOW], height)
     # A bin's record skips the bin next to it, so a witness is clear of the cone's sides.
     least = next_least = math.inf
     most = next_most = -math.inf
@@ -109,29 +125,29 @@ def _fill_records(
     return low, scale
 
 
-@kernel(plain_us=lambda xy, lines: 3 * len(xy) * len(lines))
-def survivors(xy: Floats, lines: Floats) -> Indices:
-    """The positions of the finite points `xy` that the others do not prove interior."""
+@kernel(plain_us=lambda xy, witnesses, lines, _: (len(xy) + 2 * len(witnesses)) * (len(lines) - 1))
+def survives(xy: Floats, witnesses: Floats, lines: Floats, most_bins: int) -> Bools:
+    """Which of the finite points `xy` the witnesses do not prove interior."""
     assert xy.shape[1] == 2
-    needed = empty(len(xy), np.int32)
-    for row in range(len(xy)):
-        needed[row] = len(xy) < WORTH_SIEVING
-    if len(xy) >= WORTH_SIEVING:
-        box, margin = _bulk_box(xy)
-        n_bins = min(len(xy) // 8 + 32, 16384)
-        records, bins = empty((n_bins, 2), np.float64), empty(len(xy), np.int32)
-        for line in range(len(lines) - 1):
-            _fill_records(records, bins, xy, lines, line, box, margin)
-            next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
-            for row in range(len(xy)):
-                own, height = np.uint32(bins[row]), next_x * xy[row, 1] - next_y * xy[row, 0]
-                needed[row] |= (height <= records[own, _ABOVE]) | (height >= records[own, _BELOW])
-    count = 0
-    for row in range(len(xy)):
-        is_needed = needed[row]
-        needed[count] = row
-        count += is_needed
-    return needed[:count]
+    box, margin = _bulk_box(witnesses)
+    n_lines, n_bins = len(lines) - 1, min(len(witnesses) // 8 + 32, most_bins)
+    records, ranges = empty((n_lines, n_bins, 2), np.float64), empty((n_lines, 2), np.float64)
+    for line in range(n_lines):
+        ranges[line, 0], ranges[line, 1] = _fill_records(
+            records[line], witnesses, lines, line, box, margin
+        )
+    needed, bins = empty(len(xy), np.bool_), empty(min(len(xy), _CACHED), np.uint32)
+    for start in range(0, len(xy), _CACHED):
+        block, is_needed = xy[start : start + _CACHED], needed[start:]
+        for line in range(n_lines):
+            _find_bins(bins, block, lines, line, ranges[line, 0], ranges[line, 1], n_bins)
+            next_x, next_y, own = lines[line + 1, 0], lines[line + 1, 1], records[line]
+            assert own.shape[1] == block.shape[1] == 2
+            for row in range(len(block)):
+                height = next_x * block[row, 1] - next_y * block[row, 0]
+                is_open = (height <= own[bins[row], _ABOVE]) | (height >= own[bins[row], _BELOW])
+                is_needed[row] = is_open | (is_needed[row] & (line > 0))
+    return needed
 
 
 @helper
@@ -140,33 +156,31 @@ def arrange_survivors(xy: Floats, lines: Floats) -> Arrangement:
     if len(xy) < WORTH_SIEVING:
         kept = xy
     else:
-        rows = survivors(xy, lines)
-        kept = np.empty((len(rows), 2), np.float64)
-        for index in range(len(rows)):
-            kept[index, 0], kept[index, 1] = xy[rows[index], 0], xy[rows[index], 1]
+        needed = survives(xy, xy, lines, MOST_BINS)
+        copy, count = empty((len(xy), 2), np.float64), 0
+        for row in range(len(xy)):
+            copy[count, 0], copy[count, 1] = xy[row, 0], xy[row, 1]
+            count += needed[row]
+        kept = copy[:count]
     return arrange(kept)
 
 
 @kernel(plain_us=lambda sample, lines, side: (2 * len(sample) + 3 * side**2) * len(lines))
-def open_cells(sample: Floats, lines: Floats, side: int) -> tuple[Bools, Box]:
-    """A flat side × side grid, true where the sample does not prove a whole cell interior.
-
-    Also returns the grid's left, bottom and cells per unit in x and y. The outermost cells are
-    open, and stand for everything beyond them.
-    """
+def open_cells(sample: Floats, lines: Floats, side: int) -> Grid:
+    """Cells are open where the sample does not prove them wholly interior."""
     box, margin = _bulk_box(sample)
     left, bottom, right, top = box
     width = max((right - left) / side, margin)
     height = max((top - bottom) / side, margin)
-    cells = np.empty(side * side, np.bool_)
+    cells = empty(side * side, np.bool_)
     for row in range(side):
         for column in range(side):
             cells[row * side + column] = min(row, column) == 0 or max(row, column) == side - 1
     n_bins = 8 * side
-    records, bins = empty((n_bins, 2), np.float64), empty(len(sample), np.int32)
+    records = empty((n_bins, 2), np.float64)
     first_cell = (left - margin, bottom - margin, left + width + margin, bottom + height + margin)
     for line in range(len(lines) - 1):
-        low, scale = _fill_records(records, bins, sample, lines, line, box, margin)
+        low, scale = _fill_records(records, sample, lines, line, box, margin)
         x, y = lines[line, 0], lines[line, 1]
         next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
         least, most = _height_range(first_cell, x, y)
@@ -180,18 +194,18 @@ def open_cells(sample: Floats, lines: Floats, side: int) -> tuple[Bools, Box]:
                 cells[np.uint32(row * side + column)] |= (next_least + next_rise <= above) | (
                     next_most + next_rise >= below
                 )
-    return cells, (left, bottom, 1 / width, 1 / height)
+    return Grid(cells, left, bottom, 1 / width, 1 / height)
 
 
 @kernel(plain_us=lambda xy, *_: 3 * len(xy))
-def in_open_cells(xy: Floats, first_row: int, cells: Bools, grid: Box) -> tuple[Floats, Ints]:
+def in_open_cells(xy: Floats, first_row: int, grid: Grid) -> tuple[Floats, Ints]:
     """The points in open cells, and their rows. NaN and infinity are among them."""
     assert xy.shape[1] == 2
-    left, bottom, x_scale, y_scale = grid
+    cells, left, bottom, x_scale, y_scale = grid
     side = np.int32(math.sqrt(len(cells)))
     last = side - 1.0
-    found = np.empty(len(xy) + 1, np.uint32)
-    places = np.empty(_BLOCK, np.uint32)
+    found = empty(len(xy) + 1, np.uint32)
+    places = empty(_BLOCK, np.uint32)
     count = np.uint64(0)
     for start in range(0, len(xy), _BLOCK):
         block = xy[start : start + _BLOCK]
@@ -206,8 +220,8 @@ def in_open_cells(xy: Floats, first_row: int, cells: Bools, grid: Box) -> tuple[
             prefetch(block, index + 2 * _BLOCK)
             found[count] = start + index
             count += np.uint64(cells[places[index]])
-    kept = np.empty((int(count), 2), np.float64)
-    rows = np.empty(len(kept), np.int64)
+    kept = empty((int(count), 2), np.float64)
+    rows = empty(len(kept), np.int64)
     for index in range(len(kept)):
         kept[index, 0], kept[index, 1] = xy[found[index], 0], xy[found[index], 1]
         rows[index] = first_row + found[index]

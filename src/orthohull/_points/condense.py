@@ -69,7 +69,7 @@ def _as_chunks(points: Any) -> Iterable[PointsLike]:
     is_point = isinstance(first, list | tuple | np.ndarray) and len(first) > 0
     if is_point and isinstance(first[0], Number):
         return [[first, *items]]
-    return chain([first], items)
+    return chain(iter([first]), items)  # The iterator lets go of the chunk.
 
 
 def _sieve_each(chunks: Iterable[PointsLike], lines: Floats) -> Iterator[SievedPoints]:

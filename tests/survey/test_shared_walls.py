@@ -70,6 +70,11 @@ def test_a_sliver_is_split_and_an_alley_stays():
     assert (table[1].area, table[1].n_corners) == (pytest.approx(50), 4)
 
 
+def test_corners_that_are_merely_close_stay_apart():
+    xy, keys = blocks((0, 0, 6, 8), (6.2, 8.2, 12.2, 14.2))
+    assert oh.outlines(xy, keys, share_walls=True).area == pytest.approx([48, 36])
+
+
 def test_an_overlap_goes_to_the_smaller_outline():
     xy, keys = blocks((0, 0, 20, 20), (5, 5, 9, 9), (18, 18, 22, 22))
     table = oh.outlines(xy, keys, share_walls=True)

@@ -22,6 +22,13 @@ class _Walls(NamedTuple):
     ahead: Floats
 
 
+class _Pair(NamedTuple):
+    one: int
+    other: int
+    # How far they run side by side; negative if they only come end to end.
+    shared: float
+
+
 def align_party_walls(shapes: Shapes, slivers: Floats, offset: float) -> Shapes:
     """Join walls that were less than a sliver apart before they were moved out by `offset`."""
     parts, wholes = shapely.get_parts(shapes, return_index=True)
@@ -72,7 +79,7 @@ def connected(n_items: int, links: Iterable[tuple[int, int]]) -> list[int]:
     return [root(item) for item in range(n_items)]
 
 
-def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[list[int]]:
+def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[_Pair]:
     """Pairs of walls that run side by side, those that do so for longest first."""
     starts, ends, lengths, ahead = walls
     lines = shapely.linestrings(np.stack([starts, ends], axis=1))
@@ -87,7 +94,6 @@ def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[
     # The short wall's ends, along the long one and out from it.
     tips = np.stack([ends[short], starts[short]]) - starts[long]
     along, apart = np.sum(tips * ahead[long], axis=2), _cross(tips, ahead[long])
-    # Walls that only come end to end count too, so that four houses meet without a jog.
     beside = np.stack([np.maximum(along[0], 0), np.minimum(along[1], lengths[long])])
     apart = apart[0] + (apart[1] - apart[0]) * (beside - along[0]) / (along[1] - along[0])
     shared, width = beside[1] - beside[0], (widths[long] + widths[short]) / 2
@@ -97,16 +103,16 @@ def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[
         & (apart.mean(axis=0) > -width - 2 * max(offset, 0))
     )
     order = np.argsort(-shared[is_facing], kind="stable")
-    pairs: list[list[int]] = np.column_stack([long, short])[is_facing][order].tolist()
-    return pairs
+    return [*map(_Pair, *(each[is_facing][order].tolist() for each in (long, short, shared)))]
 
 
-def _parties(walls: _Walls, pairs: list[list[int]], reach: Floats) -> list[list[int]]:
+def _parties(walls: _Walls, pairs: list[_Pair], reach: Floats) -> list[list[int]]:
     """Groups of walls that can share a line without any end moving beyond its reach."""
     party_of: dict[int, list[int]] = {}
-    for one, other in pairs:
+    for one, other, shared in pairs:
         ours, theirs = party_of.get(one, [one]), party_of.get(other, [other])
-        if ours is theirs:
+        # Party walls that come end to end are joined too, so that four houses meet without a jog.
+        if ours is theirs or (shared <= 0 and min(len(ours), len(theirs)) == 1):
             continue
         party = ours + theirs
         anchor, direction = _common_line(walls, party)

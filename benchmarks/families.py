@@ -61,3 +61,8 @@ def diagonal_band(n: int) -> Points:
 def random_walk(n: int) -> Points:
     walk = np.column_stack([np.arange(n), np.cumsum(gaussian(n)[:, 0])])
     return np.random.default_rng(2).permutation(walk)
+
+
+def edges_of_a_square(n: int) -> Points:
+    points = circle(n)
+    return points / np.abs(points).max(axis=1, keepdims=True)

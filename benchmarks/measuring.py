@@ -1,9 +1,13 @@
 """What the benchmarks share: timing side by side, peak memory and tables."""
 
+import os
 import statistics
+import subprocess
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 Call = Callable[[], object]
 
@@ -28,6 +32,19 @@ def peak_bytes(call: Call) -> int:
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+
+
+def run_python(script: str, **settings: str) -> tuple[float, int]:
+    """The seconds and the peak bytes of a new process, with some environment variables set."""
+    start, folder = time.perf_counter(), Path(__file__).parent
+    process = subprocess.Popen(
+        [sys.executable, "-c", script], cwd=folder, env=os.environ | settings
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = status
+    if status:
+        sys.exit(f"this failed:\n{script}")
+    return time.perf_counter() - start, 1024 * usage.ru_maxrss
 
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

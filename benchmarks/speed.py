@@ -4,21 +4,19 @@ python benchmarks/speed.py             # every table
 python benchmarks/speed.py hard small  # some of them
 """
 
-import os
-import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
-from pathlib import Path
 
 import cv2
 import families
 import moocore
 import numpy as np
+import pandas
 import shapely
 from families import Points
-from measuring import Call, median_seconds, peak_bytes, print_table, timed
+from measuring import Call, median_seconds, peak_bytes, print_table, run_python
+from paretoset import paretoset
 from scipy.spatial import ConvexHull
 
 import orthohull as oh
@@ -37,6 +35,7 @@ HARD = [
     families.astroid,
     families.diagonal_band,
     families.random_walk,
+    families.edges_of_a_square,
 ]
 
 
@@ -72,17 +71,38 @@ def dense() -> None:
 
 
 def _hard_row(family: Family) -> list[str]:
-    large, small = (partial(oh.best_hull, family(n)) for n in (MILLION, MILLION // 10))
+    points = family(MILLION)
+    large, small = partial(oh.best_hull, points), partial(oh.best_hull, family(MILLION // 10))
+    others = [partial(oh.best_hull, points, "min-steps"), lambda: oh.hull(points, 30).geometry]
     keys = np.random.default_rng(0).random(MILLION)
-    own, tenth, sort = median_seconds([large, small, keys.argsort], 7)
+    own, tenth, sort, *more = median_seconds([large, small, keys.argsort, *others])
     figures = f"{own / sort:.1f}×", f"{own / tenth:.1f}×", f"{peak_bytes(large) / MILLION:.0f}"
-    return [_name(family), _ms(own), _ms(sort), *figures]
+    return [_name(family), _ms(own), _ms(sort), *figures, *(f"{each / own:.1f}×" for each in more)]
 
 
 def hard() -> None:
     header = ["1,000,000 points", "`best_hull`", "`np.argsort`", "ratio"]
     header += ["time of 100,000 points", "bytes a point"]
+    header += ["`min-steps`, of that time", "`hull(...).geometry`, of that time"]
     print_table("Curves, where the sieve drops little", header, map(_hard_row, HARD))
+
+
+def layouts() -> None:
+    disc = families.disc(10 * MILLION)
+    inputs = {
+        "an (n, 3) array": np.column_stack([disc, disc[:, 0]]),
+        "`float32`": disc.astype(np.float32),
+        "two columns of a data frame": pandas.DataFrame({"x": disc[:, 0], "y": disc[:, 1]}),
+    }
+    calls = {name: partial(oh.best_hull, points) for name, points in inputs.items()}
+    calls["the array, `directions=(0, 5)`"] = partial(oh.best_hull, disc, directions=(0, 5))
+    plain, *times = median_seconds([partial(oh.best_hull, disc), *calls.values()], 9)
+    rows = (
+        [name, _ms(own), f"{own / plain:.2f}×", f"{peak_bytes(call) / disc.nbytes:.2f}×"]
+        for (name, call), own in zip(calls.items(), times, strict=True)
+    )
+    header = ["10,000,000 in a disc, as", "`best_hull`", "of the (n, 2) array's time"]
+    print_table("Other inputs", [*header, "extra memory, of that array"], rows)
 
 
 def _pair(work: str, ours: Call, against: str, other: Call) -> list[str]:
@@ -99,6 +119,12 @@ def _pairs() -> Iterator[list[str]]:
         partial(oh.hull, disc),
         "moocore's four Pareto fronts",
         lambda: [moocore.is_nondominated(points) for points in mirrored],
+    )
+    yield _pair(
+        "the same",
+        partial(oh.hull, disc),
+        "paretoset's four fronts",
+        lambda: [paretoset(points) for points in mirrored],
     )
     circle = families.circle(MILLION)
     for call in oh.hull, oh.best_hull:
@@ -124,35 +150,22 @@ def pairs() -> None:
     print_table("Other work", ["work", "time", "against", "its time", "ratio"], _pairs())
 
 
-def _run(*arguments: str, **settings: str) -> None:
-    command = [sys.executable, *arguments]
-    subprocess.run(command, env=os.environ | settings, check=True, capture_output=True)
-
-
-def _small_jobs() -> Iterator[list[str]]:
+def small() -> None:
     sets = families.square(50 * 2000).reshape(-1, 50, 2)
     (loop,) = median_seconds([lambda: [oh.best_hull(points) for points in sets]])
-    yield ["`best_hull` on 50 points, in a loop", f"{1e6 * loop / len(sets):.0f} µs a call"]
-
-    example = str(Path(__file__).parents[1] / "examples" / "shape.csv")
-    command = partial(_run, "-m", "orthohull", "best", example)
-    own, imports = median_seconds([command, partial(_run, "-c", "import numba, shapely")], 9)
-    yield [
-        "`orthohull best` on a small CSV, compiled before",
-        f'{_ms(own)}: {own / imports:.1f}× `python -c "import numba, shapely"`',
-    ]
-
-    script = "import numpy, orthohull; orthohull.best_hull(numpy.random.rand(1000000, 2))"
-    with tempfile.TemporaryDirectory() as empty_cache:
-        seconds = timed(partial(_run, "-c", script, NUMBA_CACHE_DIR=empty_cache))
-    yield ["the first `best_hull` ever, on 1,000,000 points, compiling", f"{seconds:.1f} s"]
+    row = ["`best_hull` on 50 points, in a loop", f"{1e6 * loop / len(sets):.0f} µs a call"]
+    print_table("Small jobs", ["work", "time"], [row])
 
 
-def small() -> None:
-    print_table("Small jobs", ["work", "time"], _small_jobs())
+def arcs() -> None:
+    script = "import families, orthohull; orthohull.arc_chain(families.circle({})).geometry"
+    run_python(script.format(1000))
+    seconds, peak = run_python(script.format(MILLION))
+    row = ["`arc_chain(...).geometry`, 1,000,000 on a circle", f"{seconds:.1f} s"]
+    print_table("Arcs", ["work", "time", "peak memory"], [[*row, f"{peak / 1e9:.2f} GB"]])
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (dense, hard, pairs, small)}
+    tables = {table.__name__: table for table in (dense, layouts, hard, pairs, small, arcs)}
     for name in sys.argv[1:] or tables:
         tables[name]()

@@ -49,6 +49,17 @@ def test_the_pieces_are_those_that_the_hull_counts(first):
         check_promises(seed)
 
 
+def test_areas_keep_their_bound_near_an_alignment_far_from_the_origin():
+    rounding = 8 * np.spacing(UTM.max())
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        points = reference.turned(rng.integers(0, 4, (12, 2)), 30) + UTM
+        points += rounding * rng.uniform(-1, 1, points.shape) * (seed % 3)
+        angle = 30 + np.degrees(rounding / extent(points)) * rng.uniform(-4, 4)
+        error = abs(oh.hull(points, angle).area - reference.area(points, angle))
+        assert error <= 1e-11 * extent(points) ** 2 + 10 * rounding * extent(points)
+
+
 def check_degrees(seed):
     rng = np.random.default_rng(seed)
     corner = rng.uniform((-179, -70), (179 + 180 * (seed % 7 == 0), 70)).round(4)
@@ -72,7 +83,7 @@ def check_degrees(seed):
 @pytest.mark.filterwarnings("ignore:the detail")
 def test_longitude_and_latitude_keep_every_point_and_digit(first):
     pytest.importorskip("pyproj")
-    for seed in range(first, first + 30):
+    for seed in *range(first, first + 30), 894:  # That one has a spike a last place wide.
         check_degrees(seed)
 
 

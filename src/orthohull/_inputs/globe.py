@@ -32,9 +32,7 @@ def wrap_onto_globe(
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     shapes = shapely.set_coordinates(shapes, unproject(xy, owners))
     for row in np.flatnonzero(~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)):
-        # Only this method keeps every vertex.
-        mended = shapely.make_valid(shapes[row], method="linework")
-        shapes[row] = _collect([mended], flat[row], keep_thin)
+        shapes[row] = _collect(_mend(shapes[row]), flat[row], keep_thin)
     bounds = shapely.bounds(shapes)
     for row in np.flatnonzero((bounds[:, 0] < west) | (bounds[:, 2] > west + turn)):
         shapes[row] = _collect(_cut_at_seam(shapes[row], west, turn), flat[row], keep_thin)
@@ -51,6 +49,28 @@ def _in_short_pieces(shape: BaseGeometry) -> BaseGeometry:
     return shapely.segmentize(shape, _LONGEST_EDGE)
 
 
+def _mend(shape: BaseGeometry) -> list[BaseGeometry]:
+    """Valid pieces with every vertex, and with every edge that makes them one."""
+    mended = shapely.make_valid(shape, method="linework")
+    xy, rings = shapely.get_coordinates(
+        shapely.get_rings(shapely.get_parts(shape)), return_index=True
+    )
+    is_edge = (rings[:-1] == rings[1:]) & (xy[:-1] != xy[1:]).any(axis=1)
+    edges = np.stack([xy[:-1], xy[1:]], axis=1)[is_edge]
+    # Shapely can leave nothing but the corners of a spike that is a last place wide.
+    parts = _simple_parts([mended])
+    corners = shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0])
+    is_lost = np.isin(edges @ (1, 1j), corners @ (1, 1j)).any(axis=1)
+    return [mended, *map(shapely.LineString, edges[is_lost])]
+
+
+def _simple_parts(shapes: list[BaseGeometry]) -> Shapes:
+    parts = shapely.get_parts(shapes)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts = shapely.get_parts(parts)
+    return parts[~shapely.is_empty(parts)]
+
+
 def _cut_at_seam(shape: BaseGeometry, west: float, turn: float) -> list[BaseGeometry]:
     parts = shapely.get_parts(shape)
     pieces = []
@@ -63,10 +83,7 @@ def _cut_at_seam(shape: BaseGeometry, west: float, turn: float) -> list[BaseGeom
 
 def _collect(pieces: list[BaseGeometry], like: BaseGeometry, keep_thin: bool) -> BaseGeometry:
     """One geometry of all the pieces, of the same kind as `like` where that can hold them."""
-    parts = shapely.get_parts(pieces)
-    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts = shapely.get_parts(parts)
-    parts, dimension = parts[~shapely.is_empty(parts)], int(shapely.get_dimensions(like))
+    parts, dimension = _simple_parts(pieces), int(shapely.get_dimensions(like))
     is_alike = shapely.get_dimensions(parts) == dimension
     if like.geom_type == "GeometryCollection" or (keep_thin and not is_alike.all()):
         return shapely.GeometryCollection(list(parts))

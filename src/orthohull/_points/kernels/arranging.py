@@ -18,7 +18,7 @@ _SAME_POINT = 1.5
 # A difference of this share of a number is no accident of arithmetic.
 _RESOLVED = 4096 * EPSILON
 # Of the points. Among very many, a few are that close by chance.
-_BEARABLE_LOSS = 0.05
+_BEARABLE_LOSS = 0.2
 
 
 class Arrangement(NamedTuple):

@@ -28,6 +28,8 @@ _CHANGE, _MOST_ROUNDS = 1.25, 4
 _RETRIES = (0.8, 0.6, 0.45, 0.3)
 # The tolerance that nobody chose may grow so much, to hold a spur or a squared corner.
 LENIENCE = 3.0
+# A cover leaves some of the tolerance for its walls to move in, and its cells are a few samples.
+_COVER_REACH, _FINEST_COVER = 0.75, 4.0
 
 
 class _Walls(NamedTuple):
@@ -40,14 +42,14 @@ class _Walls(NamedTuple):
 def draw_rough(batch: Batch, settings: Settings) -> Drawn:
     """An outline for every shape, whatever it takes."""
     drawn, everyone = Drawn.blank(len(batch.grain)), np.arange(len(batch.grain))
-    coarsest = np.maximum(batch.grain, COARSEST * batch.edges.width)
-    noise = np.where(batch.grain > 0, batch.grain, coarsest)
-    least = np.where(batch.grain > 0, batch.grain, _FINEST * batch.edges.width)
+    finest, width = batch.finest, batch.edges.width
+    least = np.maximum(np.where(batch.grain > 0, batch.grain, _FINEST * width), finest)
+    coarsest = np.maximum(least, COARSEST * width)
+    noise = np.where(batch.grain > 0, least, coarsest)
     if settings.tolerance is not None:
-        noise = np.minimum(settings.tolerance / TOLERANCE_IN_NOISE, 3 * coarsest)
-        noise = np.maximum(noise, np.minimum(batch.grain, settings.tolerance))
-    finest = batch.finest
-    noise = np.maximum(noise, finest)
+        # However large the tolerance, a shape must not drown in the noise.
+        noise = np.minimum(settings.tolerance / TOLERANCE_IN_NOISE, np.maximum(least, width / 2))
+        noise = np.maximum.reduce([noise, np.minimum(batch.grain, settings.tolerance), finest])
 
     # Too small a noise draws the wobble as steps, from which the boundary strays by more than
     # that noise would. Too large a one leaves less than it would. So it moves to what is left.
@@ -55,7 +57,7 @@ def draw_rough(batch: Batch, settings: Settings) -> Drawn:
     for rounds_left in reversed(range(_MOST_ROUNDS if settings.tolerance is None else 1)):
         own = batch.take(rows)
         walls = _find_walls(own, noise[rows], settings)
-        seen = np.clip(walls.scatter / _SCATTER, np.maximum(least, finest)[rows], coarsest[rows])
+        seen = np.clip(walls.scatter / _SCATTER, least[rows], coarsest[rows])
         is_off = (np.abs(np.log(seen / noise[rows])) > np.log(_CHANGE)) & (rounds_left > 0)
         if len(done := np.flatnonzero(~is_off)):
             found = _finished(own.take(done), _take(walls, done), noise[rows[done]], settings)
@@ -71,6 +73,11 @@ def draw_rough(batch: Batch, settings: Settings) -> Drawn:
             own = batch.take(rows)
             walls = _find_walls(own, factor * noise[rows], settings)
             drawn.put(rows, _finished(own, walls, noise[rows], settings))
+    # Where nobody chose the tolerance, a larger one is better than a cover.
+    if settings.tolerance is None and len(rows := everyone[~drawn.is_sound]):
+        own = batch.take(rows)
+        walls = _find_walls(own, noise[rows], settings)
+        drawn.put(rows, _finished(own, walls, noise[rows], settings, np.inf))
     for row in everyone[~drawn.is_sound, None]:
         drawn.put(row, _last_resort(batch.take(row), drawn.angle[row], noise[row], settings))
     return drawn
@@ -105,9 +112,11 @@ def _take(walls: _Walls, rows: Ints) -> _Walls:
     return _Walls(walls.edges.take(rows), walls.angle[rows], directions, walls.scatter[rows])
 
 
-def _finished(batch: Batch, walls: _Walls, noise: Floats, settings: Settings) -> Drawn:
+def _finished(
+    batch: Batch, walls: _Walls, noise: Floats, settings: Settings, lenience: float = LENIENCE
+) -> Drawn:
     tolerance = _tolerance(noise, settings)
-    limit = tolerance * (LENIENCE if settings.tolerance is None else 1)
+    limit = tolerance * (lenience if settings.tolerance is None else 1)
     edges, pair = walls.edges, _pair(settings)
     drawn = batch.checked(edges, walls.angle, walls.directions, tolerance, limit)
     if len(rows := np.flatnonzero(~drawn.is_sound)):
@@ -143,7 +152,8 @@ def _last_resort(batch: Batch, angle: Floats, noise: Floats, settings: Settings)
     tolerance = _tolerance(noise, settings)
     if settings.directions is None:
         return batch.as_given(settings.angle)
-    reach = max(tolerance[0] / 2, batch.finest[0])
+    reach = max(tolerance[0] * _COVER_REACH, _FINEST_COVER * batch.finest[0])
+    tolerance = np.maximum(tolerance, reach)
     cells = cover(batch.edges.rings.polygons()[0], axes_at(angle, _pair(settings))[0], reach)
     edges, lines = Boundaries(Rings.of(np.array([cells]))), [settings.directions.degrees]
     drawn = batch.checked(edges, angle, lines, tolerance, tolerance)

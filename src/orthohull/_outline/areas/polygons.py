@@ -26,6 +26,8 @@ _LONG_WALL, _SHARP = 1 / 3, np.radians(25)
 # The data's edge is a wall if the polygon runs along it for this share of its width.
 _LEAST_CUT = 0.5
 _MOST_CUT_EDGES = 16
+# A hole with less area than a square of this side is a flaw in the mask.
+_HOLE_IN_GRAINS = 3.0
 _SAMPLES_FOR_FIT = 64
 
 
@@ -37,10 +39,10 @@ def draw_polygons(polygons: Shapes, pixel: Floats, beyond: Shapes, settings: Set
     edges = Boundaries(rings._replace(xy=rings.xy - origins[rings.vertex_owners]))
     edges = _corners_only(edges, rounding)
     grain = np.where(pixel > 0, pixel, find_grain(edges))
-    least_step = TOLERANCE_IN_NOISE * grain
+    least_step, least_hole = TOLERANCE_IN_NOISE * grain, _HOLE_IN_GRAINS * grain
     if settings.tolerance is not None:
-        least_step[:] = settings.tolerance
-    edges = _without_pinholes(edges, least_step, settings.min_hole)
+        least_step[:] = least_hole[:] = settings.tolerance
+    edges = _without_pinholes(edges, least_hole, settings.min_hole)
     cuts: list[Cut | None] = [None] * len(polygons)
     for row in np.flatnonzero(shapely.is_geometry(beyond)).tolist():
         cuts[row] = _cut(polygons[row], beyond[row], origins[row], grain[row])
@@ -69,9 +71,9 @@ def _corners_only(edges: Boundaries, rounding: Floats) -> Boundaries:
     return keeping(edges, (np.abs(edges.turns) - _STRAIGHT) * shorter > rounding[edges.owners])
 
 
-def _without_pinholes(edges: Boundaries, least_step: Floats, min_hole: float) -> Boundaries:
+def _without_pinholes(edges: Boundaries, side: Floats, min_hole: float) -> Boundaries:
     owners = edges.rings.owners
-    least = np.maximum(least_step[owners].clip(max=1e150) ** 2 * (1 - 1e-6), min_hole)
+    least = np.maximum(side[owners].clip(max=1e150) ** 2 * (1 - 1e-6), min_hole)
     is_kept = (np.diff(owners, prepend=-1) > 0) | (-edges.ring_areas >= least)
     return edges.with_vertices(is_kept[edges.ring_numbers])
 
@@ -136,10 +138,10 @@ def _draw_clean(batch: Batch, least_step: Floats, rounding: Floats, settings: Se
 def _has_few_walls(edges: Boundaries) -> Bools:
     is_long = edges.perimeter >= _LONG_WALL * edges.width * np.bincount(edges.owners)
     is_sharp = median_of(np.abs(edges.turns), edges.owners, edges.n_shapes) >= _SHARP
-    return np.logical_and(is_long, is_sharp)
+    return np.asarray(is_long & is_sharp)
 
 
 def _has_no_small_step(edges: Boundaries, least_step: Floats) -> Bools:
     """The ends of a ring of four walls are no steps."""
     is_small = edges.lengths < (1 - 1e-6) * least_step[edges.owners]
-    return edges.total(is_small & (edges.rings.sizes > 4)[edges.ring_numbers]) < 1
+    return np.asarray(edges.total(is_small & (edges.rings.sizes > 4)[edges.ring_numbers]) == 0)

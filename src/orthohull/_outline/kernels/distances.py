@@ -16,11 +16,14 @@ def nearest_edges(xy: Floats, owners: Ints, edges: Floats, starts: Ints) -> Floa
     Edges follow each other, so none within some length of a far edge can be near. Those are
     skipped, which is quickest if the samples follow each other too.
     """
-    walked = np.zeros(len(edges) + 1, np.float64)
-    for edge in range(len(edges)):
-        step = abs(edges[edge, 2] - edges[edge, 0]) + abs(edges[edge, 3] - edges[edge, 1])
-        gap = abs(edges[edge, 0] - edges[edge - 1, 2]) + abs(edges[edge, 1] - edges[edge - 1, 3])
-        walked[edge + 1] = walked[edge] + step + gap
+    walked = np.zeros(len(edges), np.float64)  # at most, from the end of the shape's first edge
+    for shape in range(len(starts) - 1):
+        for edge in range(starts[shape] + 1, starts[shape + 1]):
+            x, y = edges[edge, 0], edges[edge, 1]
+            gap = abs(x - edges[edge - 1, 2]) + abs(y - edges[edge - 1, 3])
+            walked[edge] = (
+                walked[edge - 1] + gap + abs(edges[edge, 2] - x) + abs(edges[edge, 3] - y)
+            )
     distances, nearest = np.full(len(xy), math.inf), 0
     for index in range(len(xy)):
         x, y, least = xy[index, 0], xy[index, 1], math.inf
@@ -33,8 +36,8 @@ def nearest_edges(xy: Floats, owners: Ints, edges: Floats, starts: Ints) -> Floa
                 )
                 if distance < least:
                     least, nearest = distance, edge
-                clear, stride = walked[edge + 1] + distance - least, 1
-                while edge + 2 * stride < end and walked[edge + 2 * stride] < clear:
+                clear, stride = walked[edge] + distance - least, 1
+                while edge + 2 * stride <= end and walked[edge + 2 * stride - 1] < clear:
                     stride *= 2
                 edge += stride
             edge = first

@@ -153,7 +153,8 @@ def _last_resort(batch: Batch, angle: Floats, noise: Floats, settings: Settings)
     if settings.directions is None:
         return batch.as_given(settings.angle)
     reach = max(tolerance[0] * _COVER_REACH, _FINEST_COVER * batch.finest[0])
-    tolerance = np.maximum(tolerance, reach)
+    if settings.tolerance is None:
+        tolerance = np.maximum(tolerance, reach)
     cells = cover(batch.edges.rings.polygons()[0], axes_at(angle, _pair(settings))[0], reach)
     edges, lines = Boundaries(Rings.of(np.array([cells]))), [settings.directions.degrees]
     drawn = batch.checked(edges, angle, lines, tolerance, tolerance)

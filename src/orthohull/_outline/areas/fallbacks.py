@@ -56,7 +56,5 @@ def cover(polygon: Polygon, axes: Floats, reach: float) -> BaseGeometry:
     pieces = Rings.of(np.array([in_cells.segmentize(_PIECE)])).edges().reshape(-1, 2, 2)
     lows, highs = np.floor(pieces.min(axis=1) - 1e-6), np.ceil(pieces.max(axis=1) + 1e-6)
     border = shapely.union_all(shapely.box(*np.unique(np.hstack([lows, highs]), axis=0).T))
-    # Only whole numbers meet in this way, so nothing is rounded.
-    outer, *gaps = map(Polygon, shapely.get_rings(border))
-    holes = [gap.exterior for gap in gaps if not in_cells.contains(gap.representative_point())]
-    return shapely.transform(Polygon(outer.exterior, holes).simplify(0), lambda xy: xy @ cell)
+    # The polygon's edges lie within the border, so no corner is rounded.
+    return shapely.transform(border.union(in_cells).simplify(0), lambda xy: xy @ cell)

@@ -1,11 +1,11 @@
-"""How true and how fast outlines are, beside two other ways to get a building's polygon.
+"""How true and how fast outlines are, beside other ways to get a building's polygon.
 
-    python benchmarks/outlines.py              # set ORTHOHULL_DATA to include Delft
+    python benchmarks/outlines.py              # set ORTHOHULL_DATA to include real roofs
     python benchmarks/outlines.py --seed 1     # other simulated buildings
     python benchmarks/outlines.py --alone      # without the slow regulariser
 
 Times run from arrays of points to Shapely polygons, on one core and with each library's default
-use of all cores. orthohull keeps its other defaults. The regulariser's parameters are chosen for
+use of all cores. orthohull keeps its other defaults. The peers' parameters are chosen for
 each set, against the true footprints.
 """
 
@@ -13,35 +13,34 @@ import argparse
 import itertools
 import os
 import sys
-import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import geopandas
 import numpy as np
-import shapely
-from buildingregulariser import regularize_geodataframe
 from families import Points
 from measuring import median_seconds, print_table
 from numpy.typing import NDArray
+from outline_peers import (
+    Settings,
+    Shapes,
+    alpha_shapes,
+    best_alpha_settings,
+    best_settings,
+    envelopes,
+    flattened,
+    regularised_hulls,
+)
 
 import orthohull as oh
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 import buildings
 
-Shapes = NDArray[np.object_]
-# The concave hull's ratio and allow_holes, then the regulariser's two lengths.
-Settings = tuple[float, bool, float, float]
-
 TUNING_SIZE = 40
-RATIOS = (0.05, 0.1, 0.2, 0.3, 0.4, 0.6)
-# In metres: the regulariser's simplify_tolerance and parallel_threshold.
-LENGTHS = ((0.25, 0.5), (0.25, 1.0), (0.5, 0.5), (0.5, 1.0), (1.0, 1.0), (1.0, 2.0))
-# Of the settings this close to the best mean IoU, that with the fewest corners is chosen.
-NEARLY_BEST = 0.005
+# The doubts that the manual advises.
+POOR_FIT, HIGH_MISFIT = 0.8, 0.1
 
 
 class Town(NamedTuple):
@@ -75,59 +74,23 @@ def towns(count: int, seed: int) -> Iterator[tuple[str, Town]]:
     yield "all seven, 1 point/m²", simulated(every_kind, count, seed, density=1.0)
 
 
-def flattened(clouds: list[Points]) -> tuple[Points, NDArray[np.int64]]:
-    return np.concatenate(clouds), np.repeat(np.arange(len(clouds)), list(map(len, clouds)))
+def oblique_towns(count: int, seed: int) -> Iterator[tuple[str, Town]]:
+    """Their angles are not known."""
+    if folder := os.environ.get("ORTHOHULL_DATA"):
+        clouds, footprints, is_oblique = buildings.dutch(Path(folder))
+        for name, rows in ("Dutch, oblique", is_oblique), ("Dutch, right-angled", ~is_oblique):
+            yield name, Town(list(itertools.compress(clouds, rows)), footprints[rows], np.empty(0))
+    random = np.random.default_rng(seed)
+    blocks = np.array([buildings.city_block(random) for _ in range(count)])
+    yield (
+        "city blocks",
+        Town([buildings.survey(shape, random) for shape in blocks], blocks, np.empty(0)),
+    )
 
 
-def outlines(clouds: list[Points], cores: int | None = 1) -> Shapes:
+def outlines(clouds: list[Points], cores: int | None = 1, **arguments: str) -> Shapes:
     oh.set_threads(cores)
-    return oh.outlines(*flattened(clouds)).geometry
-
-
-def as_lines(clouds: list[Points]) -> Shapes:
-    """The peers read only coordinates, and a line is far quicker to build than a MultiPoint."""
-    xy, groups = flattened(clouds)
-    return shapely.linestrings(xy, indices=groups)
-
-
-def envelopes(clouds: list[Points], cores: int | None = 1) -> Shapes:
-    return shapely.oriented_envelope(as_lines(clouds))
-
-
-def regularise(hulls: Shapes, simplify: float, parallel: float, cores: int | None = 1) -> Shapes:
-    frame = geopandas.GeoDataFrame({"row": range(len(hulls))}, geometry=hulls)
-    with warnings.catch_warnings(action="ignore"):
-        pieces = regularize_geodataframe(
-            frame,
-            parallel_threshold=parallel,
-            simplify_tolerance=simplify,
-            allow_45_degree=False,
-            allow_circles=False,
-            num_cores=cores or 0,
-        )
-    shapes = np.full(len(hulls), shapely.Polygon())
-    for row, piece in zip(pieces["row"], pieces.geometry, strict=True):
-        shapes[row] = shapes[row].union(piece)
-    return shapes
-
-
-def regularised_hulls(settings: Settings, clouds: list[Points], cores: int | None = 1) -> Shapes:
-    ratio, holes, simplify, parallel = settings
-    hulls = shapely.concave_hull(as_lines(clouds), ratio, holes)
-    return regularise(hulls, simplify, parallel, cores)
-
-
-def best_settings(town: Town) -> Settings:
-    trials = []
-    for ratio, holes in itertools.product(RATIOS, (False, True)):
-        hulls = shapely.concave_hull(as_lines(town.clouds), ratio, holes)
-        for lengths in LENGTHS:
-            shapes = regularise(hulls, *lengths)
-            overlap = buildings.overlap_ratio(shapes, town.footprints).mean()
-            corners = sum(map(buildings.count_corners, shapes))
-            trials.append((overlap, corners, (ratio, holes, *lengths)))
-    enough = max(overlap for overlap, *_ in trials) - NEARLY_BEST
-    return min(trial[1:] for trial in trials if trial[0] >= enough)[1]
+    return buildings.outlines(clouds, **arguments).geometry
 
 
 def measure(method: Callable[..., Shapes], town: Town, repeats: int) -> tuple[str, ...]:
@@ -156,6 +119,45 @@ def method_rows(named: dict[str, Town], chosen: dict[str, Settings]) -> Iterator
             yield ["", "`concave_hull`, regulariser", *measure(method, town, 3)]
 
 
+def direction_rows(named: dict[str, Town]) -> Iterator[list[str]]:
+    for name, town in named.items():
+        sample = town.sample(TUNING_SIZE)
+        settings = best_alpha_settings(sample.clouds, sample.footprints)
+        methods: dict[str, Callable[[list[Points]], Shapes]] = {
+            '`"auto"`': partial(outlines, directions="auto"),
+            "right angles": outlines,
+            "alpha shape ({:g}, {:g}, {:g})".format(*settings): partial(alpha_shapes, settings),
+        }
+        times = median_seconds([partial(method, town.clouds) for method in methods.values()], 3)
+        corners = np.median(list(map(buildings.count_corners, town.footprints)))
+        title = f"{name} ({len(town.clouds)}; {corners:g} corners)"
+        for (label, method), seconds in zip(methods.items(), times, strict=True):
+            shapes = method(town.clouds)
+            yield [
+                title,
+                label,
+                f"{buildings.overlap_ratio(shapes, town.footprints).mean():.3f}",
+                f"{np.mean(list(map(buildings.walls_found, shapes, town.footprints))):.3f}",
+                f"{np.median(list(map(buildings.count_corners, shapes))):g}",
+                f"{1000 * seconds / len(shapes):.2f}",
+            ]
+            title = ""
+
+
+def doubt_rows(named: dict[str, Town]) -> Iterator[list[str]]:
+    """How often a field ranks one of the worst tenth, by IoU, below one of the rest."""
+    for (name, town), directions in itertools.product(named.items(), (2, "auto")):
+        table = buildings.outlines(town.clouds, directions=directions)
+        overlaps = buildings.overlap_ratio(table.geometry, town.footprints)
+        is_bad = overlaps <= np.quantile(overlaps, 0.1)
+        cells = [name, f"`{directions!r}`".replace("'", '"')]
+        for doubt, limit in (-table.fit, -POOR_FIT), (table.misfit, HIGH_MISFIT):
+            ranked = np.sign(doubt[is_bad, None] - doubt[~is_bad]).mean() / 2 + 0.5
+            flagged = (f"{100 * np.mean(doubt[rows] > limit):.0f} %" for rows in (is_bad, ~is_bad))
+            cells += [f"{ranked:.2f}", ", ".join(flagged)]
+        yield cells
+
+
 def objective_rows(town: Town) -> Iterator[list[str]]:
     for objective in "min-area", "max-area", "min-steps":
         angles = oh.hulls(*flattened(town.clouds), objective=objective).angle
@@ -170,12 +172,18 @@ def main() -> None:
     parser.add_argument("--alone", action="store_true", help="leave out the regulariser")
     arguments = parser.parse_args()
 
+    oblique = dict(oblique_towns(arguments.buildings // 5, arguments.seed))
+    header = ["buildings", "method", "mean IoU", "walls", "median corners", "ms"]
+    print_table("Walls in any direction", header, direction_rows(oblique))
     named = dict(towns(arguments.buildings, arguments.seed))
-    tuned = {} if arguments.alone else named
-    chosen = {name: best_settings(town.sample(TUNING_SIZE)) for name, town in tuned.items()}
+    judged = oblique | {name: named[name] for name in named if name == "Delft" or "m²" in name}
+    header = ["buildings", "directions", "`fit` ranks", "flags", "`misfit` ranks", "flags"]
+    print_table("Finding the bad ones", header, doubt_rows(judged))
+    tuned = {} if arguments.alone else {name: named[name].sample(TUNING_SIZE) for name in named}
+    chosen = {name: best_settings(town.clouds, town.footprints) for name, town in tuned.items()}
     accuracy = "angle within 2°", "mean IoU", "median corners", "median excess", "exact count"
     header = ["buildings", "method", *accuracy, "ms, one core", "ms, all cores"]
-    print_table("Outlines", header, method_rows(named, chosen))
+    print_table("Right angles", header, method_rows(named, chosen))
     if chosen:
         parameters = "ratio", "allow_holes", "simplify_tolerance", "parallel_threshold"
         header = ["buildings", *(f"`{name}`" for name in parameters)]

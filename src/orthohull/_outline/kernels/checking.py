@@ -33,7 +33,7 @@ def _first_from(points: Floats, x: float) -> int:
     return low
 
 
-@kernel(plain_us=lambda points, *_: 8 * len(points))
+@kernel(plain_us=lambda points, *_: 15 * len(points))
 def check_edges(
     points: Floats, edges: Floats, spacing: float, tolerance: float, is_held: Bools
 ) -> Verdict:

@@ -67,7 +67,7 @@ def _put_corners(walls: Walls, angle: float, corners: Floats, filled: int) -> in
 
 def _plain_us(points: Floats, table: Records, drawings: Records, refine: bool) -> float:
     n_points = (table["stop"] - table["first"])[drawings["group"]].sum()
-    return float((80 if refine else 35) * n_points + 2000 * len(drawings))
+    return float((80 if refine else 35) * n_points + 6000 * len(drawings))
 
 
 @kernel(plain_us=_plain_us)

@@ -58,7 +58,7 @@ def _box_sides(points: Floats, angle: float) -> tuple[float, float]:
     return right - left, top - bottom
 
 
-@kernel(plain_us=lambda xy, starts, *_: 25 * (starts[-1] - starts[0]))
+@kernel(plain_us=lambda xy, starts, *_: 25 * (starts[-1] - starts[0]) + 3000 * len(starts))
 def measure_groups(
     xy: Floats, starts: Ints, angles: Floats, points: Floats, table: Records
 ) -> None:

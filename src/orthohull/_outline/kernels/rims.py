@@ -35,7 +35,7 @@ def _outermost(found: Floats, heading: int) -> tuple[float, float]:
     return x, y
 
 
-@kernel(plain_us=lambda points, *_: 20 * len(points))
+@kernel(plain_us=lambda points, *_: 30 * len(points) + 4000)
 def trace_rims(points: Floats, spacing: float, tolerance: float) -> tuple[Floats, Ints]:
     """The samples of all rims, the outer one first, and how many each has."""
     cell = cell_size(points, spacing, tolerance)

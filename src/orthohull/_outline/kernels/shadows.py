@@ -26,7 +26,7 @@ def _narrow_down(solid: Bools, widths: Ints, start: int, stop: int, stride: int)
             last = place
 
 
-@kernel(plain_us=lambda points, ground, _: 15 * len(points) + 2 * len(ground))
+@kernel(plain_us=lambda points, ground, _: 22 * len(points) + 2 * len(ground) + 1500)
 def fill_shadows(points: Floats, ground: Floats, spacing: float) -> Floats:
     """Points to add: one in each cell of a shadow."""
     grid = file_points(points, cell_size(points, spacing, 0.0))

@@ -52,7 +52,7 @@ def _emptiest_cone(points: Floats, probe: int) -> float:
     return widest
 
 
-@kernel(plain_us=lambda points, n_probes: 3 * n_probes * math.sqrt(len(points)))
+@kernel(plain_us=lambda points, n_probes: 10 * n_probes * math.sqrt(len(points)))
 def probe_gaps(points: Floats, n_probes: int) -> Floats:
     """The spacing that each of some evenly spread probes finds; infinite at the edge."""
     spacings = np.empty(n_probes, np.float64)

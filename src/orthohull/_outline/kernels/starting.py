@@ -8,7 +8,7 @@ from orthohull._sweep.kernels.counts import angle_of_fewest, count_profile
 from orthohull._types import Floats, Ints
 
 
-@kernel(plain_us=lambda xy, starts, *_: 40 * (starts[-1] - starts[0]))
+@kernel(plain_us=lambda xy, starts, *_: 100 * (starts[-1] - starts[0]) + 10_000 * len(starts))
 def starting_angles(xy: Floats, starts: Ints, lines: Floats, wedges: Floats, steps: int) -> Floats:
     """Degrees for each group. Overlaps have no bearing on steps, and skipping them halves the work.
 

@@ -1,0 +1,59 @@
+"""The outlines of a survey of polygons or rasters."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import shapely
+
+from orthohull._files.options import ReadOptions
+from orthohull._files.sources import read_chunks
+from orthohull._files.survey import Survey
+from orthohull._inputs.edges import has_edges
+from orthohull._inputs.features import Features
+from orthohull._outline.table import outlines
+from orthohull._results.table import with_attributes
+from orthohull._survey.contents import Tile
+from orthohull._survey.grouping import Grouping
+from orthohull._survey.rows import FIELDS, Buildings, Drawing, Rows, heights_of
+from orthohull._survey.shape_sets import split_shapes
+from orthohull._survey.workers import TiledSurvey
+
+
+def starts_with_polygons(survey: TiledSurvey) -> bool:
+    first = survey.tiles()[0]
+    if first.path.suffix.lower() in (".las", ".laz"):
+        return False
+    return survey.run_each([(first.name, partial(_has_polygons, first, survey.options))])[0]
+
+
+def suits_shapes(features: Features, grouping: Grouping | None) -> bool:
+    """If not, their points and samples are outlined. Clusters and parcels take lines apart."""
+    if grouping is not None and grouping.each:
+        return True
+    if grouping is None or grouping.by is not None:
+        return has_edges(features.shapes)
+    return bool((shapely.get_dimensions(features.shapes) == 2).all())
+
+
+def outline_shapes(
+    features: Features, survey: Survey, grouping: Grouping | None, drawing: Drawing
+) -> Buildings:
+    groups, keys = split_shapes(features, grouping, survey)
+    table = outlines(groups, **drawing._asdict())
+    columns = keys | {name: getattr(table, name) for name in FIELDS}
+    if shapely.has_z(groups.shapes).any():
+        xyz, owners = shapely.get_coordinates(groups.shapes, include_z=True, return_index=True)
+        labels = np.searchsorted(groups.starts, owners, side="right") - 1
+        columns |= heights_of(xyz[:, 2], labels, len(table))
+    if groups.notes is not None:
+        columns = with_attributes(columns | {"note": groups.notes}, groups.attributes)
+    if grouping is None and len(features) > 1:
+        survey.notes.append(f"took the {len(features):,} shapes as one; --each gives a row for each")
+    rows = Rows(columns, table._flat_geometry, table._plane)
+    return Buildings({}, rows, Drawing(), table._scene().backdrop)
+
+
+def _has_polygons(tile: Tile, options: ReadOptions) -> bool:
+    chunk = next(read_chunks(tile.path, replace(options, keeps_shapes=True), tile.name), None)
+    return chunk is not None and (chunk.image is not None or chunk.features is not None)

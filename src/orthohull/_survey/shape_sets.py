@@ -1,0 +1,103 @@
+"""The lines and polygons of a survey, split into sets."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from orthohull._errors import InputError
+from orthohull._files.survey import Survey
+from orthohull._inputs.features import Features
+from orthohull._inputs.keys import number_keys
+from orthohull._inputs.plane import Labels
+from orthohull._inputs.shape_groups import ShapeGroups, as_one_shape, as_shape_groups, group_features
+from orthohull._outline.party_walls import connected
+from orthohull._survey.grouping import Grouping, Keys, Small, as_numbers_or_text
+from orthohull._survey.parcels import ParcelLayer
+from orthohull._types import Bools, Ints
+
+
+class ShapeSets(NamedTuple):
+    groups: ShapeGroups
+    keys: Keys
+
+
+def split_shapes(features: Features, grouping: Grouping | None, survey: Survey) -> ShapeSets:
+    """What is chosen or left out goes into the survey's notes."""
+    if grouping is None:
+        whole = Labels(np.zeros(1, np.int64), np.zeros(len(features), np.int64))
+        return ShapeSets(group_features(features, whole), {})
+    parcels = np.zeros(len(features), np.int64)
+    if grouping.within is not None:
+        features, parcels = _cut_by_parcels(features, grouping.within, survey.notes)
+    if grouping.each:
+        values = labels = np.arange(len(features))
+    elif grouping.by is not None:
+        values, labels = number_keys(features.attributes[grouping.by])
+    elif grouping.gap is None:
+        values, labels = np.unique(parcels, return_inverse=True)
+    else:
+        if grouping.gap == "auto":
+            survey.notes.append("--cluster auto joins the shapes that touch")
+        labels = _clusters(features, parcels, 0.0 if isinstance(grouping.gap, str) else grouping.gap)
+        values = parcels[np.unique(labels, return_index=True)[1]]
+
+    is_large = _are_large(features, labels, grouping, survey.notes)
+    rows, values = np.flatnonzero(is_large[labels]), values[is_large]
+    if grouping.each:
+        attributes = {name: column[rows] for name, column in features.attributes.items()}
+        each = as_shape_groups(replace(features.take(rows), attributes=attributes), None)
+        assert each is not None
+        return ShapeSets(each, {"key": values})
+    keys = grouping.keys_of(values) if grouping.by is None else {"key": as_numbers_or_text(values)}
+    numbers = (np.cumsum(is_large) - 1)[labels[rows]]
+    return ShapeSets(group_features(features.take(rows), Labels(keys["key"], numbers)), keys)
+
+
+def _cut_by_parcels(
+    features: Features, layer: ParcelLayer, notes: list[str]
+) -> tuple[Features, Ints]:
+    """The pieces of polygons, and each one's parcel. Of parcels that overlap, the first has it."""
+    parcels = layer.in_crs(features.crs)
+    shapes, plots = shapely.make_valid(features.shapes), shapely.make_valid(parcels.shapes)
+    rows, places = shapely.STRtree(plots).query(shapes, "intersects")
+    order = np.lexsort([places, rows])
+    rows, places, pieces, rest = rows[order], places[order], np.empty(len(rows), object), shapes.copy()
+    for index, (row, plot) in enumerate(zip(rows, plots[places], strict=True)):
+        parts = shapely.get_parts(shapely.get_parts(rest[row].intersection(plot)))
+        # A shared wall leaves a line, or a sliver as thin as the rounding.
+        pieces[index] = shapely.multipolygons(parts[shapely.area(parts) > 1e-9 * shapes[row].area])
+        rest[row] = rest[row].difference(plot)
+    is_kept = shapely.area(pieces) > 0
+    if not is_kept.any():
+        raise InputError(f"{layer.name}: no polygon lies in a parcel; check the CRS of each")
+    notes += layer.notes_on(features.crs, 0, 1)
+    if (outside := shapely.area(rest).sum() / shapely.area(shapes).sum()) > 1e-9:
+        notes.append(f"{layer.name}: left out the {100 * outside:.3g} % of the area that lies in no parcel")
+    cut = replace(features.take(rows[is_kept]), shapes=pieces[is_kept])
+    return cut, parcels.numbers[places[is_kept]]
+
+
+def _clusters(features: Features, parcels: Ints, gap: float) -> Ints:
+    """Each shape's set, counting from 0 by parcel and then by first appearance."""
+    together = as_one_shape(features)
+    assert together is not None
+    one, other = shapely.STRtree(together.shapes).query(together.shapes, "dwithin", gap)
+    is_link = parcels[one] == parcels[other]
+    roots = connected(len(parcels), zip(one[is_link].tolist(), other[is_link].tolist(), strict=True))
+    _, firsts, labels = np.unique(roots, return_index=True, return_inverse=True)
+    return np.argsort(np.lexsort([firsts, parcels[firsts]]))[labels]
+
+
+def _are_large(features: Features, labels: Ints, grouping: Grouping, notes: list[str]) -> Bools:
+    """A raster's sets are measured in pixels."""
+    if features.pixels is None:
+        counts = features.n_samples
+    else:
+        counts = np.ceil(shapely.area(features.shapes) / np.abs(np.linalg.det(features.pixels)) - 0.01)
+    sizes = np.maximum(np.bincount(labels, counts).astype(np.int64), 1)
+    is_large: Bools = sizes >= grouping.min_points
+    unit = "point" if features.pixels is None else "pixel"
+    notes += Small().with_sets(sizes[~is_large]).notes(grouping, int(is_large.sum()), unit)
+    return is_large

@@ -72,6 +72,10 @@ class Flags:
     json: Annotated[
         bool, _flag(_OUTPUT, "--json", help="Print a JSON list, with an object per point set.")
     ] = False
+    each: Annotated[
+        bool,
+        _flag(_GROUPS, "--each", help="A row for each line, polygon or blob, with its attributes."),
+    ] = False
     by: Annotated[
         str | None,
         _flag(_GROUPS, "--by", value="COLUMN", help="One point set for each value of a column."),
@@ -199,7 +203,7 @@ class Flags:
 
     @property
     def is_grouped(self) -> bool:
-        return (self.by, self.cluster, self.within) != (None, None, None)
+        return self.each or (self.by, self.cluster, self.within) != (None, None, None)
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:

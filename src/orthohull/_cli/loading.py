@@ -60,6 +60,7 @@ def read_options(flags: Flags) -> ReadOptions:
         decimal=flags.decimal,
         encoding=flags.encoding,
         key=flags.by,
+        columns=None if flags.each else (),
         threads=flags.threads,
     )
 
@@ -74,7 +75,8 @@ def read_grouping(flags: Flags, least: int = 1) -> Grouping | None:
         within = read_parcels(
             flags.within, flags.within_key, flags.within_layer, flags.skip_invalid
         )
-    return Grouping(flags.by, gap, within, flags.min_points or (least if flags.by is None else 1))
+    least = flags.min_points or (least if flags.by is None and not flags.each else 1)
+    return Grouping(flags.by, gap, within, least, flags.each)
 
 
 def load_sets(survey: Survey, flags: Flags, directions: Directions) -> JobInput:
@@ -94,6 +96,8 @@ def load_sets(survey: Survey, flags: Flags, directions: Directions) -> JobInput:
 
 
 def _check_grouping(flags: Flags) -> None:
+    if flags.each and (flags.by, flags.cluster, flags.within) != (None, None, None):
+        raise InputError("give --each or else --by, --cluster or --within")
     if flags.by is not None and flags.cluster is not None:
         raise InputError("give --by or --cluster, not both")
     if flags.by is not None and flags.within is not None:

@@ -11,6 +11,7 @@ from orthohull._cli.jobs import Job
 from orthohull._cli.loading import read_grouping
 from orthohull._cli.outputs import wants_picture
 from orthohull._cli.report import Report, about_directions, as_array, rows_of, titled
+from orthohull._files.formats import is_raster
 from orthohull._files.options import ReadOptions
 from orthohull._points.directions import as_directions
 from orthohull._survey.outlining import outline_survey
@@ -32,6 +33,9 @@ class OutlineJob(Job):
         directions = self.drawing.directions
         if not isinstance(directions, str):
             as_directions(directions)  # Refuse bad ones before reading.
+        asks_for_points = flags.spacing is not None or flags.vertices_only
+        if not (flags.is_grouped or asks_for_points) and is_raster(survey.paths[0]):
+            flags, survey.options = replace(flags, each=True), replace(survey.options, columns=None)
         grouping = read_grouping(flags, _LEAST_POINTS)
         found = outline_survey(survey, grouping, self.drawing, wants_picture(flags))
         noun = "Outline" if grouping is None else "Outlines"

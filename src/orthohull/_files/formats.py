@@ -3,6 +3,8 @@
 import gzip
 import re
 import zipfile
+import zlib
+from contextlib import suppress
 from io import BufferedIOBase
 from pathlib import Path
 
@@ -11,6 +13,8 @@ from orthohull._files.options import ReadOptions
 from orthohull._files.text.encodings import decode_start
 from orthohull._files.text.wkt import is_wkt_table
 
+# TIFF and BigTIFF in both orders of bytes, and PNG.
+_RASTERS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\x89PNG")
 _MAGIC = {
     b"LASF": "las",
     b"PAR1": "parquet",
@@ -19,7 +23,7 @@ _MAGIC = {
     b"fgb\x03": "fgb",
     b"\0\0\x27\x0a": "shp",
     b"PK\x03\x04": "zip",
-    **dict.fromkeys([b"II*\0", b"MM\0*", b"II+\0", b"MM\0+", b"\x89PNG"], "raster"),
+    **dict.fromkeys(_RASTERS, "raster"),
 }
 # Enough for a header with a long title above it.
 _START_BYTES = 1 << 14
@@ -49,6 +53,13 @@ def is_gzip(path: Path) -> bool:
 
 def open_unzipped(path: Path) -> BufferedIOBase:
     return gzip.open(path) if is_gzip(path) else path.open("rb")
+
+
+def is_raster(path: Path) -> bool:
+    """What is wrong with a file that cannot be read is for its reader to say."""
+    with suppress(OSError, EOFError, zlib.error), open_unzipped(path) as file:
+        return file.read(4) in _RASTERS
+    return False
 
 
 def detect_format(path: Path, options: ReadOptions) -> str:

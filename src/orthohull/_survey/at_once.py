@@ -1,6 +1,7 @@
 """The outlines of a survey whose points are all in memory."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,15 +16,23 @@ from orthohull._survey.contents import box_of_chunk, contents_of
 from orthohull._survey.grouping import Grouping
 from orthohull._survey.rows import Buildings, Drawing, outline_sets
 from orthohull._survey.sets import Sets, split_cloud
+from orthohull._survey.shape_outlines import outline_shapes, suits_shapes
 from orthohull._types import Floats
 
 MOST_IN_BACKDROP = 8 * BACKDROP_SIZE
 
 
 def outline_at_once(survey: Survey, grouping: Grouping | None, drawing: Drawing) -> Buildings:
-    files = survey.fold(_chunks_of_file, _concatenate)
-    chunks = [chunk for file in files for chunk in file]
-    cloud, contents = cloud_of(chunks, survey), contents_of(chunks)
+    for keeps_shapes in True, False:  # Shapes that do not suit are read again, as points.
+        survey.options = replace(survey.options, keeps_shapes=keeps_shapes)
+        files = survey.fold(_chunks_of_file, _concatenate)
+        chunks = [chunk for file in files for chunk in file]
+        cloud = cloud_of(chunks, survey)
+        if cloud._features is None:
+            break
+        if suits_shapes(cloud._features, grouping):
+            return outline_shapes(cloud._features, survey, grouping, drawing)
+    contents = contents_of(chunks)
     boxes = np.array([box_of_boxes([*map(box_of_chunk, file)]) for file in files])
     has_ground = np.array([any(map(_has_ground, file)) for file in files])
     has_points = np.array([any(len(chunk.xy) for chunk in file) for file in files])

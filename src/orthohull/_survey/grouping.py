@@ -14,12 +14,13 @@ Keys = dict[str, NDArray[np.generic]]
 
 
 class Grouping(NamedTuple):
-    """By a column; or by parcels, by clusters, or by the clusters within each parcel."""
+    """By a column; by parcels, by clusters, or the clusters within each parcel; or by feature."""
 
     by: str | None = None
     gap: float | Literal["auto"] | None = None
     within: ParcelLayer | None = None
     min_points: int = 1
+    each: bool = False
 
     def keys_of(self, parcels: Ints) -> Keys:
         """The keys of sets that are sorted by their parcel, and then by their first point."""
@@ -45,19 +46,19 @@ class Small(NamedTuple):
         largest = max(self.largest, other.largest)
         return Small(self.n_sets + other.n_sets, self.n_points + other.n_points, largest)
 
-    def notes(self, grouping: Grouping, n_kept: int) -> list[str]:
+    def notes(self, grouping: Grouping, n_kept: int, unit: str = "point") -> list[str]:
         """Refuse to leave out every set."""
         noun, least = "group" if grouping.gap is None else "cluster", grouping.min_points
         if n_kept == 0:
             raise InputError(
-                f"no {noun} has {least} points: the largest of {counted(self.n_sets, noun)} has "
+                f"no {noun} has {least} {unit}s: the largest of {counted(self.n_sets, noun)} has "
                 f"{self.largest}; lower --min-points" + " or widen --cluster" * (noun == "cluster")
             )
         if self.n_sets == 0:
             return []
         return [
-            f"left out {counted(self.n_sets, noun)} of fewer than {least} points "
-            f"({counted(self.n_points, 'point')} in all); --min-points changes that"
+            f"left out {counted(self.n_sets, noun)} of fewer than {least} {unit}s "
+            f"({counted(self.n_points, unit)} in all); --min-points changes that"
         ]
 
 

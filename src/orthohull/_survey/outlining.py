@@ -9,6 +9,7 @@ from orthohull._survey.by_tile import TileRun, WrongBoundsError
 from orthohull._survey.grouping import Grouping
 from orthohull._survey.planning import are_piled, find_boxes, find_crs, find_gap, reading_order
 from orthohull._survey.rows import Buildings, Drawing
+from orthohull._survey.shape_outlines import starts_with_polygons
 from orthohull._survey.tasks import Plan
 from orthohull._survey.workers import TiledSurvey
 
@@ -23,6 +24,8 @@ def outline_survey(
     """
     is_one_tile = len(survey.names) == 1 and not survey.is_remote
     if grouping is None or grouping.by is not None or is_one_tile:
+        return outline_at_once(survey, grouping, drawing)
+    if grouping.each or starts_with_polygons(survey):
         return outline_at_once(survey, grouping, drawing)
     crs = find_crs(survey)
     if crs is not None and crs.is_geographic and not survey.options.planar:

@@ -21,9 +21,7 @@ from orthohull._types import Floats, Ints
 Columns = dict[str, NDArray[np.generic]]
 
 _RELEASED_FIELDS = ("angle", "area", "n_corners", "fit", "tolerance", "n_points")
-_FIELDS = dict.fromkeys(
-    [*_RELEASED_FIELDS, *OutlineTable._FIELDS, "misfit", "is_cut", "directions"]
-)
+FIELDS = dict.fromkeys([*_RELEASED_FIELDS, *OutlineTable._FIELDS, "misfit", "is_cut", "directions"])
 
 
 class Drawing(NamedTuple):
@@ -65,8 +63,8 @@ class Buildings(Result):
             done = finish(shapes, plane, spacings, drawing.offset, drawing.share_walls)
             columns = columns | {"area": done.area, "n_corners": done.n_corners}
             shapes, plane = done.shapes, done.plane
-        place = shapely.get_coordinates(rows.shapes[0])[0]
-        vars(self).update(place=place)
+        some = shapely.get_coordinates(rows.shapes[shapely.is_empty(rows.shapes).argmin()])
+        vars(self).update(place=some[0] if len(some) else np.zeros(2))
         vars(self).update(
             columns=keys | columns, _flat_geometry=shapes, _plane=plane, _backdrop=backdrop
         )
@@ -102,8 +100,8 @@ def outline_sets(
         ground=None if ground is None else PointCloud(ground, {}, points.crs, points.planar),
         extent=extent,
     )
-    columns = {name: getattr(table, name) for name in _FIELDS}
-    heights = {} if z is None else _heights(z, labels, len(table))
+    columns = {name: getattr(table, name) for name in FIELDS}
+    heights = {} if z is None else heights_of(z, labels, len(table))
     return Rows(columns | heights, table._flat_geometry, table._plane)
 
 
@@ -119,7 +117,7 @@ def join_rows(parts: Sequence[Rows], plane: Plane) -> Rows:
     return Rows(columns, np.concatenate([part.shapes for part in parts]), plane)
 
 
-def _heights(z: Floats, labels: Ints, n_sets: int) -> Columns:
+def heights_of(z: Floats, labels: Ints, n_sets: int) -> Columns:
     is_known = np.isfinite(z)
     z, labels = z[is_known], labels[is_known]
     # A last entry for the sets that have no height to point at.

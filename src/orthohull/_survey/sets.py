@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.survey import Survey
 from orthohull._inputs.keys import number_keys
@@ -34,6 +35,8 @@ class Sets(NamedTuple):
 
 def split_cloud(cloud: PointCloud, grouping: Grouping, survey: Survey) -> Sets:
     """What is chosen or left out goes into the survey's notes."""
+    if grouping.each:
+        raise InputError("--each takes lines, polygons or a raster; points need --by or --cluster")
     members, parcels = np.arange(len(cloud)), np.zeros(len(cloud), np.int64)
     if grouping.within is not None:
         parcels = grouping.within.in_crs(cloud.crs).locate(cloud.coordinates)

@@ -33,7 +33,7 @@ def suits_shapes(features: Features, grouping: Grouping | None) -> bool:
         return True
     if grouping is None or grouping.by is not None:
         return has_edges(features.shapes)
-    return bool((shapely.get_dimensions(features.shapes) == 2).all())
+    return _is_of_polygons(features)
 
 
 def outline_shapes(
@@ -42,18 +42,26 @@ def outline_shapes(
     groups, keys = split_shapes(features, grouping, survey)
     table = outlines(groups, **drawing._asdict())
     columns = keys | {name: getattr(table, name) for name in FIELDS}
-    if shapely.has_z(groups.shapes).any():
-        xyz, owners = shapely.get_coordinates(groups.shapes, include_z=True, return_index=True)
+    if shapely.has_z(given := groups.features.shapes[groups.rows]).any():
+        xyz, owners = shapely.get_coordinates(given, include_z=True, return_index=True)
         labels = np.searchsorted(groups.starts, owners, side="right") - 1
         columns |= heights_of(xyz[:, 2], labels, len(table))
     if groups.notes is not None:
-        columns = with_attributes(columns | {"note": groups.notes}, groups.attributes)
+        # The readers refuse a row without geometry, which leaves one reason for a note.
+        columns |= {"note": groups.notes} if features.globe else {}
+        columns = with_attributes(columns, groups.attributes)
     if grouping is None and len(features) > 1:
-        survey.notes.append(f"took the {len(features):,} shapes as one; --each gives a row for each")
+        survey.notes.append(
+            f"took the {len(features):,} shapes as one; --each gives a row for each"
+        )
     rows = Rows(columns, table._flat_geometry, table._plane)
     return Buildings({}, rows, Drawing(), table._scene().backdrop)
 
 
+def _is_of_polygons(features: Features | None) -> bool:
+    return features is not None and bool((shapely.get_dimensions(features.shapes) == 2).all())
+
+
 def _has_polygons(tile: Tile, options: ReadOptions) -> bool:
     chunk = next(read_chunks(tile.path, replace(options, keeps_shapes=True), tile.name), None)
-    return chunk is not None and (chunk.image is not None or chunk.features is not None)
+    return chunk is not None and (chunk.image is not None or _is_of_polygons(chunk.features))

@@ -11,7 +11,12 @@ from orthohull._files.survey import Survey
 from orthohull._inputs.features import Features
 from orthohull._inputs.keys import number_keys
 from orthohull._inputs.plane import Labels
-from orthohull._inputs.shape_groups import ShapeGroups, as_one_shape, as_shape_groups, group_features
+from orthohull._inputs.shape_groups import (
+    ShapeGroups,
+    as_one_shape,
+    as_shape_groups,
+    group_features,
+)
 from orthohull._outline.party_walls import connected
 from orthohull._survey.grouping import Grouping, Keys, Small, as_numbers_or_text
 from orthohull._survey.parcels import ParcelLayer
@@ -40,7 +45,9 @@ def split_shapes(features: Features, grouping: Grouping | None, survey: Survey) 
     else:
         if grouping.gap == "auto":
             survey.notes.append("--cluster auto joins the shapes that touch")
-        labels = _clusters(features, parcels, 0.0 if isinstance(grouping.gap, str) else grouping.gap)
+        labels = _clusters(
+            features, parcels, 0.0 if isinstance(grouping.gap, str) else grouping.gap
+        )
         values = parcels[np.unique(labels, return_index=True)[1]]
 
     is_large = _are_large(features, labels, grouping, survey.notes)
@@ -63,7 +70,12 @@ def _cut_by_parcels(
     shapes, plots = shapely.make_valid(features.shapes), shapely.make_valid(parcels.shapes)
     rows, places = shapely.STRtree(plots).query(shapes, "intersects")
     order = np.lexsort([places, rows])
-    rows, places, pieces, rest = rows[order], places[order], np.empty(len(rows), object), shapes.copy()
+    rows, places, pieces, rest = (
+        rows[order],
+        places[order],
+        np.empty(len(rows), object),
+        shapes.copy(),
+    )
     for index, (row, plot) in enumerate(zip(rows, plots[places], strict=True)):
         parts = shapely.get_parts(shapely.get_parts(rest[row].intersection(plot)))
         # A shared wall leaves a line, or a sliver as thin as the rounding.
@@ -74,7 +86,9 @@ def _cut_by_parcels(
         raise InputError(f"{layer.name}: no polygon lies in a parcel; check the CRS of each")
     notes += layer.notes_on(features.crs, 0, 1)
     if (outside := shapely.area(rest).sum() / shapely.area(shapes).sum()) > 1e-9:
-        notes.append(f"{layer.name}: left out the {100 * outside:.3g} % of the area that lies in no parcel")
+        notes.append(
+            f"{layer.name}: left out the {100 * outside:.3g} % of the area that lies in no parcel"
+        )
     cut = replace(features.take(rows[is_kept]), shapes=pieces[is_kept])
     return cut, parcels.numbers[places[is_kept]]
 
@@ -85,7 +99,9 @@ def _clusters(features: Features, parcels: Ints, gap: float) -> Ints:
     assert together is not None
     one, other = shapely.STRtree(together.shapes).query(together.shapes, "dwithin", gap)
     is_link = parcels[one] == parcels[other]
-    roots = connected(len(parcels), zip(one[is_link].tolist(), other[is_link].tolist(), strict=True))
+    roots = connected(
+        len(parcels), zip(one[is_link].tolist(), other[is_link].tolist(), strict=True)
+    )
     _, firsts, labels = np.unique(roots, return_index=True, return_inverse=True)
     return np.argsort(np.lexsort([firsts, parcels[firsts]]))[labels]
 
@@ -95,7 +111,9 @@ def _are_large(features: Features, labels: Ints, grouping: Grouping, notes: list
     if features.pixels is None:
         counts = features.n_samples
     else:
-        counts = np.ceil(shapely.area(features.shapes) / np.abs(np.linalg.det(features.pixels)) - 0.01)
+        counts = np.ceil(
+            shapely.area(features.shapes) / np.abs(np.linalg.det(features.pixels)) - 0.01
+        )
     sizes = np.maximum(np.bincount(labels, counts).astype(np.int64), 1)
     is_large: Bools = sizes >= grouping.min_points
     unit = "point" if features.pixels is None else "pixel"

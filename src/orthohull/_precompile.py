@@ -53,6 +53,7 @@ def _calls() -> dict[str, Callable[[], object]]:
     many = np.random.default_rng(0).random((100_000, 2))
     few, keys = many[:2000], np.arange(2000) % 2
     ring = np.column_stack([np.cos(7 * many[:, 0]), np.sin(7 * many[:, 0])])
+    ell = shapely.box(0, 0, 2, 2) - shapely.box(1, 1, 2, 2)
     return {
         "the sieve": lambda: hull(many),
         "a hull's geometry": lambda: (hull(few).geometry, hull(few).contains(few)),
@@ -66,6 +67,11 @@ def _calls() -> dict[str, Callable[[], object]]:
         "groups of hulls": lambda: [
             hulls(few, keys, objective=objective).geometry
             for objective in ("min-area", "min-steps")
+        ],
+        "hulls of shapes": lambda: [
+            (best_hull(ell).geometry, hull(ell, 9).n_steps),
+            hulls([ell], objective="min-area"),
+            (hulls([ell]).geometry, hulls([ell]).n_steps),
         ],
         "clusters": lambda: cluster(few, choose_gap(few)),
         "right-angled outlines": lambda: outlines(few, keys),

@@ -24,6 +24,7 @@ from orthohull._inputs.accepted import DirectionsLike, Number, PointsLike
 from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.points import as_input_points
+from orthohull._inputs.shape_groups import ShapeGroups, shape_or_points
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import ArrangedPoints, as_arranged
@@ -51,6 +52,11 @@ class Hull(Region):
         The number of connected pieces: one more than the overlaps, or 0 without points.
     n_points : int
         The number of input points, duplicates included.
+
+    Notes
+    -----
+    The hull of lines and polygons is exact. Its rows, `n_points`, `n_steps` and `n_staircases` are
+    those of samples along their edges, and are found when first asked for.
     """
 
     angle: float
@@ -165,7 +171,7 @@ class Hull(Region):
                 f"{crs_label(crs)}: reproject them"
             )
         inside = np.zeros(len(queries), bool)
-        if self.n_points:
+        if self.n_components:
             boundary, arranged = self._boundary, self._arranged
             centred = (self._plane.project(queries) - arranged.centre) / arranged.scale
             turned = _rotate(centred, boundary.cosine, -boundary.sine)
@@ -182,7 +188,7 @@ class Hull(Region):
             arranged.sieved.backdrop,
             vertices=arranged.place(arranged.points[boundary.order[boundary.members]]),
             overlaps=self._overlap_corners,
-            directions=turned if self.n_points else (),
+            directions=turned if self.n_components else (),
         )
 
     def _rows(self, members: Indices) -> Ints:
@@ -225,7 +231,8 @@ def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -
     Parameters
     ----------
     points : array-like of shape (n, 2) or (n, 3), data frame, geometry or mask
-        z is ignored, and duplicates count once. No points give an empty hull.
+        z is ignored, and duplicates count once. No points give an empty hull. Lines and polygons
+        count with all their points.
     angle : float
         Degrees counterclockwise.
     directions : int or sequence of float
@@ -242,8 +249,16 @@ def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -
     Hull(angle=0, area=3, n_steps=1, n_components=1)
     >>> oh.hull([(0, 0), (1, 1)]).geometry.wkt
     'MULTIPOINT ((0 0), (1 1))'
+    >>> import shapely
+    >>> oh.hull(shapely.Polygon([(0, 0), (4, 0), (0, 3)])).area
+    6.0
     >>> oh.hull([]).geometry.is_empty
     True
     """
     lines, angle = as_directions(directions), finite_number(angle, "angle")
-    return Hull(as_arranged(points, lines.sieve_lines(angle)), lines, angle)
+    found = shape_or_points(points)
+    if isinstance(found, ShapeGroups):
+        from orthohull._hull.shape_hull import Figure, ShapeHull
+
+        return ShapeHull(Figure(found, lines.sieve_lines(angle)), lines, angle)
+    return Hull(as_arranged(found, lines.sieve_lines(angle)), lines, angle)

@@ -14,6 +14,7 @@ from orthohull._hull_table.kernels import group_loops
 from orthohull._hull_table.kernels.group_loops import Batch
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
 from orthohull._inputs.arguments import finite_number
+from orthohull._inputs.shape_groups import as_shape_groups, listed
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups, as_groups
 from orthohull._points.sieving import WORTH_A_GRID, read_only
@@ -82,7 +83,7 @@ class HullTable(Table[Hull]):
 
 def hulls(
     points: PointsLike,
-    groups: KeysLike,
+    groups: KeysLike | None = None,
     angle: float | None = None,
     objective: Objective | None = None,
     directions: DirectionsLike = 2,
@@ -93,8 +94,9 @@ def hulls(
     ----------
     points, directions
         As for `hull`.
-    groups : array-like of shape (n,), or the name of a column of `points`
-        A key for each point, or for each geometry: numbers or text, in any order.
+    groups : array-like of shape (n,), or the name of a column of `points`, optional
+        A key for each point, or for each geometry: numbers or text, in any order. Without it,
+        each geometry gets a row, in order, and its attributes come along.
     angle : float, optional
         One angle for all groups. With neither this nor an objective, it is 0.
     objective : str, optional
@@ -115,6 +117,12 @@ def hulls(
     0
     """
     lines, choice = as_directions(directions), angle_or_objective(angle, objective)
+    points = listed(points)
+    if (shapes := as_shape_groups(points, groups)) is not None:
+        from orthohull._hull_table.shape_table import tabulate_shapes
+
+        return tabulate_shapes(shapes, lines, choice)
+    assert groups is not None
     return tabulate_hulls(as_groups(points, groups), lines, choice)
 
 
@@ -127,12 +135,16 @@ def angle_or_objective(angle: float | None, objective: Objective | None) -> floa
     return objective
 
 
-def tabulate_hulls(groups: Groups, directions: Directions, choice: float | Objective) -> HullTable:
+def tabulate_hulls(
+    groups: Groups, directions: Directions, choice: float | Floats | Objective
+) -> HullTable:
+    """`choice` may be an angle for each group."""
     batches = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
     angles, measures, is_left, is_blurred = map(np.concatenate, zip(*batches, strict=True))
     names = group_loops.MEASURES.names or ()
     for group in np.flatnonzero(is_left).tolist():
-        hull = _one_hull(groups, group, directions, choice)
+        own = choice if isinstance(choice, str) else float(angles[group])
+        hull = _one_hull(groups, group, directions, own)
         angles[group], measures[group] = hull.angle, attrgetter(*names)(hull)
     columns = {name: measures[name].copy() for name in names}
     if is_blurred.any():
@@ -141,17 +153,19 @@ def tabulate_hulls(groups: Groups, directions: Directions, choice: float | Objec
 
 
 def _measure(
-    groups: Groups, rows: slice, directions: Directions, choice: float | Objective
+    groups: Groups, rows: slice, directions: Directions, choice: float | Floats | Objective
 ) -> tuple[Floats, Records, Bools, Bools]:
     """The angles and MEASURES of some groups, which are left for `_one_hull`, and which blurred."""
-    starts, fixed = groups.starts_of(rows), None if isinstance(choice, str) else choice
+    starts, fixed = groups.starts_of(rows), choice if isinstance(choice, float) else None
     size, most, period = len(starts) - 1, WORTH_A_GRID - 1, directions.period
     if fixed is None:
         most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames))
     batch = Batch(read_only(groups.xy), starts, most, directions.sieve_lines(fixed))
     angles, measures = np.full(size, fixed or 0.0), np.zeros(size, group_loops.MEASURES)
     totals, count = np.full(size, np.iinfo(np.int64).max), STEPS
-    if choice in COUNT_OBJECTIVES:
+    if isinstance(choice, np.ndarray):
+        angles = choice[rows].copy()
+    elif choice in COUNT_OBJECTIVES:
         count = COUNT_OBJECTIVES.index(choice)
         group_loops.angles_of_fewest(batch, directions.wedges, period, count, angles, totals)
     elif isinstance(choice, str):

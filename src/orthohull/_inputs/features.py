@@ -47,9 +47,12 @@ class Features:
         """Some rows, without their attributes."""
         courses = None if self.courses is None else self.courses[rows]
         pixels = None if self.pixels is None else self.pixels[rows]
-        return replace(
+        some = replace(
             self, shapes=self.shapes[rows], attributes={}, courses=courses, pixels=pixels
         )
+        if "n_samples" in vars(self):
+            vars(some)["n_samples"] = self.n_samples[rows]
+        return some
 
     def runs(self, most: int) -> Iterator[tuple[slice, Edges]]:
         """Consecutive ranges of at most that many rows, whose edges run alike."""
@@ -68,6 +71,14 @@ class Features:
             each = samples_per_vertex(paths, self.globe, course=course)
             counts[rows] = np.bincount(paths.owners, each, rows.stop - rows.start)
         return counts
+
+    def pieces(self) -> Ints:
+        """How many of `samples` each vertex has, on itself and the edge that leaves it."""
+        counts = [
+            samples_per_vertex(paths_of(self.shapes[rows]), self.globe, course=course)
+            for rows, course in self.runs(_COUNTED_AT_ONCE)
+        ]
+        return np.concatenate([np.empty(0), *counts]).astype(np.int64)
 
     def samples(self) -> Iterator[Floats]:
         """The samples at the default spacing, in the input's coordinates, a batch at a time."""

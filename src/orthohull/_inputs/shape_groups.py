@@ -14,30 +14,28 @@ in place of `Groups`, and carries its attributes and notes to every output.
 """
 
 import warnings
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Set
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._inputs.accepted import KeysLike
-from orthohull._inputs.crs import full_turn
-from orthohull._inputs.edges import has_edges, with_short_edges
+from orthohull._inputs.accepted import KeysLike, PointsLike
+from orthohull._inputs.edges import has_edges
 from orthohull._inputs.features import Features
 from orthohull._inputs.keys import check_same_order, key_column, number_keys
-from orthohull._inputs.plane import MAX_REACH, Labels, Plane, locate, lon_lat_box, plane_around
+from orthohull._inputs.pins import Pins
+from orthohull._inputs.plane import MAX_REACH, Labels, Plane
 from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.points import as_array, is_shape
-from orthohull._inputs.shapes import read_features, refuse_absent
+from orthohull._inputs.shape_planes import each_in_its_plane, in_planes
+from orthohull._inputs.shapes import from_shapes, read_features, refuse_absent
 from orthohull._inputs.tables import column_labels
 from orthohull._types import Bools, Floats, Ints, Shapes
-
-if TYPE_CHECKING:
-    from pyproj import CRS
 
 ABSENT = "the geometry is missing or empty"
 TOO_WIDE = f"too wide for one local projection: over {MAX_REACH / 1000:,.0f} km from its centre"
@@ -57,6 +55,58 @@ class ShapeGroups:
     # With a group for each feature: its attributes, and None or why it has no shape.
     attributes: Mapping[str, Any] = field(default_factory=dict)
     notes: NDArray[np.object_] | None = None
+    # If these are some of a larger input: the row there of each shape's first sample.
+    sample_rows: Ints | None = None
+
+    def take(self, groups: Ints) -> "ShapeGroups":
+        """Some groups, without their attributes and the rest of the input."""
+        counts = self.starts[groups + 1] - self.starts[groups]
+        starts = np.concatenate([[0], np.cumsum(counts)])
+        members = np.arange(starts[-1]) + np.repeat(self.starts[groups] - starts[:-1], counts)
+        return ShapeGroups(
+            self.shapes[members],
+            starts,
+            self.keys[groups],
+            self.plane.of_group(groups).pinned(None),
+            self.features.take(self.rows[members]),
+            np.arange(len(members)),
+            notes=None if self.notes is None else self.notes[groups],
+        )
+
+    def group(self, group: int) -> "ShapeGroups":
+        """One group, as `as_one_shape` would give it, whose rows are those of the whole input."""
+        one, plane = self.take(np.array([group])), self.plane.of_group(group)
+        if plane.pins is not None:
+            lon_lat = shapely.get_coordinates(one.features.shapes)
+            plane = plane.pinned(Pins(plane.project(lon_lat), lon_lat))
+        sample_rows = self.first_samples[self.starts[group] : self.starts[group + 1]].copy()
+        return replace(one, plane=plane, sample_rows=sample_rows)
+
+    def as_one(self, shapes: slice) -> "ShapeGroups":
+        """Some shapes of the only group."""
+        features, rows = self.features.take(self.rows[shapes]), self.first_samples[shapes]
+        return ShapeGroups(
+            self.shapes[shapes],
+            np.array([0, len(rows)]),
+            self.keys,
+            self.plane,
+            features,
+            np.arange(len(rows)),
+            sample_rows=rows,
+        )
+
+    @cached_property
+    def first_samples(self) -> Ints:
+        """The row of each shape's first sample."""
+        if self.sample_rows is not None:
+            return self.sample_rows
+        counts = self.features.n_samples
+        return (np.cumsum(counts) - counts)[self.rows]
+
+    @property
+    def numbers(self) -> Ints:
+        """Each shape's group."""
+        return np.repeat(np.arange(len(self.keys)), np.diff(self.starts))
 
     def shapes_of(self, group: int) -> Shapes:
         return self.shapes[self.starts[group] : self.starts[group + 1]]
@@ -84,15 +134,35 @@ def as_one_shape(points: object) -> ShapeGroups | None:
     if features is None or not has_edges(features.shapes):
         return None
     refuse_absent(features)
-    shapes, plane = _in_planes(features, None)
+    shapes, plane = in_planes(features, None)
     rows = np.arange(len(features))
     return ShapeGroups(shapes, np.array([0, len(rows)]), rows[:1], plane, features, rows)
+
+
+def shape_or_points(points: PointsLike) -> ShapeGroups | PointsLike:
+    """`as_one_shape`, or else the points, in a form that need not be read again."""
+    if isinstance(points, ShapeGroups) or (type(points) is np.ndarray and points.dtype.kind != "O"):
+        return points
+    points = listed(points)
+    features = as_features(points)
+    if features is None:
+        return points
+    if (shape := as_one_shape(features)) is not None:
+        return shape
+    return PointCloud(from_shapes(features).xy, crs=features.crs, planar=features.planar)
+
+
+def listed(points: PointsLike) -> PointsLike:
+    """An iterator can be looked at only once."""
+    return list(points) if isinstance(points, Iterator | Set) else points
 
 
 def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | None:
     """Keys for each sample that part one geometry's samples ask for points, and so give None."""
     if isinstance(points, ShapeGroups):
         return points
+    if groups is None and isinstance(points, list) and all(each is None for each in points):
+        points = Features(np.array(points, object))
     features = as_features(points, with_attributes=groups is None)
     if groups is None:
         if features is None:
@@ -137,7 +207,7 @@ def as_features(points: Any, with_attributes: bool = False) -> Features | None:
 
 def group_features(features: Features, labels: Labels) -> ShapeGroups:
     """Every key has a feature, and every feature a geometry."""
-    shapes, plane = _in_planes(features, labels)
+    shapes, plane = in_planes(features, labels)
     rows = np.argsort(labels.numbers, kind="stable")
     starts = np.concatenate([[0], np.cumsum(np.bincount(labels.numbers))])
     return ShapeGroups(shapes[rows], starts, labels.keys, plane, features, rows)
@@ -149,7 +219,7 @@ def _each(features: Features) -> ShapeGroups:
     notes[is_absent] = ABSENT
     shapes, plane = features.shapes, Plane(features.crs)
     if (crs := features.globe) is not None and len(rows):
-        shapes, plane, is_too_wide = _each_in_its_plane(features, crs)
+        shapes, plane, is_too_wide = each_in_its_plane(features, crs)
         notes[is_too_wide] = TOO_WIDE
         is_absent = is_absent | is_too_wide
         if is_too_wide.any():
@@ -160,37 +230,3 @@ def _each(features: Features) -> ShapeGroups:
     shapes[is_absent] = _NOTHING
     starts = np.arange(len(rows) + 1)
     return ShapeGroups(shapes, starts, rows, plane, features, rows, features.attributes, notes)
-
-
-def _in_planes(features: Features, labels: Labels | None) -> tuple[Shapes, Plane]:
-    if (crs := features.globe) is None:
-        return features.shapes, Plane(features.crs)
-    shapes = _with_short_edges(features, crs)
-    xy, owners = shapely.get_coordinates(shapes, return_index=True)
-    flat, plane = locate(xy, crs, labels and Labels(labels.keys, labels.numbers[owners]))
-    return shapely.set_coordinates(shapes, flat), plane
-
-
-def _each_in_its_plane(features: Features, crs: "CRS") -> tuple[Shapes, Plane, Bools]:
-    shapes = _with_short_edges(features, crs)
-    xy, owners = shapely.get_coordinates(shapes, return_index=True)
-    boxes = np.zeros((2, len(shapes), 4))
-    present, numbers = np.unique(owners, return_inverse=True)
-    if len(present):
-        boxes[:, present] = lon_lat_box(xy, crs, numbers)
-    is_too_wide = np.diff(boxes, axis=0)[0, :, 2:].min(axis=1) >= full_turn(crs) / 2
-    boxes[:, is_too_wide] = 0
-    plane = plane_around(boxes, crs)
-    own = plane.of_group(owners)
-    flat = own.project(xy)
-    assert own.origin is not None
-    is_too_wide[owners[np.hypot(*(flat - own.origin).T) > MAX_REACH]] = True
-    return shapely.set_coordinates(shapes, flat), plane, is_too_wide
-
-
-def _with_short_edges(features: Features, crs: "CRS") -> Shapes:
-    xy, owners = shapely.get_coordinates(features.shapes, return_index=True)
-    if len(xy):
-        lon_lat_box(xy, crs, rows=owners)  # Metres taken for degrees would make countless pieces.
-    runs = features.runs(len(features))
-    return np.concatenate([with_short_edges(features.shapes[r], crs, way) for r, way in runs])

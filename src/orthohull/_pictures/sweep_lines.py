@@ -3,7 +3,7 @@
 import numpy as np
 
 from orthohull._sweep.kernels.counts import STEPS
-from orthohull._sweep.sweep import SweepScene
+from orthohull._sweep.sweep import SweepScene, areas_in
 from orthohull._types import Floats
 
 _COLUMNS = 1200
@@ -16,7 +16,7 @@ def area_curve(scene: SweepScene, through: list[float]) -> Floats:
     sweep = scene.sweep
     even = np.linspace(0, sweep.period, _COLUMNS + 1)
     angles = np.sort(np.concatenate([even, sweep.profile.start, through]), kind="stable")
-    areas = sweep.area(angles)
+    areas = areas_in(sweep.profile, angles % sweep.period)
     return _envelope(angles, np.where(areas > scene.negligible_area, areas, 0.0), sweep.period)
 
 

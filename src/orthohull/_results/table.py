@@ -15,6 +15,7 @@ from orthohull._errors import require
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._inputs.shapes import distinct_names
 from orthohull._points.groups import Groups
+from orthohull._points.shape_samples import backdrop_along
 from orthohull._points.stages import BACKDROP_SIZE, backdrop_of
 from orthohull._results.columns import Tabular
 from orthohull._results.result import Result, frozen
@@ -139,7 +140,11 @@ class Table(Result, Tabular, Generic[Row]):
         raise NotImplementedError
 
     def _scene(self) -> Scene:
-        backdrop = backdrop_of(self._groups.xy, 8 * BACKDROP_SIZE)
+        groups, most = self._groups, 8 * BACKDROP_SIZE
+        if isinstance(groups, ShapeGroups):
+            backdrop = backdrop_along(groups.shapes, most)
+        else:
+            backdrop = backdrop_of(groups.xy, most)
         return Scene(repr(self), self._plane, self._flat_geometry, backdrop)
 
     def _restored(self, geometries: Shapes, keep_thin: bool = False) -> Shapes:

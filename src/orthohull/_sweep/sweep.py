@@ -12,6 +12,7 @@ from orthohull._hull.hull import Hull
 from orthohull._inputs.accepted import ArrayOfAngles, DirectionsLike, Number, PointsLike
 from orthohull._inputs.arguments import finite_number, finite_numbers
 from orthohull._inputs.plane import Plane
+from orthohull._inputs.shape_groups import ShapeGroups, shape_or_points
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.stages import ArrangedPoints, as_arranged
 from orthohull._results.columns import Columns
@@ -38,6 +39,14 @@ class Profile(Columns):
     sine: Floats
 
 
+def areas_in(profile: Profile, degrees: Floats) -> Floats:
+    """At angles within the period."""
+    piece = np.searchsorted(profile.start, degrees, side="right") - 1
+    doubled = np.radians(2 * degrees)
+    wave = profile.cosine[piece] * np.cos(doubled) + profile.sine[piece] * np.sin(doubled)
+    return np.asarray(np.maximum(profile.constant[piece] + wave, 0.0))
+
+
 class Sweep(Result):
     """The hull at every angle. `sweep` makes it; each part is computed when first asked for.
 
@@ -49,6 +58,10 @@ class Sweep(Result):
         The least turn, in degrees, that maps the directions onto themselves.
     n_points : int
         The number of input points, duplicates included.
+
+    Notes
+    -----
+    For lines and polygons, `hull`, `best` and `area` are exact. All else comes from samples.
     """
 
     directions: tuple[float, ...]
@@ -93,11 +106,7 @@ class Sweep(Result):
     def area(self, angles: ArrayOfAngles) -> Floats: ...
     def area(self, angles: Number | ArrayOfAngles) -> float | Floats:
         """The area at an angle in degrees, or at an array of them."""
-        profile, degrees = self.profile, self._within_period(angles)
-        piece = np.searchsorted(profile.start, degrees, side="right") - 1
-        doubled = np.radians(2 * degrees)
-        wave = profile.cosine[piece] * np.cos(doubled) + profile.sine[piece] * np.sin(doubled)
-        areas: Floats = np.maximum(profile.constant[piece] + wave, 0.0)
+        areas = self._areas_at(np.asarray(self._within_period(angles)))
         return areas if areas.ndim else float(areas)
 
     @overload
@@ -163,6 +172,9 @@ class Sweep(Result):
     def _counts(self) -> Counts:
         return counts_of(self._arranged, self._directions, with_cuts=True)
 
+    def _areas_at(self, degrees: Floats) -> Floats:
+        return areas_in(self.profile, degrees)
+
     def _within_period(self, angles: object) -> Floats:
         return np.mod(finite_numbers(angles, "angles"), self.period)
 
@@ -223,14 +235,20 @@ def sweep(points: PointsLike, directions: DirectionsLike = 2) -> Sweep:
     >>> turning.n_steps([0, 10, 45])
     array([1, 5, 4])
     """
-    lines = as_directions(directions)
-    return Sweep(as_arranged(points, lines.sieve_lines()), lines)
+    lines, found = as_directions(directions), shape_or_points(points)
+    if isinstance(found, ShapeGroups):
+        from orthohull._sweep.shape_sweep import ShapeSweep
+
+        return ShapeSweep(found, lines)
+    return Sweep(as_arranged(found, lines.sieve_lines()), lines)
 
 
 def best_hull(
     points: PointsLike, objective: Objective = "min-area", directions: DirectionsLike = 2
 ) -> Hull:
     """The hull at the exact best angle, in O(n log n) time.
+
+    For lines and polygons, the angle is that of their samples, polished on the exact area.
 
     Parameters
     ----------
@@ -254,8 +272,10 @@ def best_hull(
     0.0
     """
     check_objective(objective)
-    lines = as_directions(directions)
-    arranged = as_arranged(points, lines.sieve_lines())
+    lines, found = as_directions(directions), shape_or_points(points)
+    if isinstance(found, ShapeGroups):
+        return sweep(found, lines.degrees).best(objective)
+    arranged = as_arranged(found, lines.sieve_lines())
     # Without a Sweep to hold them, the areas are freed before the hull is built.
     if objective in AREA_SIGNS:
         return Hull(arranged, lines, sweep_areas(arranged, lines).best_angle(AREA_SIGNS[objective]))

@@ -20,7 +20,6 @@ from measuring import print_table, timed
 from orthohull._cli.main import run
 
 ONE_THREAD = {"ORTHOHULL_THREADS": "1", "RAYON_NUM_THREADS": "1"}  # The second is the LAZ reader's.
-SURVEY = 1e12
 
 
 def best(paths: list[Path], address: str) -> None:
@@ -44,18 +43,6 @@ def measure(paths: list[Path], n_workers: int) -> tuple[float, int]:
         return timed(partial(best, paths, cluster.scheduler_address)), loopback_bytes() - before
 
 
-def print_estimate(scale: float, stored: int, seconds: float, moved: int) -> None:
-    """The job of two workers, `scale` times over."""
-    hours = 2 * seconds * scale / 3600
-    rows = [
-        ["LAZ to read", f"{stored * scale / 1e12:.0f} TB"],
-        ["work", f"{hours:.0f} worker-hours"],
-        ["time on 100 workers", f"{hours * 60 / 100:.0f} minutes"],
-        ["bytes moved between processes", f"{moved * scale / 1e9:.0f} GB"],
-    ]
-    print_table("Scaled up", ["for 10¹² points", "estimate"], rows)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--files", type=int, default=20)
@@ -75,7 +62,6 @@ def main() -> None:
     title = f"{n_points:,} points in {len(paths)} LAZ files, {stored / 1e6:.0f} MB in all"
     header = ["workers", "time", "speed-up", "points a second", "bytes moved", "of the files' size"]
     print_table(title, header, rows)
-    print_estimate(SURVEY / n_points, stored, *costs[2])
 
 
 if __name__ == "__main__":

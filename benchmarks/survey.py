@@ -14,11 +14,12 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from cluster_run import ONE_THREAD, SURVEY, loopback_bytes
-from distributed import LocalCluster
+from cluster_run import ONE_THREAD, loopback_bytes
+from distributed import Client, LocalCluster
 from measuring import print_table, timed
 from shapely import affinity
 
@@ -29,7 +30,15 @@ import buildings
 import towns
 
 PLOT, DENSITY = 34, 10
+SURVEY, SURVEY_TILE = 1e12, 5e6
 JOB = ["outline", "--class", "6", "--cluster", "auto", "--directions", "auto", "--share-walls"]
+
+
+class ClusterCost(NamedTuple):
+    seconds: float
+    workers_cpu: float
+    own_cpu: float
+    moved: int
 
 
 def write_survey(folder: Path, across: int, side: int) -> dict[tuple[int, int], Path]:
@@ -62,8 +71,8 @@ def in_a_process(paths: list[Path], output: Path, threads: int) -> tuple[float, 
     return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak
 
 
-def on_workers(paths: list[Path], output: Path, n_workers: int) -> tuple[float, int]:
-    """The seconds and the bytes of one job, once the workers have loaded their kernels."""
+def on_workers(paths: list[Path], output: Path, n_workers: int) -> ClusterCost:
+    """The cost of one job, once the workers have loaded their kernels."""
 
     def job(tiles: list[Path], address: str) -> None:
         with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
@@ -73,8 +82,15 @@ def on_workers(paths: list[Path], output: Path, n_workers: int) -> tuple[float, 
     local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=n_workers, threads_per_worker=1, **local) as cluster:
         job(paths[:4], cluster.scheduler_address)
-        before = loopback_bytes()
-        return timed(partial(job, paths, cluster.scheduler_address)), loopback_bytes() - before
+        with Client(cluster) as client:
+
+            def meters() -> np.ndarray:
+                on_theirs = sum(client.run(lambda: time.process_time()).values())
+                return np.array([on_theirs, time.process_time(), loopback_bytes()])
+
+            before = meters()
+            seconds = timed(partial(job, paths, cluster.scheduler_address))
+            return ClusterCost(seconds, *(meters() - before))
 
 
 def main() -> None:
@@ -108,30 +124,29 @@ def main() -> None:
         written = output.stat().st_size
     rows = [
         [
-            *(str(n_workers), f"{seconds:.1f} s", f"{remote[1][0] / seconds:.2f}×"),
-            *(f"{n_points / seconds / 1e6:.1f} million", f"{moved / 1e6:.0f} MB"),
-            f"{moved / stored:.0%}",
+            *(str(n_workers), f"{cost.seconds:.1f} s", f"{remote[1].seconds / cost.seconds:.2f}×"),
+            *(f"{cost.workers_cpu:.1f} s", f"{cost.own_cpu:.1f} s"),
+            *(f"{cost.moved / 1e6:.0f} MB", f"{cost.moved / stored:.0%}"),
         ]
-        for n_workers, (seconds, moved) in remote.items()
+        for n_workers, cost in remote.items()
     ]
-    header = ["workers", "time", "speed-up", "points a second", "bytes moved", "of the files' size"]
-    print_table(f"{n_points:,} points, {stored / 1e6:.0f} MB of LAZ", header, rows)
+    header = ["workers", "time", "speed-up", "CPU time of the workers", "of command and scheduler"]
+    title = f"{n_points:,} points, {stored / 1e6:.0f} MB of LAZ"
+    print_table(title, [*header, "bytes moved", "of the files' size"], rows)
 
-    scale, (seconds, moved) = SURVEY / n_points, remote[2]
-    hours = 2 * seconds * scale / 3600
+    scale, cost = SURVEY / n_points, remote[2]
+    hours = cost.workers_cpu * scale / 3600
+    # The share of a tile that is border falls with the length of its side.
+    border = (per_tile / SURVEY_TILE) ** 0.5
     rows = [
         ["LAZ to read", f"{stored * scale / 1e12:.0f} TB"],
         ["work", f"{hours:.0f} worker-hours"],
         ["time on 100 workers", f"{hours / 100:.1f} hours"],
-        ["bytes moved, with tiles of 5 million points", _moved(moved * scale, per_tile)],
+        ["work of command and scheduler", f"up to {cost.own_cpu * scale / 3600:.0f} hours"],
+        ["bytes moved between processes", f"{cost.moved * scale * border / 1e12:.1f} TB"],
         ["GeoPackage written", f"{written * scale / 1e9:.0f} GB"],
     ]
     print_table("Scaled up", ["for 10¹² points", "estimate"], rows)
-
-
-def _moved(n_bytes: float, per_tile: int) -> str:
-    """The share of a tile that is border falls with the length of its side."""
-    return f"{n_bytes * (per_tile / 5e6) ** 0.5 / 1e12:.1f} TB"
 
 
 if __name__ == "__main__":

@@ -36,7 +36,8 @@ def outline_at_once(survey: Survey, grouping: Grouping | None, drawing: Drawing)
     boxes = np.array([box_of_boxes([*map(box_of_chunk, file)]) for file in files])
     has_ground = np.array([any(map(_has_ground, file)) for file in files])
     has_points = np.array([any(len(chunk.xy) for chunk in file) for file in files])
-    del files, chunks
+    z, ground, whole = contents.z, contents.ground, contents.box
+    del files, chunks, contents
 
     sets = Sets(np.arange(len(cloud)), np.zeros(len(cloud), np.int64), {})
     if grouping is not None:
@@ -45,12 +46,12 @@ def outline_at_once(survey: Survey, grouping: Grouping | None, drawing: Drawing)
     hairline = choose_gap(cloud.coordinates) if len(boxes) > 1 and has_ground.any() else 0.0
     rows = outline_sets(
         PointCloud(xy, {}, cloud.crs, cloud.planar),
-        None if contents.z is None else contents.z[sets.members],
+        None if z is None else z[sets.members],
         sets.labels,
         drawing,
         # In a file without ground, every courtyard would pass for a shadow.
-        contents.ground if has_ground[has_points].all() else None,
-        extent_of(boxes, has_ground, contents.box, hairline),
+        ground if has_ground[has_points].all() else None,
+        extent_of(boxes, has_ground, whole, hairline),
     )
     step = _step(len(xy), MOST_IN_BACKDROP)
     backdrop = rows.plane.of_group(sets.labels[::step]).project(xy[::step])

@@ -17,7 +17,8 @@ from orthohull._types import Floats, Ints, Shapes
 # Tracing makes steps of one pixel, so one of two is the building's.
 TOLERANCE_IN_NOISE = 2.0
 # A boundary that wobbles evenly between two lines lies this share of their gap off the middle.
-_SCATTER = 12**-0.5
+# That is by the mean of fourth powers, in which round corners count though they are short.
+_SCATTER = 80**-0.25
 # Noise blurs a boundary less than it does points: across a wall, a pixel's sides stray by this.
 _ACROSS_A_WALL = 0.75
 # As shares of a shape's width: the least noise if it has no grain, and the most.
@@ -103,7 +104,8 @@ def _find_walls(batch: Batch, noise: Floats, settings: Settings) -> _Walls:
     for row in np.unique(rims.owners[~found.is_kept]).tolist():
         found.directions[row] = tuple(sorted({*found.directions[row], *pair}))
     edges, owners = Boundaries(rings), rims.vertex_owners
-    scatter = np.sqrt(np.bincount(owners, edges.distances(rims) ** 2) / np.bincount(owners))
+    powers = (edges.distances(rims) / noise[owners]) ** 4
+    scatter = noise * (np.bincount(owners, powers) / np.bincount(owners)) ** 0.25
     return _Walls(edges, found.angle, found.directions, scatter)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 from orthohull._outline.areas.boundaries import Boundaries, median_of
 from orthohull._types import Floats
 
-# Risers of one pixel that show a mask, if all edges are whole pixels. Two bay windows have four.
-_FEWEST_ON_A_LATTICE = 5
+# Risers of one pixel that show a mask, if all edges are whole pixels. Of lone ones, twice as many.
+_FEWEST_ON_A_LATTICE = 4
 # Risers in flights that show noise without a lattice. They must face more than one way, which
 # those of a staggered terrace do not.
 _FEWEST_IN_FLIGHTS, _ONE_WAY = 8, 0.9
@@ -36,11 +36,14 @@ def find_grain(edges: Boundaries) -> Floats:
     pixels = lengths / pixel[edges.owners]
     is_whole = np.abs(pixels - np.round(pixels)) <= _OFF_LATTICE + 0.005 * pixels
     is_whole &= np.abs(np.cos(turns)) <= _OFF_LATTICE
-    is_in_flight = is_riser & (is_jog[before] | is_jog[after])
-    is_unit = pixels < 1.5
-    # A flight is better evidence than a lone step.
-    evidence = edges.total(is_riser & is_unit) + edges.total(is_in_flight & is_unit) / 2
-    is_traced = (edges.total(~is_whole) == 0) & (evidence >= _FEWEST_ON_A_LATTICE)
+    leads_on = is_riser & is_jog[after] & is_riser[after[after]]
+    is_in_flight = leads_on | leads_on[before[before]]
+    is_unit = is_riser & (pixels < 1.5)
+    # The steps of a turned shape all go one way round, while a bay has one of each.
+    n_one_way = np.abs(edges.total(is_unit * np.sign(turns)))
+    is_traced = np.maximum(n_one_way, edges.total(is_unit & is_in_flight)) >= _FEWEST_ON_A_LATTICE
+    is_traced |= edges.total(is_unit) >= 2 * _FEWEST_ON_A_LATTICE
+    is_traced &= edges.total(~is_whole) == 0
 
     n_in_flights = edges.total(is_in_flight)
     facing = [edges.total(is_in_flight * wave(2 * edges.radians)) for wave in (np.cos, np.sin)]

@@ -32,7 +32,7 @@ wheel: $(VENV)/.has-lint
 	$(BIN)/python scripts/check_wheel.py
 
 # One benchmark: make bench ONLY=speed
-ONLY ?= first_answer speed outlines reading streaming cluster_run survey
+ONLY ?= first_answer speed outlines masks reading streaming cluster_run survey
 bench: $(VENV)/.has-bench
 	for name in $(ONLY); do ORTHOHULL_COMPILE=always $(BIN)/python benchmarks/$$name.py || exit; done
 

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from orthohull._inputs.features import Features
 
 CHUNK_ROWS = 1 << 19
+NO_PIXELS = "no pixel counts: each is 0, is no-data, or is left out by --class or --threshold"
 SKIP_HINT = "--skip-invalid skips such rows"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from orthohull._errors import InputError
-from orthohull._files.chunks import Chunk
+from orthohull._files.chunks import NO_PIXELS, Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import crs_label, same_crs
 
@@ -111,6 +111,8 @@ class Tally:
         files = self._listed(set(range(len(self._names))))
         if self._n_withheld:
             return f"{files}: there are only {self._withheld()}"
+        if NO_PIXELS in self._notes:
+            return f"{files}: {NO_PIXELS}"
         if self._classes:
             asked = " or ".join(map(str, self._options.classes))
             present = ", ".join(map(str, sorted(self._classes)))

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from orthohull._errors import InputError, require
-from orthohull._files.chunks import Chunk
+from orthohull._files.chunks import NO_PIXELS, Chunk
 from orthohull._files.declarations import crs_beside, settle_crs
 from orthohull._files.options import ReadOptions
 from orthohull._files.rasters.blobs import Window, trace_blobs, windows_of
@@ -43,6 +43,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     if not image.grid.is_placed:
         notes += ("it has no transform or world file, so x is the column and y the row",)
         crs = settle_crs(options).crs
+    notes += (NO_PIXELS,) * (len(image.shapes) == 0)
     columns = image.attributes
     wanted = options.attributes(list(columns))
     attributes = {name: pa.array([*columns.values()][place]) for name, place in wanted.items()}

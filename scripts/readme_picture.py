@@ -26,7 +26,8 @@ def main(path: Path) -> None:
         ("Minimum-area hull", oh.best_hull(xy), BLUE),
         ("Outline", oh.outline(xy), BLUE),
     ]
-    figure = Figure(figsize=(10, 2.65), layout="constrained")
+    figure = Figure(figsize=(10, 2.9))
+    figure.subplots_adjust(left=0.01, right=0.99, bottom=0.02, top=0.83, wspace=0.04)
     panels = figure.subplots(1, 4, sharex=True, sharey=True)
     for ax, (name, shape, colour) in zip(panels, shapes, strict=True):
         geometry = getattr(shape, "geometry", shape)

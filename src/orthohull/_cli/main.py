@@ -8,21 +8,26 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
 from typing import NoReturn
 
 import typer
 
 from orthohull._cli.commands import app
 from orthohull._cli.terminal import say
+from orthohull._compiled import hooks
 from orthohull._errors import InputError, MissingExtraError
 
 INTERRUPTED = 130
+_BLAS = "scipy.linalg.cython_blas"
 
 
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    hooks.before_numba.append(_skip_search_for_blas)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # An interrupted job's thread cannot tidy up, so its temporary files go in a folder of ours.
     with tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True) as scratch:
@@ -32,6 +37,18 @@ def main() -> NoReturn:
         os._exit(status)  # A normal exit would wait for the threads that are still computing.
     gc.freeze()  # The exit need not search for garbage: 15 to 20 % of a small job's time.
     sys.exit(status)
+
+
+def _skip_search_for_blas() -> None:
+    """Numba imports SciPy's linear algebra just to see if it is there: 18 % of a job of a second.
+
+    No kernel uses it. A library could not do this, since its user's kernels might.
+    """
+    if _BLAS not in sys.modules:
+        sys.modules[_BLAS] = None  # type: ignore[assignment]
+        with suppress(ImportError):
+            import_module("numba.np.arraymath")
+        del sys.modules[_BLAS]
 
 
 def run(arguments: Sequence[str]) -> int:

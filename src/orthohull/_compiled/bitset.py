@@ -7,7 +7,7 @@ member i is bit base + i, and bit w says whether word w holds anything.
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline, intrinsic
-from orthohull._compiled.memory import prefetch
+from orthohull._compiled.memory import empty, prefetch
 from orthohull._types import Ints
 
 
@@ -26,10 +26,8 @@ def empty_sets(n_sets: int, capacity: int) -> Ints:
     n_words = 2
     while 32 * n_words <= capacity:
         n_words *= 2
-    sets = np.empty((n_sets, n_words), np.int64)
-    for row in range(n_sets):
-        for word in range(n_words):
-            sets[row, word] = 0
+    sets = empty((n_sets, n_words), np.int64)
+    sets[:] = 0
     return sets
 
 

@@ -1,7 +1,6 @@
 """Numba, which is imported only when a kernel is worth compiling or loading."""
 
 import inspect
-import os
 import pickle
 from collections.abc import Callable
 from functools import cache
@@ -15,7 +14,7 @@ from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
-from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_lock import global_compiler_lock as global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import models, register_model
 
@@ -54,13 +53,6 @@ _HELPER = _KERNEL | {"no_cpython_wrapper": True, "pipeline_class": _HelperCompil
 # Without the runtime, an inlined helper counts no references to its arrays.
 _INLINE = _HELPER | {"_nrt": False, "forceinline": True}
 _OPTIONS = {Role.KERNEL: _KERNEL, Role.HELPER: _HELPER, Role.INLINE: _INLINE}
-
-if hasattr(os, "register_at_fork"):  # A child must not inherit half a compilation.
-    os.register_at_fork(
-        before=global_compiler_lock.acquire,
-        after_in_parent=global_compiler_lock.release,
-        after_in_child=global_compiler_lock.release,
-    )
 
 
 def compile_lazily(kernel: Kernel) -> Callable[..., object] | None:

@@ -4,7 +4,8 @@ So a kernel must mean the same to Python and to Numba. It divides no Python floa
 no `math.sqrt` of a negative number, adds no two NumPy booleans, and overflows no integer.
 
 Two habits of the kernels are for speed. An index cast to `np.uint32` is not checked for being
-negative, and after `assert points.shape[1] == 2` the compiler knows the stride.
+negative, and after `assert points.shape[1] == 2` the compiler knows the stride. And they copy
+arrays in loops, since assigning one to a slice takes Numba five seconds to compile.
 """
 
 from collections.abc import Callable

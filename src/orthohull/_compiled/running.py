@@ -17,6 +17,7 @@ from types import ModuleType
 import numpy as np
 
 from orthohull._compiled.cache import Shelf
+from orthohull._compiled.hooks import before_numba
 from orthohull._compiled.reach import Reach, reach_of
 from orthohull._errors import InputError
 
@@ -181,6 +182,8 @@ class Kernel:
 def _started_compiler() -> ModuleType:
     global _compiler
     with _lock:
+        while before_numba:
+            before_numba.pop()()
         from orthohull._compiled import compiler
 
         _compiler = compiler

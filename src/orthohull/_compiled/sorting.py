@@ -43,8 +43,7 @@ def _deal(
     # Without the boost, the scale of a subnormal range would overflow.
     boost = 1e200 if high - low < 1e-200 else 1.0
     scale = (n_buckets - 0.5) / ((high - low) * boost)
-    for bucket in range(n_buckets):
-        ends[bucket] = 0
+    ends[:n_buckets] = 0
     for index in range(len(keys)):
         spare_keys[index], spare_items[index] = keys[index], items[index]
         ends[np.uint32((keys[index] - low) * boost * scale)] += 1

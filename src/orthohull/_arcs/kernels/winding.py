@@ -127,7 +127,7 @@ def _insert(lows: Floats, highs: Floats, active: Indices, hole: int, low: float)
     return hole
 
 
-@kernel(plain_us=lambda pieces, edges: 100 * len(pieces))
+@kernel(plain_us=lambda pieces, edges: 160 * len(pieces))
 def find_border(pieces: Records, edges: Floats) -> Records:
     """Each RUN that borders the region.
 
@@ -136,8 +136,7 @@ def find_border(pieces: Records, edges: Floats) -> Records:
     runs, count = empty(len(pieces), RUN), 0
     latest, active = empty(len(pieces), np.int64), empty(len(pieces), np.int32)
     lows, highs = empty(len(pieces), np.float64), empty(len(pieces), np.float64)
-    for piece in range(len(pieces)):
-        latest[piece] = -1
+    latest[:] = -1
     size = upcoming = 0
     for slab in range(len(edges) - 1):
         left, right = edges[slab], edges[slab + 1]
@@ -198,8 +197,7 @@ def _first_from(xs: Floats, x: float) -> int:
 def winding_numbers(segments: Floats, xs: Floats, ys: Floats) -> Ints:
     """How often (m, 2, 2) segments that form closed lines wind around places sorted by x."""
     windings = empty(len(xs), np.int64)
-    for place in range(len(xs)):
-        windings[place] = 0
+    windings[:] = 0
     for row in range(len(segments)):
         x, y = segments[row, 0, 0], segments[row, 0, 1]
         next_x, next_y = segments[row, 1, 0], segments[row, 1, 1]

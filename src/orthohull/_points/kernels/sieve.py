@@ -125,7 +125,7 @@ def _fill_records(
     return low, scale
 
 
-@kernel(plain_us=lambda xy, witnesses, lines, _: (len(xy) + 2 * len(witnesses)) * (len(lines) - 1))
+@kernel(plain_us=lambda xy, witnesses, lines, _: 2 * (len(xy) + 2 * len(witnesses)) * (len(lines) - 1))
 def survives(xy: Floats, witnesses: Floats, lines: Floats, most_bins: int) -> Bools:
     """Which of the finite points `xy` the witnesses do not prove interior."""
     assert xy.shape[1] == 2
@@ -165,7 +165,7 @@ def arrange_survivors(xy: Floats, lines: Floats) -> Arrangement:
     return arrange(kept)
 
 
-@kernel(plain_us=lambda sample, lines, side: (2 * len(sample) + 3 * side**2) * len(lines))
+@kernel(plain_us=lambda sample, lines, side: (4 * len(sample) + 5 * side**2) * len(lines))
 def open_cells(sample: Floats, lines: Floats, side: int) -> Grid:
     """Cells are open where the sample does not prove them wholly interior."""
     box, margin = _bulk_box(sample)

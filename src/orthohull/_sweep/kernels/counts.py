@@ -103,8 +103,7 @@ def _running_counts(angles: Floats, events: Records, n_wedges: int) -> Counts:
     starts = empty(len(angles) + 1, np.float64)
     counts = empty((len(angles) + 1, 3), np.int32)
     sizes = empty(n_wedges, np.int32)
-    for wedge in range(n_wedges):
-        sizes[wedge] = 0
+    sizes[:] = 0
     steps, staircases, components, piece = 0, 0, 1, 0
     starts[0], counts[0, STEPS], counts[0, STAIRCASES], counts[0, COMPONENTS] = 0.0, 0, 0, 1
     for row in range(len(angles)):

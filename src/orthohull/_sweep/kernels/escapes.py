@@ -185,13 +185,12 @@ def _probe(
     return count
 
 
-@kernel(plain_us=lambda points, aperture, *_: 50 * len(points) * probe_count(aperture))
+@kernel(plain_us=lambda points, aperture, *_: 90 * len(points) * probe_count(aperture))
 def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: bool) -> Records:
     """Every escape at least `aperture` wide, slack included, of two or more distinct points."""
     escapes = empty(0, ESCAPE)
     latest = empty(2 * len(arranged), np.int32)
-    for owner in range(len(latest)):
-        latest[owner] = -1
+    latest[:] = -1
     n_kinds, n_probes, count = 4 if with_cuts else 2, probe_count(aperture), 0
     for probe in range(n_probes if len(arranged) > 1 else 0):
         turn = probe * math.pi / n_probes

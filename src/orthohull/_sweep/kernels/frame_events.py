@@ -84,8 +84,7 @@ def _sieve_for_frame(points: Floats, aperture: float) -> Floats:
     """Keep the points with an empty half wedge beside the vertical: the others never show."""
     across, along = math.cos(aperture / 2), math.sin(aperture / 2)
     shows = empty(len(points), np.int32)
-    for index in range(len(points)):
-        shows[index] = 0
+    shows[:] = 0
     for hand in range(2):
         above = below = -math.inf
         for count in range(len(points)):

@@ -125,7 +125,9 @@ def _fill_records(
     return low, scale
 
 
-@kernel(plain_us=lambda xy, witnesses, lines, _: 2 * (len(xy) + 2 * len(witnesses)) * (len(lines) - 1))
+@kernel(
+    plain_us=lambda xy, witnesses, lines, _: 2 * (len(xy) + 2 * len(witnesses)) * (len(lines) - 1)
+)
 def survives(xy: Floats, witnesses: Floats, lines: Floats, most_bins: int) -> Bools:
     """Which of the finite points `xy` the witnesses do not prove interior."""
     assert xy.shape[1] == 2

@@ -19,6 +19,7 @@ from orthohull._compiled import bitset
 from orthohull._compiled.arithmetic import add_compensated
 from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import AHEAD, prefetch
+from orthohull._compiled.trigonometry import arctangent
 from orthohull._sweep.kernels.frame_events import (
     CUT_DELAY,
     CUTS,
@@ -46,8 +47,8 @@ class Products(NamedTuple):
 
 
 _NOTHING = Products(0.0, 0.0, 0.0, 0.0)
-# Up to this tangent, a short series gives the angle to the last place.
-_SMALL = 1e-3
+# The points of a frame that has fewer are in the cache anyway.
+_WORTH_PREFETCH = 4096
 
 
 @inline
@@ -127,15 +128,12 @@ def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Pr
 
 
 @inline
-def _to_angles(turns: Floats, middle: float) -> None:
-    """Change rising tangents to middle + their angles, most of them by a step from the last."""
-    anchor, anchor_angle = 0.0, 0.0
-    for index in range(len(turns)):
-        step = (turns[index] - anchor) / (1 + turns[index] * anchor)
-        if not abs(step) <= _SMALL:
-            anchor, anchor_angle, step = turns[index], math.atan(turns[index]), 0.0
-        step *= 1 - step * step * (1 / 3 - step * step * (1 / 5))
-        turns[index] = middle + (anchor_angle + step)
+def _expect(points: Floats, sets: Ints, event: int) -> None:
+    member, _, _ = unpack_event(event)
+    for near in range(member - 6, member + 7, 4):  # Its neighbours too, four to a cache line.
+        prefetch(points, near)
+    for kind in range(3):
+        bitset.expect(sets, kind, member)
 
 
 @kernel(plain_us=lambda frame, *_: 50 * len(frame.turns) / len(frame.covers))
@@ -154,11 +152,8 @@ def play_stretch(frame: FrameEvents, stretch: int, terms: Records) -> None:
     cosine, sine = half_cosecant * math.cos(2 * middle), half_cosecant * math.sin(2 * middle)
     total, lost = _first_state(points, sets, frame.covers[stretch])
     for index in range(len(events)):
-        coming, kind, leaves = unpack_event(events[min(index + AHEAD, len(events) - 1)])
-        for near in range(coming - 6, coming + 7, 4):  # Its neighbours too, four to a cache line.
-            prefetch(points, near)
-        for kind in range(3):
-            bitset.expect(sets, kind, coming)
+        if len(points) > _WORTH_PREFETCH:
+            _expect(points, sets, events[min(index + AHEAD, len(events) - 1)])
         if index:
             member, kind, leaves = unpack_event(events[index])
             if kind == CUTS:
@@ -175,4 +170,5 @@ def play_stretch(frame: FrameEvents, stretch: int, terms: Records) -> None:
             real * cosine - imaginary * sine,
             real * sine + imaginary * cosine,
         )
-    _to_angles(turns, middle)
+    for index in range(len(turns)):
+        turns[index] = middle + arctangent(turns[index])

@@ -13,6 +13,7 @@ import numpy as np
 from orthohull._compiled.arithmetic import EPSILON
 from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import empty
+from orthohull._compiled.trigonometry import cosine_and_sine
 from orthohull._types import Floats, Ints, Records
 
 # Its angle is where it ends while it is in the tree, and where it starts once it is stored.
@@ -24,8 +25,6 @@ _READER = np.dtype(
 )
 # Areas this close, in a set of extent below 1, are a tie, and the smaller angle wins.
 TIE = 4 * EPSILON
-# Up to this angle, a short series gives sine and cosine to the last place.
-_SMALL = 1e-3
 
 
 class Profiles(NamedTuple):
@@ -116,9 +115,8 @@ def combine(
         reader["row"] = _last_up_to(profiles.angles, first, stop, shift + start)
         root = _replay(tree, due, _Sum(sector, -1.0, 0.0, 0.0, 0.0))
 
-    best_angle = anchor = start
-    start_cos = anchor_cos = math.cos(2 * start)
-    start_sin = anchor_sin = math.sin(2 * start)
+    best_angle = start
+    start_cos, start_sin = cosine_and_sine(2 * start)
     best, n_pieces = math.inf, 0
     while start < limit:
         end = min(root.end, limit)
@@ -128,13 +126,7 @@ def combine(
                 piece["angle"], piece["constant"] = start, root.constant
                 piece["cosine"], piece["sine"] = root.cosine, root.sine
             n_pieces += 1
-            if end - anchor > _SMALL / 2:
-                anchor, anchor_cos, anchor_sin = end, math.cos(2 * end), math.sin(2 * end)
-            turn = 2 * (end - anchor)
-            turn_cos = 1 - turn * turn * (1 / 2 - turn * turn * (1 / 24))
-            turn_sin = turn * (1 - turn * turn * (1 / 6))
-            end_cos = anchor_cos * turn_cos - anchor_sin * turn_sin
-            end_sin = anchor_sin * turn_cos + anchor_cos * turn_sin
+            end_cos, end_sin = cosine_and_sine(2 * end)
 
             constant = sign * root.constant
             cosine, sine = sign * root.cosine, sign * root.sine

@@ -92,6 +92,6 @@ def test_misnamed_columns_can_be_declared_planar():
 
 def test_outlining_edges_gets_a_note():
     Path("b.csv").write_text('WKT\n"POLYGON ((0 0, 9 0, 9 9, 0 9, 0 0))"\n')
-    (note,) = orthohull("outline", "b.csv").messages
+    (note,) = orthohull("outline", "b.csv", "--spacing", 0.1).messages
     assert "along their edges only" in note
     assert orthohull("hull", "b.csv").messages == []

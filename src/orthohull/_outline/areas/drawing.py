@@ -6,13 +6,14 @@ import numpy as np
 
 from orthohull._outline.areas.batch import Batch, Drawn
 from orthohull._outline.areas.boundaries import Boundaries
-from orthohull._outline.areas.fallbacks import axes_at, cover, with_boxes
+from orthohull._outline.areas.fallbacks import axes_at, cell_for, cover, with_boxes
+from orthohull._outline.areas.patching import patched
 from orthohull._outline.mending import mend, runs_along
 from orthohull._outline.oblique import squarest_pair
 from orthohull._outline.regularise import regularise
 from orthohull._outline.rings import Rings
 from orthohull._outline.settings import Settings
-from orthohull._types import Floats, Ints, Shapes
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 # Tracing makes steps of one pixel, so one of two is the building's.
 TOLERANCE_IN_NOISE = 2.0
@@ -27,6 +28,8 @@ _FINEST, COARSEST = 1 / 48, 1 / 8
 _CHANGE, _MOST_ROUNDS = 1.25, 4
 # Walls that fail the check are drawn again with the noise times each of these.
 _RETRIES = (0.8, 0.6, 0.45, 0.3)
+# Mending the whole, or drawing it again, takes too long for a shape of more vertices.
+_MOST_TO_MEND = 2000
 # The tolerance that nobody chose may grow so much, to hold a spur or a squared corner.
 LENIENCE = 3.0
 # A cover leaves some of the tolerance for its walls to move in, and its cells are a few samples.
@@ -69,19 +72,18 @@ def draw_rough(batch: Batch, settings: Settings) -> Drawn:
             break
 
     for factor in _RETRIES:
-        rows = np.flatnonzero(~drawn.is_sound & (factor * noise >= finest))
+        rows = np.flatnonzero(~drawn.is_sound & (factor * noise >= finest) & _is_small(batch))
         if len(rows):
             own = batch.take(rows)
             walls = _find_walls(own, factor * noise[rows], settings)
             drawn.put(rows, _finished(own, walls, noise[rows], settings))
-    # Where nobody chose the tolerance, a larger one is better than a cover.
-    if settings.tolerance is None and len(rows := everyone[~drawn.is_sound]):
-        own = batch.take(rows)
-        walls = _find_walls(own, noise[rows], settings)
-        drawn.put(rows, _finished(own, walls, noise[rows], settings, np.inf))
     for row in everyone[~drawn.is_sound, None]:
-        drawn.put(row, _last_resort(batch.take(row), drawn.angle[row], noise[row], settings))
+        drawn.put(row, _last_resort(batch.take(row), noise[row], settings))
     return drawn
+
+
+def _is_small(batch: Batch) -> Bools:
+    return np.bincount(batch.edges.owners) <= _MOST_TO_MEND
 
 
 def _pair(settings: Settings) -> tuple[float, float]:
@@ -114,14 +116,12 @@ def _take(walls: _Walls, rows: Ints) -> _Walls:
     return _Walls(walls.edges.take(rows), walls.angle[rows], directions, walls.scatter[rows])
 
 
-def _finished(
-    batch: Batch, walls: _Walls, noise: Floats, settings: Settings, lenience: float = LENIENCE
-) -> Drawn:
+def _finished(batch: Batch, walls: _Walls, noise: Floats, settings: Settings) -> Drawn:
     tolerance = _tolerance(noise, settings)
-    limit = tolerance * (lenience if settings.tolerance is None else 1)
+    limit = tolerance * (LENIENCE if settings.tolerance is None else 1)
     edges, pair = walls.edges, _pair(settings)
     drawn = batch.checked(edges, walls.angle, walls.directions, tolerance, limit)
-    if len(rows := np.flatnonzero(~drawn.is_sound)):
+    if len(rows := np.flatnonzero(~drawn.is_sound & _is_small(batch))):
         own, polygons = batch.take(rows), edges.take(rows).rings.polygons()
         lines = [tuple(sorted({*walls.directions[row], *pair})) for row in rows.tolist()]
         mended = _mended(own, polygons, walls.angle[rows], lines, limit[rows], noise[rows], pair)
@@ -149,17 +149,31 @@ def _mended(
     return Boundaries(Rings.of(polygons))
 
 
-def _last_resort(batch: Batch, angle: Floats, noise: Floats, settings: Settings) -> Drawn:
-    """For one shape. It is kept as it is if the directions allow, and else covered with cells."""
+def _last_resort(batch: Batch, noise: Floats, settings: Settings) -> Drawn:
+    """For one shape: patches on its walls, or else a cover, or if any direction will do, itself."""
     tolerance = _tolerance(noise, settings)
-    if settings.directions is None:
-        return batch.as_given(settings.angle)
-    reach = max(tolerance[0] * _COVER_REACH, _FINEST_COVER * batch.finest[0])
+    if settings.tolerance is not None:  # Closer walls need fewer patches.
+        noise = np.maximum(noise / 2, batch.finest)
+    walls = _find_walls(batch, noise, settings)
+    lines = [tuple(sorted({*walls.directions[0], *_pair(settings)}))]
+    least = _FINEST_COVER * batch.finest[0]
     if settings.tolerance is None:
-        tolerance = np.maximum(tolerance, reach)
-    cells = cover(batch.edges.rings.polygons()[0], axes_at(angle, _pair(settings))[0], reach)
-    edges, lines = Boundaries(Rings.of(np.array([cells]))), [settings.directions.degrees]
-    drawn = batch.checked(edges, angle, lines, tolerance, tolerance)
-    if not drawn.is_sound[0]:
+        # Where nobody chose the tolerance, a larger one is better than a cover.
+        drawn = batch.checked(walls.edges, walls.angle, lines, tolerance, tolerance * np.inf)
+        if drawn.is_sound[0] and _is_small(batch)[0]:
+            return drawn
+        tolerance = np.maximum(tolerance * LENIENCE, least)
+    reach, shape = max(_COVER_REACH * tolerance[0], least), None
+    cell = cell_for(axes_at(walls.angle, _pair(settings))[0], reach)
+    if reach <= tolerance[0]:
+        (polygon,) = walls.edges.with_area(batch.edges.area).rings.polygons()
+        shape = patched(polygon, batch.edges, cell, reach)
+    if shape is None and settings.directions is None:
+        return batch.as_given(settings.angle)
+    shape = shape or cover(batch.edges.rings.polygons()[0], cell)
+
+    edges = Boundaries(Rings.of(np.array([shape])))
+    drawn = batch.checked(edges, walls.angle, lines, tolerance, tolerance)
+    if not drawn.is_sound[0]:  # Moving its walls to keep the area would spoil it.
         drawn.shapes[:] = batch.in_plane(edges)
     return drawn

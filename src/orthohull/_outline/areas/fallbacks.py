@@ -7,7 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from orthohull._outline.areas.boundaries import Boundaries, cross
 from orthohull._outline.rings import Rings, starts_of
-from orthohull._types import Bools, Floats
+from orthohull._types import Bools, Floats, Shapes
 
 # An edge is covered in pieces of this share of a cell.
 _PIECE = 0.25
@@ -48,13 +48,22 @@ def with_boxes(walls: Rings, is_kept: Bools, edges: Boundaries, axes: Floats) ->
     return edges.rings._replace(xy=xy, sizes=sizes)
 
 
-def cover(polygon: Polygon, axes: Floats, reach: float) -> BaseGeometry:
-    """The cells along two axes that a polygon meets. No part of them is beyond `reach` of it."""
+def cell_for(axes: Floats, reach: float) -> Floats:
+    """The two sides of the largest cell with which no part of a cover lies beyond `reach`."""
     diagonal = max(np.hypot(*(axes[0] + axes[1])), np.hypot(*(axes[0] - axes[1])))
-    cell = axes * reach / (diagonal * (1 + 2 * _PIECE))
-    in_cells = shapely.transform(polygon, lambda xy: xy @ np.linalg.inv(cell))
-    pieces = Rings.of(np.array([in_cells.segmentize(_PIECE)])).edges().reshape(-1, 2, 2)
+    return np.asarray(axes * reach / (diagonal * (1 + 2 * _PIECE)))
+
+
+def cover(polygon: Polygon, cell: Floats) -> BaseGeometry:
+    """The cells that a polygon meets."""
+    in_cells = shapely.transform(np.array([polygon]), lambda xy: xy @ np.linalg.inv(cell))
+    return shapely.transform(cover_in_cells(in_cells), lambda xy: xy @ cell)
+
+
+def cover_in_cells(polygons: Shapes) -> BaseGeometry:
+    """The unit squares that some polygons meet."""
+    pieces = Rings.of(shapely.segmentize(polygons, _PIECE)).edges().reshape(-1, 2, 2)
     lows, highs = np.floor(pieces.min(axis=1) - 1e-6), np.ceil(pieces.max(axis=1) + 1e-6)
     border = shapely.union_all(shapely.box(*np.unique(np.hstack([lows, highs]), axis=0).T))
-    # The polygon's edges lie within the border, so no corner is rounded.
-    return shapely.transform(border.union(in_cells).simplify(0), lambda xy: xy @ cell)
+    # The polygons' edges lie within the border, so no corner is rounded.
+    return border.union(shapely.multipolygons(polygons)).simplify(0)

@@ -151,6 +151,18 @@ def test_diagonals_and_given_directions():
 def test_a_tolerance_removes_smaller_steps():
     stepped = box(0, 0, 20, 12) - box(0, 0, 7, 0.5)
     assert [oh.outline(stepped, tolerance).n_corners for tolerance in (0.4, 1)] == [6, 4]
+    assert oh.outline(turned(stepped, 20), 1).angle == pytest.approx(20, abs=1e-9)
+    assert oh.outline(burning.traced(turned(L_SHAPE, 25)), tolerance=0.5).n_corners == 6
+
+
+@pytest.mark.parametrize("tolerance", [None, 3])
+def test_a_maze_keeps_its_walls_where_they_hold(tolerance):
+    waves = burning.as_predicted(np.zeros((210, 210)), np.random.default_rng(0), 2.5)
+    maze = max(oh.read_raster(waves <= 0.01)._features.shapes, key=shapely.area)
+    found = oh.outline(maze, tolerance)
+    check_promises(found, maze)
+    assert found.n_corners < buildings.count_corners(maze) / 2 > 1000
+    assert found.area == pytest.approx(maze.area, rel=0.02)
 
 
 def test_pinholes_are_filled_and_real_holes_stay():

@@ -32,7 +32,7 @@ def regularise(
     noise: Floats,
     tolerance: Floats,
     directions: Directions | None = None,
-    angle: float | None = None,
+    angle: float | Floats | None = None,
     *,
     disorder: Floats | None = None,
     inset: Floats | None = None,
@@ -50,7 +50,7 @@ def regularise(
     tolerance
         For each shape, the height of the steps to remove.
     directions, angle
-        None finds each shape's own.
+        None finds each shape's own. The angle may be one for each shape.
     disorder
         Give it if the samples are the outermost of points that fill the shapes, and so lie inside
         the walls: for each shape, from 0 for a lattice to 1 for random points.

@@ -15,6 +15,8 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 _CHECKS_PER_TOLERANCE = 4
 # A shape has so many samples at most, and so many more for each vertex.
 _MOST_SAMPLES, _SAMPLES_PER_VERTEX = 4096, 16
+# In perimeters: steps between close directions are long, but longer walls have gone wild.
+_LONGEST_WALLS = 8
 # A wall fits where the boundary is within its grain of it, or this share of the shape's width.
 _CLOSE = 1 / 12
 
@@ -55,6 +57,8 @@ class Batch(NamedTuple):
     origins: Floats
     grain: Floats
     cuts: list[Cut | None]
+    # Each one's angle, if that is known.
+    angles: Floats | None = None
 
     @property
     def finest(self) -> Floats:
@@ -64,7 +68,8 @@ class Batch(NamedTuple):
 
     def take(self, rows: Ints) -> "Batch":
         cuts = [self.cuts[row] for row in rows.tolist()]
-        return Batch(self.edges.take(rows), self.origins[rows], self.grain[rows], cuts)
+        angles = None if self.angles is None else self.angles[rows]
+        return Batch(self.edges.take(rows), self.origins[rows], self.grain[rows], cuts, angles)
 
     def in_plane(self, walls: Boundaries) -> Shapes:
         return walls.rings._replace(xy=walls.xy + self.origins[walls.owners]).polygons()
@@ -95,17 +100,15 @@ class Batch(NamedTuple):
         """
         walls, size = self._with_true_area(walls), len(angle)
         spacing = np.maximum(tolerance / _CHECKS_PER_TOLERANCE, self.finest / 2)
-        # Wild walls would need samples without end.
-        on_walls = walls.sampled(
-            spacing * np.maximum(walls.perimeter / self.edges.perimeter / 2, 1)
-        )
+        longest = _LONGEST_WALLS * self.edges.perimeter
+        on_walls = walls.sampled(spacing * np.maximum(walls.perimeter / longest, 1))
         on_edges, strays = self.edges.sampled(spacing), self.edges.distances(on_walls)
         distance = 0.501 * spacing + np.maximum(
             largest_of(strays, on_walls.vertex_owners, size),
             largest_of(walls.distances(on_edges), on_edges.vertex_owners, size),
         )
         drawn = self.judged(walls, on_walls.vertex_owners, strays)
-        drawn.is_sound[:] &= (distance <= limit) & (walls.perimeter <= 2 * self.edges.perimeter)
+        drawn.is_sound[:] &= (distance <= limit) & (walls.perimeter <= longest)
         drawn.tolerance[:] = np.maximum(tolerance, np.where(drawn.is_sound, distance, 0))
         return drawn._replace(angle=angle, directions=np.fromiter(directions, object, size))
 

@@ -101,7 +101,8 @@ def _find_walls(batch: Batch, noise: Floats, settings: Settings) -> _Walls:
     steps = np.minimum(_tolerance(noise, settings), TOLERANCE_IN_NOISE * noise)
     cuts = {row: cut.edges for row, cut in enumerate(batch.cuts) if cut is not None}
     across = _ACROSS_A_WALL * noise
-    found = regularise(rims, across, steps, settings.directions, settings.angle, cuts=cuts)
+    angle = settings.angle if batch.angles is None else batch.angles
+    found = regularise(rims, across, steps, settings.directions, angle, cuts=cuts)
     rings = with_boxes(found.rings, found.is_kept, batch.edges, axes_at(found.angle, pair))
     for row in np.unique(rims.owners[~found.is_kept]).tolist():
         found.directions[row] = tuple(sorted({*found.directions[row], *pair}))

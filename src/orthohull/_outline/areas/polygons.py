@@ -17,6 +17,8 @@ from orthohull._types import Bools, Floats, Shapes
 _SQUARE = as_directions(2)
 # Radians. A vertex that turns less is no corner.
 _STRAIGHT = 1e-6
+# Lengths that differ by this share are equal.
+_SLACK = 1e-4
 # An edge is a wall if it is within this share of the way to the next direction: 15° of 90°.
 _MOST_BEND = 1 / 6
 # Where any direction is allowed, only what a draughtsman's hand misses by is made square.
@@ -42,19 +44,24 @@ def draw_polygons(polygons: Shapes, pixel: Floats, beyond: Shapes, settings: Set
     least_step, least_hole = TOLERANCE_IN_NOISE * grain, _HOLE_IN_GRAINS * grain
     if settings.tolerance is not None:
         least_step[:] = least_hole[:] = settings.tolerance
+        least_step[grain > 0] *= 1 + 2 * _SLACK  # A tolerance of one pixel removes its steps.
     edges = _without_pinholes(edges, least_hole, settings.min_hole)
     cuts: list[Cut | None] = [None] * len(polygons)
     for row in np.flatnonzero(shapely.is_geometry(beyond)).tolist():
         cuts[row] = _cut(polygons[row], beyond[row], origins[row], grain[row])
     batch = Batch(edges, origins, grain, cuts)
 
-    drawn = _draw_clean(batch, least_step, rounding, settings)
+    drawn, is_aligned = _draw_clean(batch, least_step, rounding, settings)
     # The way to the origin and back rounds the coordinates.
     is_same = shapely.get_num_coordinates(drawn.shapes) == shapely.get_num_coordinates(polygons)
     is_same &= drawn.is_sound & (drawn.tolerance == 0)
     drawn.shapes[is_same] = shapely.orient_polygons(polygons[is_same])
-    if len(rows := np.flatnonzero(~drawn.is_sound)):
+    is_left = ~drawn.is_sound
+    if len(rows := np.flatnonzero(is_left & ~is_aligned)):
         drawn.put(rows, draw_rough(batch.take(rows), settings))
+    # Removing a clean polygon's small steps must not turn it.
+    if len(rows := np.flatnonzero(is_left & is_aligned)):
+        drawn.put(rows, draw_rough(batch._replace(angles=drawn.angle).take(rows), settings))
     drawn.tolerance[:] = np.maximum(drawn.tolerance, least_step)
     return drawn
 
@@ -73,7 +80,7 @@ def _corners_only(edges: Boundaries, rounding: Floats) -> Boundaries:
 
 def _without_pinholes(edges: Boundaries, side: Floats, min_hole: float) -> Boundaries:
     owners = edges.rings.owners
-    least = np.maximum(side[owners].clip(max=1e150) ** 2 * (1 - 1e-6), min_hole)
+    least = np.maximum(side[owners].clip(max=1e150) ** 2 * (1 - _SLACK), min_hole)
     is_kept = (np.diff(owners, prepend=-1) > 0) | (-edges.ring_areas >= least)
     return edges.with_vertices(is_kept[edges.ring_numbers])
 
@@ -95,8 +102,13 @@ def _cut(
     return Cut(edges[longest], beyond) if len(longest) else None
 
 
-def _draw_clean(batch: Batch, least_step: Floats, rounding: Floats, settings: Settings) -> Drawn:
-    """Outlines for the polygons whose edges are walls already. The tolerance is 0 if none moved."""
+def _draw_clean(
+    batch: Batch, least_step: Floats, rounding: Floats, settings: Settings
+) -> tuple[Drawn, Bools]:
+    """Outlines for the polygons whose edges are walls already, and which lie along the directions.
+
+    The tolerance is 0 if no edge moved.
+    """
     edges, size, directions = batch.edges, len(least_step), settings.directions or _SQUARE
     drawn, snapped = Drawn.blank(size), snap(edges, directions, settings.angle)
     walls, has_few_walls = snapped.walls, _has_few_walls(edges) & (batch.grain == 0)
@@ -114,7 +126,8 @@ def _draw_clean(batch: Batch, least_step: Floats, rounding: Floats, settings: Se
         directions.degrees
     )
     is_off = edges.lengths * np.abs(np.sin(turns)).min(axis=1) > rounding[edges.owners]
-    is_exact = is_clean & (edges.total(is_off) == 0)
+    is_aligned = edges.total(is_off) == 0
+    is_exact = is_clean & is_aligned
     rows = np.flatnonzero(is_exact)
     drawn.shapes[rows] = batch.take(rows).in_plane(edges.take(rows))
     drawn.fit[rows], drawn.is_sound[rows] = 1.0, shapely.is_valid(drawn.shapes[rows])
@@ -132,7 +145,7 @@ def _draw_clean(batch: Batch, least_step: Floats, rounding: Floats, settings: Se
         is_left = ~drawn.is_sound & has_few_walls & _has_no_small_step(edges, least_step)
         if len(rows := np.flatnonzero(is_left)):
             drawn.put(rows, batch.take(rows).as_given(settings.angle))
-    return drawn
+    return drawn, is_aligned & (batch.grain == 0)
 
 
 def _has_few_walls(edges: Boundaries) -> Bools:
@@ -143,5 +156,5 @@ def _has_few_walls(edges: Boundaries) -> Bools:
 
 def _has_no_small_step(edges: Boundaries, least_step: Floats) -> Bools:
     """The ends of a ring of four walls are no steps."""
-    is_small = edges.lengths < (1 - 1e-6) * least_step[edges.owners]
+    is_small = edges.lengths < (1 - _SLACK) * least_step[edges.owners]
     return np.asarray(edges.total(is_small & (edges.rings.sizes > 4)[edges.ring_numbers]) == 0)

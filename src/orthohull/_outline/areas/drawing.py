@@ -1,8 +1,10 @@
 """Walls for rough polygons: find how rough each is, regularise it, and check the result."""
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from orthohull._outline.areas.batch import Batch, Drawn
 from orthohull._outline.areas.boundaries import Boundaries
@@ -168,7 +170,8 @@ def _last_resort(batch: Batch, noise: Floats, settings: Settings) -> Drawn:
     cell = cell_for(axes_at(walls.angle, _pair(settings))[0], reach)
     if reach <= tolerance[0]:
         (polygon,) = walls.edges.with_area(batch.edges.area).rings.polygons()
-        shape = patched(polygon, batch.edges, cell, reach)
+        with suppress(shapely.errors.GEOSException):  # Slivers as thin as the rounding defeat it.
+            shape = patched(polygon, batch.edges, cell, reach)
     if shape is None and settings.directions is None:
         return batch.as_given(settings.angle)
     shape = shape or cover(batch.edges.rings.polygons()[0], cell)

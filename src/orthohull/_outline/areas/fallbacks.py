@@ -66,4 +66,4 @@ def cover_in_cells(polygons: Shapes) -> BaseGeometry:
     lows, highs = np.floor(pieces.min(axis=1) - 1e-6), np.ceil(pieces.max(axis=1) + 1e-6)
     border = shapely.union_all(shapely.box(*np.unique(np.hstack([lows, highs]), axis=0).T))
     # The polygons' edges lie within the border, so no corner is rounded.
-    return border.union(shapely.multipolygons(polygons)).simplify(0)
+    return shapely.union_all([border, *polygons]).simplify(0)

@@ -191,7 +191,8 @@ def test_arrays_as_points():
 
 
 def test_an_empty_mask_has_no_rows():
-    assert len(oh.outlines(oh.read_raster(np.zeros((5, 5))))) == 0
+    cloud = oh.read_raster(np.zeros((5, 5)))
+    assert (len(oh.outlines(cloud)), oh.outline(cloud).area) == (0, 0)
 
 
 def test_burnt_houses_come_back():

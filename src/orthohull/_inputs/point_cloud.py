@@ -67,7 +67,8 @@ class PointCloud:
         def __getattr__(self, name):
             if name != "coordinates" or self._features is None:
                 raise AttributeError(f"'PointCloud' object has no attribute {name!r}")
-            return vars(self).setdefault(name, np.concatenate(list(self._features.samples())))
+            samples = np.concatenate([np.empty((0, 2)), *self._features.samples()])
+            return vars(self).setdefault(name, samples)
 
     def __len__(self) -> int:
         features = self._features

@@ -63,6 +63,10 @@ def test_a_clean_right_angled_polygon_comes_back_as_it_is(name, directions):
     assert (table.tolerance == 0).all()
 
 
+def test_heights_are_left_out():
+    assert not oh.outline(shapely.force_3d(L_SHAPE)).geometry.has_z
+
+
 def test_vertices_on_a_straight_edge_are_no_corners():
     found = oh.outline(turned(L_SHAPE.segmentize(0.3), 20))
     assert (found.n_corners, found.area) == (6, pytest.approx(156, rel=1e-12))
@@ -99,11 +103,11 @@ def test_traced_houses_come_back(directions):
     assert np.median(table.tolerance) == pytest.approx(1)
 
 
-@pytest.mark.parametrize("scale", [1e-6, 0.37, 1e6])
+@pytest.mark.parametrize("scale", [1e-120, 0.37, 1e120])
 def test_the_tolerance_follows_the_pixel_at_any_scale_and_angle(scale):
     traced = burning.traced(turned(L_SHAPE, 25))
     found = oh.outline(turned(affinity.scale(traced, scale, scale, origin=(0, 0)), 11))
-    assert (found.n_corners, found.tolerance) == (6, pytest.approx(scale))
+    assert (found.n_corners, found.tolerance / scale) == (6, pytest.approx(1))
     assert found.angle == pytest.approx(36, abs=0.5)
 
 

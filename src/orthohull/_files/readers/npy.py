@@ -57,7 +57,8 @@ def _columns(
     if array.ndim != 2 or (options.x is None and array.shape[1] not in (2, 3)):
         raise InputError(
             f"the array must have shape (n, 2) or (n, 3), not {array.shape}; "
-            "of more columns, pick two by number with --x and --y"
+            "of more columns, pick two by number with --x and --y; if it is an image, save "
+            "it as a GeoTIFF or PNG, or give the array to read_raster"
         )
     return [str(i + 1) for i in range(array.shape[1])], options.x or "1", options.y or "2"
 

@@ -55,7 +55,7 @@ def draw_polygons(polygons: Shapes, pixel: Floats, beyond: Shapes, settings: Set
     # The way to the origin and back rounds the coordinates.
     is_same = shapely.get_num_coordinates(drawn.shapes) == shapely.get_num_coordinates(polygons)
     is_same &= drawn.is_sound & (drawn.tolerance == 0)
-    drawn.shapes[is_same] = shapely.orient_polygons(polygons[is_same])
+    drawn.shapes[is_same] = shapely.orient_polygons(shapely.force_2d(polygons[is_same]))
     is_left = ~drawn.is_sound
     if len(rows := np.flatnonzero(is_left & ~is_aligned)):
         drawn.put(rows, draw_rough(batch.take(rows), settings))

@@ -73,9 +73,10 @@ def _best_angles(edges: Boundaries, directions: Directions) -> Floats:
     """Lay each line along the longest edge, and turn to where the corners move least."""
     lines = np.radians(directions.degrees)
     # Of edges that are as long but for rounding, the first.
-    is_longest = edges.lengths >= (1 - 1e-6) * edges.largest(edges.lengths)[edges.owners]
+    shares = edges.lengths / edges.largest(edges.lengths)[edges.owners]
+    is_longest = shares >= 1 - 1e-6
     firsts = np.searchsorted(edges.owners[is_longest], np.arange(edges.n_shapes))
-    longest, weights = edges.radians[is_longest][firsts], edges.lengths**3
+    longest, weights = edges.radians[is_longest][firsts], shares**3
     best, least = np.zeros(edges.n_shapes), np.full(edges.n_shapes, np.inf)
     for line in lines[: round(len(lines) * directions.period / 180)]:
         errors = _aim(edges, lines, longest - line).errors

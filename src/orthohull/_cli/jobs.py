@@ -12,9 +12,11 @@ import orthohull
 from orthohull._cli.flags import Flags, Shape
 from orthohull._cli.loading import Directions, load_sets
 from orthohull._cli.report import Report, about_directions, as_array, titled
+from orthohull._cli.shape_loading import ShapeInput
 from orthohull._files.options import ReadOptions
 from orthohull._hull.hull import Hull
 from orthohull._hull_table.table import HullTable
+from orthohull._survey.shape_sets import carried
 from orthohull._survey.workers import TiledSurvey
 from orthohull._sweep.objectives import Objective
 
@@ -47,26 +49,29 @@ class HullJob(Job):
 
     def report(self, survey: TiledSurvey, flags: Flags) -> Report:
         sets = load_sets(survey, flags, self.directions)
+        points = sets.groups if isinstance(sets, ShapeInput) else sets.points
         result: Hull | HullTable
-        if sets.labels is not None:
+        if sets.keys is not None:
             angle = None if self.objective else self.angle
-            result = orthohull.hulls(
-                sets.points, sets.labels, angle, self.objective, self.directions
-            )
+            labels = None if isinstance(sets, ShapeInput) else sets.labels
+            result = orthohull.hulls(points, labels, angle, self.objective, self.directions)
         elif self.objective is None:
-            result = orthohull.hull(sets.points, self.angle, self.directions)
+            result = orthohull.hull(points, self.angle, self.directions)
         else:
-            result = orthohull.best_hull(sets.points, self.objective, self.directions)
-        noun = "Hull" if sets.labels is None else "Hulls"
+            result = orthohull.best_hull(points, self.objective, self.directions)
+        noun = "Hull" if sets.keys is None else "Hulls"
         details = [self.objective] if self.objective else []
         found = {name: np.atleast_1d(getattr(result, name)) for name in HULL_FIELDS}
+        columns = (sets.keys or {}) | found | {"n_points": sets.sizes}
+        if isinstance(sets, ShapeInput):
+            columns = carried(columns, sets.groups, survey.notes)
         return Report(
             titled(noun, survey.names, *details, *about_directions(self.directions)),
-            (sets.keys or {}) | found | {"n_points": sets.sizes},
+            columns,
             lambda shape: hull_geometry(result, shape),
-            sets.points.plane,
+            sets.plane,
             result,
-            sets.points.xy[0],
+            sets.place,
         )
 
 

@@ -6,12 +6,18 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from orthohull._cli.flags import Flags
+from orthohull._cli.shape_loading import (
+    MOST_POINTS_AMONG_SHAPES,
+    ShapeInput,
+    keep_shapes,
+    shape_sets,
+)
 from orthohull._errors import InputError
 from orthohull._files.options import ReadOptions
 from orthohull._files.reading import cloud_of
 from orthohull._files.streaming import sieve_survey
 from orthohull._files.survey import Survey
-from orthohull._inputs.plane import Labels, PlanarPoints
+from orthohull._inputs.plane import Labels, PlanarPoints, Plane
 from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.points import as_grouped_points
 from orthohull._points.directions import as_directions
@@ -19,7 +25,7 @@ from orthohull._points.stages import SievedPoints
 from orthohull._survey.grouping import Grouping, Keys
 from orthohull._survey.parcels import read_parcels
 from orthohull._survey.sets import file_rows, split_cloud
-from orthohull._types import Ints
+from orthohull._types import Floats, Ints
 
 Directions = int | list[float]
 
@@ -36,6 +42,14 @@ class JobInput(NamedTuple):
     rows: Ints | None = None
     labels: Ints | None = None
     keys: Keys | None = None
+
+    @property
+    def plane(self) -> Plane:
+        return self.points.plane
+
+    @property
+    def place(self) -> Floats:
+        return np.asarray(self.points.xy[0])
 
 
 def read_options(flags: Flags) -> ReadOptions:
@@ -61,6 +75,7 @@ def read_options(flags: Flags) -> ReadOptions:
         encoding=flags.encoding,
         key=flags.by,
         columns=None if flags.each else (),
+        keeps_rows=flags.each,
         threads=flags.threads,
     )
 
@@ -79,20 +94,43 @@ def read_grouping(flags: Flags, least: int = 1) -> Grouping | None:
     return Grouping(flags.by, gap, within, least, flags.each)
 
 
-def load_sets(survey: Survey, flags: Flags, directions: Directions) -> JobInput:
-    """One set is read in bounded memory, keeping the points that matter at some angle."""
+def load_sets(survey: Survey, flags: Flags, directions: Directions) -> JobInput | ShapeInput:
     lines = as_directions(directions).sieve_lines()
     grouping = read_grouping(flags)
+    keep_shapes(survey, True)
     if grouping is None:
-        kept = sieve_survey(survey, lines)
-        return JobInput(kept, np.array([kept.n_points]))
+        return _load_one_set(survey, lines)
     chunks = survey.read_all()
+    if any(chunk.features is not None for chunk in chunks):
+        if (shapes := shape_sets(chunks, survey, grouping)) is not None:
+            return shapes
+        keep_shapes(survey, False)
+        chunks = survey.read_all()
     cloud, rows = cloud_of(chunks, survey), file_rows(chunks)
     del chunks
     members, labels, keys = split_cloud(cloud, grouping, survey)
     chosen = PointCloud(cloud.coordinates[members], {}, cloud.crs, cloud.planar)
     points, _ = as_grouped_points(chosen, Labels(keys["key"], labels))
     return JobInput(points, np.bincount(labels), rows[members], labels, keys)
+
+
+def _load_one_set(survey: Survey, lines: Floats) -> JobInput | ShapeInput:
+    """Points are read in bounded memory, keeping those that matter at some angle."""
+    found = sieve_survey(survey, lines)
+    if isinstance(found, SievedPoints):
+        return JobInput(found, np.array([found.n_points]))
+    n_other_rows = sum(survey.tally.n_rows) - sum(chunk.n_rows for chunk in found)
+    if n_other_rows <= MOST_POINTS_AMONG_SHAPES:
+        shapes = shape_sets(survey.read_all() if n_other_rows else found, survey, None)
+        if shapes is not None:
+            return shapes
+    keep_shapes(survey, False)
+    points = _load_one_set(survey, lines)
+    if n_other_rows > MOST_POINTS_AMONG_SHAPES:
+        survey.notes.append(
+            f"beside over {MOST_POINTS_AMONG_SHAPES:,} points, lines and polygons were sampled"
+        )
+    return points
 
 
 def _check_grouping(flags: Flags) -> None:

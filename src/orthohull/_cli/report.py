@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from orthohull._cli.flags import Shape
 from orthohull._cli.terminal import printable
-from orthohull._files.writers.tables import Columns, json_cells
+from orthohull._files.writers.tables import Columns, flat_cells, json_cells
 from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
 from orthohull._results.result import Result
@@ -60,7 +60,7 @@ def as_text(report: Report, is_written: bool) -> str:
     n_rows = len(report.columns["area"])
     shown = _PREVIEW if is_written and n_rows > 2 * _PREVIEW else n_rows
     cells = {
-        name.removeprefix("n_"): [_cell(name, value) for value in column[:shown].tolist()]
+        _heading(name, report.columns): [_cell(name, value) for value in flat_cells(column[:shown])]
         for name, column in report.columns.items()
     }
     if n_rows == 1 and "key" not in cells:
@@ -92,12 +92,19 @@ def as_array(geometry: object) -> NDArray[np.object_]:
     return np.array(geometry, dtype=object, ndmin=1)
 
 
+def _heading(name: str, columns: Columns) -> str:
+    short = name.removeprefix("n_")
+    return printable(name if short in columns else short)
+
+
 def _cell(name: str, value: object) -> str:
+    if value is None:
+        return ""
     if name == "angle":
         return f"{value:.6f}"
     if name == "key" or not isinstance(value, float):
         return printable(str(value))
-    digits = 10 if name == "area" else 6 if name.startswith("z_") else 3
+    digits = 3 if name in ("fit", "misfit", "tolerance") else 6 if name.startswith("z_") else 10
     return f"{value:.{digits}g}"
 
 

@@ -1,6 +1,6 @@
 """What `sweep` computes, and its own files: the profile, the events and the page."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -14,11 +14,13 @@ from orthohull._cli.jobs import HULL_FIELDS, Job, hull_geometry
 from orthohull._cli.loading import Directions, JobInput, load_sets
 from orthohull._cli.outputs import PAGE, wants_picture
 from orthohull._cli.report import Record, Report, Writers, about_directions, rows_of, titled
+from orthohull._cli.shape_loading import ShapeInput
 from orthohull._errors import InputError
-from orthohull._files.writers.tables import Columns, write_csv
+from orthohull._files.writers.tables import Columns, plain_cell, write_csv
 from orthohull._hull.hull import Hull
+from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.plane import PlanarPoints
-from orthohull._points.stages import SievedPoints
+from orthohull._survey.shape_sets import carried
 from orthohull._survey.workers import TiledSurvey
 from orthohull._sweep.objectives import OBJECTIVES
 from orthohull._sweep.sweep import Sweep
@@ -36,7 +38,8 @@ class SweepJob(Job):
     def own_outputs(self, flags: Flags) -> list[Path]:
         if flags.is_grouped and wants_picture(flags):
             raise InputError(
-                "a sweep's picture or page shows one point set: drop --by, --cluster and --within"
+                "a sweep's picture or page shows one point set: drop "
+                + ("--each" if flags.each else "--by, --cluster and --within")
             )
         if self.events and self.events.suffix.lower() != ".csv":
             raise InputError(f"--events takes the path of a .csv file to write, not {self.events}")
@@ -60,32 +63,41 @@ class SweepJob(Job):
             tables = [_events(sweep, rows) for sweep, (_, rows) in zip(sweeps, parts, strict=True)]
             writers[self.events] = partial(write_csv, columns=_stacked(tables, sets))
 
+        columns = _stacked([*map(_optima, hulls, sets.sizes)], sets)
+        records = _records(sweeps, hulls, sets)
+        if isinstance(sets, ShapeInput):
+            ours, columns = columns, carried(columns, sets.groups, survey.notes)
+            more = {name: columns[name][:: len(OBJECTIVES)] for name in columns if name not in ours}
+            for record, row in zip(records, rows_of(more), strict=False):
+                record |= row
         return Report(
             title,
-            _stacked([*map(_optima, hulls, sets.sizes)], sets),
+            columns,
             lambda shape: np.hstack([hull_geometry(h, shape) for each in hulls for h in each]),
-            sets.points.plane,
+            sets.plane,
             sweeps[0],
-            sets.points.xy[0],
-            records=_records(sweeps, hulls, sets),
+            sets.place,
+            records=records,
             remarks=[] if sets.keys is not None else [_connectedness(sweeps[0])],
             writers=writers,
         )
 
 
-def _split(sets: JobInput) -> list[tuple[PlanarPoints | SievedPoints, Ints | None]]:
-    """Each set's points, and if there are several sets, their rows in the files."""
+def _split(sets: JobInput | ShapeInput) -> list[tuple[PointsLike, Callable[[Ints], Ints]]]:
+    """Each set, and the way from the rows of its results to those of the files."""
+    if isinstance(sets, ShapeInput):
+        return [(sets.groups.group(group), sets.file_rows) for group in range(len(sets.sizes))]
     if sets.labels is None or sets.rows is None:
-        return [(sets.points, None)]
+        return [(sets.points, np.asarray)]
     xy, plane = sets.points.xy, sets.points.plane
     members = np.split(np.argsort(sets.labels, kind="stable"), np.cumsum(sets.sizes)[:-1])
     return [
-        (PlanarPoints(xy[member], plane.of_group(group)), sets.rows[member])
+        (PlanarPoints(xy[member], plane.of_group(group)), sets.rows[member].take)
         for group, member in enumerate(members)
     ]
 
 
-def _stacked(tables: Sequence[Columns], sets: JobInput) -> Columns:
+def _stacked(tables: Sequence[Columns], sets: JobInput | ShapeInput) -> Columns:
     """The sets' tables one below the other, with their keys if they have any."""
     columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
     if sets.keys is None:
@@ -102,13 +114,15 @@ def _optima(hulls: list[Hull], n_points: int) -> Columns:
     }
 
 
-def _records(sweeps: list[Sweep], hulls: list[list[Hull]], sets: JobInput) -> list[Record]:
+def _records(
+    sweeps: list[Sweep], hulls: list[list[Hull]], sets: JobInput | ShapeInput
+) -> list[Record]:
     """An object for each point set. Its own angle, area and counts are those of least area."""
     keys = [{}] if sets.keys is None else rows_of(sets.keys)
     records = []
     for key, sweep, optima, size in zip(keys, sweeps, hulls, sets.sizes.tolist(), strict=True):
         best = {
-            objective: {name: getattr(hull, name) for name in HULL_FIELDS}
+            objective: {name: plain_cell(getattr(hull, name)) for name in HULL_FIELDS}
             for objective, hull in zip(OBJECTIVES, optima, strict=True)
         }
         rotation = {
@@ -138,8 +152,8 @@ def _profile(sweep: Sweep) -> Columns:
     }
 
 
-def _events(sweep: Sweep, file_rows: Ints | None) -> Columns:
+def _events(sweep: Sweep, file_rows: Callable[[Ints], Ints]) -> Columns:
     events = sweep.events
-    first, second = (events.rows if file_rows is None else file_rows[events.rows]).T
+    first, second = file_rows(events.rows).T
     columns = {name: getattr(events, name) for name in ("angle", "kind", "staircase")}
     return columns | {"row_1": first, "row_2": second}

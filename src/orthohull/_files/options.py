@@ -50,6 +50,12 @@ class ReadOptions:
     with_shapes: bool = False
     # Whether lines and polygons stay shapes, unless `spacing` or `vertices_only` asks for points.
     keeps_shapes: bool = False
+    # Whether the points that those ask for stay together, as a geometry for each row.
+    keeps_rows: bool = False
+
+    @property
+    def asks_for_points(self) -> bool:
+        return self.spacing is not None or self.vertices_only
 
     def __post_init__(self) -> None:
         if (self.x is None) != (self.y is None):

@@ -24,22 +24,27 @@ class _Remains(NamedTuple):
     sieved: SievedPoints
     # The `lon_lat_box` of each chunk that has to wait for a plane.
     boxes: list[Floats]
+    # The chunks of lines and polygons, if the options keep those.
+    shapes: list[Chunk]
 
 
-def sieve_survey(survey: Survey, lines: Floats) -> SievedPoints:
+def sieve_survey(survey: Survey, lines: Floats) -> SievedPoints | list[Chunk]:
     """Sieve a survey in bounded memory. The rows kept count on from file to file.
 
-    Longitude and latitude take a second pass, since their plane depends on all the points.
+    Longitude and latitude take a second pass, since their plane depends on all the points. If
+    some chunks have `features`, those chunks are returned instead.
     """
     merge = partial(_merge, lines=lines)
     plane = Plane() if survey.options.planar else None
-    kept, boxes = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
+    kept, boxes, shapes = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
+    if shapes:
+        return list(shapes)
     crs = survey.tally.crs
     plane = Plane(crs)
     if boxes and crs is not None:
         corners = np.concatenate(boxes)
         plane = plane_around(np.stack([corners.min(axis=0), corners.max(axis=0)]), crs)
-        kept, _ = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
+        kept = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge).sieved
     files, rows = np.divmod(kept.rows, _ROWS_PER_FILE)
     rows += np.cumsum([0, *survey.tally.n_rows])[files]
     return SievedPoints(kept.xy, rows, kept.n_points, kept.backdrop, plane.pinned(kept.plane.pins))
@@ -49,17 +54,23 @@ def _sieve_file(file: OpenFile, lines: Floats, plane: Plane | None) -> _Remains:
     def each_chunk() -> Iterator[_Remains]:
         first_row = 0
         for chunk in file.chunks:
+            if chunk.features is not None:
+                yield _Remains(merge_sieved([], lines), [], [chunk])
+                first_row += chunk.n_rows
+                continue
             try:
                 kept, boxes = _sieve_chunk(chunk, first_row, lines, plane)
             except InputError as error:
                 raise InputError(f"{file.name}: {error}") from error
-            yield _Remains(kept._replace(rows=file.number * _ROWS_PER_FILE + kept.rows), boxes)
+            yield _Remains(kept._replace(rows=file.number * _ROWS_PER_FILE + kept.rows), boxes, [])
             first_row += chunk.n_rows
 
     return _merge(each_chunk(), lines)
 
 
-def _sieve_chunk(chunk: Chunk, first_row: int, lines: Floats, plane: Plane | None) -> _Remains:
+def _sieve_chunk(
+    chunk: Chunk, first_row: int, lines: Floats, plane: Plane | None
+) -> tuple[SievedPoints, list[Floats]]:
     xy, boxes, pins = chunk.xy, [], None
     if plane is not None:
         xy = project_within_reach(xy, plane)
@@ -70,15 +81,17 @@ def _sieve_chunk(chunk: Chunk, first_row: int, lines: Floats, plane: Plane | Non
         check_usable(xy, chunk.rows, first_row)  # The sieve would take positions for rows.
     kept = sieve_points(xy, Plane(pins=pins), lines, first_row)
     rows = kept.rows if chunk.rows is None else chunk.rows[kept.rows]
-    return _Remains(kept._replace(rows=first_row + rows), boxes)
+    return kept._replace(rows=first_row + rows), boxes
 
 
 def _merge(remains: Iterable[_Remains], lines: Floats) -> _Remains:
     boxes: list[Floats] = []
+    shapes: list[Chunk] = []
 
     def parts() -> Iterator[SievedPoints]:
         for each in remains:
             boxes.extend(each.boxes)
+            shapes.extend(each.shapes)
             yield each.sieved
 
-    return _Remains(merge_sieved(parts(), lines), boxes)
+    return _Remains(merge_sieved(parts(), lines), boxes, shapes)

@@ -72,6 +72,11 @@ class Features:
             counts[rows] = np.bincount(paths.owners, each, rows.stop - rows.start)
         return counts
 
+    @cached_property
+    def first_samples(self) -> Ints:
+        """The position among `samples` of each row's first."""
+        return np.cumsum(self.n_samples) - self.n_samples
+
     def pieces(self) -> Ints:
         """How many of `samples` each vertex has, on itself and the edge that leaves it."""
         counts = [

@@ -32,7 +32,7 @@ from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import MAX_REACH, Labels, Plane
 from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.points import as_array, is_shape
-from orthohull._inputs.shape_planes import each_in_its_plane, in_planes
+from orthohull._inputs.shape_planes import each_in_its_plane, in_planes, with_bends
 from orthohull._inputs.shapes import from_shapes, read_features, refuse_absent
 from orthohull._inputs.tables import column_labels
 from orthohull._types import Bools, Floats, Ints, Shapes
@@ -76,8 +76,8 @@ class ShapeGroups:
     def group(self, group: int) -> "ShapeGroups":
         """One group, as `as_one_shape` would give it, whose rows are those of the whole input."""
         one, plane = self.take(np.array([group])), self.plane.of_group(group)
-        if plane.pins is not None:
-            lon_lat = shapely.get_coordinates(one.features.shapes)
+        if plane.pins is not None and plane.crs is not None:
+            lon_lat = shapely.get_coordinates(with_bends(one.features, plane.crs))
             plane = plane.pinned(Pins(plane.project(lon_lat), lon_lat))
         sample_rows = self.first_samples[self.starts[group] : self.starts[group + 1]].copy()
         return replace(one, plane=plane, sample_rows=sample_rows)
@@ -100,8 +100,7 @@ class ShapeGroups:
         """The row of each shape's first sample."""
         if self.sample_rows is not None:
             return self.sample_rows
-        counts = self.features.n_samples
-        return (np.cumsum(counts) - counts)[self.rows]
+        return self.features.first_samples[self.rows]
 
     @property
     def numbers(self) -> Ints:
@@ -180,7 +179,7 @@ def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | No
         counts = features.n_samples
         if len(numbers) != counts.sum():
             raise InputError(f"there are {len(features)} geometries but {len(numbers)} group keys")
-        firsts = numbers[np.cumsum(counts) - counts]
+        firsts = numbers[features.first_samples]
         if not np.array_equal(np.repeat(firsts, counts), numbers):
             return None
         numbers = firsts

@@ -20,7 +20,7 @@ def in_planes(features: Features, labels: Labels | None) -> tuple[Shapes, Plane]
     """In one plane, or in one for each key."""
     if (crs := features.globe) is None:
         return features.shapes, Plane(features.crs)
-    shapes = _with_short_edges(features, crs)
+    shapes = with_bends(features, crs)
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     flat, plane = locate(xy, crs, labels and Labels(labels.keys, labels.numbers[owners]))
     return shapely.set_coordinates(shapes, flat), plane
@@ -28,7 +28,7 @@ def in_planes(features: Features, labels: Labels | None) -> tuple[Shapes, Plane]
 
 def each_in_its_plane(features: Features, crs: "CRS") -> tuple[Shapes, Plane, Bools]:
     """Also which are too wide for one. Their shapes mean nothing."""
-    shapes = _with_short_edges(features, crs)
+    shapes = with_bends(features, crs)
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     boxes = np.zeros((2, len(shapes), 4))
     present, numbers = np.unique(owners, return_inverse=True)
@@ -44,7 +44,8 @@ def each_in_its_plane(features: Features, crs: "CRS") -> tuple[Shapes, Plane, Bo
     return shapely.set_coordinates(shapes, flat), plane.pinned(Pins(flat, xy)), is_too_wide
 
 
-def _with_short_edges(features: Features, crs: "CRS") -> Shapes:
+def with_bends(features: Features, crs: "CRS") -> Shapes:
+    """Still in longitude and latitude, with the vertices that they have in a plane."""
     xy, owners = shapely.get_coordinates(features.shapes, return_index=True)
     if len(xy):
         lon_lat_box(xy, crs, rows=owners)  # Metres taken for degrees would make countless pieces.

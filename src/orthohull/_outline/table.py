@@ -49,13 +49,13 @@ class OutlineTable(Table[Outline]):
         super().__init__(groups, **traced.columns())
         vars(self).update(_traced=traced, _is_plain=is_plain)
 
-    def _columns(self) -> dict[str, NDArray[np.generic]]:
+    def _own_columns(self) -> dict[str, NDArray[np.generic]]:
         if self._is_plain:
-            return super()._columns()
+            return super()._own_columns()
         # Text, for GIS formats have no lists.
         lines = [",".join(f"{line:.6g}" for line in lines) for lines in self.directions]
         more = {"misfit": self.misfit, "is_cut": self.is_cut, "directions": np.array(lines, object)}
-        return super()._columns() | more
+        return super()._own_columns() | more
 
     def _row(self, position: int) -> Outline:
         if isinstance(self._groups, ShapeGroups):
@@ -130,6 +130,8 @@ def outlines(
             split = split._replace(plane=done.plane)
         else:
             split = replace(split, plane=done.plane)
+    if isinstance(split, ShapeGroups):
+        traced = traced._replace(area=np.where(split.is_too_wide, np.nan, traced.area))
     is_plain = settings.is_square and ground is None and extent is None
     return OutlineTable(split, traced, is_plain)
 

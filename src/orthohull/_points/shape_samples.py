@@ -54,10 +54,9 @@ def sieved_samples(one: ShapeGroups, lines: Floats) -> SievedPoints:
         for start in range(0, len(one.shapes), SHAPES_AT_ONCE):
             some = one.as_one(slice(start, start + SHAPES_AT_ONCE))
             kept = sieve_points(sampled_groups(some).xy, Plane(), lines)
-            ends = np.cumsum(some.features.n_samples)
-            owners = np.searchsorted(ends, kept.rows, side="right")
-            shifts = some.first_samples - (ends - some.features.n_samples)
-            yield kept._replace(rows=kept.rows + shifts[owners])
+            firsts = some.features.first_samples
+            owners = np.searchsorted(firsts, kept.rows, side="right") - 1
+            yield kept._replace(rows=kept.rows + (some.first_samples - firsts)[owners])
 
     return merge_sieved(parts() if len(one.xy) else (), lines)._replace(plane=one.plane)
 

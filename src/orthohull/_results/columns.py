@@ -1,8 +1,9 @@
 """Results that are tables of arrays, and their way into data frames."""
 
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from orthohull._errors import require
@@ -11,6 +12,20 @@ from orthohull._results.result import Immutable, frozen
 if TYPE_CHECKING:
     import pandas
     import pyarrow
+
+
+def as_arrow(column: Any) -> "pyarrow.Array":
+    """Geometry becomes WKB, and a column of mixed kinds, or of nothing, text."""
+    import pyarrow
+
+    if column.dtype.name == "geometry":
+        column = shapely.to_wkb(np.array(column))
+    try:
+        array = pyarrow.array(column, from_pandas=column.dtype.kind != "f")
+    except (pyarrow.ArrowException, OverflowError):
+        is_gap = [cell is None or (isinstance(cell, float) and cell != cell) for cell in column]
+        return pyarrow.array([*map(str, column)], pyarrow.string(), mask=np.array(is_gap))
+    return array.cast(pyarrow.string()) if pyarrow.types.is_null(array.type) else array
 
 
 class Tabular:
@@ -26,7 +41,7 @@ class Tabular:
     def _to_arrow(self) -> "pyarrow.Table":
         import pyarrow
 
-        return pyarrow.table(self._columns())
+        return pyarrow.table({name: as_arrow(cells) for name, cells in self._columns().items()})
 
     def _columns(self) -> dict[str, NDArray[np.generic]]:
         raise NotImplementedError

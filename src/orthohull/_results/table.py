@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
@@ -29,9 +29,11 @@ if TYPE_CHECKING:
 Row = TypeVar("Row")
 
 
-def with_attributes(ours: Mapping[str, Any], attributes: Mapping[str, Any]) -> dict[str, Any]:
+def with_attributes(
+    ours: Mapping[str, Any], attributes: Mapping[str, Any], taken: Iterable[str] = ()
+) -> dict[str, Any]:
     """Our columns and then the input's, of which one that has a name of ours gets ``_1``."""
-    names = distinct_names(list(attributes), [*ours, "geometry"])
+    names = distinct_names(list(attributes), [*ours, "geometry", *taken])
     return dict(ours) | dict(zip(names, attributes.values(), strict=True))
 
 
@@ -101,11 +103,13 @@ class Table(Result, Tabular, Generic[Row]):
         return geopandas.GeoDataFrame(self._columns(), geometry=self.geometry.copy(), crs=self.crs)
 
     def _columns(self) -> dict[str, NDArray[np.generic]]:
-        names = (*self._FIELDS, "n_points")
-        ours = {"key": self.keys} | {name: getattr(self, name) for name in names}
         if self._notes is None:
-            return ours
-        return with_attributes(ours | {"note": self._notes}, self.attributes)
+            return self._own_columns()
+        return with_attributes(self._own_columns() | {"note": self._notes}, self.attributes)
+
+    def _own_columns(self) -> dict[str, NDArray[np.generic]]:
+        names = (*self._FIELDS, "n_points")
+        return {"key": self.keys} | {name: getattr(self, name) for name in names}
 
     def _to_arrow(self) -> "pyarrow.Table":
         """With the geometry as GeoArrow's WKB."""

@@ -12,11 +12,10 @@ from orthohull._files.survey import Survey
 from orthohull._inputs.edges import has_edges
 from orthohull._inputs.features import Features
 from orthohull._outline.table import outlines
-from orthohull._results.table import with_attributes
 from orthohull._survey.contents import Tile
 from orthohull._survey.grouping import Grouping
 from orthohull._survey.rows import FIELDS, Buildings, Drawing, Rows, heights_of
-from orthohull._survey.shape_sets import split_shapes
+from orthohull._survey.shape_sets import carried, split_shapes
 from orthohull._survey.workers import TiledSurvey
 
 
@@ -39,17 +38,14 @@ def suits_shapes(features: Features, grouping: Grouping | None) -> bool:
 def outline_shapes(
     features: Features, survey: Survey, grouping: Grouping | None, drawing: Drawing
 ) -> Buildings:
-    groups, keys = split_shapes(features, grouping, survey)
+    groups, keys, _ = split_shapes(features, grouping, survey)
     table = outlines(groups, **drawing._asdict())
     columns = keys | {name: getattr(table, name) for name in FIELDS}
     if shapely.has_z(given := groups.features.shapes[groups.rows]).any():
         xyz, owners = shapely.get_coordinates(given, include_z=True, return_index=True)
         labels = np.searchsorted(groups.starts, owners, side="right") - 1
         columns |= heights_of(xyz[:, 2], labels, len(table))
-    if groups.notes is not None:
-        # The readers refuse a row without geometry, which leaves one reason for a note.
-        columns |= {"note": groups.notes} if features.globe else {}
-        columns = with_attributes(columns, groups.attributes)
+    columns = carried(columns, groups, survey.notes)
     if grouping is None and len(features) > 1:
         survey.notes.append(
             f"took the {len(features):,} shapes as one; --each gives a row for each"

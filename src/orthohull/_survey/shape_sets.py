@@ -1,7 +1,8 @@
 """The lines and polygons of a survey, split into sets."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -18,24 +19,29 @@ from orthohull._inputs.shape_groups import (
     group_features,
 )
 from orthohull._outline.party_walls import connected
+from orthohull._results.table import with_attributes
 from orthohull._survey.grouping import Grouping, Keys, Small, as_numbers_or_text
 from orthohull._survey.parcels import ParcelLayer
 from orthohull._types import Bools, Ints
+
+# Names that only some outputs have.
+_TAKEN = ("units", "crs", "note", "WKT", "fid", "geom", "best", "period", "connected_intervals")
 
 
 class ShapeSets(NamedTuple):
     groups: ShapeGroups
     keys: Keys
+    rows: Ints  # of `groups.features`, among those that were split
 
 
 def split_shapes(features: Features, grouping: Grouping | None, survey: Survey) -> ShapeSets:
     """What is chosen or left out goes into the survey's notes."""
     if grouping is None:
         whole = Labels(np.zeros(1, np.int64), np.zeros(len(features), np.int64))
-        return ShapeSets(group_features(features, whole), {})
-    parcels = np.zeros(len(features), np.int64)
+        return ShapeSets(group_features(features, whole), {}, np.arange(len(features)))
+    parcels, given = np.zeros(len(features), np.int64), np.arange(len(features))
     if grouping.within is not None:
-        features, parcels = _cut_by_parcels(features, grouping.within, survey.notes)
+        features, parcels, given = _cut_by_parcels(features, grouping.within, survey.notes)
     if grouping.each:
         values = labels = np.arange(len(features))
     elif grouping.by is not None:
@@ -56,16 +62,35 @@ def split_shapes(features: Features, grouping: Grouping | None, survey: Survey) 
         attributes = {name: column[rows] for name, column in features.attributes.items()}
         each = as_shape_groups(replace(features.take(rows), attributes=attributes), None)
         assert each is not None
-        return ShapeSets(each, {"key": values})
+        return ShapeSets(each, {"key": values}, rows)
     keys = grouping.keys_of(values) if grouping.by is None else {"key": as_numbers_or_text(values)}
     numbers = (np.cumsum(is_large) - 1)[labels[rows]]
-    return ShapeSets(group_features(features.take(rows), Labels(keys["key"], numbers)), keys)
+    groups = group_features(features.take(rows), Labels(keys["key"], numbers))
+    return ShapeSets(groups, keys, given[rows])
+
+
+def carried(ours: Mapping[str, Any], groups: ShapeGroups, notes: list[str]) -> dict[str, Any]:
+    """With --each, our columns and then the note and the attributes, each of a name of its own.
+
+    A feature may have several rows in a row.
+    """
+    if groups.notes is None:
+        return dict(ours)
+    times = len(ours["key"]) // len(groups.keys)
+    attributes = {name: np.repeat(cells, times) for name, cells in groups.attributes.items()}
+    # The readers refuse a row without geometry, which leaves one reason for a note.
+    ours = {**ours, "note": np.repeat(groups.notes, times)} if groups.features.globe else ours
+    columns = with_attributes(ours, attributes, _TAKEN)
+    names = zip(attributes, list(columns)[len(ours) :], strict=True)
+    if changes := [f"{old!r} is {new!r}" for old, new in names if old != new]:
+        notes.append(f"to keep them apart from the results, in the output {', '.join(changes)}")
+    return columns
 
 
 def _cut_by_parcels(
     features: Features, layer: ParcelLayer, notes: list[str]
-) -> tuple[Features, Ints]:
-    """The pieces of polygons, and each one's parcel. Of parcels that overlap, the first has it."""
+) -> tuple[Features, Ints, Ints]:
+    """The pieces of polygons, and each one's parcel and row. The first parcel has an overlap."""
     parcels = layer.in_crs(features.crs)
     shapes, plots = shapely.make_valid(features.shapes), shapely.make_valid(parcels.shapes)
     rows, places = shapely.STRtree(plots).query(shapes, "intersects")
@@ -90,7 +115,7 @@ def _cut_by_parcels(
             f"{layer.name}: left out the {100 * outside:.3g} % of the area that lies in no parcel"
         )
     cut = replace(features.take(rows[is_kept]), shapes=pieces[is_kept])
-    return cut, parcels.numbers[places[is_kept]]
+    return cut, parcels.numbers[places[is_kept]], rows[is_kept]
 
 
 def _clusters(features: Features, parcels: Ints, gap: float) -> Ints:

@@ -49,7 +49,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     attributes = {name: pa.array([*columns.values()][place]) for name, place in wanted.items()}
     chunks = list(chunks_of_shapes(ShapeRows(image.shapes, attributes, crs, notes), options))
     for chunk in chunks or [Chunk(np.empty((0, 2)), 0, crs=crs, notes=notes)]:
-        yield replace(chunk, image=image) if options.keeps_shapes else chunk
+        is_area = options.keeps_shapes and not options.asks_for_points
+        yield replace(chunk, image=image) if is_area else chunk
 
 
 def _image_of(dataset: "DatasetReader", options: ReadOptions) -> Image:

@@ -69,8 +69,8 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
         whole = chunk_of(0, len(shapes), np.flatnonzero(valid), np.empty((0, 2)))
         yield replace(whole, shapes=shapes[valid])
         return
-    asks_for_points = options.spacing is not None or options.vertices_only
-    if options.keeps_shapes and not asks_for_points and (shapely.get_type_id(shapes) > 0).any():
+    keeps_shapes = options.keeps_shapes and (shapely.get_type_id(shapes) > 0).any()
+    if keeps_shapes and not options.asks_for_points:
         kept = np.flatnonzero(valid)
         courses = np.full(len(kept), table.edges.value)
         features = Features(shapes[kept], {}, table.crs, options.planar, courses)
@@ -88,6 +88,12 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
         part = valid[start : start + step]
         kept = np.flatnonzero(part)
         samples, owners = sample_geometries(shapes[start + kept], crs, spacing, has_z, table.edges)
+        if keeps_shapes and options.keeps_rows and len(kept):
+            sets = np.asarray(shapely.multipoints(samples, indices=owners))
+            firsts = samples[np.searchsorted(owners, np.arange(len(kept))), :2]
+            chunk = chunk_of(start, len(part), kept, firsts)
+            yield replace(chunk, features=Features(sets, {}, table.crs, options.planar))
+            continue
         chunk = chunk_of(start, len(part), kept[owners], np.ascontiguousarray(samples[:, :2]))
         yield replace(chunk, z=samples[:, 2] if has_z else None)
 

@@ -12,11 +12,14 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from orthohull._errors import InputError, require
-from orthohull._files.writers.tables import Columns, json_cells, write_csv
+from orthohull._files.writers.tables import Columns, flat_cells, json_cells, write_csv
 from orthohull._inputs.columns import listing
 from orthohull._inputs.crs import means_same_place, read_prj
+from orthohull._inputs.shapes import distinct_names
+from orthohull._results.columns import as_arrow
 from orthohull._types import Shapes
 
 if TYPE_CHECKING:
@@ -127,8 +130,7 @@ def _write_geoparquet(path: Path, features: Features) -> None:
         "crs": None if features.crs is None else features.crs.to_json_dict(),
     }
     geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
-    arrays = {name: pa.array(values) for name, values in features.columns.items()}
-    arrays = {n: a.cast(pa.string()) if pa.types.is_null(a.type) else a for n, a in arrays.items()}
+    arrays = {name: as_arrow(values) for name, values in features.columns.items()}
     arrays["geometry"] = pa.array(shapely.to_wkb(features.geometry), pa.binary())
     pyarrow.parquet.write_table(pa.table(arrays, metadata={"geo": json.dumps(geo)}), path)
 
@@ -139,13 +141,14 @@ def _write_shapefile(path: Path, features: Features) -> None:
             "a Shapefile cannot mix polygons with lines or points; give --shape polygons, "
             "or write GeoPackage"
         )
-    keys = features.columns.get("key", ())
-    if any(isinstance(key, str) and len(key.encode()) > _LONGEST_TEXT for key in keys):
+    texts = (flat_cells(cells) for cells in features.columns.values() if cells.dtype.kind in "OU")
+    if any(isinstance(c, str) and len(c.encode()) > _LONGEST_TEXT for each in texts for c in each):
         raise InputError(f"a Shapefile cuts text at {_LONGEST_TEXT} bytes; write GeoPackage")
-    columns = {_SHORT_NAMES.get(name, name): values for name, values in features.columns.items()}
+    names = distinct_names([_SHORT_NAMES.get(name, name) for name in features.columns])
+    columns = dict(zip(names, features.columns.values(), strict=True))
     with warnings.catch_warnings():
         # GDAL warns of a number that fills its 24 characters, though 17 digits hold it all.
-        if columns["area"].astype(float).max() < 1e23:
+        if not (columns["area"].astype(float) >= 1e23).any():
             warnings.filterwarnings("ignore", "Value .* of field area .* not successfully written")
         _write_with_gdal(path, features._replace(columns=columns), "ESRI Shapefile")
     if features.crs is not None:
@@ -166,7 +169,7 @@ def _write_with_gdal(path: Path, features: Features, driver: str, **layer_option
             pyogrio.raw.write(
                 plain,
                 shapely.to_wkb(features.geometry),
-                list(features.columns.values()),
+                list(map(_for_gdal, features.columns.values())),
                 list(features.columns),
                 layer=path.stem,
                 driver=driver,
@@ -179,6 +182,15 @@ def _write_with_gdal(path: Path, features: Features, driver: str, **layer_option
             raise InputError(str(error)) from error
     for made in list(path.parent.iterdir()):
         made.rename(path if made.suffix == plain.suffix else path.with_suffix(made.suffix))
+
+
+def _for_gdal(column: NDArray[np.generic]) -> NDArray[np.generic]:
+    """What GDAL has no type for becomes text."""
+    if column.dtype.kind == "u" and int(column.max(initial=0)) < 2**63:
+        return column.astype(np.int64)
+    if column.dtype.kind in "ibM" or (column.dtype.kind == "f" and column.itemsize > 2):
+        return column
+    return np.array([None if cell is None else str(cell) for cell in flat_cells(column)], object)
 
 
 def _kinds(geometry: Shapes) -> list[str]:

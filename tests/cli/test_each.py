@@ -1,0 +1,118 @@
+"""Lines and polygons on the command line: as one set, in sets, and each on its own."""
+
+import csv
+import datetime
+import json
+
+import geopandas
+import numpy as np
+import pandas
+import pytest
+import shapely
+from command import orthohull, records, refusal, write_points
+from shapely import LineString, Polygon, box
+
+SHAPES = [box(10, 0, 11, 1), Polygon([(0, 0), (4, 0), (0, 3)]), box(11, 0, 12, 1)]
+
+
+@pytest.fixture
+def layer(tmp_path):
+    columns = {
+        "name": ["=1+1", None, "é"],
+        "block": ["b", "a", "b"],
+        "area": [1.5, np.nan, np.inf],
+        "units": [4, 2, 1],
+        "fid": [7, 7, 1],
+        "built": pandas.to_datetime(["2001-02-03 04:05", None, "2020-01-01 00:00"]),
+        "day": [datetime.date(2001, 2, 3), None, None],
+        "tags": [["a", "b"], [], None],
+        "=a_very_long_name": [True, False, True],
+    }
+    geopandas.GeoDataFrame(columns, geometry=SHAPES, crs=27700).to_parquet(tmp_path / "in.parquet")
+    return tmp_path / "in.parquet"
+
+
+def areas(*arguments):
+    return pytest.approx([record["area"] for record in records(*arguments)])
+
+
+def test_hulls_are_exact_however_the_shapes_are_grouped(layer):
+    assert areas("hull", layer, "--angle", 30, "--each") == [1, 6, 1]
+    assert areas("best", layer, "--by", "block") == [6, 2]
+    assert areas("sweep", layer, "--cluster", 0.5) == [2, 6]
+    assert areas("hull", layer) == [6 + 12 - (4 + 8 / 3) / 2]
+
+
+def test_points_can_still_be_asked_for(layer):
+    assert areas("hull", layer, "--each", "--vertices-only") == [1, 0, 1]
+    found = records("hull", layer, "--each", "--spacing", 0.5)
+    assert [(row["n_points"], row["block"]) for row in found] == [(8, "b"), (24, "a"), (8, "b")]
+    assert len(records("outline", layer, "--each", "--spacing", 0.1)) == 3
+
+
+def test_points_and_shapes_of_several_files_are_one_set(tmp_path):
+    geopandas.GeoSeries([LineString([(0, 0), (4, 4)])], crs=27700).to_file(tmp_path / "a.gpkg")
+    (found,) = records(
+        "hull", tmp_path / "a.gpkg", write_points(tmp_path / "b.csv", np.array([[3.0, 1]]))
+    )
+    assert (found["area"], found["n_points"], found["n_components"]) == (2, 1002, 1)
+    assert "--each takes lines" in refusal("hull", tmp_path / "b.csv", "--each")
+
+
+@pytest.mark.parametrize("command", ["hull", "best", "sweep", "outline"])
+def test_json_has_the_attributes(layer, command):
+    status, printed, notes = orthohull(command, layer, "--each", "--json")
+    first, second, third = json.loads(printed, parse_constant=pytest.fail)
+    assert (status, first["key"], first["name"], first["tags"]) == (0, 0, "=1+1", ["a", "b"])
+    assert (first["area"], first["area_1"], second["area_1"], third["area_1"]) == (
+        1,
+        1.5,
+        None,
+        "inf",
+    )
+    assert (first["units"], first["units_1"]) == ("metre", 4)
+    assert (first["built"][:16], first["day"], second["built"]) == (
+        "2001-02-03T04:05",
+        "2001-02-03",
+        None,
+    )
+    assert any("'area' is 'area_1'" in note for note in notes)
+    assert "2001-02-03" in orthohull(command, layer, "--each").printed
+
+
+@pytest.mark.parametrize("suffix", [".gpkg", ".geojson", ".shp", ".fgb", ".parquet", ".csv"])
+def test_every_format_has_the_attributes(layer, suffix):
+    path = layer.with_name("out" + suffix)
+    assert orthohull("hull", layer, "--each", "--angle", 30, "-o", path).status == 0
+    found = (geopandas.read_parquet if suffix == ".parquet" else geopandas.read_file)(path)
+    assert shapely.equals(found.geometry.values, SHAPES).all()
+    assert found["block"].tolist() == ["b", "a", "b"]
+    assert found["fid_1"].astype(int).tolist() == [7, 7, 1]
+    assert found["name"][[0, 2]].tolist() == ["'" * (suffix == ".csv") + "=1+1", "é"]
+    assert pandas.Timestamp(found["built"][0]) == pandas.Timestamp("2001-02-03 04:05")
+    tags = found["tags"][0]
+    assert (json.loads(tags) if isinstance(tags, str) else list(tags)) == ["a", "b"]
+    assert ("'=a_very_long_name" in found) == (suffix == ".csv")
+
+
+@pytest.mark.parametrize("command", ["hull", "best", "sweep", "outline"])
+def test_one_that_is_too_wide_has_a_note(tmp_path, command):
+    shapes = [box(-100, 0, 100, 1), box(5, 52, 5.001, 52.001)]
+    geopandas.GeoSeries(shapes, crs=4326).to_file(tmp_path / "a.geojson")
+    outcome = orthohull(
+        command, tmp_path / "a.geojson", "--each", "--json", "-o", tmp_path / "b.shp"
+    )
+    wide, small = json.loads(outcome.printed, parse_constant=pytest.fail)
+    assert (wide["area"], small["note"], round(small["area"], -2)) == (None, None, 7600)
+    assert "too wide" in wide["note"]
+    assert any("no result for row 0" in note for note in outcome.messages)
+
+
+def test_a_row_without_geometry_is_refused_by_name_or_skipped(tmp_path):
+    geopandas.GeoSeries([None, *SHAPES], crs=27700).to_file(tmp_path / "a.gpkg")
+    assert "row 0" in refusal("hull", tmp_path / "a.gpkg", "--each")
+    arguments = "sweep", tmp_path / "a.gpkg", "--each", "--skip-invalid", "--events"
+    assert any("skipped 1" in note for note in orthohull(*arguments, tmp_path / "e.csv").messages)
+    with (tmp_path / "e.csv").open() as file:
+        rows = {(row["key"], row["row_1"], row["row_2"]) for row in csv.DictReader(file)}
+    assert rows == {("0", "1", "1"), ("1", "2", "2"), ("2", "3", "3")}

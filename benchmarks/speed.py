@@ -150,6 +150,33 @@ def pairs() -> None:
     print_table("Other work", ["work", "time", "against", "its time", "ratio"], _pairs())
 
 
+def _footprints(count: int) -> np.ndarray:
+    """L-shaped houses of any size and angle, at UTM coordinates."""
+    size, turn, east, north = np.random.default_rng(0).random((4, count, 1))
+    ell = np.array([0, 12, 12 + 5j, 6 + 5j, 6 + 9j, 9j]) * (0.6 + size) * np.exp(7j * turn)
+    corners = ell + (5 + east) * 1e5 + (58 + north) * 1e5j
+    return shapely.polygons(np.stack([corners.real, corners.imag], axis=-1))
+
+
+def footprints() -> None:
+    many, few = _footprints(100_000), _footprints(2000)
+    rows = [
+        _pair(
+            "`hulls` of 100,000 footprints, with `geometry`",
+            lambda: oh.hulls(many).geometry,
+            "Shapely's `convex_hull`",
+            partial(shapely.convex_hull, many),
+        ),
+        _pair(
+            "`hulls`, least area of 2,000 footprints",
+            partial(oh.hulls, few, objective="min-area"),
+            "Shapely's `oriented_envelope`",
+            partial(shapely.oriented_envelope, few),
+        ),
+    ]
+    print_table("Footprints", ["work", "time", "against", "its time", "ratio"], rows)
+
+
 def small() -> None:
     sets = families.square(50 * 2000).reshape(-1, 50, 2)
     (loop,) = median_seconds([lambda: [oh.best_hull(points) for points in sets]])
@@ -166,6 +193,7 @@ def arcs() -> None:
 
 
 if __name__ == "__main__":
-    tables = {table.__name__: table for table in (dense, layouts, hard, pairs, small, arcs)}
+    every = dense, layouts, hard, pairs, footprints, small, arcs
+    tables = {table.__name__: table for table in every}
     for name in sys.argv[1:] or tables:
         tables[name]()

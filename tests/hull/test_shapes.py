@@ -14,6 +14,7 @@ from shapely import LineString, MultiLineString, Point, Polygon, affinity, box
 
 import orthohull as oh
 from orthohull._inputs.edges import sample_geometries
+from orthohull._points import shape_samples
 
 ELL = box(0, 0, 2, 2) - box(1, 1, 2, 2)
 UTM = (500_000, 5_800_000)
@@ -136,12 +137,28 @@ def test_a_needle_beside_a_ramp_costs_the_geometry_no_area(angle, mirror):
     assert hull.geometry.area == pytest.approx(hull.area, abs=1e-11 * (3**2 + 5**2))
 
 
-def test_rows_count_on_through_many_geometries():
+@pytest.mark.parametrize("directions", [2, 3, [0, 35]])
+def test_rows_count_on_through_many_geometries(directions):
     centres = shapely.points(np.random.default_rng(0).random((1100, 2)))
     shapes = shapely.buffer(centres, 0.01, quad_segs=1)
-    hull, sampled = oh.hull(shapes, 10), oh.hull(sample_geometries(shapes)[0], 10)
+    hull, sampled = (
+        oh.hull(each, 10, directions) for each in (shapes, sample_geometries(shapes)[0])
+    )
     np.testing.assert_array_equal(hull.vertices, sampled.vertices)
     assert (hull.n_points, hull.n_steps) == (sampled.n_points, sampled.n_steps)
+
+
+def test_shapes_deep_inside_are_not_sampled(monkeypatch):
+    corners = np.random.default_rng(0).random((2, 20_000))
+    sweep, sampled = oh.sweep(shapely.box(*corners, *(corners + 1e-3))), []
+
+    def divide_edges(paths, counts, divide=shape_samples.divide_edges):
+        sampled.append(counts.sum())
+        return divide(paths, counts)
+
+    monkeypatch.setattr(shape_samples, "divide_edges", divide_edges)
+    assert sweep.hull(5).n_steps > 1000
+    assert sum(sampled) < sweep.n_points / 10
 
 
 def test_many_segments_that_all_cross():

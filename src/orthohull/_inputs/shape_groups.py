@@ -82,7 +82,7 @@ class ShapeGroups:
         sample_rows = self.first_samples[self.starts[group] : self.starts[group + 1]].copy()
         return replace(one, plane=plane, sample_rows=sample_rows)
 
-    def as_one(self, shapes: slice) -> "ShapeGroups":
+    def as_one(self, shapes: Ints) -> "ShapeGroups":
         """Some shapes of the only group."""
         features, rows = self.features.take(self.rows[shapes]), self.first_samples[shapes]
         return ShapeGroups(

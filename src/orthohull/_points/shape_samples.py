@@ -1,6 +1,7 @@
 """The samples of shapes, which rows and counts of steps refer to. They are made a few at a time."""
 
 from collections.abc import Iterator
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -50,15 +51,39 @@ def sampled_groups(groups: ShapeGroups) -> Groups:
 def sieved_samples(one: ShapeGroups, lines: Floats) -> SievedPoints:
     """The samples of one group that matter, in bounded memory."""
 
+    outer = np.flatnonzero(~shapely.is_empty(one.shapes))
+    if len(outer) > SHAPES_AT_ONCE:
+        outer = outer[~_are_interior(one.shapes[outer], lines)]
+
     def parts() -> Iterator[SievedPoints]:
-        for start in range(0, len(one.shapes), SHAPES_AT_ONCE):
-            some = one.as_one(slice(start, start + SHAPES_AT_ONCE))
+        for start in range(0, len(outer), SHAPES_AT_ONCE):
+            some = one.as_one(outer[start : start + SHAPES_AT_ONCE])
             kept = sieve_points(sampled_groups(some).xy, Plane(), lines)
             firsts = some.features.first_samples
             owners = np.searchsorted(firsts, kept.rows, side="right") - 1
             yield kept._replace(rows=kept.rows + (some.first_samples - firsts)[owners])
 
-    return merge_sieved(parts() if len(one.xy) else (), lines)._replace(plane=one.plane)
+    sieved = merge_sieved(parts(), lines)._replace(plane=one.plane)
+    if len(outer) == len(one.shapes):
+        return sieved
+    return sieved._replace(n_points=int(one.sizes.sum()), backdrop=backdrop_along(one.shapes))
+
+
+def _are_interior(shapes: Shapes, lines: Floats) -> Bools:
+    """The sieve for whole shapes: each cone holds a vertex, from anywhere in a disc around one."""
+    low, high = np.hsplit(shapely.bounds(shapes), 2)
+    # With room for rounding, and for edges that bend.
+    radii = 0.51 * np.hypot(*(high - low).T) + 1e-9 * np.abs([low, high]).max()
+    centres = (low + high) / 2
+    proof = backdrop_of(shapely.get_coordinates(shapes[:: len(shapes) // BACKDROP_SIZE + 1]))
+    is_interior = np.ones(len(shapes), bool)
+    for (x, y), (next_x, next_y) in chain(pairwise(lines), pairwise(-lines)):
+        inward = np.array([(-y, x), (next_y, -next_x)])
+        (along, across), (own_along, own_across) = inward @ proof.T, inward @ centres.T + radii
+        order = np.argsort(along)
+        furthest = np.append(np.maximum.accumulate(across[order][::-1])[::-1], -np.inf)
+        is_interior &= furthest[np.searchsorted(along[order], own_along)] > own_across
+    return is_interior
 
 
 def backdrop_along(shapes: Shapes, most: int = BACKDROP_SIZE) -> Floats:

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from orthohull._precompile import precompile as precompile
     from orthohull._sweep.events import Events as Events
     from orthohull._sweep.objectives import Objective as Objective
-    from orthohull._sweep.sweep import Profile as Profile
+    from orthohull._sweep.profile import Profile as Profile
     from orthohull._sweep.sweep import Sweep as Sweep
     from orthohull._sweep.sweep import best_hull as best_hull
     from orthohull._sweep.sweep import sweep as sweep
@@ -55,7 +55,7 @@ _HOMES = {
     "outlines": "_outline.table",
     "OutlineTable": "_outline.table",
     "Events": "_sweep.events",
-    "Profile": "_sweep.sweep",
+    "Profile": "_sweep.profile",
     "maxima": "_arcs.maxima",
     "Maxima": "_arcs.maxima",
     "arc_chain": "_arcs.arc_chain",

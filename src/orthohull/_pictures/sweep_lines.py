@@ -3,7 +3,8 @@
 import numpy as np
 
 from orthohull._sweep.kernels.counts import STEPS
-from orthohull._sweep.sweep import SweepScene, areas_in
+from orthohull._sweep.profile import areas_in
+from orthohull._sweep.sweep import SweepScene
 from orthohull._types import Floats
 
 _COLUMNS = 1200

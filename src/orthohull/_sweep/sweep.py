@@ -15,7 +15,6 @@ from orthohull._inputs.plane import Plane
 from orthohull._inputs.shape_groups import ShapeGroups, shape_or_points
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.stages import ArrangedPoints, as_arranged
-from orthohull._results.columns import Columns
 from orthohull._results.result import Result, frozen, pictures
 from orthohull._sweep.areas import Areas, check_work, sweep_areas
 from orthohull._sweep.events import Events, list_events
@@ -23,28 +22,8 @@ from orthohull._sweep.fewest import counts_of, hull_of_fewest
 from orthohull._sweep.kernels.counts import COMPONENTS, STAIRCASES, STEPS, Counts
 from orthohull._sweep.kernels.frame_area import TERMS
 from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, Objective, check_objective
+from orthohull._sweep.profile import Profile, areas_in
 from orthohull._types import Floats, Ints
-
-
-class Profile(Columns):
-    """The exact area through one period, piece by piece.
-
-    From `start` to `end` degrees, the area is ``constant + cosine * cos(2θ) + sine * sin(2θ)``.
-    """
-
-    start: Floats
-    end: Floats
-    constant: Floats
-    cosine: Floats
-    sine: Floats
-
-
-def areas_in(profile: Profile, degrees: Floats) -> Floats:
-    """At angles within the period."""
-    piece = np.searchsorted(profile.start, degrees, side="right") - 1
-    doubled = np.radians(2 * degrees)
-    wave = profile.cosine[piece] * np.cos(doubled) + profile.sine[piece] * np.sin(doubled)
-    return np.asarray(np.maximum(profile.constant[piece] + wave, 0.0))
 
 
 class Sweep(Result):

@@ -70,12 +70,13 @@ class Measured(NamedTuple):
     def flat_shapes(self, xy: Floats) -> Shapes:
         """A Point or a LineString for each group without area; the rest are empty."""
         shapes = np.full(len(self.table), EMPTY, object)
+        if self.table["spacing"].all():
+            return shapes
         is_point = self.sizes == 1
         is_line = (self.sizes > 1) & (self.table["spacing"] == 0)
-        if is_point.any() or is_line.any():
-            ends = xy[np.column_stack([self.table["one_end"], self.table["other_end"]])]
-            shapes[is_point] = shapely.points(ends[is_point, 0])
-            shapes[is_line] = shapely.linestrings(ends[is_line])
+        one_end, other_end = self.table["one_end"], self.table["other_end"]
+        shapes[is_point] = shapely.points(xy[one_end[is_point]])
+        shapes[is_line] = shapely.linestrings(xy[np.column_stack([one_end, other_end])[is_line]])
         return shapes
 
     def _centres(self, groups: int | Ints) -> Floats:

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from orthohull._compiled.arithmetic import unit_vector
 from orthohull._compiled.running import expecting
+from orthohull._outline.evidence import is_surely_oblique
 from orthohull._outline.kernels.checking import check_edges
 from orthohull._outline.kernels.drawing import MOST_WALLS
 from orthohull._outline.kernels.rims import trace_rims
@@ -26,6 +27,15 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 class Walled(NamedTuple):
     drawn: Drawn  # with an empty polygon where no walls were found that hold the points
     directions: list[tuple[float, ...]]
+    is_doubtful: Bools  # whether it has oblique walls of its own, none of which is sure
+
+
+class _Rims(NamedTuple):
+    """Rims, and what a drawing has shown about each shape."""
+
+    rings: Rings
+    insets: Floats  # how far its walls should move in
+    is_oblique: Bools  # surely
 
 
 class _Checked(NamedTuple):
@@ -47,39 +57,51 @@ def draw_oblique(
     owners = np.repeat(np.arange(len(groups)), list(map(len, sizes)))
     rims = Rings(np.concatenate(samples), np.concatenate(sizes), owners, len(groups))
 
-    walled, insets = _draw_rims(rims, np.zeros(len(groups)), measured, groups, settings, cuts)
+    first_rims = _Rims(rims, np.zeros(len(groups)), np.zeros(len(groups), bool))
+    walled, shown = _draw_rims(first_rims, measured, groups, settings, cuts)
     # Noise blurs a dense scan's edge, and then its outermost points lie beyond the walls.
-    if len(rows := np.flatnonzero(insets)):
-        again, _ = _draw_rims(rims.take(rows), insets[rows], measured, groups[rows], settings, cuts)
+    # And once one wall is surely oblique, the others need less to show that they are.
+    is_again = (
+        ((shown.insets > 0) | shown.is_oblique) & (walled.drawn.area > 0) & ~walled.is_doubtful
+    )
+    if len(rows := np.flatnonzero(is_again)):
+        known = _Rims(rims.take(rows), shown.insets[rows], shown.is_oblique[rows])
+        again, _ = _draw_rims(known, measured, groups[rows], settings, cuts)
         for source in np.flatnonzero(again.drawn.area > 0).tolist():
             walled.directions[rows[source]] = again.directions[source]
+            walled.is_doubtful[rows[source]] = again.is_doubtful[source]
             for column, better in zip(walled.drawn, again.drawn, strict=True):
                 column[rows[source]] = better[source]
     return walled
 
 
 def _draw_rims(
-    rims: Rings,
-    insets: Floats,
+    rims: _Rims,
     measured: Measured,
     groups: Ints,
     settings: Settings,
     cuts: Mapping[int, Cut],
-) -> tuple[Walled, Floats]:
-    """Also returns how far each group's walls should still move in."""
+) -> tuple[Walled, _Rims]:
     table, directions = measured.table[groups], settings.directions
     tolerances = np.minimum(measured.tolerance[groups], table["diagonal"])
     own_cuts = {row: cuts[group] for row, group in enumerate(groups.tolist()) if group in cuts}
     walls = regularise(
-        rims,
+        rims.rings,
         np.maximum(table["spacing"], tolerances / TOLERANCE_IN_SPACINGS),
         tolerances,
         directions,
         settings.angle,
         disorder=table["disorder"],
-        inset=insets,
+        inset=rims.insets,
+        is_oblique=rims.is_oblique,
         cuts={row: cut.edges for row, cut in own_cuts.items()},
     )
+    has_own = [directions is None and not set(lines) <= {0, 90} for lines in walls.directions]
+    is_sure = rims.is_oblique
+    if (has_own & ~is_sure).any():
+        found = is_surely_oblique(walls.rings, walls.radians, settings.angle, measured, groups)
+        is_sure = is_sure | found
+    is_doubtful = has_own & ~is_sure
     whole = measured.polygons(walls.rings, groups)
     whole[count_corners(whole) > MOST_WALLS] = EMPTY
     polygons = whole.copy()
@@ -101,7 +123,7 @@ def _draw_rims(
             for column, mended in zip(checked, again, strict=True):
                 column[row] = mended[best]
     drawn = Drawn(polygons, walls.angle, shapely.area(polygons), checked.fit, checked.misfit)
-    return Walled(drawn, walls.directions), checked.inset
+    return Walled(drawn, walls.directions, is_doubtful), _Rims(rims.rings, checked.inset, is_sure)
 
 
 def squarest_pair(directions: Directions) -> tuple[float, float]:

@@ -25,6 +25,7 @@ class Regularised(NamedTuple):
     angle: Floats  # of each shape, in degrees
     directions: list[tuple[float, ...]]  # of each shape, in degrees from its angle
     is_kept: Bools  # for each rim, whether it is among the rings
+    radians: Floats  # of each edge; NaN along a cut
 
 
 def regularise(
@@ -36,6 +37,7 @@ def regularise(
     *,
     disorder: Floats | None = None,
     inset: Floats | None = None,
+    is_oblique: Bools | None = None,
     cuts: Mapping[int, Floats] | None = None,
 ) -> Regularised:
     """The walls of many shapes at once, in time linear in the samples.
@@ -56,6 +58,8 @@ def regularise(
         the walls: for each shape, from 0 for a lattice to 1 for random points.
     inset
         For each shape, how far to move its walls in.
+    is_oblique
+        For each shape, whether it is known not to be right-angled.
     cuts
         For some shapes, the edges of the data as rows of x0, y0, x1, y1. Walls along one lie just
         beyond it, to be clipped, and have no say in the directions.
@@ -66,6 +70,7 @@ def regularise(
     shapes["radians"] = np.nan if angle is None else np.radians(angle % 360)
     shapes["disorder"] = 0 if disorder is None else disorder
     shapes["inset"] = 0 if inset is None else inset
+    shapes["is_oblique"] = False if is_oblique is None else is_oblique
     shapes["n_rings"] = np.bincount(rims.owners, minlength=len(shapes))
     shapes["n_cuts"][list(cuts)] = [len(edges) for edges in cuts.values()]
     shapes["first_ring"] = starts_of(shapes["n_rings"])[:-1]
@@ -89,12 +94,14 @@ def regularise(
     if angle is not None:
         angles[:] = angle
     if directions is not None:
-        return Regularised(rings, angles, [directions.degrees] * len(shapes), is_kept)
+        return Regularised(
+            rings, angles, [directions.degrees] * len(shapes), is_kept, edges["radians"]
+        )
     turns = plain_degrees(np.degrees(edges["radians"]) - angles[rings.vertex_owners] % 360, 180)
     bounds = np.searchsorted(rings.vertex_owners, np.arange(len(shapes) + 1)).tolist()
     listed = turns.tolist()
     used = [distinct_degrees(listed[first:stop]) for first, stop in pairwise(bounds)]
-    return Regularised(rings, angles, used, is_kept)
+    return Regularised(rings, angles, used, is_kept, edges["radians"])
 
 
 def _pattern(directions: Directions) -> Records:

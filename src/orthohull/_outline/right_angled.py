@@ -8,8 +8,8 @@ import shapely
 from orthohull._compiled.arithmetic import unit_vector
 from orthohull._outline.kernels.drawing import DRAWING, draw_groups
 from orthohull._outline.measured import Drawn, Measured
-from orthohull._outline.rings import Rings, ranges
-from orthohull._types import Floats, Ints, Records
+from orthohull._outline.rings import ranges
+from orthohull._types import Floats, Ints, Records, Shapes
 
 # Straight walls reach this fit. Below it they may run another way, so other starts are tried,
 # from which refinements reach every angle.
@@ -44,14 +44,21 @@ def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: 
         wins = other["cost"] < best["cost"][vast]
         best[vast[wins]] = other[wins]
 
-    corners = np.concatenate(parts)[ranges(best["first"], best["stop"])]
-    is_break = np.isnan(corners[:, 0])
-    breaks = np.flatnonzero(is_break)
-    owners = np.searchsorted(np.cumsum(best["stop"] - best["first"]), breaks)
-    rings = Rings(corners[~is_break], np.diff(breaks, prepend=-1) - 1, owners, len(groups))
+    corners = parts[0]
+    if len(parts) > 1:
+        corners = np.concatenate(parts)[ranges(best["first"], best["stop"])]
     area = best["area"] * table["scale"] * table["scale"]
     misfit = np.minimum(best["misplaced"] / best["area"], 1)
-    return Drawn(measured.polygons(rings, groups), best["angle"], area, best["fit"], misfit)
+    polygons = _polygons(corners, best["stop"] - best["first"])
+    return Drawn(polygons, best["angle"], area, best["fit"], misfit)
+
+
+def _polygons(corners: Records, sizes: Ints) -> Shapes:
+    xy, is_last = np.empty((len(corners), 2)), corners["is_last"]
+    xy[:, 0], xy[:, 1] = corners["x"], corners["y"]
+    rings = shapely.linearrings(xy, indices=is_last.cumsum() - is_last)
+    owners = sizes.cumsum().searchsorted(is_last.nonzero()[0])
+    return np.asarray(shapely.polygons(rings, indices=owners))
 
 
 def draw_sheared(measured: Measured, group: int, angle: float, pair: tuple[float, float]) -> Drawn:

@@ -86,13 +86,18 @@ def trace(
     traced.is_cut[list(cuts)] = True
     is_left, sizes = measured.table["spacing"] > 0, measured.sizes
     is_oblique = is_left & (sizes >= _FEWEST_FOR_WALLS) & (traced.is_cut | (not is_square))
-    if len(groups := np.flatnonzero(is_oblique)):
-        walled = draw_oblique(measured, filled, groups, settings, cuts)
+    groups, choice = np.flatnonzero(is_oblique), settings
+    while len(groups):
+        walled = draw_oblique(measured, filled, groups, choice, cuts)
         traced.put(groups, walled.drawn)
-        for group, lines in zip(groups.tolist(), walled.directions, strict=True):
+        for row in np.flatnonzero(~walled.is_doubtful & (walled.drawn.area > 0)).tolist():
+            group, lines = groups[row], walled.directions[row]
             is_plain = set(lines) <= set(_SQUARE.degrees) and group not in cuts
-            if traced.area[group] > 0 and not (is_plain and sizes[group] < _FEWEST_FOR_RIMS):
+            if not (is_plain and sizes[group] < _FEWEST_FOR_RIMS):
                 traced.directions[group], is_left[group] = lines, False
+        # The doubtful get right angles. Only rims can follow the edge of the data.
+        groups = groups[walled.is_doubtful & traced.is_cut[groups]]
+        choice = settings._replace(directions=_SQUARE)
 
     groups = np.flatnonzero(is_left)
     if len(groups) and (is_square or directions is None):

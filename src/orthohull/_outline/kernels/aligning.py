@@ -29,8 +29,7 @@ _PRECISION = 0.05
 @inline
 def _support(rim: Floats, slope: float, outermost: Floats) -> float:
     """The sum of the greatest heights above a sloping wall, as many as `outermost` holds."""
-    for slot in range(len(outermost)):
-        outermost[slot] = -math.inf
+    outermost[:] = -math.inf
     for index in range(len(rim)):
         height = rim[index, 1] - slope * rim[index, 0]
         for slot in range(len(outermost)):  # An insertion with no branch to mispredict.

@@ -57,8 +57,7 @@ def check_edges(
             continue
         dx, dy = (x1 - x0) / size, (y1 - y0) / size
         n_stretches = max(int(min(size / (STRETCH * spacing) + 0.5, len(points))), 1)
-        for stretch in range(n_stretches):
-            outermost[stretch] = -BEHIND * spacing
+        outermost[:n_stretches] = -BEHIND * spacing
         first = _first_from(points, min(x0, x1) - reach)
         for index in range(first, _first_from(points, max(x0, x1) + reach + spacing)):
             x, y = points[index, 0], points[index, 1]

@@ -7,8 +7,11 @@ import numpy as np
 
 from orthohull._compiled.forest import find_root
 from orthohull._compiled.marking import helper, inline
+from orthohull._compiled.memory import AHEAD, empty, prefetch
 from orthohull._outline.kernels.grid import OPENING, Grid
 from orthohull._types import Bools, Indices
+
+_UNREACHED, _BORDER = -1, -2
 
 
 @helper
@@ -62,44 +65,59 @@ def _label_pieces(solid: Bools, width: int, pieces: Indices) -> int:
 def _join_pieces(solid: Bools, width: int) -> None:
     """Spread from all pieces at once, and lay a corridor wherever two first meet."""
     size = len(solid)
-    pieces = np.empty(size, np.int32)
+    pieces = empty(size, np.int32)
     n_pieces = _label_pieces(solid, width, pieces)
     if n_pieces == 1:
         return
-    came_from, queue = np.empty(size, np.int32), np.empty(size, np.int32)
+    ways, queue = empty(size, np.uint8), empty(size, np.int32)
     head = tail = 0
     for place in range(size):
-        came_from[place] = place if solid[place] else -1
+        pieces[place] = pieces[place] if solid[place] else _UNREACHED
         queue[tail] = place
         tail += solid[place]
+    pieces[:width] = pieces[size - width :] = _BORDER
+    for place in range(0, size, width):
+        pieces[place] = pieces[place + width - 1] = _BORDER
+    steps = (-1, 1, -width, width)
     while n_pieces > 1:
-        place = queue[head]
+        place, soon = np.int64(queue[head]), queue[min(head + AHEAD, tail - 1)]
         head += 1
-        for beside in (place - 1, place + 1, place - width, place + width):
-            if not (width <= beside < size - width and 0 < beside % width < width - 1):
-                continue
-            if came_from[beside] < 0:
-                came_from[beside], pieces[beside], queue[tail] = place, pieces[place], beside
+        for row in range(-1, 2):  # The front is scattered all over a large grid.
+            prefetch(pieces, soon + row * width)
+        piece = pieces[np.uint32(place)]
+        for way in range(4):
+            beside = place + steps[way]
+            met = pieces[np.uint32(beside)]
+            if met == _UNREACHED:
+                ways[beside], pieces[beside], queue[tail] = way, piece, beside
                 tail += 1
-                continue
-            root, other = find_root(pieces, place), find_root(pieces, beside)
-            if root != other:
-                pieces[max(root, other)] = min(root, other)
-                n_pieces -= 1
-                for end in (np.int64(place), beside):
-                    while not solid[end]:
-                        solid[end] = True
-                        end = came_from[end]
+            elif met != piece and met != _BORDER:
+                root, other = find_root(pieces, piece), find_root(pieces, met)
+                if root != other:
+                    pieces[max(root, other)] = min(root, other)
+                    n_pieces -= 1
+                    for end in (place, beside):
+                        while not solid[end]:
+                            solid[end] = True
+                            end -= steps[ways[end]]
+
+
+@inline
+def _is_pinch(own: bool, right: bool, above: bool, beyond: bool) -> bool:
+    return (own != right) & (own != above) & (own == beyond)
 
 
 @inline
 def _fill_pinches(solid: Bools, width: int) -> None:
     """Fill every 2 × 2 block that has just one diagonal solid."""
-    right, above, beyond = solid[1:], solid[width:], solid[width + 1 :]
     pinched = True
     while pinched:
         pinched = False
-        for place in range(len(beyond)):
-            own = solid[place]
-            if (own != right[place]) & (own != above[place]) & (own == beyond[place]):
-                solid[place] = right[place] = above[place] = beyond[place] = pinched = True
+        for start in range(0, len(solid) - width, width):
+            own, above = solid[start : start + width], solid[start + width : start + 2 * width]
+            right, beyond, has_any = own[1:], above[1:], False
+            for place in range(width - 1):  # This loop vectorises, and few rows need the next.
+                has_any |= _is_pinch(own[place], right[place], above[place], beyond[place])
+            for place in range(width - 1 if has_any else 0):
+                if _is_pinch(own[place], right[place], above[place], beyond[place]):
+                    own[place] = right[place] = above[place] = beyond[place] = pinched = True

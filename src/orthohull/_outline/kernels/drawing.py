@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from orthohull._compiled.arithmetic import unit_vector
-from orthohull._compiled.growing import with_room
+from orthohull._compiled.growing import with_room_for
 from orthohull._compiled.marking import inline, kernel
 from orthohull._outline.kernels.aligning import better_turn
 from orthohull._outline.kernels.cover import cover_points
@@ -34,8 +34,12 @@ from orthohull._types import Floats, Records
 # The walls of one `group`, whose corners are rows first to stop - 1. The `cost` counts the points
 # due inside the tight walls, and those that the corners must earn.
 DRAWING = record_type("tolerance angle area fit misplaced cost", "group first stop")
+CORNER = record_type("x y", "is_last")  # of its ring
 
 MOST_WALLS = 1 << 14
+# Cells grow by this until the walls are few enough. A size that gave far too many is not tried
+# again after a turn, which halves the time on speckle.
+_COARSER, _FAR_TOO_MANY = 1.5, 1.05 * MOST_WALLS
 _REFINEMENTS = 3
 # In spacings. A turn that shifts no point by more than this is not worth another drawing.
 _LEAST_SHIFT = 0.1
@@ -51,18 +55,18 @@ def _scales(measures: Record, tolerance: float, spacing: float, cell: float) -> 
 
 
 @inline
-def _put_corners(walls: Walls, angle: float, corners: Floats, filled: int) -> int:
-    """Where each wall starts, with a row of NaN after each ring. Returns the rows filled."""
+def _put_corners(walls: Walls, angle: float, measures: Record, corners: Records) -> None:
+    """Where each wall starts, in the plane."""
     cosine, sine = unit_vector(angle)
     for wall in range(len(walls)):
         x, _ = span(walls, wall)
         y = -walls[wall]["height"]
         for _ in range(walls[wall]["heading"]):
             x, y = -y, x
-        corners[filled, 0], corners[filled, 1] = x * cosine - y * sine, x * sine + y * cosine
-        corners[filled + 1, 0] = corners[filled + 1, 1] = math.nan
-        filled += 2 if walls[wall]["after"] < wall else 1
-    return filled
+        corner = corners[wall]
+        corner["x"] = (x * cosine - y * sine) * measures["scale"] + measures["centre_x"]
+        corner["y"] = (x * sine + y * cosine) * measures["scale"] + measures["centre_y"]
+        corner["is_last"] = walls[wall]["after"] < wall
 
 
 def _plain_us(points: Floats, table: Records, drawings: Records, refine: bool) -> float:
@@ -71,29 +75,32 @@ def _plain_us(points: Floats, table: Records, drawings: Records, refine: bool) -
 
 
 @kernel(plain_us=_plain_us)
-def draw_groups(points: Floats, table: Records, drawings: Records, refine: bool) -> Floats:
+def draw_groups(points: Floats, table: Records, drawings: Records, refine: bool) -> Records:
     """Finish `drawings`, at their angles in degrees or, to `refine` those, at the best nearby.
 
-    `table` has the groups' measures. Returns all corners, with a row of NaN after each ring.
+    `table` has the groups' measures. Returns all corners.
     """
-    corners, filled = np.empty((0, 2), np.float64), 0
+    corners, filled = np.empty(0, CORNER), 0
     for number in range(len(drawings)):
         drawing = drawings[number]
         measures = table[drawing["group"]]
         own, spacing = points[measures["first"] : measures["stop"]], measures["spacing"]
         angle, diagonal = drawing["angle"], measures["diagonal"]
         tolerance, n_turns = min(drawing["tolerance"], diagonal), _REFINEMENTS if refine else 0
-        found = np.empty((len(own) + 1, 2), np.float64)
+        found, n_too_fine = np.empty((len(own) + 1, 2), np.float64), 0
         while True:
             cosine, sine = unit_vector(angle)
             turned = turn(own, cosine, sine)
-            cell = cell_size(turned, spacing, tolerance)
+            cell, level = cell_size(turned, spacing, tolerance), 0
+            while level < n_too_fine:
+                cell, level = cell * _COARSER, level + 1
             while True:
                 grid = file_points(turned, cell)
                 walls = trace_walls(cover_points(grid), grid)
                 if len(walls) <= MOST_WALLS:
                     break
-                cell *= 1.5
+                cell, level = cell * _COARSER, level + 1
+                n_too_fine = level if len(walls) > _FAR_TOO_MANY else n_too_fine
             # Walls on the grid may be a cell off, so at first only what is surely detail goes.
             walls, scales = remaining(walls, cell), _scales(measures, tolerance, spacing, cell)
             fill_detail(walls, _scales(measures, tolerance - cell, 0.5 * spacing, cell))
@@ -123,7 +130,8 @@ def draw_groups(points: Floats, table: Records, drawings: Records, refine: bool)
         drawing["angle"], drawing["area"] = angle, enclosed_area(walls)
         agreement = measure_fit(walls, grid, scales, found)
         drawing["fit"], drawing["misplaced"] = agreement.fit, agreement.misplaced
-        drawing["first"] = filled
-        corners = with_room(corners, filled, 2 * len(walls))
-        drawing["stop"] = filled = _put_corners(walls, angle, corners, filled)
+        corners = with_room_for(corners, filled, len(walls))
+        _put_corners(walls, angle, measures, corners[filled:])
+        drawing["first"], drawing["stop"] = filled, filled + len(walls)
+        filled += len(walls)
     return corners[:filled]

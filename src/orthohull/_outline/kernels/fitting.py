@@ -121,8 +121,7 @@ def find_rim(walls: Walls, wall: int, near: Floats, rim: Floats) -> int:
     """
     start, end = span(walls, wall)
     last, per_length = len(rim) - 1.0, len(rim) / (end - start)
-    for stretch in range(len(rim)):
-        rim[stretch, 0], rim[stretch, 1] = 0.0, -math.inf
+    rim[:] = -math.inf
     for index in range(len(near)):
         stretch = int(min(max((near[index, 0] - start) * per_length, 0.0), last))
         height = near[index, 1] - walls[wall]["height"]

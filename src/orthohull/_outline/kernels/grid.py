@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline
+from orthohull._compiled.memory import empty
 from orthohull._points.kernels.arranging import bounds
 from orthohull._types import Floats, Indices
 
@@ -30,7 +31,7 @@ class Grid(NamedTuple):
 @helper
 def turn(points: Floats, cosine: float, sine: float) -> Floats:
     """The points in axes turned to (cosine, sine)."""
-    turned = np.empty((len(points), 2), np.float64)
+    turned = empty((len(points), 2), np.float64)
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
         turned[index, 0], turned[index, 1] = x * cosine + y * sine, y * cosine - x * sine
@@ -59,9 +60,8 @@ def file_points(points: Floats, cell: float) -> Grid:
     left, bottom = left - margin, bottom - margin
     n_columns = cell_along(right, left, cell, 1 << 30) + 1 + OPENING
     n_rows = cell_along(top, bottom, cell, 1 << 30) + 1 + OPENING
-    starts = np.empty(n_columns * n_rows + 1, np.int32)
-    for place in range(len(starts)):
-        starts[place] = 0
+    starts = empty(n_columns * n_rows + 1, np.int32)
+    starts[:] = 0
     places = np.empty(len(points), np.uint32)
     for index in range(len(points)):
         row = cell_along(points[index, 1], bottom, cell, n_rows)
@@ -71,7 +71,7 @@ def file_points(points: Floats, cell: float) -> Grid:
     for place in range(len(starts)):
         total += starts[place]
         starts[place] = total
-    filed = np.empty((len(points), 2), np.float64)
+    filed = empty((len(points), 2), np.float64)
     for index in range(len(points)):
         starts[places[index]] -= 1
         slot = np.uint32(starts[places[index]])

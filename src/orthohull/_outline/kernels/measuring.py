@@ -14,7 +14,7 @@ from orthohull._types import Floats, Ints, Records
 # `other_end`, at the degrees `lengthwise`. Points on one line have a `spacing` of 0.
 MEASURES = record_type(
     "centre_x centre_y scale rounding spacing disorder diagonal lengthwise strip_width strip_area",
-    "first stop one_end other_end",
+    "first stop one_end other_end is_blurred",
 )
 
 
@@ -71,6 +71,7 @@ def measure_groups(
         measures["centre_x"], measures["centre_y"] = arranged.centre_x, arranged.centre_y
         measures["scale"], measures["rounding"] = arranged.scale, rounding
         measures["first"], measures["stop"] = filled, filled + len(own)
+        measures["is_blurred"] = arranged.is_blurred
         for index in range(len(own)):
             points[filled, 0], points[filled, 1] = own[index, 0], own[index, 1]
             filled += 1

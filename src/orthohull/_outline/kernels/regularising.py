@@ -31,7 +31,9 @@ from orthohull._types import Floats, Ints, Records
 
 # A shape has `n_rings` rims from `first_ring` on, and `n_cuts` cuts from `first_cut` on.
 # `radians` is its angle: given, or NaN until it is found.
-SHAPE = record_type("noise tolerance disorder inset radians", "first_ring n_rings first_cut n_cuts")
+SHAPE = record_type(
+    "noise tolerance disorder inset radians", "first_ring n_rings first_cut n_cuts is_oblique"
+)
 # Where an edge starts, and its direction. That of a wall along a cut is NaN.
 EDGE = record_type("x y radians")
 
@@ -43,6 +45,8 @@ _WALL_PRICE = 4.0
 _PLAIN_WALLS, _PLAIN_VARIANCE = 6, 0.05
 # A corner that is not square costs this share of a direction.
 _BEND = 0.25
+# A shape that is known to have an oblique wall likely has more: its directions cost this share.
+_AMONG_OBLIQUE = 0.5
 # Samples inside a wall lie about as far from it as they scatter.
 _LEAN = 1.1
 _MOST_FAMILIES = 8
@@ -128,7 +132,9 @@ def regularise_shapes(
                 slack = _variance(runs[:n_runs])
                 price *= slack / _PLAIN_VARIANCE * math.log(max(n_runs, 4)) / math.log(_PLAIN_WALLS)
                 # A lattice's gaps have a limit, but those among random points have none.
-                own = price * (1 + shape["disorder"])
+                own = (
+                    price * (1 + shape["disorder"]) * (_AMONG_OBLIQUE if shape["is_oblique"] else 1)
+                )
                 angle, bend = shape["radians"], _BEND * own
                 n_lines = find_families(runs[:n_runs], lines, n_lines, pattern, angle, own, slack)
                 for index in range(first_shared, n_lines):

@@ -34,8 +34,7 @@ def fill_shadows(points: Floats, ground: Floats, spacing: float) -> Floats:
     size = len(solid)
     widths, judged = np.empty(size, np.int64), np.empty(size, np.int64)
     has_ground, queue = np.empty(size, np.bool_), np.empty(size, np.int64)
-    for place in range(size):
-        widths[place], judged[place], has_ground[place] = _OPEN, 0, False
+    widths[:], judged[:], has_ground[:] = _OPEN, 0, False
     for row in range(grid.n_rows):
         _narrow_down(solid, widths, row * n_columns, (row + 1) * n_columns, 1)
     for column in range(n_columns):

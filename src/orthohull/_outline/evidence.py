@@ -1,0 +1,60 @@
+"""Whether the points bear out that a building is not right-angled.
+
+Each wall is chosen on its own merits, so among many, chance or a scan shadow tilts one. But most
+houses are right-angled: it takes one wall that is beyond doubt to show that a house is not.
+"""
+
+import numpy as np
+
+from orthohull._outline.kernels.fitting import BEFORE, BEHIND
+from orthohull._outline.measured import Measured
+from orthohull._outline.rings import Rings
+from orthohull._types import Bools, Floats, Ints
+
+
+def is_surely_oblique(
+    rings: Rings, radians: Floats, angle: float | None, measured: Measured, groups: Ints
+) -> Bools:
+    """For each of the `groups`, whose `rings` are in their own units.
+
+    `radians` is each edge's direction, or NaN along the edge of the data. A wall's evidence is the
+    wedge, counted in points, between it and the axes of the `angle` or else of the longest wall.
+    """
+    owners, following = rings.vertex_owners, rings.following
+    spacings = measured.table["spacing"][groups][owners]
+    dx, dy = (rings.xy[following] - rings.xy).T / spacings
+    lengths = np.where(np.isnan(radians), 0, np.hypot(dx, dy))
+    longest = np.lexsort([lengths, owners])[np.searchsorted(owners, owners, "right") - 1]
+    axes = radians[longest] if angle is None else np.radians(angle % 90)
+    turns = np.abs((radians - axes + np.pi / 4) % (np.pi / 2) - np.pi / 4)
+    wedges = 0.25 * lengths**2 * np.sin(2 * turns)
+
+    # Gaps and shadows make dents, and a rim cuts across inside corners: each doubles the price.
+    factors = np.where(dx * dy[following] < dy * dx[following], 2, 1)
+    factors[following] *= factors.copy()
+    # A lattice's gaps have a limit, but those among random points have none.
+    chances = (1 + measured.table["disorder"][groups]) * np.log(2 * measured.sizes[groups])
+    prices = factors * chances[owners]
+
+    def play(edge: int) -> float:
+        points = measured.points_of(groups[owners[edge]]) - rings.xy[edge]
+        return _play(points, dx[edge], dy[edge], spacings[edge])
+
+    is_sure, edges = np.zeros(len(groups), bool), np.flatnonzero(wedges > prices)
+    for edge in edges[np.argsort(-wedges[edges])].tolist():
+        if not is_sure[owners[edge]]:
+            unseen = play(edge) + (play(longest[edge]) if angle is None else 0)
+            seen = max(1 - unseen / turns[edge], 0)
+            is_sure[owners[edge]] = wedges[edge] * seen**2 > prices[edge]
+    return is_sure
+
+
+def _play(points: Floats, dx: float, dy: float, spacing: float) -> float:
+    """The radians by which the wall from the origin to (dx, dy), in spacings, could turn unseen.
+
+    The last row of a scan looks like a wall, which may lie anywhere in the gap to the next row.
+    """
+    length = float(np.hypot(dx, dy))
+    along, height = np.array([[dx, dy], [dy, -dx]]) / (length * spacing) @ points.T
+    near = np.sort(height[(along > 0) & (along < length) & (height > -BEHIND) & (height < BEFORE)])
+    return float(np.diff(near).max()) / length if len(near) > 1 else np.inf

@@ -73,6 +73,23 @@ def test_right_angled_houses_stay_right_angled(directions):
     assert buildings.overlap_ratio(table.geometry, footprints).mean() >= 0.98
 
 
+@pytest.mark.parametrize(
+    "sampling", [{"density": 1.5}, {"density": 4}, {"density": 4, "line_ratio": 1}, {"noise": 0.2}]
+)
+def test_chance_seldom_tilts_a_wall(sampling):
+    random = np.random.default_rng(2)
+    kinds = (buildings.SOLID + buildings.HOLLOW) * 40
+    clouds = [buildings.building(kind, random, **sampling)[0] for kind in kinds]
+    table = buildings.outlines(clouds, directions="auto")
+    assert np.mean([lines != (0, 90) for lines in table.directions]) < 0.015
+
+
+def test_a_small_shadow_gives_a_house_no_direction():
+    shadow = Polygon([(5, 0), (7.5, 0), (6, 2)])
+    table, _ = surveyed(shapely.box(0, 0, 16, 10) - shadow, directions="auto")
+    assert set(table.directions) == {(0, 90)}
+
+
 @pytest.mark.parametrize("angle", [0, 1, 26.565, 45, 133])
 def test_a_turned_grid_is_traced_exactly(angle):
     outline = oh.outline(buildings.turned(ell_grid(40, 30), angle), directions="auto")

@@ -59,7 +59,7 @@ def test_a_data_frame_keeps_its_keys_and_crs():
         {"house": ["7"] * 66 + ["007"] * 16}, geometry=shapely.points(points), crs=28992
     )
     result = pickle.loads(pickle.dumps(oh.outlines(frame, "house"))).to_geodataframe()
-    assert result.columns.tolist() == ["key", *FIELDS, "geometry"]
+    assert result.columns.tolist() == ["key", *FIELDS, "misfit", "is_cut", "directions", "geometry"]
     assert result["key"].tolist() == ["007", "7"]
     assert result["area"].tolist() == result.area.tolist() == [9, 50]
     assert result.crs.to_epsg() == 28992
@@ -70,6 +70,22 @@ def test_a_data_frame_lists_the_directions_that_were_asked_for():
     frame = oh.outlines(points, [0] * len(points), directions=4).to_geodataframe()
     assert frame.columns.tolist() == ["key", *FIELDS, "misfit", "is_cut", "directions", "geometry"]
     assert frame["directions"].tolist() == ["0,45,90,135"]
+
+
+def test_polars_takes_the_table():
+    polars = pytest.importorskip("polars")
+    frame = polars.DataFrame(oh.outlines(grid(11, 6), [0] * 66))
+    assert frame.select("area", "is_cut", "directions").rows() == [(50, False, "0,90")]
+
+
+def test_a_no_data_value_gives_a_warning():
+    points = np.concatenate([grid(11, 6), grid(11, 6), [(-3.4e38, -3.4e38)]])
+    with pytest.warns(UserWarning, match="these points is lost") as caught:
+        oh.outline(points)
+    assert caught[0].filename == __file__
+    with pytest.warns(UserWarning, match="key 'bad' is lost") as caught:
+        oh.outlines(points, ["all right"] * 66 + ["bad"] * 67)
+    assert caught[0].filename == __file__
 
 
 def test_no_points_give_no_rows():

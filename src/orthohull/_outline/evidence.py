@@ -11,6 +11,8 @@ from orthohull._outline.measured import Measured
 from orthohull._outline.rings import Rings
 from orthohull._types import Bools, Floats, Ints
 
+_SHARP = np.radians(120)
+
 
 def is_surely_oblique(
     rings: Rings, radians: Floats, angle: float | None, measured: Measured, groups: Ints
@@ -30,7 +32,9 @@ def is_surely_oblique(
     wedges = 0.25 * lengths**2 * np.sin(2 * turns)
 
     # Gaps and shadows make dents, and a rim cuts across inside corners: each doubles the price.
-    factors = np.where(dx * dy[following] < dy * dx[following], 2, 1)
+    # So does a sharp corner, which reaches far beyond the points.
+    bends = np.angle((dx + 1j * dy)[following] * (dx - 1j * dy))
+    factors = np.where((bends < 0) | (bends > _SHARP), 2, 1)
     factors[following] *= factors.copy()
     # A lattice's gaps have a limit, but those among random points have none.
     chances = (1 + measured.table["disorder"][groups]) * np.log(2 * measured.sizes[groups])

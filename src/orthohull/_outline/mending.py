@@ -41,7 +41,7 @@ def _patched(
     shape = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
     for _ in range(_MOST_PATCHES):
         parts = _without_scraps(shape, spacing)
-        if not parts:
+        if not 0 < len(parts) <= _MOST_PATCHES:
             return None
         largest, *others = sorted(parts, key=lambda part: -part.area)
         if others:

@@ -17,7 +17,7 @@ from orthohull._outline.settings import as_settings
 from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import as_surroundings
 from orthohull._points.sieving import check_usable
-from orthohull._points.stages import backdrop_of
+from orthohull._points.stages import backdrop_of, warn_of_blur
 from orthohull._results.result import Region, pictures
 from orthohull._results.scene import Scene
 from orthohull._types import Floats
@@ -161,9 +161,15 @@ def outline(
     settings = as_settings(tolerance, angle, directions, min_hole)
     if (shapes := as_one_shape(points)) is not None:
         around = as_surroundings(ground, extent, shapes.plane)
-        return Outline._of_shapes(trace_shapes(shapes, settings, around), shapes, 0)
+        return _warned(Outline._of_shapes(trace_shapes(shapes, settings, around), shapes, 0))
     xy, plane = as_points(points)
     check_usable(xy)
     around = as_surroundings(ground, extent, plane)
     traced = trace(xy.copy(), np.array([0, len(xy)]), settings, around, plane)
-    return Outline(traced, xy, plane, len(xy))
+    return _warned(Outline(traced, xy, plane, len(xy)))
+
+
+def _warned(found: Outline) -> Outline:
+    if found._traced.is_blurred[0]:
+        warn_of_blur("these points")
+    return found

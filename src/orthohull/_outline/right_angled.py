@@ -19,7 +19,7 @@ _OTHER_STARTS = (30.0, 60.0)
 
 def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: bool) -> Drawn:
     """The outlines of some groups with area, at their `angles` or, to `refine`, at better ones."""
-    parts: list[Floats] = []
+    parts: list[Records] = []
 
     def draw(rows: Ints, angles: Floats, refine: bool) -> Records:
         drawings = np.zeros(len(rows), DRAWING)
@@ -58,7 +58,7 @@ def _polygons(corners: Records, sizes: Ints) -> Shapes:
     xy[:, 0], xy[:, 1] = corners["x"], corners["y"]
     rings = shapely.linearrings(xy, indices=is_last.cumsum() - is_last)
     owners = sizes.cumsum().searchsorted(is_last.nonzero()[0])
-    return np.asarray(shapely.polygons(rings, indices=owners))
+    return np.asarray(shapely.polygons(np.asarray(rings), indices=owners))
 
 
 def draw_sheared(measured: Measured, group: int, angle: float, pair: tuple[float, float]) -> Drawn:

@@ -38,6 +38,7 @@ class Traced(NamedTuple):
     tolerance: Floats
     directions: NDArray[np.object_]
     is_cut: Bools
+    is_blurred: Bools  # by rounding: see `Arrangement`
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
@@ -54,7 +55,9 @@ class Traced(NamedTuple):
     def columns(self) -> dict[str, NDArray[np.generic]]:
         """The public attributes."""
         columns = self._asdict()
-        return {name: column for name, column in columns.items() if name != "shapes"}
+        return {
+            name: column for name, column in columns.items() if name not in ("shapes", "is_blurred")
+        }
 
 
 def trace(
@@ -81,6 +84,7 @@ def trace(
         tolerance=measured.tolerance * measured.table["scale"],
         directions=np.empty(n_groups, object),
         is_cut=np.zeros(n_groups, bool),
+        is_blurred=measured.table["is_blurred"] > 0,
     )
     traced.directions.fill((directions or _SQUARE).degrees)
     traced.is_cut[list(cuts)] = True

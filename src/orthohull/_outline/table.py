@@ -18,6 +18,7 @@ from orthohull._outline.settings import Settings, as_settings
 from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import Surroundings, as_surroundings
 from orthohull._points.groups import Groups, as_groups
+from orthohull._points.stages import warn_of_blur
 from orthohull._results.table import Table
 from orthohull._types import Bools, Floats, Ints, Shapes
 
@@ -29,8 +30,7 @@ class OutlineTable(Table[Outline]):
     ----------
     keys : array
     angle, area, n_corners, fit, misfit, tolerance, n_points, directions, is_cut, geometry : array
-        As in `Outline`. Data frames have `misfit`, `is_cut` and `directions`, as text, if
-        `directions`, `ground` or `extent` was given.
+        As in `Outline`. Data frames have `directions` as text.
     """
 
     angle: Floats
@@ -42,16 +42,13 @@ class OutlineTable(Table[Outline]):
     directions: NDArray[np.object_]
     is_cut: Bools
     _traced: Traced
-    _is_plain: bool
     _FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
 
-    def __init__(self, groups: Groups | ShapeGroups, traced: Traced, is_plain: bool) -> None:
+    def __init__(self, groups: Groups | ShapeGroups, traced: Traced) -> None:
         super().__init__(groups, **traced.columns())
-        vars(self).update(_traced=traced, _is_plain=is_plain)
+        vars(self).update(_traced=traced)
 
     def _own_columns(self) -> dict[str, NDArray[np.generic]]:
-        if self._is_plain:
-            return super()._own_columns()
         # Text, for GIS formats have no lists.
         lines = [",".join(f"{line:.6g}" for line in lines) for lines in self.directions]
         more = {"misfit": self.misfit, "is_cut": self.is_cut, "directions": np.array(lines, object)}
@@ -132,8 +129,13 @@ def outlines(
             split = replace(split, plane=done.plane)
     if isinstance(split, ShapeGroups):
         traced = traced._replace(area=np.where(split.is_too_wide, np.nan, traced.area))
-    is_plain = settings.is_square and ground is None and extent is None
-    return OutlineTable(split, traced, is_plain)
+    _warn_if_blurred(split, traced)
+    return OutlineTable(split, traced)
+
+
+def _warn_if_blurred(split: Groups | ShapeGroups, traced: Traced) -> None:
+    if traced.is_blurred.any():
+        warn_of_blur(f"the points with the key {str(split.keys[traced.is_blurred.argmax()])!r}")
 
 
 def _trace_points(split: Groups, settings: Settings, around: Surroundings) -> Traced:

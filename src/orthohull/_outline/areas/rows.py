@@ -48,6 +48,7 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
         tolerance=np.full(size, settings.tolerance or 0.0),
         directions=np.empty(size, object),
         is_cut=np.zeros(size, bool),
+        is_blurred=np.zeros(size, bool),
     )
     traced.directions.fill(settings.directions.degrees if settings.directions else (0.0, 90.0))
     owners = np.repeat(np.arange(size), np.diff(groups.starts))

@@ -80,7 +80,7 @@ def _join_pieces(solid: Bools, width: int) -> None:
         pieces[place] = pieces[place + width - 1] = _BORDER
     steps = (-1, 1, -width, width)
     while n_pieces > 1:
-        place, soon = np.int64(queue[head]), queue[min(head + AHEAD, tail - 1)]
+        place, soon = int(np.int64(queue[head])), queue[min(head + AHEAD, tail - 1)]
         head += 1
         for row in range(-1, 2):  # The front is scattered all over a large grid.
             prefetch(pieces, soon + row * width)

@@ -45,8 +45,9 @@ _WALL_PRICE = 4.0
 _PLAIN_WALLS, _PLAIN_VARIANCE = 6, 0.05
 # A corner that is not square costs this share of a direction.
 _BEND = 0.25
-# A shape that is known to have an oblique wall likely has more: its directions cost this share.
-_AMONG_OBLIQUE = 0.5
+# A shape that is known to have an oblique wall likely has more: a direction costs so many
+# walls less.
+_DISCOUNT = 0.5
 # Samples inside a wall lie about as far from it as they scatter.
 _LEAN = 1.1
 _MOST_FAMILIES = 8
@@ -132,9 +133,7 @@ def regularise_shapes(
                 slack = _variance(runs[:n_runs])
                 price *= slack / _PLAIN_VARIANCE * math.log(max(n_runs, 4)) / math.log(_PLAIN_WALLS)
                 # A lattice's gaps have a limit, but those among random points have none.
-                own = (
-                    price * (1 + shape["disorder"]) * (_AMONG_OBLIQUE if shape["is_oblique"] else 1)
-                )
+                own = price * (1 + shape["disorder"] - _DISCOUNT * shape["is_oblique"])
                 angle, bend = shape["radians"], _BEND * own
                 n_lines = find_families(runs[:n_runs], lines, n_lines, pattern, angle, own, slack)
                 for index in range(first_shared, n_lines):

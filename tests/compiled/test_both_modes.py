@@ -8,6 +8,7 @@ import pytest
 import shapely
 from catalogue import DIRECTIONS, SMALL_SETS, UTM, band, disc, ell_grid
 from reference import turned
+from shape_reference import random_case
 
 import orthohull as oh
 from orthohull._compiled.reach import reach_of
@@ -69,6 +70,21 @@ def test_random_sets(in_both_modes, seed):
     points = [disc(300, seed) * 9, band(60, seed), rng.normal(size=(150, 2)), ell_grid(16, 12)]
     points = turned(points[seed % 4], rng.random() * 90) + UTM * (seed >= 4)
     plain, compiled = in_both_modes(lambda: everything(points, DIRECTIONS[seed % 3]))
+    assert plain == compiled
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_lines_and_polygons(in_both_modes, seed):
+    shape, angle, directions = random_case(seed)
+
+    def results():
+        table = oh.hulls([shape], angle=angle, directions=directions)
+        hulls = oh.hull(shape, angle, directions), oh.best_hull(shape)
+        return [(hull.angle, hull.area, hull.n_steps, hull.geometry.wkb) for hull in hulls] + [
+            (table.area[0], table.n_steps[0], table.geometry[0].wkb)
+        ]
+
+    plain, compiled = in_both_modes(results)
     assert plain == compiled
 
 

@@ -181,10 +181,32 @@ def test_edges_follow_the_format(tmp_path):
         assert oh.read_points(path).coordinates[:, 1].max() == pytest.approx(latitude, abs=1e-6)
 
 
-@pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", "a.shp", "a.parquet"])
+@pytest.mark.parametrize("name", ["a.geojson", "a.parquet"])
 def test_a_straight_edge_may_go_the_long_way(tmp_path, name):
     frame = geopandas.GeoDataFrame(geometry=[shapely.box(-175, 0, 175, 1)], crs=4326)
     assert np.abs(oh.read_points(save(frame, tmp_path / name)).coordinates[:, 0]).min() < 1
+
+
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp", "a.fgb", None])
+@pytest.mark.parametrize(("west", "east"), [(179.9, -179.9), (359.9, 0.1)])
+def test_an_edge_goes_the_short_way_unless_the_format_says(tmp_path, name, west, east):
+    x, y = [west, east, east, west], [10, 10, 10.1, 10.1]
+    frame = geopandas.GeoDataFrame(geometry=[shapely.Polygon(zip(x, y, strict=True))], crs=4326)
+    area = abs(pyproj.Geod(ellps="WGS84").polygon_area_perimeter(x, y)[0])
+    with pytest.warns(UserWarning, match="the short way round"):
+        given = frame if name is None else oh.read_points(save(frame, tmp_path / name))
+        found = [oh.hull(given).area, oh.outline(given).area, *oh.outlines(given).area]
+        if name is not None:
+            found.append(oh.hull(oh.read_points(tmp_path / name, spacing=10)).area)
+    assert found == pytest.approx([area] * len(found), rel=2e-3)
+
+
+def test_a_whole_turn_and_a_rasters_edge_stay_long():
+    band = geopandas.GeoSeries([shapely.box(-180, 0, 180, 1)], crs=4326)
+    blob = oh.read_raster(np.ones((1, 358), bool), (1, 0, -179, 0, -1, 1), crs=4326)
+    for wide in band, blob:
+        with pytest.raises(oh.InputError, match="--planar"):
+            oh.hull(wide)
 
 
 def test_partitions_are_columns(tmp_path):

@@ -70,7 +70,7 @@ def test_a_cloud_keeps_its_shapes_and_samples_them_late(frame, tmp_path):
 
 
 def test_each_feature_has_a_plane_or_a_note():
-    shapes = [box(5, 52, 5.001, 52.001), None, box(-170, 0, 170, 1), box(0, 0, 40, 1)]
+    shapes = [box(5, 52, 5.001, 52.001), None, box(-180, 0, 180, 1), box(0, 0, 40, 1)]
     shapes += [box(150, -30, 150.1, -29.9)]
     with pytest.warns(UserWarning, match="row 2 and 1 more: too wide"):
         groups = as_shape_groups(geopandas.GeoSeries(shapes, crs=4326), None)

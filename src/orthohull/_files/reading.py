@@ -156,10 +156,10 @@ def _joined(chunks: Sequence[Chunk], attributes: Mapping[str, object], survey: S
     """Beside lines and polygons, plain points become geometries too."""
     shapes, courses, counts = [], [], []
     for chunk in chunks:
-        own, straight = chunk.features, np.zeros(len(chunk.xy), np.int64)
+        own, unstated = chunk.features, np.zeros(len(chunk.xy), np.int64)
         shapes.append(np.asarray(shapely.points(chunk.xy)) if own is None else own.shapes)
-        courses.append(straight if own is None or own.courses is None else own.courses)
-        counts.append(straight + 1 if own is None else own.n_samples)
+        courses.append(unstated if own is None or own.courses is None else own.courses)
+        counts.append(unstated + 1 if own is None else own.n_samples)
     crs, planar = survey.tally.crs, survey.options.planar
     features = Features(np.concatenate(shapes), attributes, crs, planar, np.concatenate(courses))
     vars(features)["n_samples"] = np.concatenate(counts)  # The tally has counted them already.

@@ -28,11 +28,13 @@ _Type = shapely.GeometryType
 class Edges(IntEnum):
     """How an edge runs between two vertices in longitude and latitude."""
 
-    # In degrees, as GeoJSON and Simple Features have it: from 179 to -179 is the long way round.
-    STRAIGHT = 0
+    # The format does not say. Straight in degrees, but from 179 to -179 the short way round.
+    UNSTATED = 0
     # The shortest way on a sphere, or on the CRS's ellipsoid.
     SPHERICAL = 1
     GEODESIC = 2
+    # In degrees, as GeoJSON and GeoParquet have it: from 179 to -179 is the long way round.
+    STRAIGHT = 3
 
 
 class Paths(NamedTuple):
@@ -70,7 +72,7 @@ def sample_geometries(
     crs: "CRS | None" = None,
     spacing: float | None = None,
     include_z: bool = False,
-    course: Edges = Edges.STRAIGHT,
+    course: Edges = Edges.UNSTATED,
 ) -> tuple[Floats, Ints]:
     """The points that stand for the geometries, and the position of each one's geometry.
 
@@ -98,10 +100,10 @@ def check_finite(xy: Floats, rows: Ints) -> None:
 
 
 def samples_per_vertex(
-    paths: Paths, crs: "CRS | None", spacing: float | None = None, course: Edges = Edges.STRAIGHT
+    paths: Paths, crs: "CRS | None", spacing: float | None = None, course: Edges = Edges.UNSTATED
 ) -> Floats:
     """Into how many equal pieces each vertex's edge falls. Floats, since they may be huge."""
-    edges, owners = paths.edges(), paths.owners
+    edges, owners = _edges_of(paths, crs, course), paths.owners
     if crs is None or not crs.is_geographic:
         lengths = np.hypot(edges[:, 0], edges[:, 1])
     elif (arcs := _arcs_of(paths, crs, course)) is None:
@@ -115,12 +117,17 @@ def samples_per_vertex(
 
 
 def divide_edges(
-    paths: Paths, counts: Ints, crs: "CRS | None" = None, course: Edges = Edges.STRAIGHT
+    paths: Paths, counts: Ints, crs: "CRS | None" = None, course: Edges = Edges.UNSTATED
 ) -> tuple[Floats, Ints]:
     """The start of each of the pieces that `counts` asks for, and the vertex that owns it."""
     vertex = np.repeat(np.arange(len(counts)), counts)
     along = (np.arange(len(vertex)) - (np.cumsum(counts) - counts)[vertex]) / counts[vertex]
-    samples = paths.xy[vertex] + paths.edges()[vertex] * along[:, None]
+    edges = _edges_of(paths, crs, course)
+    samples = paths.xy[vertex] + edges[vertex] * along[:, None]
+    if crs is not None and crs.is_geographic and (crosses := edges != paths.edges())[:, 0].any():
+        turn, is_new = full_turn(crs), crosses[vertex, 0] & (along > 0)
+        west = 0.0 if paths.xy[:, 0].max() > turn / 2 else -turn / 2
+        samples[is_new, 0] = (samples[is_new, 0] - west) % turn + west
     if (arcs := _arcs_of(paths, crs, course)) is not None:
         samples[along > 0, :2] = arcs.at(vertex[along > 0], along[along > 0])
     return samples, vertex
@@ -132,7 +139,7 @@ def with_short_edges(geometries: Shapes, crs: "CRS", course: Edges) -> Shapes:
 
     def divided(path: BaseGeometry) -> Floats:
         paths = paths_of(np.array([path]))
-        counts = np.maximum(np.ceil(np.hypot(*paths.edges().T) / longest), 1)
+        counts = np.maximum(np.ceil(np.hypot(*_edges_of(paths, crs, course).T) / longest), 1)
         return divide_edges(paths, counts.astype(np.int64), crs, course)[0]
 
     # Shapely's segmentize knows only straight edges, and drops parts of an invalid polygon.
@@ -151,6 +158,29 @@ def with_short_edges(geometries: Shapes, crs: "CRS", course: Edges) -> Shapes:
     for row in long[np.unique(paths.owners[np.hypot(*paths.edges().T) > longest])]:
         shapes[row] = redrawn(shapes[row])
     return shapes
+
+
+def notes_on_seam(geometries: Shapes, crs: "CRS | None", course: Edges) -> tuple[str, ...]:
+    """A note if some edge is taken the short way round."""
+    if course is not Edges.UNSTATED or crs is None or not crs.is_geographic:
+        return ()
+    bounds = shapely.bounds(geometries)
+    paths = paths_of(geometries[bounds[:, 2] - bounds[:, 0] > full_turn(crs) / 2])
+    if not np.isfinite(paths.xy).all() or (_edges_of(paths, crs, course) == paths.edges()).all():
+        return ()
+    return ("took the edges that span more than 180° of longitude the short way round",)
+
+
+def _edges_of(paths: Paths, crs: "CRS | None", course: Edges) -> Floats:
+    """An edge of a whole turn, as along a map's border, stays one."""
+    edges = paths.edges()
+    if course is Edges.UNSTATED and crs is not None and crs.is_geographic:
+        turn, spans = full_turn(crs), np.abs(edges[:, 0])
+        is_long = (turn / 2 < spans) & (spans < turn)
+        # Metres taken for degrees are refused later, by their own numbers.
+        if is_long.any() and on_globe(paths.xy, turn).all():
+            edges[is_long, 0] -= np.copysign(turn, edges[is_long, 0])
+    return edges
 
 
 class _Arcs:
@@ -177,7 +207,7 @@ class _Arcs:
 
 def _arcs_of(paths: Paths, crs: "CRS | None", course: Edges) -> _Arcs | None:
     """None if the edges are straight in the coordinates."""
-    if course is Edges.STRAIGHT or crs is None or not crs.is_geographic:
+    if course in (Edges.UNSTATED, Edges.STRAIGHT) or crs is None or not crs.is_geographic:
         return None
     if not on_globe(paths.xy, full_turn(crs)).all():
         return None

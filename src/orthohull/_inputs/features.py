@@ -29,7 +29,7 @@ class Features:
     crs: "CRS | None" = None
     # Whether longitude and latitude are to be taken as plain numbers.
     planar: bool = False
-    # Each row's `Edges`, unless all are straight.
+    # Each row's `Edges`, unless all are unstated.
     courses: Ints | None = None
     # From rasters: (n, 2, 2), the two sides of each row's pixel, and the area that they cover.
     pixels: Floats | None = None

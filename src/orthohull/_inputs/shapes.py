@@ -1,6 +1,7 @@
 """Shapely geometries, GeoPandas objects and the geo interface as coordinates with a CRS."""
 
 import itertools
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from orthohull._errors import InputError
 from orthohull._inputs.arrays import InputPoints
 from orthohull._inputs.crs import as_crs
-from orthohull._inputs.edges import check_finite, has_edges, sample_geometries
+from orthohull._inputs.edges import Edges, check_finite, has_edges, notes_on_seam, sample_geometries
 from orthohull._inputs.features import Features
 
 if TYPE_CHECKING:
@@ -47,6 +48,8 @@ def read_features(shapes: Any, with_attributes: bool = False) -> Features:
         attributes = _properties(items) if with_attributes else {}
     if has_edges(geometries) or with_attributes:
         check_finite(*shapely.get_coordinates(geometries, return_index=True))
+        for note in notes_on_seam(geometries, crs, Edges.UNSTATED):
+            warnings.warn(note, stacklevel=1)
     return Features(geometries, attributes, crs)
 
 

@@ -10,6 +10,7 @@ import shapely
 from orthohull._errors import InputError, counted
 from orthohull._files.options import ReadOptions
 from orthohull._files.rasters.blobs import Blobs, by_label, united
+from orthohull._inputs.edges import Edges
 from orthohull._inputs.features import Features
 from orthohull._outline.party_walls import connected
 from orthohull._types import Floats, Ints, Shapes
@@ -86,7 +87,7 @@ def as_one_layer(features: Features, images: Sequence[Image], notes: list[str]) 
     counts = [len(image.shapes) for image in images]
     pixels = np.repeat([image.grid.sides for image in images], counts, axis=0)
     grid, boxes = images[0].grid, np.concatenate([image.grid.box for image in images])
-    features = replace(features, pixels=pixels)
+    features = replace(features, pixels=pixels, courses=np.full(len(features), Edges.STRAIGHT))
     if len(images) == 1 or not all(image.grid.is_placed for image in images):
         return replace(features, extent=boxes[0] if (boxes == boxes[0]).all() else None)
     corners = grid.to_pixels(shapely.get_coordinates(boxes))

@@ -26,6 +26,7 @@ from orthohull._files.shapes.json_geometry import Json, Position, from_json, is_
 from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes, could_be_degrees
 from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, encoding_to_convert, is_utf8
 from orthohull._inputs.crs import same_crs
+from orthohull._inputs.edges import Edges
 from orthohull._types import Shapes
 
 _SEPARATOR = "\x1e"
@@ -94,7 +95,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         for name, position in (options.attributes(names) if features else {}).items()
     }
     notes += (CODE_PAGE_NOTE,) * (was_guessed and bool(attributes))
-    yield from chunks_of_shapes(ShapeRows(shapes, attributes, crs, notes), options)
+    yield from chunks_of_shapes(ShapeRows(shapes, attributes, crs, notes, Edges.STRAIGHT), options)
 
 
 def _skip_blanks(text: str, position: int) -> int:

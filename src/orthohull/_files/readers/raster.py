@@ -18,6 +18,7 @@ from orthohull._files.rasters.picking import Pixels, pick
 from orthohull._files.rasters.placing import Grid, Image
 from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes
 from orthohull._inputs.columns import listing
+from orthohull._inputs.edges import Edges
 from orthohull._types import Bools
 
 if TYPE_CHECKING:
@@ -47,7 +48,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     columns = image.attributes
     wanted = options.attributes(list(columns))
     attributes = {name: pa.array([*columns.values()][place]) for name, place in wanted.items()}
-    chunks = list(chunks_of_shapes(ShapeRows(image.shapes, attributes, crs, notes), options))
+    blobs = ShapeRows(image.shapes, attributes, crs, notes, Edges.STRAIGHT)
+    chunks = list(chunks_of_shapes(blobs, options))
     for chunk in chunks or [Chunk(np.empty((0, 2)), 0, crs=crs, notes=notes)]:
         is_area = options.keeps_shapes and not options.asks_for_points
         yield replace(chunk, image=image) if is_area else chunk

@@ -10,7 +10,7 @@ import shapely
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, key_faults, valid_rows
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import on_globe
-from orthohull._inputs.edges import Edges, has_edges, sample_geometries
+from orthohull._inputs.edges import Edges, has_edges, notes_on_seam, sample_geometries
 from orthohull._inputs.features import SHAPES_AT_ONCE, Features
 from orthohull._types import Floats, Ints, Shapes
 
@@ -33,7 +33,7 @@ class ShapeRows:
     attributes: "dict[str, pa.Array]" = field(default_factory=dict)
     crs: "CRS | None" = None
     notes: tuple[str, ...] = ()
-    edges: Edges = Edges.STRAIGHT
+    edges: Edges = Edges.UNSTATED
     first_row: int = 0
     progress: float = 1.0
     untyped: frozenset[str] = frozenset()
@@ -42,7 +42,8 @@ class ShapeRows:
 
 
 def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
-    shapes, notes = table.shapes, table.notes
+    shapes, crs = table.shapes, None if options.planar else table.crs
+    notes = table.notes + notes_on_seam(shapes, crs, table.edges)
     faults = key_faults(table.attributes, options)
     faults["the geometry is missing, empty or damaged"] = shapely.get_num_coordinates(shapes) == 0
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
@@ -81,7 +82,6 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
         notes += (_HOLLOW_NOTE,)
 
     has_z = options.with_z and bool(shapely.has_z(shapes).any())
-    crs = None if options.planar else table.crs
     spacing = np.inf if options.vertices_only else options.spacing
     step = SHAPES_AT_ONCE if len(xy) > len(shapes) else CHUNK_ROWS
     for start in range(0, len(shapes), step):

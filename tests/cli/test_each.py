@@ -7,6 +7,8 @@ import json
 import geopandas
 import numpy as np
 import pandas
+import pyarrow.parquet as pq
+import pyogrio
 import pytest
 import shapely
 from command import orthohull, records, refusal, write_points
@@ -115,4 +117,46 @@ def test_a_row_without_geometry_is_refused_by_name_or_skipped(tmp_path):
     assert any("skipped 1" in note for note in orthohull(*arguments, tmp_path / "e.csv").messages)
     with (tmp_path / "e.csv").open() as file:
         rows = {(row["key"], row["row_1"], row["row_2"]) for row in csv.DictReader(file)}
-    assert rows == {("0", "1", "1"), ("1", "2", "2"), ("2", "3", "3")}
+    assert rows == {("1", "1", "1"), ("2", "2", "2"), ("3", "3", "3")}
+
+
+@pytest.mark.parametrize("command", ["outline", "hull"])
+def test_the_key_is_the_row_in_the_file_though_some_are_skipped(command):
+    geopandas.GeoSeries([None, SHAPES[0], None, SHAPES[2]], crs=27700).to_file("gaps.gpkg")
+    found = records(command, "gaps.gpkg", "--each", "--skip-invalid")
+    assert [row["key"] for row in found] == [1, 3]
+
+
+@pytest.mark.parametrize("source", ["in.gpkg", "in.parquet"])
+@pytest.mark.parametrize("target", ["out.gpkg", "out.fgb", "out.parquet", "out.geojson"])
+def test_attributes_keep_their_types_beside_gaps(source, target):
+    local = pandas.to_datetime(["2020-01-01 10:00", None, "2020-07-01 10:00"])
+    columns = {
+        "year": pandas.array([1990, None, 0], "Int64"),
+        "code": pandas.array([2**60 + 1, None, 3], "Int64"),
+        "listed": pandas.array([True, None, False], "boolean"),
+        "local": local,
+        "seen": local.tz_localize("Europe/Amsterdam"),
+    }
+    frame = geopandas.GeoDataFrame(columns, geometry=SHAPES, crs=27700)
+    frame.to_parquet(source) if source.endswith("parquet") else frame.to_file(source)
+    assert orthohull("outline", source, "--each", "-o", target).status == 0
+    if target.endswith("parquet"):
+        table = pq.read_table(target)
+    else:
+        table = pyogrio.read_arrow(target, datetime_as_string=True)[1]
+    found = table.to_pydict()
+    assert repr(found["year"]) == "[1990, None, 0]"
+    assert found["code"] == [2**60 + 1, None, 3]
+    assert repr(found["listed"]) == "[True, None, False]"
+    for name in "local", "seen":
+        assert pandas.to_datetime(found[name]).tolist() == columns[name].tolist()
+    if not target.endswith("parquet"):
+        assert pyogrio.read_info(target)["ogr_types"].count("OFTDateTime") == 2
+
+
+def test_what_an_offset_empties_has_no_lines_to_offer(layer):
+    outcome = orthohull("outline", layer, "--each", "--offset", -5, "-o", "out.gpkg")
+    said = " ".join(outcome.messages)
+    assert "wrote 3 empty polygons" in said
+    assert "--shape" not in said

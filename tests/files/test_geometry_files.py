@@ -193,12 +193,11 @@ def test_an_edge_goes_the_short_way_unless_the_format_says(tmp_path, name, west,
     x, y = [west, east, east, west], [10, 10, 10.1, 10.1]
     frame = geopandas.GeoDataFrame(geometry=[shapely.Polygon(zip(x, y, strict=True))], crs=4326)
     area = abs(pyproj.Geod(ellps="WGS84").polygon_area_perimeter(x, y)[0])
-    with pytest.warns(UserWarning, match="the short way round"):
-        given = frame if name is None else oh.read_points(save(frame, tmp_path / name))
-        found = [oh.hull(given).area, oh.outline(given).area, *oh.outlines(given).area]
-        if name is not None:
-            found.append(oh.hull(oh.read_points(tmp_path / name, spacing=10)).area)
-    assert found == pytest.approx([area] * len(found), rel=2e-3)
+    path = name and save(frame, tmp_path / name)
+    for call, options in (oh.hull, {}), (oh.hull, {"spacing": 10}), (oh.outlines, {}):
+        with pytest.warns(UserWarning, match="the short way round"):
+            found = call(oh.read_points(path, **options) if path else frame)
+        assert found.area == pytest.approx(area, rel=2e-3)
 
 
 def test_a_whole_turn_and_a_rasters_edge_stay_long():

@@ -1,6 +1,7 @@
 """What a workbook holds besides numbers and text."""
 
 import io
+import warnings
 import zipfile
 
 import openpyxl
@@ -58,3 +59,14 @@ def test_integers_keep_their_digits(read):
 def test_a_far_stray_cell_is_refused(read):
     with pytest.raises(oh.InputError, match="the limit is 100,000,000 cells"):
         read(workbook(XFD1048576=1))
+
+
+@pytest.mark.parametrize("last", [["# old", 5, 6], ["Total", 5, 6], ["p", "5", 6], ["p", True, 6]])
+def test_an_odd_row_far_down_is_still_judged(read, last):
+    plain = [[f"p{row}", row, 0.5] for row in range(400)]
+    content = workbook(*plain, last, A1="k", B1="x", C1="y", A2="first")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        cloud = read(content, skip_invalid=True)
+    points = [[2.5, 7], *(row[1:] for row in plain)] + [[5, 6]] * (last[1] == "5")
+    assert cloud.coordinates.tolist() == points

@@ -292,3 +292,10 @@ def test_real_traced_polygons_are_not_hollow(real_data):
     table = oh.outlines(frame)
     assert table.area == pytest.approx(frame.area.to_numpy(), rel=0.01)
     assert buildings.overlap_ratio(table.geometry.copy(), frame.geometry.to_numpy()).min() > 0.7
+
+
+def test_an_outline_that_cannot_keep_the_area_says_so():
+    hair = LineString([(0, 0), (50, 10), (100, 0)]).buffer(1e-3, cap_style="flat")
+    with pytest.warns(UserWarning, match=r"1 outline grew.*row 1 of"):
+        oh.outlines([box(0, 0, 1, 1), hair])
+    assert oh.outline(hair, directions="auto").area == pytest.approx(hair.area, rel=1e-6)

@@ -57,11 +57,10 @@ def writers_for(
 
 def _features(report: Report, shape: Shape, notes: list[str]) -> Features:
     geometry = report.geometry(shape)
-    if n_empty := int(shapely.is_empty(geometry).sum()):
-        notes.append(
-            f"wrote {counted(n_empty, 'empty polygon')} for what has no area; "
-            "--shape exact writes its lines and points"
-        )
+    if (is_empty := shapely.is_empty(geometry)).any():
+        note = f"wrote {counted(int(is_empty.sum()), 'empty polygon')} for what has no area"
+        has_more = not shapely.is_empty(report.geometry(Shape.EXACT)[is_empty]).all()
+        notes.append(note + "; --shape exact writes its lines and points" * has_more)
     columns = dict(report.columns)
     if report.plane.units is not None:
         columns["units"] = np.full(len(geometry), report.plane.units, dtype=object)

@@ -13,7 +13,7 @@ from orthohull._inputs.edges import has_edges
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._survey.grouping import Grouping, Keys
-from orthohull._survey.sets import file_rows
+from orthohull._survey.sets import feature_rows
 from orthohull._survey.shape_outlines import suits_shapes
 from orthohull._survey.shape_sets import split_shapes
 from orthohull._types import Floats, Ints
@@ -61,8 +61,5 @@ def shape_sets(chunks: list[Chunk], survey: Survey, grouping: Grouping | None) -
     has_gap = grouping is not None and grouping.within is None and isinstance(grouping.gap, float)
     if not (suits_shapes(features, grouping) or (has_gap and has_edges(features.shapes))):
         return None
-    groups, keys, chosen = split_shapes(features, grouping, survey)
-    rows = file_rows(chunks)
-    if len(rows) != len(features):  # Blobs were joined across tiles.
-        rows = np.arange(len(features))
-    return ShapeInput(groups, None if grouping is None else keys, rows[chosen])
+    found = split_shapes(features, feature_rows(chunks, len(features)), grouping, survey)
+    return ShapeInput(found.groups, None if grouping is None else found.keys, found.rows)

@@ -1,5 +1,6 @@
 """The attribute columns of many chunks, joined into one array each."""
 
+import datetime
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -17,14 +18,29 @@ _FRACTION = r"^(-?(0|[1-9]\d{0,14})([.,]\d*)?([eE][+-]?\d+)?)?$"
 _THOUSANDS = r"^-?[1-9]\d{0,2},\d{3}$"
 
 
-def join_attributes(chunks: Sequence[Chunk], key: str | None) -> dict[str, NDArray[np.generic]]:
-    """Columns that some files lack have gaps there. A key keeps its spelling."""
+def join_attributes(
+    chunks: Sequence[Chunk], key: str | None, keeps_types: bool = False
+) -> dict[str, NDArray[np.generic]]:
+    """Columns that some files lack have gaps there. A key keeps its spelling.
+
+    With `keeps_types`, what NumPy cannot hold stays objects: integers beside gaps, times in a zone.
+    """
     joined = {}
     for name in dict.fromkeys(name for chunk in chunks for name in chunk.attributes):
-        column = _join([chunk.attributes.get(name, pa.nulls(len(chunk.xy))) for chunk in chunks])
+        pieces = [chunk.attributes.get(name, pa.nulls(len(chunk.xy))) for chunk in chunks]
+        column = _join(pieces)
         if any(name in chunk.untyped for chunk in chunks):
             column = _typed(column, as_written=name == key)
-        joined[name] = _as_numpy(column)
+        is_zoned = pa.types.is_timestamp(column.type) and all(
+            pa.types.is_null(piece.type) or getattr(piece.type, "tz", None) for piece in pieces
+        )
+        if keeps_types and is_zoned:
+            times = column.cast(pa.timestamp("us"), safe=False).to_pylist()
+            joined[name] = np.array([t and t.replace(tzinfo=datetime.UTC) for t in times], object)
+        elif keeps_types and pa.types.is_integer(column.type) and column.null_count:
+            joined[name] = np.array(column.to_pylist(), object)
+        else:
+            joined[name] = _as_numpy(column)
     return joined
 
 

@@ -138,7 +138,7 @@ def cloud_of(chunks: Sequence[Chunk], survey: Survey) -> PointCloud:
     if any(chunk.attributes for chunk in chunks):
         from orthohull._files.attributes import join_attributes
 
-        attributes = join_attributes(chunks, survey.options.key)
+        attributes = join_attributes(chunks, survey.options.key, survey.options.keeps_rows)
     if any(chunk.features is not None for chunk in chunks):
         features = _joined(chunks, attributes, survey)
         if len(images := [chunk.image for chunk in chunks if chunk.image]) == len(chunks):

@@ -15,7 +15,7 @@ from orthohull._survey.boxes import box_of_boxes, extent_of
 from orthohull._survey.contents import box_of_chunk, contents_of
 from orthohull._survey.grouping import Grouping
 from orthohull._survey.rows import Buildings, Drawing, outline_sets
-from orthohull._survey.sets import Sets, split_cloud
+from orthohull._survey.sets import Sets, feature_rows, split_cloud
 from orthohull._survey.shape_outlines import outline_shapes, suits_shapes
 from orthohull._types import Floats
 
@@ -31,7 +31,8 @@ def outline_at_once(survey: Survey, grouping: Grouping | None, drawing: Drawing)
         if cloud._features is None:
             break
         if suits_shapes(cloud._features, grouping):
-            return outline_shapes(cloud._features, survey, grouping, drawing)
+            given = feature_rows(chunks, len(cloud._features))
+            return outline_shapes(cloud._features, given, survey, grouping, drawing)
     contents = contents_of(chunks)
     boxes = np.array([box_of_boxes([*map(box_of_chunk, file)]) for file in files])
     has_ground = np.array([any(map(_has_ground, file)) for file in files])

@@ -66,6 +66,12 @@ def split_cloud(cloud: PointCloud, grouping: Grouping, survey: Survey) -> Sets:
     return Sets(members[kept], (np.cumsum(is_large) - 1)[labels[kept]], keys)
 
 
+def feature_rows(chunks: list[Chunk], n_features: int) -> Ints:
+    """As `file_rows`. Blobs that were joined across tiles are counted anew."""
+    rows = file_rows(chunks)
+    return rows if len(rows) == n_features else np.arange(n_features)
+
+
 def file_rows(chunks: list[Chunk]) -> Ints:
     """Each point's row, counting on from file to file."""
     first_rows = accumulate((chunk.n_rows for chunk in chunks), initial=0)

@@ -17,6 +17,7 @@ from orthohull._survey.grouping import Grouping
 from orthohull._survey.rows import FIELDS, Buildings, Drawing, Rows, heights_of
 from orthohull._survey.shape_sets import carried, split_shapes
 from orthohull._survey.workers import TiledSurvey
+from orthohull._types import Ints
 
 
 def starts_with_polygons(survey: TiledSurvey) -> bool:
@@ -36,11 +37,12 @@ def suits_shapes(features: Features, grouping: Grouping | None) -> bool:
 
 
 def outline_shapes(
-    features: Features, survey: Survey, grouping: Grouping | None, drawing: Drawing
+    features: Features, file_rows: Ints, survey: Survey, grouping: Grouping | None, drawing: Drawing
 ) -> Buildings:
-    groups, keys, _ = split_shapes(features, grouping, survey)
+    sets = split_shapes(features, file_rows, grouping, survey)
+    groups = sets.groups
     table = outlines(groups, **drawing._asdict())
-    columns = keys | {name: getattr(table, name) for name in FIELDS}
+    columns = sets.keys | {name: getattr(table, name) for name in FIELDS}
     if shapely.has_z(given := groups.features.shapes[groups.rows]).any():
         xyz, owners = shapely.get_coordinates(given, include_z=True, return_index=True)
         labels = np.searchsorted(groups.starts, owners, side="right") - 1

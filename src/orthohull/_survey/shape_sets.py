@@ -31,19 +31,22 @@ _TAKEN = ("units", "crs", "note", "WKT", "fid", "geom", "best", "period", "conne
 class ShapeSets(NamedTuple):
     groups: ShapeGroups
     keys: Keys
-    rows: Ints  # of `groups.features`, among those that were split
+    rows: Ints  # of `groups.features`, in the files
 
 
-def split_shapes(features: Features, grouping: Grouping | None, survey: Survey) -> ShapeSets:
-    """What is chosen or left out goes into the survey's notes."""
+def split_shapes(
+    features: Features, given: Ints, grouping: Grouping | None, survey: Survey
+) -> ShapeSets:
+    """`given` are the features' rows in the files. The survey's notes say what is left out."""
     if grouping is None:
         whole = Labels(np.zeros(1, np.int64), np.zeros(len(features), np.int64))
-        return ShapeSets(group_features(features, whole), {}, np.arange(len(features)))
-    parcels, given = np.zeros(len(features), np.int64), np.arange(len(features))
+        return ShapeSets(group_features(features, whole), {}, given)
+    parcels = np.zeros(len(features), np.int64)
     if grouping.within is not None:
-        features, parcels, given = _cut_by_parcels(features, grouping.within, survey.notes)
+        features, parcels, wholes = _cut_by_parcels(features, grouping.within, survey.notes)
+        given = given[wholes]
     if grouping.each:
-        values = labels = np.arange(len(features))
+        values, labels = given, np.arange(len(features))
     elif grouping.by is not None:
         values, labels = number_keys(features.attributes[grouping.by])
     elif grouping.gap is None:
@@ -62,7 +65,7 @@ def split_shapes(features: Features, grouping: Grouping | None, survey: Survey) 
         attributes = {name: column[rows] for name, column in features.attributes.items()}
         each = as_shape_groups(replace(features.take(rows), attributes=attributes), None)
         assert each is not None
-        return ShapeSets(each, {"key": values}, rows)
+        return ShapeSets(each, {"key": values}, given[rows])
     keys = grouping.keys_of(values) if grouping.by is None else {"key": as_numbers_or_text(values)}
     numbers = (np.cumsum(is_large) - 1)[labels[rows]]
     groups = group_features(features.take(rows), Labels(keys["key"], numbers))

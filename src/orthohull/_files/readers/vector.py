@@ -5,9 +5,12 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+
+import pyarrow as pa
 
 from orthohull._errors import InputError, require
 from orthohull._files.attributes import mended
@@ -79,8 +82,20 @@ def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
         settled = settle_crs(options, None if _is_placeholder(meta["crs"]) else meta["crs"])
     geometry = table.column(table.num_columns - 1).combine_chunks()
     attributes = {name: mended(table[field].combine_chunks()) for name, field in wanted.items()}
+    if options.keeps_rows:
+        kinds = dict(zip(names, info["ogr_types"], strict=True))
+        for name in (name for name, field in wanted.items() if kinds[field] == "OFTDateTime"):
+            attributes[name] = _as_times(attributes[name])
     shapes = from_arrow(geometry, "wkb").shapes
     return ShapeRows(shapes, attributes, settled.crs, notes + settled.notes)
+
+
+def _as_times(texts: pa.Array) -> pa.Array:
+    """They stay text if only some name a zone. GDAL's own conversion would give all one."""
+    for zone in None, "UTC":
+        with suppress(pa.ArrowInvalid):
+            return texts.cast(pa.timestamp("ms", zone))
+    return texts
 
 
 def choose_layer(names: Sequence[str], wanted: str | None) -> str:

@@ -2,38 +2,87 @@
 
 import datetime
 import zipfile
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+from typing import Any, NamedTuple
 
+import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
 from orthohull._errors import InputError
+from orthohull._files.attributes import text_array
 from orthohull._files.chunks import Chunk
 from orthohull._files.declarations import settle_crs
 from orthohull._files.options import ReadOptions
 from orthohull._files.readers.workbook_xml import Place, lost_cells
 from orthohull._files.text.delimiters import PADDING
-from orthohull._files.text.layout import SAMPLE_ROWS, find_header, find_layout
+from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_header, find_layout
 from orthohull._files.text.numbers import Stored
-from orthohull._files.text.row import Row
-from orthohull._files.text.rows import parse_rows
+from orthohull._files.text.row import COMMENT, Row, Uncomputed
+from orthohull._files.text.rows import TOTALS, parse_rows
 from orthohull._inputs.columns import listing
+
+
+class _Sheet(NamedTuple):
+    """The rows that hold something, with their lines. All are equally wide."""
+
+    lines: list[int]
+    values: list[list[Any]]
+
+    def rows(self) -> Iterator[Row]:
+        rows = (Row(line, [*map(_text, cells)]) for line, cells in zip(*self, strict=True))
+        return (row for row in rows if any(row.cells))
+
+    def sample(self) -> list[Row]:
+        return list(islice(self.rows(), SAMPLE_ROWS))
+
+    def after(self, line: int) -> "_Sheet":
+        start = bisect_right(self.lines, line)
+        return _Sheet(self.lines[start:], self.values[start:])
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     sheets = _read_sheets(path, options.layer)
     name = _choose_sheet(sheets, options)
-    layout = find_layout(sheets[name][:SAMPLE_ROWS], options)
-    rows = [row for row in sheets[name] if row.line > layout.preamble]
+    layout = find_layout(sheets[name].sample(), options)
+    body = sheets[name].after(layout.preamble)
     chosen = (f"read the sheet {name!r}; --layer picks another",) if len(sheets) > 1 else ()
     crs, notes = settle_crs(options, lon_lat=layout.axes.geographic)
-    chunk = parse_rows(rows, layout, options, at_end=True)
+    chunk = _by_columns(body, layout, options)
+    if chunk is None:
+        chunk = parse_rows(list(body.rows()), layout, options, at_end=True)
     yield replace(chunk, crs=crs, notes=chosen + notes + layout.notes + chunk.notes)
 
 
-def _read_sheets(path: Path, only: str | None) -> dict[str, list[Row]]:
-    """The rows of each sheet that has any."""
+def _by_columns(body: _Sheet, layout: Layout, options: ReadOptions) -> Chunk | None:
+    """What `parse_rows` would give, if every row is plainly a point."""
+    if not body.values or layout.has_hemispheres or len(body.values[0]) != len(layout.names):
+        return None
+
+    def column(position: int) -> list[Any]:
+        return [cells[position] for cells in body.values]
+
+    x, y = column(layout.axes.x), column(layout.axes.y)
+    if not {*map(type, x), *map(type, y)} <= {float, int}:
+        return None
+    if any(map(TOTALS.fullmatch, map(_text, body.values[-1]))):
+        return None
+    if any(COMMENT.match(_text(cell)) for cell in column(0) if isinstance(cell, str)):
+        return None
+    texts = {name: [*map(_text, column(place))] for name, place in layout.attributes.items()}
+    keys = [] if options.key is None else texts[options.key]
+    if any(not key or isinstance(key, Uncomputed) for key in keys):
+        return None
+    xy = np.column_stack([np.array(x, np.float64), np.array(y, np.float64)])
+    attributes = {name: text_array(cells) for name, cells in texts.items()}
+    return Chunk(xy, len(xy), attributes, untyped=frozenset(attributes))
+
+
+def _read_sheets(path: Path, only: str | None) -> dict[str, _Sheet]:
+    """Each sheet that has any rows."""
     # An open file, since calamine judges a path by its extension.
     with path.open("rb") as file, zipfile.ZipFile(path) as archive:
         book = CalamineWorkbook.from_filelike(file)
@@ -41,45 +90,43 @@ def _read_sheets(path: Path, only: str | None) -> dict[str, list[Row]]:
         if only is not None and only not in names:
             raise InputError(f"there is no sheet {only!r}; the sheets are {listing(names)}")
         sheets = {
-            name: _rows(book, name, lost_cells(archive, name))
+            name: _sheet(book, name, lost_cells(archive, name))
             for name in names
             if only in (None, name)
         }
-    return {name: rows for name, rows in sheets.items() if rows}
+    return {name: sheet for name, sheet in sheets.items() if any(sheet.rows())}
 
 
-def _rows(book: CalamineWorkbook, name: str, lost: dict[Place, str]) -> list[Row]:
-    values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    table = {
-        row: [*map(_text, cells)] for row, cells in enumerate(values) if any(c != "" for c in cells)
-    }
+def _sheet(book: CalamineWorkbook, name: str, lost: dict[Place, str]) -> _Sheet:
+    values: list[list[Any]] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    table = {row: cells for row, cells in enumerate(values) if cells.count("") < len(cells)}
     for place, text in lost.items():
         cells = table.setdefault(place.row, [])
         cells += [""] * (place.column + 1 - len(cells))
         cells[place.column] = text
-    width = max(map(len, table.values()), default=0)
-    return [
-        Row(row + 1, cells + [""] * (width - len(cells)))
-        for row, cells in sorted(table.items())
-        if any(cells)
-    ]
+    if lost:
+        width = max(map(len, table.values()))
+        table = {row: table[row] + [""] * (width - len(table[row])) for row in sorted(table)}
+    return _Sheet([row + 1 for row in table], list(table.values()))
 
 
 def _text(value: object) -> str:
     if type(value) is float or type(value) is int:
         return Stored(int(value) if abs(value) < 2**53 and value % 1 == 0 else value)
+    if isinstance(value, Stored | Uncomputed):
+        return value
     if type(value) is datetime.date:  # So that midnight is spelled like the other hours.
         value = datetime.datetime.combine(value, datetime.time())
     return str(value).strip(PADDING)
 
 
-def _choose_sheet(sheets: dict[str, list[Row]], options: ReadOptions) -> str:
+def _choose_sheet(sheets: dict[str, _Sheet], options: ReadOptions) -> str:
     if not sheets:
         raise InputError("the workbook is empty" if options.layer is None else "the sheet is empty")
     named = [
         name
-        for name, rows in sheets.items()
-        if find_header(rows[:SAMPLE_ROWS], options, by_spaces=False) is not None
+        for name, sheet in sheets.items()
+        if find_header(sheet.sample(), options, by_spaces=False) is not None
     ]
     candidates = named or list(sheets)
     if len(candidates) > 1:

@@ -1,5 +1,6 @@
 """Geometries with attributes and a CRS, in the formats that a GIS opens."""
 
+import datetime
 import json
 import os
 import tempfile
@@ -20,7 +21,7 @@ from orthohull._inputs.columns import listing
 from orthohull._inputs.crs import means_same_place, read_prj
 from orthohull._inputs.shapes import distinct_names
 from orthohull._results.columns import as_arrow
-from orthohull._types import Shapes
+from orthohull._types import Bools, Shapes
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -28,6 +29,13 @@ if TYPE_CHECKING:
 # A Shapefile's names have ten letters and its texts 254 bytes.
 _SHORT_NAMES = {"n_staircases": "n_stairs", "n_components": "n_comps"}
 _LONGEST_TEXT = 254
+_GDAL_UTC = 100
+
+
+class _Field(NamedTuple):
+    values: NDArray[np.generic]
+    is_gap: Bools | None = None
+    is_utc: bool = False
 
 
 class Features(NamedTuple):
@@ -163,14 +171,21 @@ def _write_with_gdal(path: Path, features: Features, driver: str, **layer_option
         kinds = ["MultiPolygon"]
     # pyogrio takes "!" for a path into an archive, and GDAL picks its own case of a suffix.
     plain = path.with_name("layer" + path.suffix.lower())
+    fields = {name: _for_gdal(column) for name, column in features.columns.items()}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         try:
             pyogrio.raw.write(
                 plain,
                 shapely.to_wkb(features.geometry),
-                list(map(_for_gdal, features.columns.values())),
-                list(features.columns),
+                [field.values for field in fields.values()],
+                list(fields),
+                [field.is_gap for field in fields.values()],
+                gdal_tz_offsets={
+                    name: np.full(len(field.values), _GDAL_UTC)
+                    for name, field in fields.items()
+                    if field.is_utc
+                },
                 layer=path.stem,
                 driver=driver,
                 geometry_type=kinds[0] if len(kinds) == 1 else "Unknown",
@@ -184,13 +199,22 @@ def _write_with_gdal(path: Path, features: Features, driver: str, **layer_option
         made.rename(path if made.suffix == plain.suffix else path.with_suffix(made.suffix))
 
 
-def _for_gdal(column: NDArray[np.generic]) -> NDArray[np.generic]:
+def _for_gdal(column: NDArray[np.generic]) -> _Field:
     """What GDAL has no type for becomes text."""
     if column.dtype.kind == "u" and int(column.max(initial=0)) < 2**63:
-        return column.astype(np.int64)
+        return _Field(column.astype(np.int64))
     if column.dtype.kind in "ibM" or (column.dtype.kind == "f" and column.itemsize > 2):
-        return column
-    return np.array([None if cell is None else str(cell) for cell in flat_cells(column)], object)
+        return _Field(column)
+    cells = column.tolist()
+    kinds = set(map(type, cells)) - {type(None)} if column.dtype.kind == "O" else set()
+    if kinds in ({bool}, {int}):
+        with suppress(OverflowError):
+            values = np.array([cell or 0 for cell in cells], bool if bool in kinds else np.int64)
+            return _Field(values, np.array([cell is None for cell in cells]))
+    if kinds == {datetime.datetime} and all(c is None or c.tzinfo is datetime.UTC for c in cells):
+        times = [cell and cell.replace(tzinfo=None) for cell in cells]
+        return _Field(np.array(times, "datetime64[ms]"), is_utc=True)
+    return _Field(np.array([None if c is None else str(c) for c in flat_cells(column)], object))
 
 
 def _kinds(geometry: Shapes) -> list[str]:

@@ -1,6 +1,7 @@
 """Columns as CSV."""
 
 import csv
+import datetime
 import json
 import math
 import re
@@ -57,6 +58,10 @@ def plain_cell(cell: object) -> object:
         return {str(name): plain_cell(value) for name, value in cell.items()}
     if isinstance(cell, list | tuple | np.ndarray):
         return [plain_cell(each) for each in cell]
+    if isinstance(cell, np.timedelta64) and np.isnat(cell):
+        return None
+    if isinstance(cell, datetime.datetime):
+        return cell.isoformat()
     return cell.hex() if isinstance(cell, bytes) else str(cell)
 
 

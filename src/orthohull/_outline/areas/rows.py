@@ -1,6 +1,7 @@
 """From groups of geometries to their outlines: of areas as they are, and of the rest as points."""
 
 import math
+import warnings
 
 import numpy as np
 import shapely
@@ -8,6 +9,7 @@ from shapely import GeometryType
 
 from orthohull._compiled.running import expecting
 from orthohull._compiled.threads import run_all
+from orthohull._errors import counted
 from orthohull._inputs.edges import sample_geometries
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.areas.batch import Drawn
@@ -31,6 +33,7 @@ _GROUPS_OF_POINTS_AT_ONCE = 32
 _WINDOW, _TOUCHING = 0.5, 1e-6
 # As a share of its size: a gap this narrow beside a clean polygon is a slip of the hand.
 _HAIRLINE = 0.005
+_NOTABLE_GROWTH = 1.05
 
 
 def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) -> Traced:
@@ -67,6 +70,7 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
         beyond, is_cut = _beyond(parts, wholes, extent, groups)
         drawn = _draw(parts, _pixel_sizes(groups)[wholes], beyond, settings)
         traced.is_cut[wholes[is_cut]] = True
+        _warn_of_growth(drawn, parts, wholes)
         _gather(drawn, wholes, traced)
     rows = np.flatnonzero(has_points)
     for first in range(0, len(rows), _GROUPS_OF_POINTS_AT_ONCE):
@@ -168,6 +172,18 @@ def _draw(polygons: Shapes, pixels: Floats, beyond: Shapes, settings: Settings) 
             return draw_polygons(polygons[rows], pixels[rows], beyond[rows], settings)
 
     return Drawn(*map(np.concatenate, zip(*run_all(draw, batches), strict=True)))
+
+
+def _warn_of_growth(drawn: Drawn, parts: Shapes, wholes: Ints) -> None:
+    """Only a cover of cells, which fails the check, does not keep the area."""
+    growth = np.where(drawn.is_sound, 1, shapely.area(drawn.shapes) / shapely.area(parts))
+    if n_grown := len(np.unique(wholes[growth > _NOTABLE_GROWTH])):
+        warnings.warn(
+            f"{counted(n_grown, 'outline')} grew, to at most {growth.max():,.2f} times a polygon's "
+            f"area (row {wholes[growth.argmax()]} of the result), where it is too thin or tangled "
+            'for these walls; directions "auto" keeps such a polygon as it is',
+            stacklevel=1,
+        )
 
 
 def _gather(drawn: Drawn, wholes: Ints, traced: Traced) -> None:

@@ -3,11 +3,13 @@
 import sys
 import time
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from orthohull._arcs.arc_chain import arc_chain
+from orthohull._arcs.regions import wound_polygons
 from orthohull._compiled import cache
 from orthohull._compiled.running import compiling_everything, mode
 from orthohull._errors import InputError
@@ -53,6 +55,7 @@ def _calls() -> dict[str, Callable[[], object]]:
     many = np.random.default_rng(0).random((100_000, 2))
     few, keys = many[:2000], np.arange(2000) % 2
     ring = np.column_stack([np.cos(7 * many[:, 0]), np.sin(7 * many[:, 0])])
+    bow_tie = np.array([*pairwise([(0, 0), (1, 1), (1, 0), (0, 1), (0, 0)])], float)
     ell = shapely.box(0, 0, 2, 2) - shapely.box(1, 1, 2, 2)
     return {
         "the sieve": lambda: hull(many),
@@ -63,7 +66,7 @@ def _calls() -> dict[str, Callable[[], object]]:
             sweep(few).events,
             tilt_of_longest_row(hull(few)._boundary),
         ),
-        "the chain of arcs": lambda: arc_chain(few).geometry,
+        "the chain of arcs": lambda: (arc_chain(few).geometry, wound_polygons(bow_tie)),
         "groups of hulls": lambda: [
             hulls(few, keys, objective=objective).geometry
             for objective in ("min-area", "min-steps")

@@ -23,7 +23,7 @@ from orthohull._cli import main, outputs
 def write_slowly(path, **details):
     path.write_text("half a picture")
     print("stuck", flush=True)
-    time.sleep(600)
+    time.sleep(90)
 
 outputs._write_picture = write_slowly
 main.main()
@@ -37,7 +37,7 @@ from orthohull._files import survey
 def read_slowly(*details, read=survey.read_chunks):
     yield from read(*details)
     print("stuck", flush=True)
-    time.sleep(600)
+    time.sleep(90)
 
 survey.read_chunks = read_slowly
 main.main()

@@ -43,6 +43,8 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
             target = path.resolve()
             for part in (target, *_parts(target)):
                 Path(folder, part.name).touch()  # Only the file system knows what names it takes.
+        if target.name.lower().endswith(SIDE_SUFFIXES):
+            raise InputError(f"{path}: it links to {target.name}, which is part of another file")
         # Whether a shared .prj can stay as it is shows only once the CRS is known.
         touched = [target, *(part for part in _parts(target) if part.suffix.lower() != ".prj")]
         if any(_identity(part) in taken for part in touched):

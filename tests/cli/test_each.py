@@ -160,3 +160,21 @@ def test_what_an_offset_empties_has_no_lines_to_offer(layer):
     said = " ".join(outcome.messages)
     assert "wrote 3 empty polygons" in said
     assert "--shape" not in said
+
+
+@pytest.mark.parametrize(("name", "carried"), [("fid", "fid_1"), ("osm_id", "osm_id")])
+def test_a_geopackages_primary_key_is_a_column(name, carried):
+    frame = geopandas.GeoDataFrame({name: [17, 40, 2**60 + 1]}, geometry=SHAPES, crs=27700)
+    frame.to_file("in.gpkg", layer_options={"FID": name})
+    numbers = frame[name].tolist()
+    assert [row[carried] for row in records("outline", "in.gpkg", "--each")] == numbers
+    assert [row["key"] for row in records("hull", "in.gpkg", "--by", name)] == numbers
+    found = records("outline", "in.gpkg", "--within", "in.gpkg", "--within-key", name)
+    assert [row["key"] for row in found] == numbers
+
+
+def test_directions_that_round_to_one_are_written_once():
+    askew = shapely.affinity.rotate(box(20, 0, 25, 4), -1e-4)
+    geopandas.GeoSeries([box(0, 0, 10, 6), askew], crs=27700).to_file("in.gpkg")
+    assert orthohull("outline", "in.gpkg", "-o", "out.gpkg").status == 0
+    assert geopandas.read_file("out.gpkg")["directions"].tolist() == ["0,90"]

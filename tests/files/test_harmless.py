@@ -79,3 +79,11 @@ def test_a_written_prj_means_the_same_place(scratch, output, code):
     )
     assert found == pytest.approx(expected, abs=1e-7)
     assert records("hull", output, "--crs", f"EPSG:{code}")[0]["area"] == pytest.approx(6)
+
+
+@pytest.mark.parametrize("side", ["b.dbf", "b.prj", "b.pgw"])
+def test_a_link_does_not_lead_to_a_side_file(scratch, side):
+    (scratch / side).write_text("mine")
+    (scratch / "link.csv").symlink_to(side)
+    assert side in refusal("hull", "a.txt", "-o", "link.csv")
+    assert (scratch / side).read_text() == "mine"

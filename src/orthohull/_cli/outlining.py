@@ -52,8 +52,8 @@ class OutlineJob(Job):
 
 def _as_text(directions: NDArray[np.generic]) -> NDArray[np.object_]:
     """Few formats hold lists. This is the form that --directions takes."""
-    texts = [",".join(f"{round(angle, 3):g}" for angle in each) for each in directions.tolist()]
-    return np.array(texts, dtype=object)
+    lines = (sorted({round(angle, 3) % 180 for angle in each}) for each in directions.tolist())
+    return np.array([",".join(f"{angle:g}" for angle in each) for each in lines], dtype=object)
 
 
 def _of_shape(outlines: NDArray[np.object_], shape: Shape) -> NDArray[np.object_]:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 
 from orthohull._errors import InputError, require
@@ -59,10 +60,17 @@ def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
             where |= {"ADJUST_TYPE": "YES"}
             where |= {"encoding": options.encoding} if options.encoding else {}
         info = pyogrio.read_info(path, **where)
-        names = list(info["fields"])
+        # To GDAL a table's primary key is no field, though every GIS shows it as one.
+        primary = info["fid_column"] if info["driver"] == "GPKG" else ""
+        is_asked = options.keeps_rows or options.key is not None or bool(options.columns)
+        names = [primary] * (is_asked and bool(primary)) + list(info["fields"])
         wanted = {name: names[position] for name, position in options.attributes(names).items()}
         meta, table = pyogrio.read_arrow(
-            path, **where, columns=list(wanted.values()), datetime_as_string=True
+            path,
+            **where,
+            columns=[field for field in wanted.values() if field != primary],
+            return_fids=bool(primary) and primary in wanted.values(),
+            datetime_as_string=True,
         )
     said = [str(c.message) for c in complaints if c.category is RuntimeWarning]
     notes = tuple(dict.fromkeys(text for text in said if not _is_about_z_or_m(text)))[:_MOST_NOTES]
@@ -83,8 +91,15 @@ def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
     geometry = table.column(table.num_columns - 1).combine_chunks()
     attributes = {name: mended(table[field].combine_chunks()) for name, field in wanted.items()}
     if options.keeps_rows:
-        kinds = dict(zip(names, info["ogr_types"], strict=True))
-        for name in (name for name, field in wanted.items() if kinds[field] == "OFTDateTime"):
+        # Numbers that the format made up say no more than the result's key.
+        if (
+            primary == "fid"
+            and primary in attributes
+            and np.array_equal(table[primary], np.arange(len(table)) + 1)
+        ):
+            del attributes[primary]
+        kinds = dict(zip(info["fields"], info["ogr_types"], strict=True))
+        for name in (name for name, field in wanted.items() if kinds.get(field) == "OFTDateTime"):
             attributes[name] = _as_times(attributes[name])
     shapes = from_arrow(geometry, "wkb").shapes
     return ShapeRows(shapes, attributes, settled.crs, notes + settled.notes)

@@ -178,3 +178,24 @@ def test_directions_that_round_to_one_are_written_once():
     geopandas.GeoSeries([box(0, 0, 10, 6), askew], crs=27700).to_file("in.gpkg")
     assert orthohull("outline", "in.gpkg", "-o", "out.gpkg").status == 0
     assert geopandas.read_file("out.gpkg")["directions"].tolist() == ["0,90"]
+
+
+def test_parcels_and_polygons_may_cross_the_antimeridian(tmp_path):
+    corners = [(179.999, 0), (-179.999, 0), (-179.999, 0.001), (179.999, 0.001)]
+    geopandas.GeoSeries([Polygon(corners)], crs=4326).to_file("over.gpkg")
+    sides = [box(179.9, -1, 180, 1), box(-180, -1, -179.9, 1)]
+    geopandas.GeoSeries(sides, crs=4326).to_file("sides.gpkg")
+    half = 111.319 * 110.574  # A thousandth of a degree each way, on the equator.
+    found = records("outline", "over.gpkg", "--within", "sides.gpkg")
+    assert [row["area"] for row in found] == pytest.approx([half, half], rel=1e-4)
+    points = np.array([(179.9995, 5e-4), (-179.9995, 5e-4), (-179.9994, 2e-4), (179.99, 5e-4)])
+    write_points(tmp_path / "pegs.csv", points, "lon,lat")
+    assert records("hull", "pegs.csv", "--within", "over.gpkg")[0]["n_points"] == 3
+
+
+def test_the_parts_of_one_feature_are_clustered_within_a_parcel():
+    farm = shapely.MultiPolygon([box(0, 0, 10, 6), box(20, 0, 23, 3)])
+    geopandas.GeoSeries([farm], crs=27700).to_file("farm.gpkg")
+    geopandas.GeoSeries([box(-5, -5, 30, 30)], crs=27700).to_file("plot.gpkg")
+    assert areas("outline", "farm.gpkg", "--within", "plot.gpkg") == [69]
+    assert areas("outline", "farm.gpkg", "--within", "plot.gpkg", "--cluster", "auto") == [60, 9]

@@ -10,6 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from orthohull._errors import InputError
 from orthohull._inputs.crs import ellipsoid_of, full_turn, on_globe
+from orthohull._inputs.globe import wrap_onto_globe
 from orthohull._types import Bools, Floats, Ints, Shapes
 
 if TYPE_CHECKING:
@@ -164,11 +165,35 @@ def notes_on_seam(geometries: Shapes, crs: "CRS | None", course: Edges) -> tuple
     """A note if some edge is taken the short way round."""
     if course is not Edges.UNSTATED or crs is None or not crs.is_geographic:
         return ()
+    note = "took the edges that span more than 180° of longitude the short way round"
+    return (note,) * bool(len(_over_seam(geometries, crs)))
+
+
+def cut_at_seam(geometries: Shapes, crs: "CRS | None", course: Edges) -> Shapes:
+    """The same polygons for Shapely's overlays, which take every edge as straight."""
+    if course is Edges.STRAIGHT or crs is None or not crs.is_geographic:
+        return geometries
+    turn, shapes = full_turn(crs), geometries.copy()
+
+    def unwrapped(xy: Floats, owners: Ints) -> Floats:
+        turns = np.round((xy[:, 0] - xy[np.searchsorted(owners, owners), 0]) / turn)
+        return xy - np.outer(turns, (turn, 0))
+
+    for row in _over_seam(geometries, crs)[:, None]:
+        west = 0.0 if shapely.bounds(shapes[row])[0, 2] > turn / 2 else -turn / 2
+        shapes[row] = wrap_onto_globe(shapes[row], unwrapped, west, turn, keep_thin=False)
+    return shapes
+
+
+def _over_seam(geometries: Shapes, crs: "CRS") -> Ints:
+    """The positions of those with an edge that is shorter the other way round."""
     bounds = shapely.bounds(geometries)
-    paths = paths_of(geometries[bounds[:, 2] - bounds[:, 0] > full_turn(crs) / 2])
-    if not np.isfinite(paths.xy).all() or (_edges_of(paths, crs, course) == paths.edges()).all():
-        return ()
-    return ("took the edges that span more than 180° of longitude the short way round",)
+    wide = np.flatnonzero(bounds[:, 2] - bounds[:, 0] > full_turn(crs) / 2)
+    paths = paths_of(geometries[wide])
+    if not np.isfinite(paths.xy).all():
+        return wide[:0]
+    crosses = _edges_of(paths, crs, Edges.UNSTATED)[:, 0] != paths.edges()[:, 0]
+    return wide[np.unique(paths.owners[crosses])]
 
 
 def _edges_of(paths: Paths, crs: "CRS | None", course: Edges) -> Floats:

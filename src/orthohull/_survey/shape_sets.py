@@ -9,6 +9,7 @@ import shapely
 
 from orthohull._errors import InputError
 from orthohull._files.survey import Survey
+from orthohull._inputs.edges import cut_at_seam
 from orthohull._inputs.features import Features
 from orthohull._inputs.keys import number_keys
 from orthohull._inputs.plane import Labels
@@ -95,7 +96,13 @@ def _cut_by_parcels(
 ) -> tuple[Features, Ints, Ints]:
     """The pieces of polygons, and each one's parcel and row. The first parcel has an overlap."""
     parcels = layer.in_crs(features.crs)
-    shapes, plots = shapely.make_valid(features.shapes), shapely.make_valid(parcels.shapes)
+    runs = features.runs(len(features))
+    shapes = np.concatenate(
+        [cut_at_seam(features.shapes[r], features.globe, way) for r, way in runs]
+    )
+    # Part by part, or a label of many blobs would be cut anew for each parcel.
+    shapes, wholes = shapely.get_parts(shapely.make_valid(shapes), return_index=True)
+    plots = shapely.make_valid(parcels.shapes)
     rows, places = shapely.STRtree(plots).query(shapes, "intersects")
     order = np.lexsort([places, rows])
     rows, places, pieces, rest = (
@@ -117,8 +124,9 @@ def _cut_by_parcels(
         notes.append(
             f"{layer.name}: left out the {100 * outside:.3g} % of the area that lies in no parcel"
         )
-    cut = replace(features.take(rows[is_kept]), shapes=pieces[is_kept])
-    return cut, parcels.numbers[places[is_kept]], rows[is_kept]
+    wholes = wholes[rows[is_kept]]
+    cut = replace(features.take(wholes), shapes=pieces[is_kept])
+    return cut, parcels.numbers[places[is_kept]], wholes
 
 
 def _clusters(features: Features, parcels: Ints, gap: float) -> Ints:

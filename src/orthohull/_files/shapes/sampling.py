@@ -10,7 +10,7 @@ import shapely
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, key_faults, valid_rows
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import on_globe
-from orthohull._inputs.edges import Edges, has_edges, notes_on_seam, sample_geometries
+from orthohull._inputs.edges import Edges, cut_at_seam, has_edges, notes_on_seam, sample_geometries
 from orthohull._inputs.features import SHAPES_AT_ONCE, Features
 from orthohull._types import Floats, Ints, Shapes
 
@@ -68,7 +68,7 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
 
     if options.with_shapes:
         whole = chunk_of(0, len(shapes), np.flatnonzero(valid), np.empty((0, 2)))
-        yield replace(whole, shapes=shapes[valid])
+        yield replace(whole, shapes=cut_at_seam(shapes[valid], crs, table.edges))
         return
     keeps_shapes = options.keeps_shapes and (shapely.get_type_id(shapes) > 0).any()
     if keeps_shapes and not options.asks_for_points:

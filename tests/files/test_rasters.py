@@ -219,3 +219,13 @@ def test_the_edge_of_the_raster_is_no_wall():
     assert table.angle[0] == pytest.approx(25, abs=0.5)
     assert table.geometry[0].bounds[0] == pytest.approx(85_000, abs=1e-6)
     assert table.area.sum() == pytest.approx(mask.sum() / 4)
+
+
+def test_a_label_that_would_change_its_sign_is_refused():
+    with pytest.raises(oh.InputError, match="limit for a label"):
+        oh.read_raster(np.array([[2**63, 1]], np.uint64))
+
+
+def test_a_path_given_for_shapes_names_its_readers():
+    with pytest.raises(TypeError, match="read_raster"):
+        oh.outlines("mask.tif")

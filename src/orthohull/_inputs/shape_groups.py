@@ -17,6 +17,7 @@ import warnings
 from collections.abc import Collection, Iterator, Mapping, Set
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -164,6 +165,8 @@ def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | No
         points = Features(np.array(points, object))
     features = as_features(points, with_attributes=groups is None)
     if groups is None:
+        if isinstance(points, str | PathLike):
+            raise TypeError("this is a path: read it first, with read_points or read_raster")
         if features is None:
             raise TypeError("give groups, a key for each point: only geometries can do without")
         return _each(features)

@@ -34,6 +34,8 @@ def pick(values: Pixels, is_known: Bools, options: ReadOptions) -> tuple[Pixels,
         if not ((np.abs(values) < 2**63) & (values == np.rint(values))).all():
             raise InputError(f"the pixels are not whole numbers: {_WAYS_OUT.format(0.5)}")
         values = values.astype(np.int64)
+    if kind == "u" and values.itemsize == 8 and int(values[is_picked].max(initial=0)) >= 2**63:
+        raise InputError(f"the limit for a label is 2**63 - 1: {_WAYS_OUT.format(1)}")
     if not options.classes and _are_shades(values, is_picked):
         middle = (int(values[is_picked].max()) + 1) // 2
         raise InputError(f"the pixels look like shades, not labels: {_WAYS_OUT.format(middle)}")

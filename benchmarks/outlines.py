@@ -144,6 +144,27 @@ def direction_rows(named: dict[str, Town]) -> Iterator[list[str]]:
             title = ""
 
 
+def square_rows(count: int, seed: int) -> Iterator[list[str]]:
+    """How often "auto" gives a right-angled house an oblique wall."""
+    scans: dict[str, dict[str, float]] = {
+        "10 random points/m²": {},
+        "4 points/m²": {"density": 4},
+        "1.5 points/m²": {"density": 1.5},
+        "20 cm of noise": {"noise": 0.2},
+        "a square lattice": {"line_ratio": 1},
+        "lines three times as far apart as their points": {"line_ratio": 3},
+    }
+    kinds = buildings.SOLID + buildings.HOLLOW
+    named = {name: simulated(kinds, count, seed, **scan).clouds for name, scan in scans.items()}
+    if folder := os.environ.get("ORTHOHULL_DATA"):
+        clouds, footprints, _ = buildings.dutch(Path(folder))
+        is_square = [buildings.main_axes(shape)[1] > 1 - 1e-9 for shape in footprints]
+        named["Dutch, all square"] = list(itertools.compress(clouds, is_square))
+    for name, clouds in named.items():
+        found = buildings.outlines(clouds, directions="auto").directions
+        yield [name, f"{sum(not set(lines) <= {0, 90} for lines in found)} of {len(found)}"]
+
+
 def doubt_rows(named: dict[str, Town]) -> Iterator[list[str]]:
     """How often a field ranks one of the worst tenth, by IoU, below one of the rest."""
     for (name, town), directions in itertools.product(named.items(), (2, "auto")):
@@ -175,6 +196,8 @@ def main() -> None:
     oblique = dict(oblique_towns(arguments.buildings // 5, arguments.seed))
     header = ["buildings", "method", "mean IoU", "walls", "median corners", "ms"]
     print_table("Walls in any direction", header, direction_rows(oblique))
+    rows = square_rows(arguments.buildings, arguments.seed)
+    print_table("Right-angled houses", ["points", "with an oblique wall"], rows)
     named = dict(towns(arguments.buildings, arguments.seed))
     judged = oblique | {name: named[name] for name in named if name == "Delft" or "m²" in name}
     header = ["buildings", "directions", "`fit` ranks", "flags", "`misfit` ranks", "flags"]

@@ -148,3 +148,9 @@ def test_rims_of_pixels_are_regularised_without_any_points():
     assert empty.is_empty
     assert count_corners(np.array(found)).tolist() == [5, 5, 5]
     assert buildings.overlap_ratio(found, footprints).min() >= 0.99
+
+
+def test_a_shed_of_few_points_is_no_triangle():
+    random = np.random.default_rng(0)
+    sheds = [random.random((size, 2)) * (4, 3) for size in random.integers(20, 50, 1000)]
+    assert buildings.outlines(sheds, directions="auto").n_corners.min() >= 4

@@ -4,6 +4,8 @@ Each wall is chosen on its own merits, so among many, chance or a scan shadow ti
 houses are right-angled: it takes one wall that is beyond doubt to show that a house is not.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from orthohull._outline.kernels.fitting import BEFORE, BEHIND
@@ -12,6 +14,15 @@ from orthohull._outline.rings import Rings
 from orthohull._types import Bools, Floats, Ints
 
 _SHARP = np.radians(120)
+
+
+class _Backing(NamedTuple):
+    """What the points say about a wall."""
+
+    share: float  # of its length that they span
+    # The radians by which it could turn unseen. The last row of a scan looks like a wall, which
+    # may lie anywhere in the gap to the next row.
+    play: float
 
 
 def is_surely_oblique(
@@ -40,25 +51,27 @@ def is_surely_oblique(
     chances = (1 + measured.table["disorder"][groups]) * np.log(2 * measured.sizes[groups])
     prices = factors * chances[owners]
 
-    def play(edge: int) -> float:
+    def backing(edge: int) -> _Backing:
         points = measured.points_of(groups[owners[edge]]) - rings.xy[edge]
-        return _play(points, dx[edge], dy[edge], spacings[edge])
+        return _backing(points, dx[edge], dy[edge], spacings[edge])
 
     is_sure, edges = np.zeros(len(groups), bool), np.flatnonzero(wedges > prices)
     for edge in edges[np.argsort(-wedges[edges])].tolist():
         if not is_sure[owners[edge]]:
-            unseen = play(edge) + (play(longest[edge]) if angle is None else 0)
-            seen = max(1 - unseen / turns[edge], 0)
+            own = backing(edge)
+            play = own.play + (backing(longest[edge]).play if angle is None else 0)
+            seen = own.share * max(1 - play / turns[edge], 0)
             is_sure[owners[edge]] = wedges[edge] * seen**2 > prices[edge]
     return is_sure
 
 
-def _play(points: Floats, dx: float, dy: float, spacing: float) -> float:
-    """The radians by which the wall from the origin to (dx, dy), in spacings, could turn unseen.
-
-    The last row of a scan looks like a wall, which may lie anywhere in the gap to the next row.
-    """
+def _backing(points: Floats, dx: float, dy: float, spacing: float) -> _Backing:
+    """Of the wall from the origin to (dx, dy), which are in spacings."""
     length = float(np.hypot(dx, dy))
     along, height = np.array([[dx, dy], [dy, -dx]]) / (length * spacing) @ points.T
-    near = np.sort(height[(along > 0) & (along < length) & (height > -BEHIND) & (height < BEFORE)])
-    return float(np.diff(near).max()) / length if len(near) > 1 else np.inf
+    is_near = (along > 0) & (along < length) & (height > -BEHIND) & (height < BEFORE)
+    along, height = along[is_near], height[is_near]
+    if len(on_wall := along[np.abs(height) <= 1]) < 2:
+        return _Backing(0.0, np.inf)
+    share = min((np.ptp(on_wall) + 2) / length, 1)  # Points end a spacing short of each corner.
+    return _Backing(float(share), float(np.diff(np.sort(height)).max()) / length)

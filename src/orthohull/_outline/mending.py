@@ -5,15 +5,18 @@ import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from orthohull._outline.rings import Rings
 from orthohull._types import Floats
 
 # A polygon that needs more patches than this was not drawn around a solid shape.
 _MOST_PATCHES = 24
+# In radians: an edge further from every line follows the edge of the data.
+_ALONG = 0.01
 
 
 def mend(
     polygon: Polygon, xy: Floats, tolerance: float, spacing: float, axes: Floats
-) -> BaseGeometry | None:
+) -> Polygon | None:
     """None if it takes too much. New edges run along the two unit vectors that are `axes` rows."""
     try:
         return _patched(polygon, xy, tolerance, spacing, axes)
@@ -35,9 +38,19 @@ def runs_along(polygon: BaseGeometry, degrees: list[float], rounding: float) -> 
     return True
 
 
+def lines_in_use(
+    polygon: BaseGeometry, angle: float, lines: tuple[float, ...]
+) -> tuple[float, ...]:
+    """Those of the `lines`, in degrees from the `angle`, along which an edge runs."""
+    x0, y0, x1, y1 = Rings.of(np.array([polygon])).edges().T
+    sines = np.sin(np.arctan2(y1 - y0, x1 - x0) - np.radians(np.add(angle, lines))[:, None])
+    used = np.abs(sines).argmin(axis=0)[np.abs(sines).min(axis=0) < _ALONG]
+    return tuple(lines[line] for line in np.unique(used).tolist())
+
+
 def _patched(
     polygon: Polygon, xy: Floats, tolerance: float, spacing: float, axes: Floats
-) -> BaseGeometry | None:
+) -> Polygon | None:
     shape = shapely.make_valid(polygon, method="structure", keep_collapsed=False)
     for _ in range(_MOST_PATCHES):
         parts = _without_scraps(shape, spacing)

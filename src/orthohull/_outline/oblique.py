@@ -15,11 +15,12 @@ from orthohull._outline.kernels.checking import check_edges
 from orthohull._outline.kernels.drawing import MOST_WALLS
 from orthohull._outline.kernels.rims import trace_rims
 from orthohull._outline.measured import TOLERANCE_IN_SPACINGS, Drawn, Measured
-from orthohull._outline.mending import mend, runs_along
+from orthohull._outline.mending import lines_in_use, mend, runs_along
 from orthohull._outline.regularise import regularise
 from orthohull._outline.rings import EMPTY, Rings, count_corners
 from orthohull._outline.settings import Settings
 from orthohull._outline.surroundings import Cut
+from orthohull._outline.tidying import is_untidy, tidy
 from orthohull._points.directions import Directions
 from orthohull._types import Bools, Floats, Ints, Shapes
 
@@ -35,7 +36,15 @@ class _Rims(NamedTuple):
 
     rings: Rings
     insets: Floats  # how far its walls should move in
-    is_oblique: Bools  # surely
+    is_oblique: Bools  # surely, and not ragged
+
+
+class _Draft(NamedTuple):
+    polygon: Polygon  # not yet clipped
+    is_sound: bool
+    cut: Cut | None
+    angle: float
+    lines: tuple[float, ...]  # that it may use
 
 
 class _Checked(NamedTuple):
@@ -61,9 +70,7 @@ def draw_oblique(
     walled, shown = _draw_rims(first_rims, measured, groups, settings, cuts)
     # Noise blurs a dense scan's edge, and then its outermost points lie beyond the walls.
     # And once one wall is surely oblique, the others need less to show that they are.
-    is_again = (
-        ((shown.insets > 0) | shown.is_oblique) & (walled.drawn.area > 0) & ~walled.is_doubtful
-    )
+    is_again = ((shown.insets > 0) | shown.is_oblique) & (walled.drawn.area > 0)
     if len(rows := np.flatnonzero(is_again)):
         known = _Rims(rims.take(rows), shown.insets[rows], shown.is_oblique[rows])
         again, _ = _draw_rims(known, measured, groups[rows], settings, cuts)
@@ -110,20 +117,26 @@ def _draw_rims(
 
     checked = _check(polygons, measured, groups)
     pair = (0.0, 90.0) if directions is None else squarest_pair(directions)
-    for row in np.flatnonzero(~checked.is_sound).tolist():
-        lines, cut_here = tuple(sorted({*walls.directions[row], *pair})), own_cuts.get(row)
-        options = _mended(
-            whole[row], measured, groups[row], cut_here, walls.angle[row], pair, lines
-        )
+    is_faulty = ~checked.is_sound
+    rows = np.flatnonzero(checked.is_sound)
+    is_faulty[rows] = is_untidy(whole[rows], (tolerances * table["scale"])[rows])
+    polygons[~checked.is_sound], checked.inset[~checked.is_sound] = EMPTY, 0
+    for row in np.flatnonzero(is_faulty).tolist():
+        lines, angle = tuple(sorted({*walls.directions[row], *pair})), walls.angle[row] % 360
+        draft = _Draft(whole[row], checked.is_sound[row], own_cuts.get(row), angle, lines)
+        options = _improved(draft, measured, groups[row], pair)
         again = _check(np.array(options, object), measured, np.full(len(options), groups[row]))
-        polygons[row], checked.inset[row] = EMPTY, 0
         if again.is_sound.any():
             best = int(again.is_sound.argmax())
-            polygons[row], walls.directions[row] = options[best], lines
+            polygons[row] = options[best]
+            if directions is None:
+                walls.directions[row] = lines_in_use(options[best], angle, lines) or pair
             for column, mended in zip(checked, again, strict=True):
                 column[row] = mended[best]
     drawn = Drawn(polygons, walls.angle, shapely.area(polygons), checked.fit, checked.misfit)
-    return Walled(drawn, walls.directions, is_doubtful), _Rims(rims.rings, checked.inset, is_sure)
+    return Walled(drawn, walls.directions, is_doubtful), _Rims(
+        rims.rings, checked.inset, is_sure & ~is_faulty
+    )
 
 
 def squarest_pair(directions: Directions) -> tuple[float, float]:
@@ -133,28 +146,24 @@ def squarest_pair(directions: Directions) -> tuple[float, float]:
     return directions.degrees[one], directions.degrees[other]
 
 
-def _mended(
-    polygon: Polygon,
-    measured: Measured,
-    group: int,
-    cut: Cut | None,
-    angle: float,
-    pair: tuple[float, float],
-    lines: tuple[float, ...],
+def _improved(
+    draft: _Draft, measured: Measured, group: int, pair: tuple[float, float]
 ) -> list[BaseGeometry]:
     """What may replace a faulty polygon, the best first. Patches run along the `pair` of lines."""
-    measures = measured.table[group]
+    measures, cut = measured.table[group], draft.cut
     tolerance = min(measured.tolerance[group], measures["diagonal"]) * measures["scale"]
-    axes = np.array([unit_vector(angle % 360 + line) for line in pair])
     xy = measured.to_plane(measured.points_of(group), group)
-    mended = mend(polygon, xy, tolerance, measures["spacing"] * measures["scale"], axes)
-    if mended is None:
-        return []
+    if draft.is_sound:
+        options = [tidy(draft.polygon, xy, tolerance)]
+    else:
+        axes = np.array([unit_vector(draft.angle + line) for line in pair])
+        mended = mend(draft.polygon, xy, tolerance, measures["spacing"] * measures["scale"], axes)
+        options = [] if mended is None else [tidy(mended, xy, tolerance), mended]
     if cut is not None:
-        return [cut.clip(mended), mended]
-    degrees = [angle % 360 + line for line in lines]
+        return [*map(cut.clip, options), *([] if draft.is_sound else options)]
+    degrees = [draft.angle + line for line in draft.lines]
     rounding = 4 * measures["rounding"] * measures["scale"]
-    return [mended] if runs_along(mended, degrees, rounding) else []
+    return [option for option in options if runs_along(option, degrees, rounding)]
 
 
 def _check(polygons: Shapes, measured: Measured, groups: Ints) -> _Checked:

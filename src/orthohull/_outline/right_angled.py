@@ -26,20 +26,20 @@ def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: 
         drawings["group"], drawings["angle"] = groups[rows], angles
         drawings["tolerance"] = measured.tolerance[groups[rows]]
         corners = draw_groups(measured.points, measured.table, drawings, refine)
-        for field in "first", "stop":
+        for field in ("first", "stop") if parts else ():
             drawings[field] += sum(map(len, parts))
         parts.append(corners)
         return drawings
 
     best, table = draw(np.arange(len(groups)), angles, refine), measured.table[groups]
-    if refine and len(poor := np.flatnonzero(best["fit"] < _POOR_FIT)):
+    if refine and len(poor := (best["fit"] < _POOR_FIT).nonzero()[0]):
         angles = best["angle"][poor]
         for ahead in _OTHER_STARTS:
             other = draw(poor, (angles + ahead) % 90, refine)
             wins = (other["cost"] < best["cost"][poor]) & (other["fit"] > best["fit"][poor])
             best[poor[wins]] = other[wins]
     # A few points in a thin strip can have their fewest steps at any angle.
-    if refine and len(vast := np.flatnonzero(best["area"] > table["strip_area"])):
+    if refine and len(vast := (best["area"] > table["strip_area"]).nonzero()[0]):
         other = draw(vast, table["lengthwise"][vast], False)
         wins = other["cost"] < best["cost"][vast]
         best[vast[wins]] = other[wins]

@@ -9,6 +9,7 @@ from orthohull._types import Floats, Ints, Shapes
 
 # Making one takes as long as a kernel's call.
 EMPTY = shapely.Polygon()
+_MULTIPOLYGON = int(shapely.GeometryType.MULTIPOLYGON)  # NumPy is slow to compare with an enum.
 
 
 def starts_of(sizes: Ints) -> Ints:
@@ -70,7 +71,7 @@ class Rings(NamedTuple):
 def count_corners(polygons: Shapes) -> Ints:
     """0 for a shape without area."""
     n_rings = shapely.get_num_interior_rings(polygons) + 1
-    for row in np.flatnonzero(shapely.get_type_id(polygons) == shapely.GeometryType.MULTIPOLYGON):
+    for row in (shapely.get_type_id(polygons) == _MULTIPOLYGON).nonzero()[0]:
         n_rings[row] = len(shapely.get_rings(shapely.get_parts(polygons[row])))
     n_corners = shapely.get_num_coordinates(polygons) - n_rings
     return np.where(n_corners >= 3, n_corners, 0).astype(np.int64)

@@ -24,6 +24,8 @@ _SQUARE = as_directions(2)
 _FEWEST_FOR_WALLS = 20
 # With fewer, a rim has a handful of samples to a wall, and the right-angled way does better.
 _FEWEST_FOR_RIMS = 256
+# Right angles that take more extra corners than two steps have are a flight along an oblique wall.
+_FLIGHT = 4
 
 
 class Traced(NamedTuple):
@@ -60,6 +62,14 @@ class Traced(NamedTuple):
         }
 
 
+class _Job(NamedTuple):
+    traced: Traced
+    measured: Measured
+    filled: Measured  # with points in the shadows too
+    cuts: dict[int, Cut]
+    is_left: Bools  # to be drawn
+
+
 def trace(
     xy: Floats, starts: Ints, settings: Settings, around: Surroundings, plane: Plane, first: int = 0
 ) -> Traced:
@@ -87,32 +97,21 @@ def trace(
         is_blurred=measured.table["is_blurred"] > 0,
     )
     traced.directions.fill((directions or _SQUARE).degrees)
-    traced.is_cut[list(cuts)] = True
-    is_left, sizes = measured.table["spacing"] > 0, measured.sizes
-    is_oblique = is_left & (sizes >= _FEWEST_FOR_WALLS) & (traced.is_cut | (not is_square))
-    groups, choice = np.flatnonzero(is_oblique), settings
-    while len(groups):
-        walled = draw_oblique(measured, filled, groups, choice, cuts)
-        traced.put(groups, walled.drawn)
-        for row in np.flatnonzero(~walled.is_doubtful & (walled.drawn.area > 0)).tolist():
-            group, lines = groups[row], walled.directions[row]
-            is_plain = set(lines) <= set(_SQUARE.degrees) and group not in cuts
-            if not (is_plain and sizes[group] < _FEWEST_FOR_RIMS):
-                traced.directions[group], is_left[group] = lines, False
-        # The doubtful get right angles. Only rims can follow the edge of the data.
-        groups = groups[walled.is_doubtful & traced.is_cut[groups]]
-        choice = settings._replace(directions=_SQUARE)
-
-    groups = np.flatnonzero(is_left)
-    if len(groups) and (is_square or directions is None):
-        refine = settings.angle is None
-        traced.put(groups, draw_right_angled(filled, groups, traced.angle[groups], refine))
-    elif directions is not None:
-        for group in groups.tolist():
-            drawn = draw_sheared(filled, group, traced.angle[group], squarest_pair(directions))
-            traced.put(np.array([group]), drawn)
-    for group in (group for group in cuts if is_left[group]):
-        _clip(traced, group, cuts[group], measured.to_plane(measured.points_of(group), group))
+    is_left = measured.table["spacing"] > 0
+    job = _Job(traced, measured, filled, cuts, is_left)
+    doubtful: list[tuple[int, Traced]] = []
+    if cuts or not is_square:
+        traced.is_cut[list(cuts)] = True
+        has_walls = is_left & (measured.sizes >= _FEWEST_FOR_WALLS)
+        doubtful = _draw_by_rims(job, has_walls & (traced.is_cut | (not is_square)), settings)
+    if doubtful:  # They get right angles. Only rims can follow the edge of the data.
+        is_doubtful = np.isin(np.arange(n_groups), [group for group, _ in doubtful])
+        _draw_by_rims(job, is_doubtful & traced.is_cut, settings._replace(directions=_SQUARE))
+    _draw_the_rest(job, settings)
+    for group, oblique in doubtful:
+        if count_corners(traced.row(group).shapes) > count_corners(oblique.shapes) + _FLIGHT:
+            for column, kept in zip(traced, oblique, strict=True):
+                column[group] = kept[0]
 
     if settings.min_hole:
         _fill_small_holes(traced, settings.min_hole)
@@ -122,6 +121,44 @@ def trace(
         traced.tolerance[:] = settings.tolerance
     traced.n_corners[:] = count_corners(traced.shapes)
     return traced._replace(angle=np.ascontiguousarray(traced.angle))
+
+
+def _draw_by_rims(job: _Job, is_chosen: Bools, settings: Settings) -> list[tuple[int, Traced]]:
+    """Returns the groups that may yet be right-angled, with their outlines. They are still left."""
+    if len(groups := np.flatnonzero(is_chosen)) == 0:
+        return []
+    walled = draw_oblique(job.measured, job.filled, groups, settings, job.cuts)
+    traced, doubtful = job.traced, []
+    traced.put(groups, walled.drawn)
+    is_small = (job.measured.sizes[groups] < _FEWEST_FOR_RIMS) & ~traced.is_cut[groups]
+    # Any handful of points is roughly a triangle.
+    is_triangle = (count_corners(walled.drawn.polygons) == 3) & (settings.directions is None)
+    is_doubtful = walled.is_doubtful | (is_small & is_triangle)
+    for row in np.flatnonzero(walled.drawn.area > 0).tolist():
+        group, lines = int(groups[row]), walled.directions[row]
+        if is_doubtful[row]:
+            oblique = Traced._make(column.copy() for column in traced.row(group))
+            oblique.directions[0] = lines
+            doubtful.append((group, oblique))
+        elif not (is_small[row] and set(lines) <= set(_SQUARE.degrees)):
+            traced.directions[group], job.is_left[group] = lines, False
+    return doubtful
+
+
+def _draw_the_rest(job: _Job, settings: Settings) -> None:
+    """With right angles, or else along the squarest pair of the given directions."""
+    traced, measured, groups = job.traced, job.measured, job.is_left.nonzero()[0]
+    if len(groups) and (settings.is_square or settings.directions is None):
+        refine = settings.angle is None
+        traced.put(groups, draw_right_angled(job.filled, groups, traced.angle[groups], refine))
+    elif settings.directions is not None:
+        pair = squarest_pair(settings.directions)
+        for group in groups.tolist():
+            drawn = draw_sheared(job.filled, group, traced.angle[group], pair)
+            traced.put(np.array([group]), drawn)
+    for group, cut in job.cuts.items():
+        if job.is_left[group]:
+            _clip(traced, group, cut, measured.to_plane(measured.points_of(group), group))
 
 
 def _clip(traced: Traced, group: int, cut: Cut, xy: Floats) -> None:

@@ -199,3 +199,12 @@ def test_the_parts_of_one_feature_are_clustered_within_a_parcel():
     geopandas.GeoSeries([box(-5, -5, 30, 30)], crs=27700).to_file("plot.gpkg")
     assert areas("outline", "farm.gpkg", "--within", "plot.gpkg") == [69]
     assert areas("outline", "farm.gpkg", "--within", "plot.gpkg", "--cluster", "auto") == [60, 9]
+
+
+@pytest.mark.parametrize(
+    ("odd", "text"), [([1, 2], "[1, 2]"), ({"a": 1}, '{"a": 1}'), (b"\xff", "ff")]
+)
+def test_a_column_of_unlike_types_in_two_files_becomes_text(odd, text):
+    for name, cell in ("1.parquet", odd), ("2.parquet", 7):
+        geopandas.GeoDataFrame({"v": [cell]}, geometry=SHAPES[:1], crs=27700).to_parquet(name)
+    assert [row["v"] for row in records("outline", "?.parquet", "--each")] == [text, "7"]

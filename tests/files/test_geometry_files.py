@@ -235,3 +235,10 @@ def test_files_may_differ_in_a_keys_unit_and_zone(tmp_path):
         day = pa.array([86_400], pa.timestamp("s", "UTC")).cast(kind)
         pq.write_table(pa.table({"x": [name], "y": [0], "k": day}), tmp_path / f"{name}.parquet")
     assert [row["n_points"] for row in records("hull", tmp_path, "--by", "k")] == [2]
+
+
+def test_plain_parquet_says_nothing_of_edges(tmp_path):
+    pq.write_table(pa.table({"wkt": ["LINESTRING (179 0, -179 1)"]}), tmp_path / "a.parquet")
+    with pytest.warns(UserWarning, match="the short way round"):
+        cloud = oh.read_points(tmp_path / "a.parquet", crs=4326)
+    assert np.abs(cloud.coordinates[:, 0]).min() == 179

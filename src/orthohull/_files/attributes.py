@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from orthohull._files.chunks import Chunk
 from orthohull._files.text.encodings import decode
+from orthohull._files.writers.tables import flat_cells
 
 # No leading zero or plus, and few enough digits to fit: such a number prints as it was written.
 _INTEGER = r"^(0|-?[1-9]\d{0,17})$"
@@ -44,7 +45,7 @@ def join_attributes(
     return joined
 
 
-def text_array(cells: Sequence[str | None]) -> pa.Array:
+def text_array(cells: Sequence[object]) -> pa.Array:
     return pa.array(cells, pa.string())
 
 
@@ -78,8 +79,15 @@ def _join(pieces: list[pa.Array]) -> pa.ChunkedArray:
     try:
         tables = [pa.table({"column": piece}) for piece in pieces]
         return pa.concat_tables(tables, promote_options="permissive")["column"]
-    except (pa.ArrowInvalid, pa.ArrowTypeError):
-        return pa.chunked_array([piece.cast(pa.string()) for piece in pieces])
+    except pa.ArrowException:
+        return pa.chunked_array([*map(_as_text, pieces)])
+
+
+def _as_text(cells: pa.Array) -> pa.Array:
+    try:
+        return cells.cast(pa.string())
+    except pa.ArrowException:  # Lists, records, or bytes that are no text.
+        return text_array(flat_cells(cells.to_numpy(zero_copy_only=False)))
 
 
 def _as_utc(times: pa.Array) -> pa.Array:

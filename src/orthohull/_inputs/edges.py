@@ -193,7 +193,7 @@ def _over_seam(geometries: Shapes, crs: "CRS") -> Ints:
     if not np.isfinite(paths.xy).all():
         return wide[:0]
     crosses = _edges_of(paths, crs, Edges.UNSTATED)[:, 0] != paths.edges()[:, 0]
-    return wide[np.unique(paths.owners[crosses])]
+    return np.unique(wide[paths.owners[crosses]])
 
 
 def _edges_of(paths: Paths, crs: "CRS | None", course: Edges) -> Floats:

@@ -45,7 +45,7 @@ class _GeometryColumn(NamedTuple):
     name: str
     encoding: str = "wkb"
     crs: str | None = None
-    edges: str = "planar"
+    edges: str | None = None
     # Parquet's own type defaults to WGS 84, but writers leave out a CRS that they do not know too.
     implies_lon_lat: bool = False
 
@@ -102,7 +102,7 @@ def _read_geometry(
     from orthohull._inputs.edges import Edges
 
     # The other values name ways to compute a geodesic.
-    edges = {"planar": Edges.STRAIGHT, "spherical": Edges.SPHERICAL}.get(
+    edges = {None: Edges.UNSTATED, "planar": Edges.STRAIGHT, "spherical": Edges.SPHERICAL}.get(
         column.edges, Edges.GEODESIC
     )
     settled = None

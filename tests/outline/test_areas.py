@@ -298,4 +298,13 @@ def test_an_outline_that_cannot_keep_the_area_says_so():
     hair = LineString([(0, 0), (50, 10), (100, 0)]).buffer(1e-3, cap_style="flat")
     with pytest.warns(UserWarning, match=r"1 outline grew.*row 1 of"):
         oh.outlines([box(0, 0, 1, 1), hair])
-    assert oh.outline(hair, directions="auto").area == pytest.approx(hair.area, rel=1e-6)
+
+
+@pytest.mark.parametrize("directions", [2, "auto"])
+def test_bends_that_are_higher_than_a_corridor_is_wide_are_no_noise(directions):
+    path = np.cumsum(np.tile([(8, 0), (0, 8)], (40, 1)), axis=0)
+    corridor = LineString(path).buffer(2, cap_style="flat", join_style="mitre")
+    shaken = shapely.transform(corridor, lambda xy: xy + 0.5 * np.sin(xy[:, ::-1] * 1.7))
+    found = oh.outline(shaken, directions=directions)
+    assert found.n_corners == 2 * len(path)
+    assert found.geometry.hausdorff_distance(corridor) < 2

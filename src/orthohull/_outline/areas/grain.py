@@ -53,7 +53,9 @@ def find_grain(edges: Boundaries) -> Floats:
     is_noisy = (n_in_flights >= _FEWEST_IN_FLIGHTS) & (np.hypot(*facing) < _ONE_WAY * n_in_flights)
     has_very_many = n_in_flights >= _MOST_IN_A_BUILDING
     grain = np.where(is_traced, pixel, np.where(is_noisy | has_very_many, grain, 0.0))
-    return np.where((edges.width >= _LEAST_WIDTH * grain) | has_very_many, grain, 0.0)
+    # A traced shape is at least a pixel wide. Steps that are higher still are a maze's own bends.
+    is_noise = has_very_many & (is_traced | (edges.width >= grain))
+    return np.where((edges.width >= _LEAST_WIDTH * grain) | is_noise, grain, 0.0)
 
 
 def _pixel_sides(edges: Boundaries) -> Floats:

@@ -181,7 +181,7 @@ def _warn_of_growth(drawn: Drawn, parts: Shapes, wholes: Ints) -> None:
         warnings.warn(
             f"{counted(n_grown, 'outline')} grew, to at most {growth.max():,.2f} times a polygon's "
             f"area (row {wholes[growth.argmax()]} of the result), where it is too thin or tangled "
-            'for these walls; directions "auto" keeps such a polygon as it is',
+            "for walls",
             stacklevel=1,
         )
 

@@ -4,22 +4,29 @@ Each wall is chosen on its own merits, so among many, chance or a scan shadow ti
 houses are right-angled: it takes one wall that is beyond doubt to show that a house is not.
 """
 
+from bisect import bisect
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._outline.kernels.fitting import BEFORE, BEHIND
+from orthohull._outline.kernels.fitting import BEFORE, BEHIND, STRETCH
 from orthohull._outline.measured import Measured
 from orthohull._outline.rings import Rings
 from orthohull._types import Bools, Floats, Ints
 
 _SHARP = np.radians(120)
+# Of a shape's walls, the most promising. Trying all would take quadratic time on speckle.
+_MOST_TRIES = 16
+# Noise closes the gaps between a scan's rows, but their rhythm stays. It is looked for at these
+# distances in spacings, and found if it has this strength: twice what an even band of points has.
+_PITCHES, _IN_ROWS = 1 / np.linspace(0.35, 1.2, 18), 0.44
 
 
 class _Backing(NamedTuple):
     """What the points say about a wall."""
 
-    share: float  # of its length that they span
+    share: float  # of its length, along which they end within a spacing of it
     # The radians by which it could turn unseen. The last row of a scan looks like a wall, which
     # may lie anywhere in the gap to the next row.
     play: float
@@ -51,17 +58,23 @@ def is_surely_oblique(
     chances = (1 + measured.table["disorder"][groups]) * np.log(2 * measured.sizes[groups])
     prices = factors * chances[owners]
 
+    @cache
     def backing(edge: int) -> _Backing:
-        points = measured.points_of(groups[owners[edge]]) - rings.xy[edge]
-        return _backing(points, dx[edge], dy[edge], spacings[edge])
+        points, spacing = measured.points_of(groups[owners[edge]]), spacings[edge]
+        x, reach = rings.xy[[edge, following[edge]], 0], BEHIND * spacing
+        first, stop = bisect(points[:, 0], x.min() - reach), bisect(points[:, 0], x.max() + reach)
+        return _backing(points[first:stop] - rings.xy[edge], dx[edge], dy[edge], spacing)
 
-    is_sure, edges = np.zeros(len(groups), bool), np.flatnonzero(wedges > prices)
-    for edge in edges[np.argsort(-wedges[edges])].tolist():
-        if not is_sure[owners[edge]]:
-            own = backing(edge)
-            play = own.play + (backing(longest[edge]).play if angle is None else 0)
-            seen = own.share * max(1 - play / turns[edge], 0)
-            is_sure[owners[edge]] = wedges[edge] * seen**2 > prices[edge]
+    is_sure, n_tried = np.zeros(len(groups), bool), np.zeros(len(groups), np.int64)
+    edges = np.flatnonzero(wedges > prices)
+    for edge in edges[np.argsort((prices / np.maximum(wedges, prices))[edges], kind="stable")]:
+        if is_sure[owner := owners[edge]] or n_tried[owner] == _MOST_TRIES:
+            continue
+        own = backing(edge)
+        play = own.play + (backing(longest[edge]).play if angle is None else 0)
+        seen = own.share * max(1 - play / turns[edge], 0)
+        is_sure[owner] = wedges[edge] * seen**2 > prices[edge]
+        n_tried[owner] += 1
     return is_sure
 
 
@@ -71,7 +84,12 @@ def _backing(points: Floats, dx: float, dy: float, spacing: float) -> _Backing:
     along, height = np.array([[dx, dy], [dy, -dx]]) / (length * spacing) @ points.T
     is_near = (along > 0) & (along < length) & (height > -BEHIND) & (height < BEFORE)
     along, height = along[is_near], height[is_near]
-    if len(on_wall := along[np.abs(height) <= 1]) < 2:
+    if len(height) < 2:
         return _Backing(0.0, np.inf)
-    share = min((np.ptp(on_wall) + 2) / length, 1)  # Points end a spacing short of each corner.
-    return _Backing(float(share), float(np.diff(np.sort(height)).max()) / length)
+    outermost = np.full(max(round(length / STRETCH), 1), -np.inf)
+    stretches = np.minimum(along / length * len(outermost), len(outermost) - 1).astype(np.int64)
+    np.maximum.at(outermost, stretches, height)
+    rhythms = np.abs(np.exp(2j * np.pi * height / _PITCHES[:, None]).mean(axis=1))
+    pitch = _PITCHES[rhythms.argmax()] if rhythms.max() > _IN_ROWS else 0.0
+    gap = max(pitch, np.diff(np.sort(height)).max())
+    return _Backing(float(np.mean(np.abs(outermost) <= 1)), float(gap / length))

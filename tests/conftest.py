@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,8 @@ from orthohull._compiled import running
 # The suite runs once compiled, and its core once more with "never". See the Makefile.
 os.environ.setdefault("ORTHOHULL_COMPILE", "always")
 os.environ.setdefault("ORTHOHULL_QUIET", "1")
-MOST_PLAIN_SECONDS = 3
+MOST_PLAIN_SECONDS = 0.6
+TOO_LARGE = Counter()
 
 settings.register_profile(
     "seeded",
@@ -32,13 +34,16 @@ def real_data():
 
 
 @pytest.fixture(autouse=running.mode() == "never")
-def skip_what_needs_machine_code(monkeypatch):
-    run, spent = running.Kernel._run_plain, [0.0]
+def skip_what_needs_machine_code(monkeypatch, request):
+    """A test stops once its kernels' estimates add up to the budget. After three, its kind does."""
+    kind, run, spent = request.function, running.Kernel._run_plain, [0.0]
+    if TOO_LARGE[kind] >= 3:
+        pytest.skip("too large to run plain")
 
     def run_within_budget(kernel, arguments):
-        seconds = 1e-6 * kernel._plain_us(*arguments)
-        spent[0] += seconds * (seconds > 0.05)  # Many small calls are what plain runs are for.
+        spent[0] += 1e-6 * kernel._plain_us(*arguments)
         if spent[0] > MOST_PLAIN_SECONDS:
+            TOO_LARGE[kind] += 1
             pytest.skip("too large to run plain")
         return run(kernel, arguments)
 

@@ -104,3 +104,17 @@ def test_precompile_reaches_every_kernel(monkeypatch, capsys):
     first, *_, last = capsys.readouterr().err.splitlines()
     assert first.startswith("orthohull: [1/")
     assert "the machine code is in" in last
+
+
+def test_after_precompile_no_call_compiles():
+    """A writable array in place of a read-only one would be enough for that."""
+    from numba.core import event
+
+    oh.precompile(progress=False)
+    dispatchers = [kernel._numba_type_.dispatcher for kernel in KERNELS if kernel.compiled]
+    known = [len(each.signatures) for each in dispatchers]
+    with event.install_recorder("numba:compile") as compiled:
+        everything(disc(300), 3)
+        oh.outline(disc(300)).geometry, oh.outline(disc(300), directions=(0, 35)).geometry
+    assert compiled.buffer == []
+    assert [len(each.signatures) for each in dispatchers] == known

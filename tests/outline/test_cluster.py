@@ -107,10 +107,8 @@ def test_geographic_gaps_are_metres():
 # Two crowds just out of reach: 5e11 pairs, of which half link and none across.
 DENSE = """
 import resource
-import buildings
 import numpy as np
 import orthohull as oh
-from orthohull._outline.cluster import choose_gap
 
 oh.cluster([(0, 0), (1, 1)], 1)
 points = np.random.default_rng(0).random((1_000_000, 2))

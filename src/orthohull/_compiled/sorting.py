@@ -89,3 +89,13 @@ def sorting_order(keys: Floats) -> Indices:
         order[index] = index
     sort_together(keys, order)
     return order
+
+
+@inline
+def count_below(keys: Floats, key: float) -> int:
+    """Among sorted keys. `np.searchsorted` is slow to compile."""
+    low, high = 0, len(keys)
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if keys[middle] < key else (low, middle)
+    return low

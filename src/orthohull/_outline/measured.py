@@ -7,6 +7,7 @@ import shapely
 
 from orthohull._outline.kernels.measuring import MEASURES, measure_groups
 from orthohull._outline.rings import EMPTY, Rings, starts_of
+from orthohull._points.sieving import read_only
 from orthohull._types import Floats, Ints, Records, Shapes
 
 # Of random points, a square of this side is empty once in 8000 tries.
@@ -33,7 +34,7 @@ class Measured(NamedTuple):
     @classmethod
     def of(cls, xy: Floats, starts: Ints, angles: Floats, tolerance: float | None) -> Self:
         points, table = np.empty((starts[-1] - starts[0], 2)), np.zeros(len(angles), MEASURES)
-        measure_groups(xy, starts, angles, points, table)
+        measure_groups(read_only(xy), starts, angles, points, table)
         if tolerance is None:
             return cls(points, table, TOLERANCE_IN_SPACINGS * table["spacing"])
         with np.errstate(over="ignore"):

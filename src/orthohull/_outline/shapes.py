@@ -16,6 +16,7 @@ from orthohull._outline.rings import count_corners
 from orthohull._outline.settings import Settings
 from orthohull._outline.surroundings import Cut, Surroundings
 from orthohull._points.directions import as_directions
+from orthohull._points.sieving import read_only
 from orthohull._sweep.objectives import COUNT_OBJECTIVES
 from orthohull._types import Bools, Floats, Ints, Shapes
 
@@ -79,7 +80,9 @@ def trace(
     angles = np.full(n_groups, math.fmod(settings.angle or 0.0, 360))
     if is_square and settings.angle is None and len(xy):
         steps = COUNT_OBJECTIVES.index("min-steps")
-        angles = starting_angles(xy, starts, _SQUARE.sieve_lines(), _SQUARE.wedges, steps)
+        angles = starting_angles(
+            read_only(xy), starts, _SQUARE.sieve_lines(), _SQUARE.wedges, steps
+        )
     measured = Measured.of(xy, starts, angles, settings.tolerance)
     filled = around.with_shadows_filled(measured, plane, first)
     cuts = around.cuts(measured, plane, first)

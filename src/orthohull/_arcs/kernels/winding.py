@@ -14,7 +14,7 @@ import numpy as np
 from orthohull._compiled.growing import with_room_for
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
-from orthohull._compiled.sorting import sort_together, sorting_order
+from orthohull._compiled.sorting import count_below, sort_together, sorting_order
 from orthohull._types import Floats, Indices, Ints, Records
 
 # An arc that is monotone in x and y.
@@ -184,15 +184,6 @@ def follow(successors: Ints) -> Ints:
     return order
 
 
-@inline
-def _first_from(xs: Floats, x: float) -> int:
-    low, high = 0, len(xs)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if xs[middle] < x else (low, middle)
-    return low
-
-
 @kernel(plain_us=lambda segments, *_: 6 * len(segments))
 def winding_numbers(segments: Floats, xs: Floats, ys: Floats) -> Ints:
     """How often (m, 2, 2) segments that form closed lines wind around places sorted by x."""
@@ -201,7 +192,7 @@ def winding_numbers(segments: Floats, xs: Floats, ys: Floats) -> Ints:
     for row in range(len(segments)):
         x, y = segments[row, 0, 0], segments[row, 0, 1]
         next_x, next_y = segments[row, 1, 0], segments[row, 1, 1]
-        for place in range(_first_from(xs, min(x, next_x)), _first_from(xs, max(x, next_x))):
+        for place in range(count_below(xs, min(x, next_x)), count_below(xs, max(x, next_x))):
             if y + (next_y - y) * (xs[place] - x) / (next_x - x) < ys[place]:
                 windings[place] += 1 if next_x > x else -1
     return windings

@@ -10,7 +10,7 @@ import numpy as np
 from orthohull._compiled.growing import append_records
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
-from orthohull._compiled.sorting import sorting_order
+from orthohull._compiled.sorting import count_below, sorting_order
 from orthohull._hull.kernels.parts import cut_into_parts
 from orthohull._hull.kernels.ramps import trace_staircase
 from orthohull._hull.kernels.sides import APEX, CORNER, align_sides, area_between
@@ -91,15 +91,6 @@ def _list_edges(boundary: Boundary, is_last: Bools) -> tuple[Indices, Floats]:
     return edges, sectors[:count]
 
 
-@inline
-def _cuts_before(cuts: Floats, u: float) -> int:
-    low, high = 0, len(cuts)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if cuts[middle] < u else (low, middle)
-    return low
-
-
 @helper
 def _uncrossed_overlaps(boundary: Boundary, edges: Indices) -> Overlaps:
     """No wedge that rests on a ramp overlaps another. So they are the vertices' own, less those
@@ -113,8 +104,8 @@ def _uncrossed_overlaps(boundary: Boundary, edges: Indices) -> Overlaps:
         changes[cut] = 0
     changes[len(steps)] = 0
     for edge in range(len(edges) if len(steps) else 0):
-        one = _cuts_before(cuts, height(points, edges[edge, 0], rays, sector))
-        other = _cuts_before(cuts, height(points, edges[edge, 1], rays, sector))
+        one = count_below(cuts, height(points, edges[edge, 0], rays, sector))
+        other = count_below(cuts, height(points, edges[edge, 1], rays, sector))
         changes[min(one, other)] += 1
         changes[max(one, other)] -= 1
     count = n_crossing = 0

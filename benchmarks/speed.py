@@ -75,7 +75,9 @@ def _hard_row(family: Family) -> list[str]:
     large, small = partial(oh.best_hull, points), partial(oh.best_hull, family(MILLION // 10))
     others = [partial(oh.best_hull, points, "min-steps"), lambda: oh.hull(points, 30).geometry]
     keys = np.random.default_rng(0).random(MILLION)
-    own, tenth, sort, *more = median_seconds([large, small, keys.argsort, *others])
+    own, tenth, sort, *more = median_seconds([large, small, keys.argsort, *others], 3)
+    # On its own too, since it is slower just after much memory was freed.
+    sort = min(sort, *median_seconds([keys.argsort]))
     figures = f"{own / sort:.1f}×", f"{own / tenth:.1f}×", f"{peak_bytes(large) / MILLION:.0f}"
     return [_name(family), _ms(own), _ms(sort), *figures, *(f"{each / own:.1f}×" for each in more)]
 

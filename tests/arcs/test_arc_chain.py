@@ -120,3 +120,13 @@ def test_fewer_than_two_points_have_no_arcs(points):
     chain = oh.arc_chain(points)
     assert (len(chain.arcs), len(chain.links), chain.area) == (0, 0, 0)
     assert shapely.get_coordinates(chain.geometry).tolist() == [list(p) for p in points[:1]]
+
+
+def test_arcs_far_below_the_tolerance_are_drawn_with_few_vertices():
+    turns = np.random.default_rng(0).random(3000) * 2 * np.pi
+    points = np.column_stack([np.cos(turns), np.sin(turns)])
+    coarse, fine = (oh.arc_chain(points, 150, tolerance) for tolerance in (0.05, 1e-7))
+    assert shapely.get_num_coordinates(coarse.polygons) < 400
+    assert coarse.geometry.is_valid
+    assert coarse.polygons.boundary.hausdorff_distance(fine.polygons.boundary) < 0.05
+    assert shapely.dwithin(coarse.geometry, shapely.points(points), 1e-11).all()

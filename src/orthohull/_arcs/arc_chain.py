@@ -10,7 +10,7 @@ from shapely import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
 from orthohull._arcs.curves import Curve, as_pairs
-from orthohull._arcs.regions import with_points, wound_polygons
+from orthohull._arcs.regions import thinned, with_points, wound_polygons
 from orthohull._arcs.tracing import Chain, trace_chain
 from orthohull._errors import InputError
 from orthohull._inputs.accepted import PointsLike
@@ -174,7 +174,7 @@ class ArcChain(Region):
             scaled = shapely.MultiPoint(points[corners] if len(corners) else points).convex_hull
         else:
             segments, _ = self._border.segments(self.tolerance / arranged.scale)
-            segments += shift
+            segments = thinned(segments, self.tolerance / arranged.scale) + shift
             scaled = with_points(wound_polygons(segments), points, _ROUNDING + arranged.rounding)
         return shapely.transform(scaled, lambda xy: xy * arranged.scale)
 

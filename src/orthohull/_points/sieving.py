@@ -25,9 +25,9 @@ Array = TypeVar("Array", Floats, Ints)
 
 # From this many points on, a grid made from a sample drops most of them with one look-up each.
 WORTH_A_GRID = 1 << 16
-_ROWS_PER_TASK = 1 << 16
+_ROWS_PER_TASK = 1 << 18
+_WORTH_FANS = 1 << 15
 _MOST_WITNESSES = 1 << 18
-_FAN = 6
 _WORTH_THREADS = 1 << 21
 # With more, the cones are so narrow that a sample leaves them empty where all points would not.
 _FEW_LINES = 5
@@ -102,7 +102,7 @@ def _judge_sample(points: PointsInPlace, lines: Floats, first_row: int) -> tuple
     sample, side = read_only(spread_sample(points, size)), int(1.5 * math.sqrt(size))
     if first_unusable(sample) >= 0:
         check_usable(points.block(0, points.size), None, first_row)
-    grids = run_all(lambda fan: open_cells(sample, fan, side), _fans(lines))
+    grids = run_all(lambda fan: open_cells(sample, fan, side), _fans(lines), size >= _WORTH_FANS)
     grid = grids[0]._replace(is_open=reduce(np.logical_or, (each.is_open for each in grids)))
     n_open = len(in_open_cells(sample, 0, grid)[0])
     if n_open <= 0.8 * size:
@@ -112,7 +112,8 @@ def _judge_sample(points: PointsInPlace, lines: Floats, first_row: int) -> tuple
 
 def _fans(lines: Floats) -> list[Floats]:
     """The lines in runs that share their ends, each a task for a thread."""
-    return [lines[first : first + _FAN + 1] for first in range(0, len(lines) - 1, _FAN)]
+    size = 2 if len(lines) <= _FEW_LINES else 6
+    return [lines[first : first + size + 1] for first in range(0, len(lines) - 1, size)]
 
 
 def _survivors(xy: Floats, witnesses: Floats, lines: Floats) -> Ints:
@@ -120,7 +121,7 @@ def _survivors(xy: Floats, witnesses: Floats, lines: Floats) -> Ints:
     # A bin costs a narrow cone more of its length.
     most_bins = MOST_BINS * (1 if len(lines) <= _FEW_LINES or len(witnesses) < len(xy) else 4)
     needed = run_all(
-        lambda fan: survives(xy, witnesses, fan, most_bins), _fans(lines), len(xy) >= WORTH_A_GRID
+        lambda fan: survives(xy, witnesses, fan, most_bins), _fans(lines), len(xy) >= _WORTH_FANS
     )
     return np.flatnonzero(reduce(np.logical_or, needed))
 

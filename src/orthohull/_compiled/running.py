@@ -23,7 +23,7 @@ from orthohull._errors import InputError
 
 _MODES = ("auto", "always", "never")
 _SECONDS_TO_START_NUMBA = 0.4
-_SECONDS_FOR_A_KERNEL, _SECONDS_FOR_A_BYTE = 0.15, 2.2e-4
+_SECONDS_FOR_A_KERNEL, _SECONDS_FOR_A_BYTE = 0.15, 2.8e-4
 # Plain time is noted for later processes in amounts of at least this.
 _WORTH_NOTING = 0.25
 

@@ -79,16 +79,15 @@ def run_all(
     """The results of all tasks, in order."""
     count = min(thread_count(), len(tasks)) if worth_threads else 1
 
-    def one_of_many(task: Task) -> Result:
-        with expecting(len(tasks)):
-            return work(task)
+    def one_of_many(number: int) -> Result:
+        with expecting(len(tasks) - number):
+            return work(tasks[number])
 
     if count <= 1:
-        with expecting(len(tasks)):
-            return [work(task) for task in tasks]
+        return [one_of_many(number) for number in range(len(tasks))]
     # A pool for each call leaves no threads or locks behind for a fork to inherit.
     pool = ThreadPoolExecutor(count)
     try:
-        return list(pool.map(one_of_many, tasks))
+        return list(pool.map(one_of_many, range(len(tasks))))
     finally:
         pool.shutdown(cancel_futures=True)

@@ -136,7 +136,7 @@ def cut_into_boxes(xy: Floats, gap: float) -> tuple[Floats, Floats, Indices, Ind
     return x, y, rows, starts[: n_boxes + 1], strips[: n_strips + 1]
 
 
-@kernel(plain_us=lambda x, *_: 5 * len(x))
+@kernel(plain_us=lambda x, *_: 9 * len(x))
 def link_boxes(
     x: Floats, y: Floats, rows: Indices, starts: Indices, strips: Indices, gap: float
 ) -> Ints:

@@ -21,7 +21,6 @@ from numpy.typing import NDArray
 from orthohull._compiled.arithmetic import EPSILON, stagger
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty, prefetch
-from orthohull._compiled.sorting import sorting_order
 from orthohull._points.kernels.arranging import Arrangement, arrange, bounds
 from orthohull._types import Bools, Floats, Ints
 
@@ -50,11 +49,16 @@ _BLOCK, _CACHED = 512, 16384
 def _bulk_range(xy: Floats, axis: int, low: float, high: float) -> tuple[float, float]:
     """Narrow a coordinate's range to where most points are, so that outliers cost no bins."""
     size = min(len(xy) // 4 + 1, 256)
-    values = empty(size, np.float64)
+    n_spared = size // 32 + 1
+    ends = empty((n_spared, 2), np.float64)  # the least and the greatest few, without a sort
+    for slot in range(n_spared):
+        ends[slot, 0], ends[slot, 1] = math.inf, -math.inf
     for index in range(size):
-        values[index] = xy[int(stagger(index) * len(xy)), axis]
-    sorting_order(values)
-    lower, upper = values[size // 32], values[size - 1 - size // 32]
+        lower = upper = xy[int(stagger(index) * len(xy)), axis]
+        for slot in range(n_spared):
+            ends[slot, 0], lower = min(ends[slot, 0], lower), max(ends[slot, 0], lower)
+            ends[slot, 1], upper = max(ends[slot, 1], upper), min(ends[slot, 1], upper)
+    lower, upper = ends[-1, 0], ends[-1, 1]
     return max(low, lower - 0.6 * (upper - lower)), min(high, upper + 0.6 * (upper - lower))
 
 

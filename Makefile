@@ -21,7 +21,7 @@ test-plain: $(VENV)/.has-test
 
 coverage: $(VENV)/.has-test
 	$(BIN)/python -m pytest --cov --cov-report=
-	ORTHOHULL_COMPILE=never $(BIN)/python -m pytest --cov --cov-append $(CORE)
+	ORTHOHULL_COMPILE=never PLAIN_SECONDS=2 $(BIN)/python -m pytest --cov --cov-append $(CORE)
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .

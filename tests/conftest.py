@@ -1,4 +1,5 @@
 import os
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from orthohull._compiled import running
 # The suite runs once compiled, and its core once more with "never". See the Makefile.
 os.environ.setdefault("ORTHOHULL_COMPILE", "always")
 os.environ.setdefault("ORTHOHULL_QUIET", "1")
-MOST_PLAIN_SECONDS = 0.6
+MOST_PLAIN_SECONDS = float(os.environ.get("PLAIN_SECONDS", 0.3))
 TOO_LARGE = Counter()
 
 settings.register_profile(
@@ -35,16 +36,18 @@ def real_data():
 
 @pytest.fixture(autouse=running.mode() == "never")
 def skip_what_needs_machine_code(monkeypatch, request):
-    """A test stops once its kernels' estimates add up to the budget. After three, its kind does."""
+    """A test stops before its kernels use up their time. After three, so does its kind."""
     kind, run, spent = request.function, running.Kernel._run_plain, [0.0]
     if TOO_LARGE[kind] >= 3:
         pytest.skip("too large to run plain")
 
     def run_within_budget(kernel, arguments):
-        spent[0] += 1e-6 * kernel._plain_us(*arguments)
-        if spent[0] > MOST_PLAIN_SECONDS:
+        if spent[0] + 1e-6 * kernel._plain_us(*arguments) > MOST_PLAIN_SECONDS:
             TOO_LARGE[kind] += 1
             pytest.skip("too large to run plain")
-        return run(kernel, arguments)
+        start = time.thread_time()
+        result = run(kernel, arguments)
+        spent[0] += time.thread_time() - start
+        return result
 
     monkeypatch.setattr(running.Kernel, "_run_plain", run_within_budget)

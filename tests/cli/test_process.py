@@ -30,13 +30,13 @@ main.main()
 """
 # Here it is the reading that goes on for ever.
 STUCK_WHILE_READING = """
-import time
+import os, time
 from orthohull._cli import main
 from orthohull._files import survey
 
 def read_slowly(*details, read=survey.read_chunks):
     yield from read(*details)
-    print("stuck", flush=True)
+    os.write(1, b"stuck\\n")  # Once the bar is up, it would catch a print.
     time.sleep(90)
 
 survey.read_chunks = read_slowly
@@ -134,7 +134,7 @@ def test_an_interrupt_leaves_nothing_behind(scratch, script, sign):
 def test_a_long_read_shows_progress_on_a_terminal():
     screen, terminal = os.openpty()
     command = [sys.executable, "-c", STUCK_WHILE_READING, "hull", "a.csv", "lots.csv"]
-    environment = os.environ | {"TERM": "xterm"}
+    environment = os.environ | {"TERM": "xterm", "ORTHOHULL_COMPILE": "never"}
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as job:
         os.close(terminal)
         assert job.stdout.readline() == b"stuck\n"

@@ -112,3 +112,11 @@ def test_mere_rounding_is_not_warned_of():
         warnings.simplefilter("error")
         for points in grid @ quarter, grid + UTM, grid * (1, 0), grid * (1e6, 1), grid * 1e-200:
             oh.hull(points)
+
+
+@pytest.mark.parametrize("angle", [0, 30])
+def test_whiskers_that_cross_share_a_vertex(angle):
+    hull = oh.hull(reference.turned([(0, 1), (1, 0), (3, 1), (1, 2)], angle) + 7.3, angle)
+    assert shapely.get_num_coordinates(hull.geometry.geoms).tolist() == [2, 2]
+    one, other = (set(line.coords) for line in hull.connected.geoms)
+    assert len(one & other) == 1

@@ -2,6 +2,7 @@ import datetime
 import warnings
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from catalogue import disc
@@ -44,6 +45,23 @@ def test_keys_are_no_positions():
             table[key]
     assert "cafe\N{COMBINING ACUTE ACCENT}" in oh.hulls(POINTS, KEYS)
     assert datetime.date(2020, 1, 2) in oh.hulls(POINTS[:1], np.array(["2020-01-02"], "M8[ns]"))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "keys",
+    [
+        ["f", "z", "e\N{COMBINING ACUTE ACCENT}"],
+        np.array([1, 2, 3], np.uint64) + 2**60,
+        pd.date_range("2020-01-01", periods=3, freq="ns"),
+        pd.date_range("2020-01-01", periods=3, freq="h", tz="Europe/Amsterdam"),
+    ],
+    ids=["accent", "unsigned", "nanoseconds", "zone"],
+)
+def test_each_key_finds_its_own_group(keys):
+    table = oh.hulls(POINTS[:6], pd.Series(keys).repeat([1, 2, 3]))
+    assert [table[key].n_points for key in pd.Series(keys).tolist()] == [1, 2, 3]
+    assert -1 not in table
 
 
 def test_data_frames_hold_every_column():

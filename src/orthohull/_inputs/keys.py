@@ -59,6 +59,21 @@ def comparable(keys: Keys) -> Keys:
     return np.array([unicodedata.normalize("NFC", key) for key in keys], dtype=object)
 
 
+def position_of(key: Any, keys: Keys) -> int | None:
+    """Where a key is among sorted keys that are `comparable`."""
+    try:
+        if isinstance(key, str):
+            key = unicodedata.normalize("NFC", key)
+        if keys.dtype.kind in "mM":
+            key = keys.dtype.type(_as_utc(key))
+        elif keys.dtype.kind in "iu" and isinstance(key, int | np.integer):
+            key = keys.dtype.type(int(key))  # NumPy would search two types of integer as floats.
+        position = int(np.searchsorted(keys, key))
+        return position if position < len(keys) and keys[position] == key else None
+    except (TypeError, ValueError, OverflowError):  # It cannot even be compared with the keys.
+        return None
+
+
 def warn_of_lookalikes(keys: Keys) -> None:
     """Distinct keys that differ only in case or spaces may be one key, typed twice."""
     if not _is_text(keys):
@@ -139,15 +154,21 @@ def _by_instant(keys: Keys) -> tuple[Keys, Ints]:
     """Times in any units and zones, as UTC. Arrow would cut pandas' nanoseconds off."""
 
     def instant(key: object) -> np.datetime64:
-        if hasattr(key, "to_datetime64"):
-            key = key.to_datetime64()
-        elif isinstance(key, datetime.datetime) and key.tzinfo is not None:
-            key = key.astimezone(datetime.UTC).replace(tzinfo=None)
+        key = _as_utc(key)
         if key is not None and not isinstance(key, datetime.date | np.datetime64):
             raise _not_alike(keys)
         return np.datetime64(key)
 
     return number_keys_quietly(np.array([instant(key) for key in keys]))
+
+
+def _as_utc(key: object) -> object:
+    """A time in a form that NumPy takes whole. Any other key stays as it is."""
+    if hasattr(key, "to_datetime64"):
+        return key.to_datetime64()
+    if isinstance(key, datetime.datetime) and key.tzinfo is not None:
+        return key.astimezone(datetime.UTC).replace(tzinfo=None)
+    return key
 
 
 def _refuse_missing(is_missing: NDArray[np.bool_]) -> None:

@@ -1,7 +1,6 @@
 """What the tables of hulls and of outlines share."""
 
 import json
-import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -12,6 +11,7 @@ import shapely
 from numpy.typing import NDArray
 
 from orthohull._errors import require
+from orthohull._inputs.keys import comparable, position_of
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._inputs.shapes import distinct_names
 from orthohull._points.groups import Groups
@@ -58,12 +58,12 @@ class Table(Result, Tabular, Generic[Row]):
 
     def __getitem__(self, key: Hashable) -> Row:
         """The result of the group with this key."""
-        if (position := self._position(key)) is None:
+        if (position := position_of(key, self._comparable_keys)) is None:
             raise KeyError(key)
         return self._row(position)
 
     def __contains__(self, key: Hashable) -> bool:
-        return self._position(key) is not None
+        return position_of(key, self._comparable_keys) is not None
 
     def __iter__(self) -> Iterator[Row]:
         """Each group's result, in the order of `keys`."""
@@ -124,16 +124,9 @@ class Table(Result, Tabular, Generic[Row]):
         binary = pyarrow.array(shapely.to_wkb(self.geometry.copy()), field.type)
         return super()._to_arrow().append_column(field, binary)
 
-    def _position(self, key: Any) -> int | None:
-        if isinstance(key, str):
-            key = unicodedata.normalize("NFC", key)
-        try:
-            if self.keys.dtype.kind in "mM":
-                key = self.keys.dtype.type(key)
-            position = int(np.searchsorted(self.keys, key))
-            return position if position < len(self) and self.keys[position] == key else None
-        except (TypeError, ValueError):  # It cannot even be compared with the keys.
-            return None
+    @cached_property
+    def _comparable_keys(self) -> NDArray[Any]:
+        return comparable(self.keys)
 
     def _row(self, position: int) -> Row:
         raise NotImplementedError

@@ -4,6 +4,7 @@ import gzip
 
 import pyproj
 import pytest
+from command import orthohull, records
 
 import orthohull as oh
 from orthohull._files.readers import delimited
@@ -101,3 +102,42 @@ def test_a_projected_prj_is_not_that_of_degrees(read, tmp_path):
     (tmp_path / "points.prj").write_text(pyproj.CRS(2154).to_wkt())
     with pytest.warns(UserWarning, match=r"ignored the \.prj"):
         assert read("lon,lat\n1,2\n").crs.to_epsg() == 4326
+
+
+@pytest.mark.parametrize(
+    ("x", "cells", "expected"),
+    [
+        ("0,5", ["1.234", "12"], ["1.234", "12"]),
+        ("0.5", ["1,234", "12"], ["1,234", "12"]),
+        ("0,5", ["1,234", "12"], [1.234, 12]),
+        ("0.5", ["1.234", "12"], [1.234, 12]),
+        ("0,5", ["1.234", "1.5"], [1.234, 1.5]),
+    ],
+)
+def test_an_attribute_that_may_group_thousands_stays_text(read, x, cells, expected):
+    cloud = read("x;y;n\n" + "".join(f"{x};{x};{cell}\n" for cell in cells))
+    assert cloud.attributes["n"].tolist() == expected
+
+
+@pytest.mark.parametrize(
+    ("x", "low", "high", "expected"),
+    [
+        ("0,5", "999,5", "1.234,5", (999.5, 1234.5)),
+        ("0,5", "999", "1.234", (999, 1234)),
+        ("0.5", "999", "1,234", (999, 1234)),
+        ("0.5", "\N{MINUS SIGN}2", "1 234.5", (-2, 1234.5)),
+        ("0,5", "1.5", "12.345", (1.5, 12.345)),
+        ("0.5", "1.234", "n/a", (1.234, 1.234)),
+    ],
+)
+def test_heights_are_spelled_as_the_file_is(tmp_path, x, low, high, expected):
+    (tmp_path / "a.csv").write_text(f"x;y;z\n{x};0;{low}\n{x};2;{high}\n", encoding="utf-8")
+    (found,) = records("outline", tmp_path / "a.csv")
+    assert (found["z_min"], found["z_max"]) == expected
+
+
+@pytest.mark.filterwarnings("default")
+def test_a_guess_at_the_heights_mark_is_said(tmp_path):
+    (tmp_path / "a.csv").write_text("x;y;z\n0;0;1,234\n1;2;5\n")
+    assert "commas in the heights" in orthohull("outline", tmp_path / "a.csv").messages[0]
+    assert records("outline", tmp_path / "a.csv", "--decimal", ".")[0]["z_max"] == 1234

@@ -15,8 +15,8 @@ from orthohull._files.writers.tables import flat_cells
 # No leading zero or plus, and few enough digits to fit: such a number prints as it was written.
 _INTEGER = r"^(0|-?[1-9]\d{0,17})$"
 _FRACTION = r"^(-?(0|[1-9]\d{0,14})([.,]\d*)?([eE][+-]?\d+)?)?$"
-# A decimal comma cannot be told from the comma of 1,234.
-_THOUSANDS = r"^-?[1-9]\d{0,2},\d{3}$"
+# In 1,234 and 1.234 the mark may be a decimal one or may group thousands.
+_THOUSANDS = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
 
 
 def join_attributes(
@@ -26,12 +26,12 @@ def join_attributes(
 
     With `keeps_types`, what NumPy cannot hold stays objects: integers beside gaps, times in a zone.
     """
-    joined = {}
+    joined, decimals = {}, {chunk.decimal for chunk in chunks}
     for name in dict.fromkeys(name for chunk in chunks for name in chunk.attributes):
         pieces = [chunk.attributes.get(name, pa.nulls(len(chunk.xy))) for chunk in chunks]
         column = _join(pieces)
         if any(name in chunk.untyped for chunk in chunks):
-            column = _typed(column, as_written=name == key)
+            column = _typed(column, decimals, as_written=name == key)
         is_zoned = pa.types.is_timestamp(column.type) and all(
             pa.types.is_null(piece.type) or getattr(piece.type, "tz", None) for piece in pieces
         )
@@ -97,8 +97,11 @@ def _as_utc(times: pa.Array) -> pa.Array:
     return times.cast(pa.timestamp("s")) if pa.types.is_date(times.type) else times
 
 
-def _typed(cells: pa.ChunkedArray, as_written: bool) -> pa.ChunkedArray:
-    """Cells of text as numbers if they all are, so that 007 stays text."""
+def _typed(cells: pa.ChunkedArray, decimals: set[str], as_written: bool) -> pa.ChunkedArray:
+    """Cells of text as numbers if they all are beyond doubt, so that 007 stays text.
+
+    `decimals` are the decimal marks of the files' coordinates.
+    """
 
     def share(test: Callable[[pa.ChunkedArray], pa.Scalar], pattern: str) -> bool:
         return bool(test(pc.match_substring_regex(cells, pattern)).as_py())
@@ -107,10 +110,12 @@ def _typed(cells: pa.ChunkedArray, as_written: bool) -> pa.ChunkedArray:
         return cells.cast(pa.int64())
     if as_written or not share(pc.all, _FRACTION) or not share(pc.any, r"\d"):
         return cells
-    with_comma = cells.filter(pc.match_substring(cells, ","))
-    if len(with_comma) and (
-        share(pc.any, r"\.") or pc.all(pc.match_substring_regex(with_comma, _THOUSANDS)).as_py()
-    ):
+    marks = {mark for mark in ".," if share(pc.any, f"[{mark}]")}
+    if len(marks) > 1:
         return cells
+    if marks and marks != decimals:
+        marked = cells.filter(pc.match_substring_regex(cells, "[.,]"))
+        if pc.all(pc.match_substring_regex(marked, _THOUSANDS)).as_py():
+            return cells
     filled = pc.if_else(pc.equal(cells, ""), None, cells)
     return pc.replace_substring(filled, ",", ".").cast(pa.float64())

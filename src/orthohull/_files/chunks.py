@@ -42,6 +42,8 @@ class Chunk:
     classes: frozenset[int] = frozenset()
     # The attributes that are cells of text, whose types are not known yet.
     untyped: frozenset[str] = frozenset()
+    # The decimal mark of the coordinates in the same rows.
+    decimal: str = "."
     # Each point's height, from LAS or from 3-D geometry.
     z: Floats | None = None
     # Of LAS: the ground and water that was not selected, and the bounds of all the points.

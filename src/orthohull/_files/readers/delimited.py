@@ -15,9 +15,10 @@ from orthohull._files.options import ReadOptions
 from orthohull._files.text.blocks import Block, count_lines, parse_clean, read_blocks
 from orthohull._files.text.delimiters import SPACES, find_delimiter, split_rows
 from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
+from orthohull._files.text.heights import mark_of_heights, with_plain_heights
 from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_header, find_layout
 from orthohull._files.text.numbers import Spelling, check_points_are_decimal
-from orthohull._files.text.row import BadLineError
+from orthohull._files.text.row import BadLineError, Row
 from orthohull._files.text.rows import TOTALS, parse_rows
 from orthohull._files.text.wkt import holds_wkt
 
@@ -31,14 +32,21 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     blocks = read_blocks(path, options.encoding)
     first = next(blocks)
     sample = _first_lines(first.data)
-    delimiter, layout = _study(sample, options)
+    delimiter, layout, data = _study(sample, options)
     crs, notes = crs_beside(path, options, layout.axes.geographic)
+    z_mark, z_notes = mark_of_heights(data, layout, options)
+    notes += layout.notes + z_notes
     first = first._replace(data=first.data[sum(map(len, sample[: layout.preamble])) :])
 
     done = 0
     try:
         for chunk in _parse_ahead(chain([first], blocks), delimiter, layout, options):
-            yield replace(chunk, crs=crs, notes=notes + layout.notes + chunk.notes)
+            yield replace(
+                with_plain_heights(chunk, z_mark),
+                crs=crs,
+                notes=notes + chunk.notes,
+                decimal=layout.spelling.decimal,
+            )
             done += 1
     except BadLineError as error:
         # Counting lines would slow every read, so it waits for an error.
@@ -55,8 +63,8 @@ def _first_lines(data: bytes) -> list[bytes]:
     return lines[:-1] if len(lines) > _LEAST_LINES else data.splitlines(True)[:_LEAST_LINES]
 
 
-def _study(sample: list[bytes], options: ReadOptions) -> tuple[str, Layout]:
-    """Find the delimiter and the layout, reading on past long comments if need be."""
+def _study(sample: list[bytes], options: ReadOptions) -> tuple[str, Layout, list[Row]]:
+    """The delimiter, the layout and the first rows of data, however long the comments are."""
     uncommented = (i for i, line in enumerate(sample) if line[:1] != b"#" and line.strip())
     lines = [decode(line) for line in sample[: next(uncommented, 0) + SAMPLE_ROWS]]
     delimiter = find_delimiter(lines or [""], options)
@@ -75,12 +83,12 @@ def _study(sample: list[bytes], options: ReadOptions) -> tuple[str, Layout]:
             "or choose columns of numbers with --x and --y"
         )
     layout = find_layout(rows, options, by_spaces)
+    data = [row for row in rows if row.line > layout.preamble]
     # Semicolons come from countries that write a thousand as 1.000.
     if delimiter == ";" and layout.spelling == Spelling():
-        data = [row for row in rows if row.line > layout.preamble]
         cells = [(row.line, row.cell(i)) for row in data for i in (layout.axes.x, layout.axes.y)]
         layout = replace(layout, notes=layout.notes + check_points_are_decimal(cells))
-    return delimiter, layout
+    return delimiter, layout, data
 
 
 def _parse_ahead(

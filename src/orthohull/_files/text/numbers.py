@@ -66,15 +66,21 @@ def find_spelling(
     if decimal is not None:
         return Spelling(decimal, grouped=True)
     cells = [(line, cell) for line, cell in coordinates if not isinstance(cell, Stored)]
-    mark = _evident_mark(cell for _, cell in cells)
+    mark = evident_mark(cell for _, cell in cells)
     if mark is not None:
         doubtless = (cell for _, cell in cells if _marks(cell) == mark)
         return Spelling(mark, any(_other(mark) in cell for cell in doubtless))
-    mark = _evident_mark(cell for cell in others if not isinstance(cell, Stored))
+    mark = evident_mark(cell for cell in others if not isinstance(cell, Stored))
     for line, cell in cells:
         if _marks(cell) == ".," and ("," if mark != "," else ".") in cell:
             raise _ambiguous(line, cell)
     return Spelling(mark or ".")
+
+
+def evident_mark(cells: Iterable[str]) -> str | None:
+    """The commoner mark among cells that can be read in only one way."""
+    marks = [found for found in map(_marks, cells) if len(found) == 1]
+    return max(".,", key=marks.count) if marks else None
 
 
 def check_points_are_decimal(cells: Sequence[tuple[int, str]]) -> tuple[str, ...]:
@@ -101,12 +107,6 @@ def _marks(cell: str) -> str:
         return ""
     text = cell if cell.isascii() else cell.translate(_LOOKALIKES)
     return "".join(m for m in ".," if _PLAIN[m].fullmatch(text) or _GROUPED[m].fullmatch(text))
-
-
-def _evident_mark(cells: Iterable[str]) -> str | None:
-    """The commoner mark among cells that can be read in only one way."""
-    marks = [found for found in map(_marks, cells) if len(found) == 1]
-    return max(".,", key=marks.count) if marks else None
 
 
 def _other(mark: str) -> str:

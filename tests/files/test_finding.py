@@ -1,5 +1,7 @@
 """Folders and patterns, which no shell has expanded."""
 
+import io
+
 import pytest
 from command import orthohull, records
 
@@ -76,3 +78,11 @@ def test_the_command_and_the_function_read_them(tmp_path):
     assert oh.read_points(tmp_path).coordinates.tolist() == [[0, 0], [3, 0], [3, 2], [0, 2]]
     assert records("hull", tmp_path / "*.csv")[0]["area"] == 6
     assert "overwrite an input" in orthohull("hull", tmp_path, "-o", tmp_path / "a.csv").messages[0]
+
+
+def test_what_names_no_local_file(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(oh.InputError, match="only local files"):
+        oh.read_points("scheme://place/tiles/*.laz")
+    with pytest.raises(TypeError, match="StringIO does not"):
+        oh.read_points(io.StringIO("x,y\n1,2\n"))

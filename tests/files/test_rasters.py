@@ -154,7 +154,9 @@ def test_colours_are_labels_and_what_is_transparent_is_background(tmp_path):
 
 def test_one_of_several_bands_must_be_chosen(tmp_path):
     path = write(tmp_path / "a.tif", np.stack([two_houses(), two_houses(values=(0, 1))]))
-    assert counts_of(oh.read_raster(path, layer=2)) == [60]
+    assert (
+        counts_of(oh.read_raster(path, layer=2)) == counts_of(oh.read_points(path, layer=2)) == [60]
+    )
     for layer, message in (None, "choose one of the bands"), (3, "there is no band '3'"):
         with pytest.raises(oh.InputError, match=message):
             oh.read_raster(path, layer=layer)

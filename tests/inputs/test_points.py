@@ -124,6 +124,8 @@ def test_a_projected_crs_travels_and_names_the_units():
         ({"lon": [0, 1], "lat": [0, 91]}, "row 1: .* not a longitude"),
         ([shapely.Point(0, 0), None], "row 1: the geometry is missing"),
         ([shapely.Point(0, 0), shapely.Point()], "row 1: the geometry is missing or empty"),
+        (geopandas.GeoDataFrame({"x": X, "y": Y}), "no active geometry"),
+        ({**FEATURES[0], "crs": {"type": "name", "properties": None}}, "not a known CRS"),
         ([shapely.Point(0, 0), 5], "row 1: 5 is not a geometry"),
     ],
 )
@@ -157,6 +159,12 @@ def test_plain_numbers_import_no_large_library():
 def test_a_point_cloud_gives_any_array_a_crs():
     square = hull(PointCloud([(0, 0), (2, 0), (2, 2), (0, 2)], crs="EPSG:27700"))
     assert (square.area, square.crs.to_epsg()) == (4, 27700)
+
+
+@pytest.mark.parametrize("crs", ["EPSG:28992", {"type": "EPSG", "properties": {"code": 28992}}])
+def test_the_geo_interface_names_a_crs_as_a_file_does(crs):
+    collection = {"type": "FeatureCollection", "features": FEATURES, "crs": crs}
+    assert hull(collection).crs.to_epsg() == 28992
 
 
 def test_a_list_of_geoseries_is_refused_rather_than_lose_its_crs():

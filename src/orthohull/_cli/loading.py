@@ -143,7 +143,7 @@ def _check_grouping(flags: Flags) -> None:
     if flags.within is None and (flags.within_key, flags.within_layer) != (None, None):
         raise InputError("--within-key and --within-layer need --within")
     if flags.min_points is not None and not flags.is_grouped:
-        raise InputError("--min-points needs --by or --cluster or --within")
+        raise InputError("--min-points needs --each, --by, --cluster or --within")
     if flags.min_points is not None and flags.min_points < 1:
         raise InputError(f"--min-points must be at least 1, not {flags.min_points}")
 

@@ -2,6 +2,7 @@
 
 import glob
 import os
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -34,6 +35,8 @@ _KINDS = {
 # Beside files of any other kind, these are a read-me, metadata, a preview or the download.
 _VAGUE_KINDS = {"text", "JSON", "PNG", "zip"}
 _NAMES_SHOWN = 3
+# A Path keeps one slash of the two in https:// or s3://.
+_ADDRESS = re.compile(r"[a-z][a-z0-9]+:/")
 
 
 class FoundFiles(NamedTuple):
@@ -47,6 +50,8 @@ def find_files(given: Iterable[Path]) -> FoundFiles:
     files: list[str] = []
     notes: list[str] = []
     for name in map(str, given):
+        if _ADDRESS.match(name) and not os.path.lexists(name.partition("/")[0]):
+            raise InputError(f"{name}: only local files are read, so download or mount it first")
         if name != "-" and os.path.isdir(name):
             present = list(_walk(name))
             chosen = _of_one_kind(name, _visible(present))
@@ -155,19 +160,12 @@ def _without_side_files(files: list[str]) -> list[str]:
     """Alone, a side file stays, so that the reader can say what to give in its place."""
     main = [file for file in files if not file.lower().endswith(SIDE_SUFFIXES)]
     stems = {stem for file in main for stem in (file, os.path.splitext(file)[0])}
-    return (
-        [
-            file
-            for file in files
-            if not any(
-                file[: -len(suffix)] in stems
-                for suffix in SIDE_SUFFIXES
-                if file[-len(suffix) :].lower() == suffix
-            )
-        ]
-        if len(main) < len(files)
-        else files
-    )
+
+    def has_main_file(file: str) -> bool:
+        suffixes = filter(file.lower().endswith, SIDE_SUFFIXES)
+        return any(file[: -len(suffix)] in stems for suffix in suffixes)
+
+    return [file for file in files if not has_main_file(file)]
 
 
 def _passed_over(present: list[str], chosen: list[str]) -> list[str]:

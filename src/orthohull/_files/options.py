@@ -14,9 +14,12 @@ Z_COLUMN = "(z)"
 
 
 def as_classes(classes: int | Iterable[int] | None) -> tuple[int, ...]:
-    if not isinstance(classes, Iterable):
-        classes = [] if classes is None else [classes]
-    return tuple(map(operator.index, classes))
+    if classes is None:
+        return ()
+    try:
+        return tuple(map(operator.index, classes if isinstance(classes, Iterable) else [classes]))
+    except TypeError:
+        raise TypeError(f"classes must be whole numbers, not {classes!r:.60}") from None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """`read_points`."""
 
+import io
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -26,7 +27,7 @@ def read_points(
     columns: str | Iterable[str] | None = None,
     crs: object = None,
     planar: bool = False,
-    layer: str | None = None,
+    layer: int | str | None = None,
     classes: int | Iterable[int] | None = None,
     spacing: float | None = None,
     vertices_only: bool = False,
@@ -56,8 +57,8 @@ def read_points(
         The CRS of files that have none: anything that ``pyproj.CRS`` takes.
     planar : bool
         Take longitude and latitude as plain numbers.
-    layer : str, optional
-        The layer of a GeoPackage, the sheet of a workbook, or the band of a raster.
+    layer : str or int, optional
+        The layer of a GeoPackage, the sheet of a workbook, or a raster's band, also by number.
     classes : int or iterable of int, optional
         Keep only the LAS points of these classes (buildings are 6), or the pixels of these values.
     spacing : float, optional
@@ -103,6 +104,8 @@ def read_points(
     >>> cloud.attributes["Peg"].tolist()
     ['007', '008']
     """
+    if isinstance(path, io.IOBase | bytes):
+        raise TypeError(f"path must name files, and {type(path).__name__} does not: save it first")
     if isinstance(columns, str):
         columns = [columns]
     options = ReadOptions(
@@ -111,7 +114,7 @@ def read_points(
         columns=None if columns is None else tuple(columns),
         crs=crs,
         planar=planar,
-        layer=layer,
+        layer=None if layer is None else str(layer),
         classes=as_classes(classes),
         threshold=threshold,
         spacing=spacing,

@@ -1,6 +1,7 @@
 """Coordinate reference systems. pyproj is imported only for input that has one."""
 
 import codecs
+import json
 import math
 from functools import lru_cache
 from pathlib import Path
@@ -66,6 +67,16 @@ def read_prj(path: Path) -> str:
     data = path.read_bytes()
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     return data.decode("utf-16" if wide else "utf-8-sig", "replace").strip("\0 \t\r\n")
+
+
+def geojson_crs_name(crs: object) -> str:
+    """GeoJSON of 2008 could name a CRS, and its drafts gave a code or a URN."""
+    details = crs.get("properties") if isinstance(crs, dict) else None
+    if not isinstance(details, dict):
+        return crs if isinstance(crs, str) else json.dumps(crs, default=str)
+    if "code" in details:
+        return f"EPSG:{details['code']}"
+    return str(details.get("name") or details.get("urn") or details.get("href"))
 
 
 def crs_label(crs: "CRS") -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from orthohull._errors import InputError
 from orthohull._inputs.arrays import InputPoints
-from orthohull._inputs.crs import as_crs
+from orthohull._inputs.crs import as_crs, geojson_crs_name
 from orthohull._inputs.edges import Edges, check_finite, has_edges, notes_on_seam, sample_geometries
 from orthohull._inputs.features import Features
 
@@ -36,6 +36,8 @@ def read_features(shapes: Any, with_attributes: bool = False) -> Features:
         is_nothing = shapely.is_empty(shapes) and not with_attributes
         geometries: NDArray[Any] = np.array([] if is_nothing else [shapes], object)
     elif type(shapes).__module__.startswith("geopandas"):
+        if hasattr(shapes, "columns") and not hasattr(shapes, "geometry"):
+            raise InputError("this GeoDataFrame has no active geometry: call set_geometry")
         geometries = np.array(getattr(shapes, "geometry", shapes), dtype=object)
         attributes = _frame_columns(shapes) if with_attributes else {}
     elif isinstance(shapes, np.ndarray):
@@ -88,12 +90,14 @@ def distinct_names(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]
 
 def _properties(items: Iterable[Any]) -> dict[str, Any]:
     """The properties of those that are GeoJSON features. Where one is lacking, it is None."""
-    rows = [
-        {}
-        if item is None or isinstance(item, shapely.Geometry)
-        else getattr(item, "__geo_interface__", item).get("properties") or {}
-        for item in items
-    ]
+
+    def of(item: Any) -> Mapping[Any, Any]:
+        if item is None or isinstance(item, shapely.Geometry):
+            return {}
+        properties = getattr(item, "__geo_interface__", item).get("properties")
+        return properties if isinstance(properties, Mapping) else {}
+
+    rows = [*map(of, items)]
     columns = {}
     for name in dict.fromkeys(name for row in rows for name in row):
         cells = np.fromiter((row.get(name) for row in rows), object, len(rows))
@@ -122,5 +126,6 @@ def _geometry(item: Any, row: int) -> Any:
 
 def _declared_crs(mapping: Mapping[str, Any]) -> "CRS | None":
     """Only a CRS that is spelled out counts: the geo interface does not imply degrees."""
-    name = (mapping.get("crs") or {}).get("properties", {}).get("name")
-    return as_crs(name)
+    crs = mapping.get("crs")
+    is_link = isinstance(crs, dict) and crs.get("type") == "link"
+    return as_crs(geojson_crs_name(crs)) if crs and not is_link else None

@@ -25,7 +25,7 @@ from orthohull._files.readers import vector
 from orthohull._files.shapes.json_geometry import Json, Position, from_json, is_geometry
 from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes, could_be_degrees
 from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, encoding_to_convert, is_utf8
-from orthohull._inputs.crs import same_crs
+from orthohull._inputs.crs import geojson_crs_name, same_crs
 from orthohull._inputs.edges import Edges
 from orthohull._types import Shapes
 
@@ -60,7 +60,7 @@ class _Parser:
         if members.get("crs") and (
             kind in ("Feature", "FeatureCollection") or is_geometry(members)
         ):
-            self.crs_names.add(_crs_name(members["crs"]))
+            self.crs_names.add(geojson_crs_name(members["crs"]))
         if kind != "Feature":
             return members
         properties = members.get("properties") if self._keeps_properties else None
@@ -168,16 +168,6 @@ def _shapes(features: list[_Feature]) -> Shapes:
         positions = np.array(shapes[sizes == size].tolist()).reshape(-1, size)
         shapes[sizes == size] = shapely.points(positions)
     return shapes
-
-
-def _crs_name(crs: Json) -> str:
-    """GeoJSON of 2008 could name a CRS, and its drafts gave a code or a URN."""
-    details = crs.get("properties") if isinstance(crs, dict) else None
-    if not isinstance(details, dict):
-        return crs if isinstance(crs, str) else json.dumps(crs, default=str)
-    if "code" in details:
-        return f"EPSG:{details['code']}"
-    return str(details.get("name") or details.get("urn") or details.get("href"))
 
 
 def _one_crs(names: set[str]) -> str | None:

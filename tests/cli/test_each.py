@@ -14,7 +14,10 @@ import shapely
 from command import orthohull, records, refusal, write_points
 from shapely import LineString, Polygon, box
 
+import orthohull as oh
+
 SHAPES = [box(10, 0, 11, 1), Polygon([(0, 0), (4, 0), (0, 3)]), box(11, 0, 12, 1)]
+WITH_GAPS = None, SHAPES[0], Polygon(), SHAPES[1], None
 
 
 @pytest.fixture
@@ -112,12 +115,66 @@ def test_one_that_is_too_wide_has_a_note(tmp_path, command):
 
 def test_a_row_without_geometry_is_refused_by_name_or_skipped(tmp_path):
     geopandas.GeoSeries([None, *SHAPES], crs=27700).to_file(tmp_path / "a.gpkg")
-    assert "row 0" in refusal("hull", tmp_path / "a.gpkg", "--each")
+    assert "row 0" in refusal("hull", tmp_path / "a.gpkg")
     arguments = "sweep", tmp_path / "a.gpkg", "--each", "--skip-invalid", "--events"
     assert any("skipped 1" in note for note in orthohull(*arguments, tmp_path / "e.csv").messages)
     with (tmp_path / "e.csv").open() as file:
         rows = {(row["key"], row["row_1"], row["row_2"]) for row in csv.DictReader(file)}
     assert rows == {("1", "1", "1"), ("2", "2", "2"), ("3", "3", "3")}
+
+
+def save_with_gaps(name, shapes=WITH_GAPS, crs=27700, **options):
+    frame = geopandas.GeoDataFrame({"n": list("abcde")}, geometry=list(shapes), crs=crs)
+    if name.endswith(".csv"):
+        frame.to_csv(name, index=False)
+    else:
+        (frame.to_parquet if name.endswith("parquet") else frame.to_file)(name, **options)
+    return name
+
+
+@pytest.mark.parametrize("command", ["hull", "best", "sweep", "outline"])
+@pytest.mark.parametrize("crs", [27700, 4326])
+def test_a_row_without_geometry_is_kept_as_in_python(command, crs):
+    shapes = None, box(5, 52, 5.001, 52.001), Polygon(), box(6, 52, 6.002, 52.001), None
+    outcome = orthohull(
+        command, save_with_gaps("a.gpkg", shapes, crs), "--each", "--json", "-o", "b.gpkg"
+    )
+    table = oh.hulls(geopandas.read_file("a.gpkg"))
+    found, written = json.loads(outcome.printed), geopandas.read_file("b.gpkg")
+    assert [row["area"] for row in found] == pytest.approx(table.area.tolist(), rel=1e-4)
+    assert [row["note"] for row in found] == table.notes.tolist()
+    assert "".join(written["n"][written.is_empty].unique()) == "ace"
+    assert any("kept 3 rows without a geometry" in note for note in outcome.messages)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        *((name, {}) for name in ("a.geojson", "a.shp", "a.csv", "a.parquet")),
+        ("a.fgb", {"SPATIAL_INDEX": "NO"}),
+        ("a.parquet", {"geometry_encoding": "geoarrow"}),
+    ],
+)
+def test_every_format_may_lack_a_geometry(name, options):
+    save_with_gaps(name, **options)
+    assert areas("hull", name, "--each") == [0, 1, 0, 6, 0]
+    assert areas("hull", name, "--each", "--vertices-only") == [0, 1, 0, 0, 0]
+    assert areas("hull", name, "--each", "--skip-invalid") == [1, 6]
+
+
+def test_a_file_may_lack_all_its_geometries():
+    files = save_with_gaps("a.gpkg", [None] * 5), save_with_gaps("b.gpkg")
+    assert areas("hull", *files, "--each", "--spacing", 100) == [0] * 6 + [1, 0, 0, 0]
+    assert areas("hull", *files, "--each") == [0] * 6 + [1, 0, 6, 0]
+
+
+def test_a_damaged_geometry_is_not_a_missing_one(tmp_path):
+    (tmp_path / "a.csv").write_text('WKT,n\n"POLYGON ((0 0, 1 0, 1 1, 0 0))",a\n,b\nPOLYGON ((,c\n')
+    assert "line 4" in refusal("hull", "a.csv", "--each")
+    geopandas.GeoSeries(SHAPES, crs=27700).to_file("a.shp")
+    (tmp_path / "a.shp").write_bytes((tmp_path / "a.shp").read_bytes()[:-50])
+    assert "cut short: it has 2 of 3" in refusal("hull", "a.shp", "--each")
+    assert areas("hull", "a.shp", "--each", "--skip-invalid") == [1, 6]
 
 
 @pytest.mark.parametrize("command", ["outline", "hull"])

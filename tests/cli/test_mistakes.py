@@ -29,7 +29,7 @@ MISTAKES = {
     "hull a.csv --threads 0": "at least 1",
     "hull lots.csv --by lot --cluster 1": "not both",
     "hull a.csv --cluster -1": "--cluster takes a distance",
-    "hull a.csv --min-points 3": "needs --by or --cluster",
+    "hull a.csv --min-points 3": "needs --each, --by, --cluster",
     "outline missing.csv --tolerance -1": "--tolerance",
     "hull a.csv -o a.csv": "overwrite an input",
     "sweep a.csv --events a.csv": "overwrite an input",

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 # A geometry becomes a thousand samples, so few are sampled at a time.
 SHAPES_AT_ONCE = 500
 _COUNTED_AT_ONCE = 1 << 14
+NO_SHAPE = shapely.GeometryCollection()
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,7 +27,7 @@ from numpy.typing import NDArray
 from orthohull._errors import InputError
 from orthohull._inputs.accepted import KeysLike, PointsLike
 from orthohull._inputs.edges import has_edges
-from orthohull._inputs.features import Features
+from orthohull._inputs.features import NO_SHAPE, Features
 from orthohull._inputs.keys import check_same_order, key_column, number_keys
 from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import MAX_REACH, Labels, Plane
@@ -40,7 +40,6 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 
 ABSENT = "the geometry is missing or empty"
 TOO_WIDE = f"too wide for one local projection: over {MAX_REACH / 1000:,.0f} km from its centre"
-_NOTHING = shapely.GeometryCollection()
 
 
 @dataclass(frozen=True, eq=False)
@@ -229,6 +228,6 @@ def _each(features: Features) -> ShapeGroups:
             first = np.argmax(is_too_wide)
             warnings.warn(f"no result for row {first}{more}: {TOO_WIDE}", stacklevel=1)
     shapes = shapes.copy()
-    shapes[is_absent] = _NOTHING
+    shapes[is_absent] = NO_SHAPE
     starts = np.arange(len(rows) + 1)
     return ShapeGroups(shapes, starts, rows, plane, features, rows, features.attributes, notes)

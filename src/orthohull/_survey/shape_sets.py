@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from orthohull._errors import InputError
+from orthohull._errors import InputError, counted
 from orthohull._files.survey import Survey
 from orthohull._inputs.edges import cut_at_seam
 from orthohull._inputs.features import Features
@@ -82,8 +82,13 @@ def carried(ours: Mapping[str, Any], groups: ShapeGroups, notes: list[str]) -> d
         return dict(ours)
     times = len(ours["key"]) // len(groups.keys)
     attributes = {name: np.repeat(cells, times) for name, cells in groups.attributes.items()}
-    # The readers refuse a row without geometry, which leaves one reason for a note.
-    ours = {**ours, "note": np.repeat(groups.notes, times)} if groups.features.globe else ours
+    if n_absent := int(groups.features.is_absent.sum()):
+        notes.append(
+            f"kept {counted(n_absent, 'row')} without a geometry, with an area of 0; "
+            "--skip-invalid leaves such rows out"
+        )
+    if n_absent or groups.features.globe:
+        ours = {**ours, "note": np.repeat(groups.notes, times)}
     columns = with_attributes(ours, attributes, _TAKEN)
     names = zip(attributes, list(columns)[len(ours) :], strict=True)
     if changes := [f"{old!r} is {new!r}" for old, new in names if old != new]:

@@ -11,6 +11,7 @@ import numpy as np
 from orthohull._errors import InputError
 
 _PARTS = (".shp", ".shx", ".dbf", ".cpg")
+_HEADER_BYTES = 100
 
 
 def find_part(shapefile: Path, suffix: str) -> Path | None:
@@ -42,6 +43,24 @@ def unpack(path: Path, folder: Path, choose: Callable[[list[str]], str]) -> Path
                 with archive.open(name) as source, (folder / f"layer{suffix}").open("wb") as copy:
                     shutil.copyfileobj(source, copy)
     return folder / "layer.shp"
+
+
+def check_is_whole(shapefile: Path, skips_invalid: bool) -> None:
+    """GDAL takes the shapes past the end for rows without a geometry."""
+    index = find_part(shapefile, ".shx")
+    if index is None:
+        raise InputError("a Shapefile needs its .shx file beside it, which is missing")
+    if skips_invalid or index.stat().st_size < _HEADER_BYTES:
+        return
+    entries = np.fromfile(index, ">u4", offset=_HEADER_BYTES).astype(np.int64)
+    starts, lengths = entries[: len(entries) // 2 * 2].reshape(-1, 2).T
+    # Both count pairs of bytes. Some writers count a record's own header in its length.
+    n_whole = np.count_nonzero(2 * (starts + lengths) <= shapefile.stat().st_size)
+    if n_whole < len(starts):
+        raise InputError(
+            f"the file is cut short: it has {n_whole} of {len(starts)} features; "
+            "--skip-invalid reads those"
+        )
 
 
 def count_deleted(shapefile: Path, n_shapes: int) -> int:

@@ -5,10 +5,11 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import pyarrow as pa
@@ -49,9 +50,9 @@ def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
     pyogrio = require("pyogrio", "geo", "Reading a file of geometry")
     path = path.absolute()  # GDAL would take some relative names for addresses.
     is_shapefile = path.suffix.lower() == ".shp"
-    if is_shapefile and shapefile.find_part(path, ".shx") is None:
-        raise InputError("a Shapefile needs its .shx file beside it, which is missing")
-    with warnings.catch_warnings(record=True) as complaints:
+    if is_shapefile:
+        shapefile.check_is_whole(path, options.skip_invalid)
+    with warnings.catch_warnings(record=True) as complaints, _reading_gaps(pyogrio):
         warnings.simplefilter("always", RuntimeWarning)
         layers = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
         where = {"layer": choose_layer(layers, options.layer)}
@@ -103,6 +104,18 @@ def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
             attributes[name] = _as_times(attributes[name])
     shapes = from_arrow(geometry, "wkb").shapes
     return ShapeRows(shapes, attributes, settled.crs, notes + settled.notes)
+
+
+@contextmanager
+def _reading_gaps(pyogrio: ModuleType) -> Iterator[None]:
+    """GDAL's quick way from FlatGeobuf to Arrow garbles a column with a missing geometry."""
+    option = "OGR_FLATGEOBUF_STREAM_BASE_IMPL"
+    before = pyogrio.get_gdal_config_option(option)
+    pyogrio.set_gdal_config_options({option: True})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({option: before})
 
 
 def _as_times(texts: pa.Array) -> pa.Array:

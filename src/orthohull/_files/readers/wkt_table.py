@@ -34,7 +34,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         names = next(split_rows(lines[header : header + 1], delimiter)).cells
         body = [""] * (header + 1) + lines[header + 1 :]
     if len(names) == 1:  # Here a row without a geometry would pass for a blank line.
-        body = ["EMPTY" if line.strip() == '""' else line for line in body]
+        body = ["POINT EMPTY" if line.strip() == '""' else line for line in body]
     rows = list(split_rows(body, delimiter))
     if rows and rows[-1].cells in END_MARKS:
         rows.pop()

@@ -7,6 +7,7 @@ import shapely
 
 from orthohull._errors import InputError
 from orthohull._files.shapes.well_known import Decoded, from_text, from_wkb
+from orthohull._inputs.features import NO_SHAPE
 from orthohull._types import Floats
 
 _NESTED = ("point", "linestring", "polygon", "multipoint", "multilinestring", "multipolygon")
@@ -21,7 +22,7 @@ def from_arrow(column: pa.Array, encoding: str) -> Decoded:
         return from_text(column.to_pylist())
     if encoding not in _NESTED:
         raise InputError(f"the geometry is encoded as {encoding!r}; save it as WKB")
-    shapes = np.full(len(column), None, object)
+    shapes = np.full(len(column), NO_SHAPE, object)
     present = column.is_valid().to_numpy(zero_copy_only=False)
     level, offsets = column.drop_null(), []
     while pa.types.is_list(level.type) or pa.types.is_large_list(level.type):

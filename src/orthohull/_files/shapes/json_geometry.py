@@ -5,6 +5,8 @@ from typing import TypeAlias
 
 import shapely
 
+from orthohull._inputs.features import NO_SHAPE
+
 Json: TypeAlias = "dict[str, Json] | list[Json] | str | float | bool | None"
 # x, y and perhaps z.
 Position = tuple[float, ...]
@@ -16,9 +18,11 @@ def is_geometry(members: dict[str, Json]) -> bool:
 
 def from_json(geometry: Json) -> shapely.Geometry | Position | None:
     """A point stays a `Position`, since Shapely makes many at once far quicker."""
+    if geometry is None:
+        return NO_SHAPE
     try:
         if isinstance(geometry, dict) and geometry.get("type") == "Point":
-            return _position(geometry["coordinates"])
+            return NO_SHAPE if geometry["coordinates"] == [] else _position(geometry["coordinates"])
         return _shape(geometry)
     except (TypeError, LookupError, ValueError, OverflowError, shapely.errors.ShapelyError):
         return None
@@ -34,7 +38,7 @@ def _shape(geometry: Json) -> shapely.Geometry:
     if _kind(geometry) == "geometrycollection":
         return shapely.GeometryCollection([_shape(part) for part in _list(geometry["geometries"])])
     build, coordinates = _BUILDERS[_kind(geometry)], geometry["coordinates"]
-    return shapely.GeometryCollection() if coordinates == [] else build(coordinates)
+    return NO_SHAPE if coordinates == [] else build(coordinates)
 
 
 def _list(value: Json) -> list[Json]:

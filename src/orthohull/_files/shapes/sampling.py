@@ -11,7 +11,7 @@ from orthohull._files.chunks import CHUNK_ROWS, Chunk, key_faults, valid_rows
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import on_globe
 from orthohull._inputs.edges import Edges, cut_at_seam, has_edges, notes_on_seam, sample_geometries
-from orthohull._inputs.features import SHAPES_AT_ONCE, Features
+from orthohull._inputs.features import NO_SHAPE, SHAPES_AT_ONCE, Features
 from orthohull._types import Floats, Ints, Shapes
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ _HOLLOW_NOTE = (
 class ShapeRows:
     """Consecutive rows of a file of geometry. The other fields are as in `Chunk`."""
 
-    # A geometry for each row, or None if it is missing or damaged.
+    # A geometry for each row, which is empty if it is missing, and None if it is damaged.
     shapes: Shapes
     attributes: "dict[str, pa.Array]" = field(default_factory=dict)
     crs: "CRS | None" = None
@@ -45,7 +45,12 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
     shapes, crs = table.shapes, None if options.planar else table.crs
     notes = table.notes + notes_on_seam(shapes, crs, table.edges)
     faults = key_faults(table.attributes, options)
-    faults["the geometry is missing, empty or damaged"] = shapely.get_num_coordinates(shapes) == 0
+    is_absent = shapely.get_num_coordinates(shapes) == 0
+    # With a result for each row, one without a geometry is no fault, but may be skipped.
+    keeps_absent = options.keeps_rows and options.keeps_shapes and not options.skip_invalid
+    faults["the geometry is missing, empty or damaged"] = (
+        shapely.is_missing(shapes) if keeps_absent else is_absent
+    )
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     faults["a coordinate is NaN or infinite"] = (
         np.bincount(owners, ~np.isfinite(xy).all(axis=1), len(shapes)) > 0
@@ -70,12 +75,13 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
         whole = chunk_of(0, len(shapes), np.flatnonzero(valid), np.empty((0, 2)))
         yield replace(whole, shapes=cut_at_seam(shapes[valid], crs, table.edges))
         return
-    keeps_shapes = options.keeps_shapes and (shapely.get_type_id(shapes) > 0).any()
+    is_point = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT) & ~is_absent
+    keeps_shapes = options.keeps_shapes and (valid & ~is_point).any()
     if keeps_shapes and not options.asks_for_points:
         kept = np.flatnonzero(valid)
         courses = np.full(len(kept), table.edges.value)
         features = Features(shapes[kept], {}, table.crs, options.planar, courses)
-        whole = chunk_of(0, len(shapes), kept, xy[np.searchsorted(owners, kept)])
+        whole = chunk_of(0, len(shapes), kept, _firsts(xy, owners, kept))
         yield replace(whole, features=features)
         return
     if options.needs_filling and has_edges(shapes):
@@ -89,13 +95,19 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
         kept = np.flatnonzero(part)
         samples, owners = sample_geometries(shapes[start + kept], crs, spacing, has_z, table.edges)
         if keeps_shapes and options.keeps_rows and len(kept):
-            sets = np.asarray(shapely.multipoints(samples, indices=owners))
-            firsts = samples[np.searchsorted(owners, np.arange(len(kept))), :2]
-            chunk = chunk_of(start, len(part), kept, firsts)
+            sets = np.full(len(kept), NO_SHAPE, object)
+            if len(samples):
+                shapely.multipoints(samples, indices=owners, out=sets)
+            chunk = chunk_of(start, len(part), kept, _firsts(samples, owners, np.arange(len(kept))))
             yield replace(chunk, features=Features(sets, {}, table.crs, options.planar))
             continue
         chunk = chunk_of(start, len(part), kept[owners], np.ascontiguousarray(samples[:, :2]))
         yield replace(chunk, z=samples[:, 2] if has_z else None)
+
+
+def _firsts(xy: Floats, owners: Ints, rows: Ints) -> Floats:
+    """A point for each row: its first, or any if it has none."""
+    return np.concatenate([xy[:, :2], np.zeros((1, 2))])[np.searchsorted(owners, rows)]
 
 
 def could_be_degrees(shapes: Shapes) -> bool:

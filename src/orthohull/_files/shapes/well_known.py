@@ -1,4 +1,4 @@
-"""WKT and WKB as Shapely geometries, with None for what is damaged."""
+"""WKT and WKB as Shapely geometries, empty for what is missing and None for what is damaged."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from orthohull._errors import InputError
 from orthohull._files.shapes.curves import from_curved_wkb, from_curved_wkt
+from orthohull._inputs.features import NO_SHAPE
 from orthohull._types import Shapes
 
 Encoded = TypeVar("Encoded", str, bytes)
@@ -71,8 +72,7 @@ def _decode(
                 with suppress(NotImplementedError):
                     shapes[row] = by_shapely(cells[row : row + 1], on_invalid="fix")[0]
     for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
-        if cells[row]:
-            shapes[row] = by_hand(cells[row])
+        shapes[row] = by_hand(cells[row]) if cells[row] else NO_SHAPE
     return shapes
 
 

@@ -7,6 +7,7 @@ import json
 import geopandas
 import numpy as np
 import pandas
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pyogrio
 import pytest
@@ -265,3 +266,23 @@ def test_a_column_of_unlike_types_in_two_files_becomes_text(odd, text):
     for name, cell in ("1.parquet", odd), ("2.parquet", 7):
         geopandas.GeoDataFrame({"v": [cell]}, geometry=SHAPES[:1], crs=27700).to_parquet(name)
     assert [row["v"] for row in records("outline", "?.parquet", "--each")] == [text, "7"]
+
+
+def test_lists_and_records_come_through(tmp_path):
+    properties = {"nodes": [2**60 + 1, None], "tags": {}}
+    feature = {"type": "Feature", "properties": properties, "geometry": SHAPES[0].__geo_interface__}
+    (tmp_path / "a.geojson").write_text(json.dumps(feature))
+    (found,) = records("hull", "a.geojson", "--each", "--planar", "-o", "b.parquet")
+    (written,) = pq.read_table("b.parquet", columns=list(properties)).to_pylist()
+    assert {name: found[name] for name in properties} == properties
+    assert written == properties | {"tags": "{}"}
+
+
+def test_arrows_views_are_text_and_bytes():
+    columns = {
+        "geometry": pa.array([SHAPES[1].wkb], pa.binary_view()),
+        "name": pa.array(["a"], pa.string_view()),
+    }
+    pq.write_table(pa.table(columns), "a.parquet")
+    (found,) = records("hull", "a.parquet", "--each")
+    assert (found["area"], found["name"]) == (6, "a")

@@ -86,3 +86,9 @@ def test_what_names_no_local_file(tmp_path, monkeypatch):
         oh.read_points("scheme://place/tiles/*.laz")
     with pytest.raises(TypeError, match="StringIO does not"):
         oh.read_points(io.StringIO("x,y\n1,2\n"))
+
+
+def test_a_file_that_comes_twice_gets_a_note(tmp_path):
+    make(tmp_path, "a.csv", "b.csv")
+    (note,) = find_files([tmp_path, tmp_path / "b.csv"]).notes
+    assert note == "given more than once, and counted each time: 'b.csv'"

@@ -100,3 +100,11 @@ def test_only_a_named_crs_is_declared(read):
 def test_properties_stay_as_written(read, keys):
     text = collection(*(feature(xy, k=key) for xy, key in zip(XY, keys, strict=True)))
     assert read(text).attributes["k"].tolist() == keys
+
+
+def test_properties_are_not_taken_for_geojsons_own_members(read):
+    point = {"type": "Point", "coordinates": [1000, 2]}
+    properties = {"type": "Feature", "crs": "none"}, {"type": "Point", "crs": "EPSG:27700"}
+    features = [{"type": "Feature", "properties": each, "geometry": point} for each in properties]
+    cloud = read(json.dumps({"type": "FeatureCollection", "features": features}))
+    assert (cloud.attributes["type"].tolist(), cloud.crs) == (["Feature", "Point"], None)

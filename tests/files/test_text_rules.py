@@ -141,3 +141,8 @@ def test_a_guess_at_the_heights_mark_is_said(tmp_path):
     (tmp_path / "a.csv").write_text("x;y;z\n0;0;1,234\n1;2;5\n")
     assert "commas in the heights" in orthohull("outline", tmp_path / "a.csv").messages[0]
     assert records("outline", tmp_path / "a.csv", "--decimal", ".")[0]["z_max"] == 1234
+
+
+def test_no_column_is_lost_to_a_namesake(read):
+    columns = read("x,y,a_5,a,a\n0,0,1,2,3\n").attributes
+    assert {name: cells[0] for name, cells in columns.items()} == {"a_5": 1, "a": 2, "a_5_5": 3}

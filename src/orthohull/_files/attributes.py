@@ -17,6 +17,7 @@ _INTEGER = r"^(0|-?[1-9]\d{0,17})$"
 _FRACTION = r"^(-?(0|[1-9]\d{0,14})([.,]\d*)?([eE][+-]?\d+)?)?$"
 # In 1,234 and 1.234 the mark may be a decimal one or may group thousands.
 _THOUSANDS = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
+_WITHOUT_VIEWS = {pa.string_view(): pa.large_string(), pa.binary_view(): pa.large_binary()}
 
 
 def join_attributes(
@@ -24,7 +25,8 @@ def join_attributes(
 ) -> dict[str, NDArray[np.generic]]:
     """Columns that some files lack have gaps there. A key keeps its spelling.
 
-    With `keeps_types`, what NumPy cannot hold stays objects: integers beside gaps, times in a zone.
+    With `keeps_types`, what NumPy cannot hold stays objects: integers beside gaps, also inside
+    lists and records, and times in a zone.
     """
     joined, decimals = {}, {chunk.decimal for chunk in chunks}
     for name in dict.fromkeys(name for chunk in chunks for name in chunk.attributes):
@@ -35,11 +37,12 @@ def join_attributes(
         is_zoned = pa.types.is_timestamp(column.type) and all(
             pa.types.is_null(piece.type) or getattr(piece.type, "tz", None) for piece in pieces
         )
+        has_gaps = pa.types.is_integer(column.type) and column.null_count
         if keeps_types and is_zoned:
             times = column.cast(pa.timestamp("us"), safe=False).to_pylist()
             joined[name] = np.array([t and t.replace(tzinfo=datetime.UTC) for t in times], object)
-        elif keeps_types and pa.types.is_integer(column.type) and column.null_count:
-            joined[name] = np.array(column.to_pylist(), object)
+        elif keeps_types and (has_gaps or pa.types.is_nested(column.type)):
+            joined[name] = np.fromiter(column.to_pylist(), object, len(column))
         else:
             joined[name] = _as_numpy(column)
     return joined
@@ -50,9 +53,14 @@ def text_array(cells: Sequence[object]) -> pa.Array:
 
 
 def mended(column: pa.Array) -> pa.Array:
-    """Libraries pass on text that is not UTF-8 as it is, and fail on it later."""
+    """In a type that all of Arrow's functions take, and with its text in UTF-8.
+
+    Libraries pass on other text as it is, and fail on it later.
+    """
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
+    if column.type in _WITHOUT_VIEWS:
+        column = column.cast(_WITHOUT_VIEWS[column.type])
     if column.type not in (pa.string(), pa.large_string()):
         return column
     try:
@@ -73,7 +81,6 @@ def _as_numpy(column: pa.ChunkedArray) -> NDArray[np.generic]:
 
 
 def _join(pieces: list[pa.Array]) -> pa.ChunkedArray:
-    pieces = [p.dictionary_decode() if pa.types.is_dictionary(p.type) else p for p in pieces]
     if any(pa.types.is_timestamp(piece.type) for piece in pieces):
         pieces = [*map(_as_utc, pieces)]
     try:

@@ -102,10 +102,6 @@ def key_faults(attributes: "dict[str, pa.Array]", options: ReadOptions) -> dict[
     keys = attributes[options.key]
     if pa.types.is_nested(keys.type):
         raise InputError(f"the column {options.key!r} holds lists or records, which are not keys")
-    if pa.types.is_dictionary(keys.type):
-        keys = keys.dictionary_decode()
-    if keys.type == pa.string_view():
-        keys = keys.cast(pa.large_string())
     missing = pc.is_null(keys, nan_is_null=True)
     if pa.types.is_string(keys.type) or pa.types.is_large_string(keys.type):
         missing = pc.or_kleene(missing, pc.equal(pc.binary_length(keys), 0))

@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -69,7 +70,11 @@ def find_files(given: Iterable[Path]) -> FoundFiles:
         notes += [f"{name}: {note}" for note in _passed_over(present, chosen)]
     # A shell expands tiles/* to the side files too.
     chosen = _without_side_files(files)
-    return FoundFiles([Path(file) for file in chosen], notes + _passed_over(files, chosen))
+    notes += _passed_over(files, chosen)
+    if repeated := [file for file, n in Counter(map(os.path.abspath, chosen)).items() if n > 1]:
+        names = listing([*map(os.path.basename, repeated)], _NAMES_SHOWN)
+        notes.append(f"given more than once, and counted each time: {names}")
+    return FoundFiles([Path(file) for file in chosen], notes)
 
 
 def _walk(folder: str) -> Iterator[str]:

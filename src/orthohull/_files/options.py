@@ -94,5 +94,7 @@ class ReadOptions:
         found: dict[str, int] = {}
         for position, name in enumerate(names):
             if position not in used:
-                found[f"{name}_{position + 1}" if name in found else name] = position
+                while name in found:
+                    name = f"{name}_{position + 1}"
+                found[name] = position
         return found

@@ -30,6 +30,7 @@ from orthohull._inputs.edges import Edges
 from orthohull._types import Shapes
 
 _SEPARATOR = "\x1e"
+_OWN_MEMBERS = frozenset(("features", "geometry", "properties", "coordinates", "geometries"))
 _BLANKS = re.compile(r"[\s\x1a\0\ufeff]*")
 _FIRST_LINES = re.compile(r"\s*([^\r\n]*)\s*([^\r\n]*)")
 
@@ -57,6 +58,9 @@ class _Parser:
 
     def _convert(self, members: dict[str, Json]) -> object:
         kind = members.get("type")
+        # A feature's properties come here too, and may have a type and a CRS of their own.
+        if _OWN_MEMBERS.isdisjoint(members):
+            return members
         if members.get("crs") and (
             kind in ("Feature", "FeatureCollection") or is_geometry(members)
         ):
@@ -149,7 +153,9 @@ def _features(documents: list[object]) -> list[_Feature]:
     for document in documents:
         members = document.get("features") if isinstance(document, dict) else None
         for member in members if isinstance(members, list) else [document]:
-            if isinstance(member, dict) and is_geometry(member):
+            if isinstance(member, dict) and member.get("type") == "Feature":
+                member = _Feature(from_json(None), {})
+            elif isinstance(member, dict) and is_geometry(member):
                 member = _Feature(from_json(member), {})
             if not isinstance(member, _Feature):
                 kind = member.get("type") if isinstance(member, dict) else member

@@ -165,9 +165,10 @@ def _described(field: pa.Field, file: ParquetFile) -> _GeometryColumn | None:
             return _GeometryColumn(field.name, "wkb", crs, edges, not entry.get("crs"))
     if field.name.lower() not in WKT_COLUMNS:
         return None
-    if field.type in (pa.string(), pa.large_string()):
+    if field.type in (pa.string(), pa.large_string(), pa.string_view()):
         return _GeometryColumn(field.name, "wkt")
-    return _GeometryColumn(field.name) if field.type in (pa.binary(), pa.large_binary()) else None
+    is_binary = field.type in (pa.binary(), pa.large_binary(), pa.binary_view())
+    return _GeometryColumn(field.name) if is_binary else None
 
 
 def _crs_text(crs: object, metadata: dict[bytes, bytes]) -> str | None:

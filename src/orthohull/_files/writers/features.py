@@ -24,6 +24,7 @@ from orthohull._results.columns import as_arrow
 from orthohull._types import Bools, Shapes
 
 if TYPE_CHECKING:
+    import pyarrow as pa
     from pyproj import CRS
 
 # A Shapefile's names have ten letters and its texts 254 bytes.
@@ -138,9 +139,22 @@ def _write_geoparquet(path: Path, features: Features) -> None:
         "crs": None if features.crs is None else features.crs.to_json_dict(),
     }
     geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
-    arrays = {name: as_arrow(values) for name, values in features.columns.items()}
+    arrays = {name: _for_parquet(values) for name, values in features.columns.items()}
     arrays["geometry"] = pa.array(shapely.to_wkb(features.geometry), pa.binary())
     pyarrow.parquet.write_table(pa.table(arrays, metadata={"geo": json.dumps(geo)}), path)
+
+
+def _for_parquet(column: NDArray[np.generic]) -> "pa.Array":
+    """What Parquet has no type for, such as a record without fields, becomes text."""
+    import pyarrow as pa
+    import pyarrow.parquet
+
+    array = as_arrow(column)
+    try:
+        pyarrow.parquet.write_table(pa.table({"none": array[:0]}), pa.BufferOutputStream())
+    except pa.ArrowNotImplementedError:
+        return pa.array(flat_cells(column), pa.string())
+    return array
 
 
 def _write_shapefile(path: Path, features: Features) -> None:
@@ -149,9 +163,13 @@ def _write_shapefile(path: Path, features: Features) -> None:
             "a Shapefile cannot mix polygons with lines or points; give --shape polygons, "
             "or write GeoPackage"
         )
-    texts = (flat_cells(cells) for cells in features.columns.values() if cells.dtype.kind in "OU")
-    if any(isinstance(c, str) and len(c.encode()) > _LONGEST_TEXT for each in texts for c in each):
-        raise InputError(f"a Shapefile cuts text at {_LONGEST_TEXT} bytes; write GeoPackage")
+    for name, cells in features.columns.items():
+        texts = flat_cells(cells) if cells.dtype.kind in "OU" else []
+        if any(isinstance(text, str) and len(text.encode()) > _LONGEST_TEXT for text in texts):
+            raise InputError(
+                f"a Shapefile cuts text at {_LONGEST_TEXT} bytes, and the column {name!r} has "
+                "more; write GeoPackage"
+            )
     names = distinct_names([_SHORT_NAMES.get(name, name) for name in features.columns])
     columns = dict(zip(names, features.columns.values(), strict=True))
     with warnings.catch_warnings():

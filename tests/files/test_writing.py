@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 from orthohull import InputError
-from orthohull._files.writers.features import WRITERS, Features
+from orthohull._files.writers.features import WRITERS, Layer
 from orthohull._files.writers.tables import write_csv
 from orthohull._staging import check_outputs, write_together
 
@@ -27,7 +27,7 @@ def features(*shapes, crs=None):
         "area": np.array([1 / 3, 3.3933495e11 + 0.25, 0.0][: len(shapes)]),
         "n_components": np.arange(len(shapes)),
     }
-    return Features(np.array(shapes, dtype=object), columns, crs and pyproj.CRS(crs))
+    return Layer(np.array(shapes, dtype=object), columns, crs and pyproj.CRS(crs))
 
 
 def write(path, what):

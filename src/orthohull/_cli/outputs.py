@@ -10,7 +10,7 @@ import shapely
 from orthohull._cli.flags import Flags, Shape
 from orthohull._cli.report import Report
 from orthohull._errors import InputError, counted, require
-from orthohull._files.writers.features import WRITERS, Features, check_can_write
+from orthohull._files.writers.features import WRITERS, Layer, check_can_write
 from orthohull._inputs.crs import on_globe
 
 PICTURES = (".png", ".svg", ".pdf")
@@ -39,23 +39,23 @@ def writers_for(
 ) -> dict[Path, Callable[[Path], object]]:
     """A writer for each output. The geometry is built here, once, and only if it is written."""
     writers = dict(report.writers)
-    features = None
+    layer = None
     for path in outputs:
         suffix = path.suffix.lower()
         if suffix in PICTURES:
             writers[path] = partial(_write_picture, report=report, form=suffix[1:])
         elif path not in writers:
-            features = features or _features(report, shape, notes)
-            if suffix in (".geojson", ".json") and _passes_for_degrees(features):
+            layer = layer or _layer(report, shape, notes)
+            if suffix in (".geojson", ".json") and _passes_for_degrees(layer):
                 notes.append(
                     f"{path} has no CRS, so readers will take its numbers for degrees; "
                     "give --crs, or read it with --planar"
                 )
-            writers[path] = partial(WRITERS[suffix], features=features)
+            writers[path] = partial(WRITERS[suffix], layer=layer)
     return writers
 
 
-def _features(report: Report, shape: Shape, notes: list[str]) -> Features:
+def _layer(report: Report, shape: Shape, notes: list[str]) -> Layer:
     geometry = report.geometry(shape)
     if (is_empty := shapely.is_empty(geometry)).any():
         note = f"wrote {counted(int(is_empty.sum()), 'empty polygon')} for what has no area"
@@ -64,11 +64,11 @@ def _features(report: Report, shape: Shape, notes: list[str]) -> Features:
     columns = dict(report.columns)
     if report.plane.units is not None:
         columns["units"] = np.full(len(geometry), report.plane.units, dtype=object)
-    return Features(geometry, columns, report.plane.crs)
+    return Layer(geometry, columns, report.plane.crs)
 
 
-def _passes_for_degrees(features: Features) -> bool:
-    return features.crs is None and bool(on_globe(shapely.get_coordinates(features.geometry)).all())
+def _passes_for_degrees(layer: Layer) -> bool:
+    return layer.crs is None and bool(on_globe(shapely.get_coordinates(layer.geometry)).all())
 
 
 def _write_picture(path: Path, report: Report, form: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from orthohull._errors import InputError
+from orthohull._errors import InputError, counted
 from orthohull._files.chunks import NO_PIXELS, Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import crs_label, same_crs
@@ -74,14 +74,14 @@ class Tally:
         if self._with_crs and self._without_crs:
             notes.append(f"{self._mixed_crs()}: took it to be the same")
         if self.n_skipped:
-            rows = f"{self.n_skipped:,} invalid row{'s' * (self.n_skipped != 1)}"
+            rows = counted(self.n_skipped, "invalid row")
             notes.append(f"{self._listed(self._with_skips)}: skipped {rows}")
         if self._n_withheld:
             notes.append(f"{self._listed(self._with_withheld)}: left out {self._withheld()}")
         return notes
 
     def _withheld(self) -> str:
-        points = f"{self._n_withheld:,} withheld point{'s' * (self._n_withheld != 1)}"
+        points = counted(self._n_withheld, "withheld point")
         return f"{points}, which LAS counts as deleted; --keep-withheld keeps them"
 
     def _reconcile(self, file: int, crs: "CRS | None") -> None:

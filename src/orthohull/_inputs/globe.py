@@ -58,13 +58,14 @@ def _mend(shape: BaseGeometry) -> list[BaseGeometry]:
     is_edge = (rings[:-1] == rings[1:]) & (xy[:-1] != xy[1:]).any(axis=1)
     edges = np.stack([xy[:-1], xy[1:]], axis=1)[is_edge]
     # Shapely can leave nothing but the corners of a spike that is a last place wide.
-    parts = _simple_parts([mended])
+    parts = simple_parts([mended])
     corners = shapely.get_coordinates(parts[shapely.get_dimensions(parts) == 0])
     is_lost = np.isin(edges @ (1, 1j), corners @ (1, 1j)).any(axis=1)
     return [mended, *map(shapely.LineString, edges[is_lost])]
 
 
-def _simple_parts(shapes: list[BaseGeometry]) -> Shapes:
+def simple_parts(shapes: list[BaseGeometry] | Shapes) -> Shapes:
+    """The points, lines and polygons at any depth that are not empty."""
     parts = shapely.get_parts(shapes)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts = shapely.get_parts(parts)
@@ -83,7 +84,7 @@ def _cut_at_seam(shape: BaseGeometry, west: float, turn: float) -> list[BaseGeom
 
 def _collect(pieces: list[BaseGeometry], like: BaseGeometry, keep_thin: bool) -> BaseGeometry:
     """One geometry of all the pieces, of the same kind as `like` where that can hold them."""
-    parts, dimension = _simple_parts(pieces), int(shapely.get_dimensions(like))
+    parts, dimension = simple_parts(pieces), int(shapely.get_dimensions(like))
     is_alike = shapely.get_dimensions(parts) == dimension
     if like.geom_type == "GeometryCollection" or (keep_thin and not is_alike.all()):
         return shapely.GeometryCollection(list(parts))

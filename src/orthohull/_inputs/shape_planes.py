@@ -50,4 +50,4 @@ def with_bends(features: Features, crs: "CRS") -> Shapes:
     if len(xy):
         lon_lat_box(xy, crs, rows=owners)  # Metres taken for degrees would make countless pieces.
     runs = features.runs(len(features))
-    return np.concatenate([with_short_edges(features.shapes[r], crs, way) for r, way in runs])
+    return np.concatenate([with_short_edges(features.shapes[r], crs, course) for r, course in runs])

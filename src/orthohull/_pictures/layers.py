@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from orthohull._pictures.paths import Paths, joined, one_path, paths_of
+from orthohull._inputs.globe import simple_parts
+from orthohull._pictures.polylines import Polylines, joined, one_polyline, polylines_of
 from orthohull._results.scene import Scene
 from orthohull._types import Floats
 
@@ -14,26 +15,22 @@ _NARROWEST = 0.3
 
 
 class Layers(NamedTuple):
-    rings: Paths  # around the parts with area: counterclockwise, and clockwise around holes
-    lines: Paths
+    rings: Polylines  # around the parts with area: counterclockwise, and clockwise around holes
+    lines: Polylines
     lone_points: Floats
-    overlaps: Paths
+    overlaps: Polylines
     bounds: Floats
 
 
 def layers_of(scene: Scene) -> Layers:
-    parts = shapely.get_parts(scene.shapes)
-    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
-        parts = shapely.get_parts(parts)
+    parts = simple_parts(scene.shapes)
     points, lines, polygons = (parts[shapely.get_dimensions(parts) == size] for size in range(3))
-    rings = paths_of(shapely.get_rings(shapely.orient_polygons(polygons)))
-    paths, lone_points = (
-        joined(paths_of(lines), one_path(scene.path)),
-        shapely.get_coordinates(points),
-    )
+    rings = polylines_of(shapely.get_rings(shapely.orient_polygons(polygons)))
+    paths = joined(polylines_of(lines), one_polyline(scene.path))
+    lone_points = shapely.get_coordinates(points)
     corners = scene.overlaps[:, [0, 1, 2, 3, 0]].reshape(-1, 2)
     bounds = box_around(rings.xy, paths.xy, lone_points, scene.backdrop, corners)
-    overlaps = Paths(corners, np.arange(len(corners)) % 5 == 0)
+    overlaps = Polylines(corners, np.arange(len(corners)) % 5 == 0)
     return Layers(rings, paths, lone_points, overlaps, bounds)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from orthohull._pictures.labels import BLUE, GREY, ORANGE
 from orthohull._pictures.layers import layers_of
-from orthohull._pictures.paths import Paths, joined, one_per_cell, thinned
+from orthohull._pictures.polylines import Polylines, joined, one_per_cell, thinned
 from orthohull._results.scene import Scene
 from orthohull._types import Floats
 
@@ -21,7 +21,7 @@ def svg(scene: Scene) -> str:
     unit = (high - low).max() / _LONG_SIDE
     width, height = np.rint((high - low) / unit).astype(int) + 2 * _MARGIN
 
-    def path(paths: Paths, style: str) -> str:
+    def path(paths: Polylines, style: str) -> str:
         paths = thinned(paths, unit, _MOST_VERTICES)
         placed = (paths.xy - (low[0], high[1])) / (unit, -unit) + _MARGIN
         return f'<path {style} d="{_path_data(placed, paths)}"/>' if len(placed) else ""
@@ -29,7 +29,7 @@ def svg(scene: Scene) -> str:
     def dots(xy: Floats, colour: str, pixels: float) -> str:
         xy = xy[one_per_cell(xy, unit, _MOST_DOTS)]
         pixels *= 1 if len(xy) < 200 else 0.6
-        return path(Paths(xy, np.ones(len(xy), bool)), _stroke(colour, pixels))
+        return path(Polylines(xy, np.ones(len(xy), bool)), _stroke(colour, pixels))
 
     # At random, since a grid or a stride would paint a pattern that the points do not have.
     sample = np.sort(np.random.default_rng(0).permutation(len(scene.backdrop))[:_MOST_DOTS])
@@ -52,7 +52,7 @@ def _stroke(colour: str, pixels: float) -> str:
     return f'stroke="{colour}" stroke-width="{pixels * _PER_PIXEL:g}"'
 
 
-def _path_data(placed: Floats, paths: Paths) -> str:
+def _path_data(placed: Floats, paths: Polylines) -> str:
     """A path of one vertex gets a line of no length, which round caps turn into a dot."""
     is_dot = paths.is_first & np.roll(paths.is_first, -1)
     return "".join(

@@ -16,7 +16,13 @@ from orthohull._arcs.arc_chain import path_of_arcs
 from orthohull._errors import InputError
 from orthohull._pictures.labels import OPTIMA
 from orthohull._pictures.layers import box_around
-from orthohull._pictures.paths import Paths, one_path, one_per_cell, paths_of, thinned
+from orthohull._pictures.polylines import (
+    Polylines,
+    one_per_cell,
+    one_polyline,
+    polylines_of,
+    thinned,
+)
 from orthohull._pictures.sweep_lines import (
     LEAST_AREA_SPAN,
     area_curve,
@@ -153,8 +159,8 @@ def _replay(scene: SweepScene, view: Viewer) -> dict[str, object]:
     }
 
 
-def _convex_hull(xy: Floats) -> Paths:
-    return paths_of(np.array([shapely.MultiPoint(xy).convex_hull]))
+def _convex_hull(xy: Floats) -> Polylines:
+    return polylines_of(np.array([shapely.MultiPoint(xy).convex_hull]))
 
 
 def _arcs(scene: SweepScene, view: Viewer, notes: list[str]) -> dict[str, str] | None:
@@ -163,8 +169,8 @@ def _arcs(scene: SweepScene, view: Viewer, notes: list[str]) -> dict[str, str] |
     except InputError as error:
         notes.append(f"The chain of arcs is left out: {error}.")
         return None
-    return _outline(one_path(view(path)))
+    return _outline(one_polyline(view(path)))
 
 
-def _outline(paths: Paths) -> dict[str, str]:
+def _outline(paths: Polylines) -> dict[str, str]:
     return _packed(thinned(paths, 1 / _PIXELS, _MOST_OUTLINE_VERTICES).with_gaps(), "float32")

@@ -9,7 +9,7 @@ from matplotlib.typing import ColorType
 from orthohull._inputs.plane import Plane
 from orthohull._pictures.labels import GREY, ORANGE, axis_label
 from orthohull._pictures.layers import layers_of
-from orthohull._pictures.paths import Paths, joined
+from orthohull._pictures.polylines import Polylines, joined
 from orthohull._pictures.ticks import write_ticks_in_full
 from orthohull._results.scene import Scene
 from orthohull._types import Floats
@@ -58,7 +58,7 @@ def draw_shape(
     _set_view(ax, bounds, scene.plane)
 
 
-def _fill(ax: Axes, rings: Paths, color: ColorType, alpha: float, name: str) -> None:
+def _fill(ax: Axes, rings: Polylines, color: ColorType, alpha: float, name: str) -> None:
     if len(rings.xy) == 0:
         return
     path = Path(rings.xy, np.where(rings.is_first, Path.MOVETO, Path.LINETO))

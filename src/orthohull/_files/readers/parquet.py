@@ -102,7 +102,7 @@ def _read_geometry(
     from orthohull._inputs.edges import Edges
 
     # The other values name ways to compute a geodesic.
-    edges = {None: Edges.UNSTATED, "planar": Edges.STRAIGHT, "spherical": Edges.SPHERICAL}.get(
+    course = {None: Edges.UNSTATED, "planar": Edges.STRAIGHT, "spherical": Edges.SPHERICAL}.get(
         column.edges, Edges.GEODESIC
     )
     settled = None
@@ -117,7 +117,7 @@ def _read_geometry(
             batch.attributes,
             settled.crs,
             settled.notes,
-            edges,
+            course,
             batch.first_row,
             batch.progress,
             batch.untyped,

@@ -33,7 +33,7 @@ class ShapeRows:
     attributes: "dict[str, pa.Array]" = field(default_factory=dict)
     crs: "CRS | None" = None
     notes: tuple[str, ...] = ()
-    edges: Edges = Edges.UNSTATED
+    course: Edges = Edges.UNSTATED
     first_row: int = 0
     progress: float = 1.0
     untyped: frozenset[str] = frozenset()
@@ -43,7 +43,7 @@ class ShapeRows:
 
 def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
     shapes, crs = table.shapes, None if options.planar else table.crs
-    notes = table.notes + notes_on_seam(shapes, crs, table.edges)
+    notes = table.notes + notes_on_seam(shapes, crs, table.course)
     faults = key_faults(table.attributes, options)
     is_absent = shapely.get_num_coordinates(shapes) == 0
     # With a result for each row, one without a geometry is no fault, but may be skipped.
@@ -73,13 +73,13 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
 
     if options.with_shapes:
         whole = chunk_of(0, len(shapes), np.flatnonzero(valid), np.empty((0, 2)))
-        yield replace(whole, shapes=cut_at_seam(shapes[valid], crs, table.edges))
+        yield replace(whole, shapes=cut_at_seam(shapes[valid], crs, table.course))
         return
     is_point = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT) & ~is_absent
     keeps_shapes = options.keeps_shapes and (valid & ~is_point).any()
     if keeps_shapes and not options.asks_for_points:
         kept = np.flatnonzero(valid)
-        courses = np.full(len(kept), table.edges.value)
+        courses = np.full(len(kept), table.course.value)
         features = Features(shapes[kept], {}, table.crs, options.planar, courses)
         whole = chunk_of(0, len(shapes), kept, _firsts(xy, owners, kept))
         yield replace(whole, features=features)
@@ -93,7 +93,7 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
     for start in range(0, len(shapes), step):
         part = valid[start : start + step]
         kept = np.flatnonzero(part)
-        samples, owners = sample_geometries(shapes[start + kept], crs, spacing, has_z, table.edges)
+        samples, owners = sample_geometries(shapes[start + kept], crs, spacing, has_z, table.course)
         if keeps_shapes and options.keeps_rows and len(kept):
             sets = np.full(len(kept), NO_SHAPE, object)
             if len(samples):

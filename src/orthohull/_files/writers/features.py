@@ -1,6 +1,5 @@
 """Geometries with attributes and a CRS, in the formats that a GIS opens."""
 
-import datetime
 import json
 import os
 import tempfile
@@ -13,18 +12,16 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from orthohull._errors import InputError, require
+from orthohull._files.writers.fields import for_gdal, for_parquet
 from orthohull._files.writers.tables import Columns, flat_cells, json_cells, write_csv
 from orthohull._inputs.columns import listing
 from orthohull._inputs.crs import means_same_place, read_prj
 from orthohull._inputs.shapes import distinct_names
-from orthohull._results.columns import as_arrow
-from orthohull._types import Bools, Shapes
+from orthohull._types import Shapes
 
 if TYPE_CHECKING:
-    import pyarrow as pa
     from pyproj import CRS
 
 # A Shapefile's names have ten letters and its texts 254 bytes.
@@ -33,13 +30,7 @@ _LONGEST_TEXT = 254
 _GDAL_UTC = 100
 
 
-class _Field(NamedTuple):
-    values: NDArray[np.generic]
-    is_gap: Bools | None = None
-    is_utc: bool = False
-
-
-class Features(NamedTuple):
+class Layer(NamedTuple):
     geometry: Shapes
     columns: Columns
     crs: "CRS | None"
@@ -59,10 +50,10 @@ def check_can_write(path: Path) -> None:
 
 def _check_layer_name(path: Path) -> None:
     """The layer is named after the file, and GDAL knows best which names a format forbids."""
-    nothing = Features(np.array([shapely.Polygon()]), {"area": np.zeros(1)}, None)
+    nothing = Layer(np.array([shapely.Polygon()]), {"area": np.zeros(1)}, None)
     with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
         try:
-            WRITERS[path.suffix.lower()](Path(folder, path.name), features=nothing)
+            WRITERS[path.suffix.lower()](Path(folder, path.name), layer=nothing)
         except (InputError, OSError, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or str(error)[:160]
             raise InputError(f"{path}: cannot be the name of a layer ({cause})") from error
@@ -82,16 +73,16 @@ def _layers_in(package: Path) -> list[str]:
         return []
 
 
-def _write_geojson(path: Path, features: Features) -> None:
+def _write_geojson(path: Path, layer: Layer) -> None:
     # GDAL would round the coordinates, and drop a CRS that has no EPSG code.
     head: dict[str, object] = {"type": "FeatureCollection"}
-    if features.crs is not None and not features.crs.equals("OGC:CRS84", ignore_axis_order=True):
-        code = features.crs.to_authority(min_confidence=100)
-        name = f"urn:ogc:def:crs:{code[0]}::{code[1]}" if code else features.crs.to_wkt()
+    if layer.crs is not None and not layer.crs.equals("OGC:CRS84", ignore_axis_order=True):
+        code = layer.crs.to_authority(min_confidence=100)
+        name = f"urn:ogc:def:crs:{code[0]}::{code[1]}" if code else layer.crs.to_wkt()
         head["crs"] = {"type": "name", "properties": {"name": name}}
-    shapes = shapely.to_geojson(shapely.orient_polygons(features.geometry))
-    rows = zip(*map(json_cells, features.columns.values()), strict=True)
-    properties = (json.dumps(dict(zip(features.columns, row, strict=True))) for row in rows)
+    shapes = shapely.to_geojson(shapely.orient_polygons(layer.geometry))
+    rows = zip(*map(json_cells, layer.columns.values()), strict=True)
+    properties = (json.dumps(dict(zip(layer.columns, row, strict=True))) for row in rows)
     lines = ",\n".join(
         f'{{"type": "Feature", "properties": {values}, "geometry": {shape}}}'
         for values, shape in zip(properties, shapes, strict=True)
@@ -99,28 +90,28 @@ def _write_geojson(path: Path, features: Features) -> None:
     path.write_text(f'{json.dumps(head)[:-1]}, "features": [\n{lines}\n]}}\n', encoding="utf-8")
 
 
-def _write_wkt(path: Path, features: Features) -> None:
-    wkt = shapely.to_wkt(features.geometry, rounding_precision=-1)
-    write_csv(path, {**features.columns, "WKT": wkt})
-    if features.crs is not None:
+def _write_wkt(path: Path, layer: Layer) -> None:
+    wkt = shapely.to_wkt(layer.geometry, rounding_precision=-1)
+    write_csv(path, {**layer.columns, "WKT": wkt})
+    if layer.crs is not None:
         # Where GDAL and QGIS look for a CSV's CRS.
-        path.with_suffix(".prj").write_text(_as_prj(features), encoding="utf-8")
+        path.with_suffix(".prj").write_text(_as_prj(layer), encoding="utf-8")
 
 
-def _as_prj(features: Features, first_choice: str | None = None) -> str:
+def _as_prj(layer: Layer, first_choice: str | None = None) -> str:
     """The oldest dialect of WKT that keeps the points' place. Most programs read only that one.
 
     By default it leaves out the axes, and so a southing or a westing.
     """
     import pyproj
 
-    assert features.crs is not None
-    crs = features.crs
+    assert layer.crs is not None
+    crs = layer.crs
     choices = [first_choice] if first_choice else []
     for with_axes in (None, True):
         with suppress(RuntimeError):  # It has no 3-D geographic CRS, and not every projection.
             choices.append(crs.to_wkt("WKT1_GDAL", output_axis_rule=with_axes))
-    filled = features.geometry[~shapely.is_empty(features.geometry)]
+    filled = layer.geometry[~shapely.is_empty(layer.geometry)]
     x, y = shapely.get_coordinates(filled[0])[0] if len(filled) else (1.0, 2.0)
     for text in choices:
         written = pyproj.CRS(text)
@@ -129,73 +120,60 @@ def _as_prj(features: Features, first_choice: str | None = None) -> str:
     return str(crs.to_2d().to_wkt())
 
 
-def _write_geoparquet(path: Path, features: Features) -> None:
+def _write_geoparquet(path: Path, layer: Layer) -> None:
     import pyarrow as pa
     import pyarrow.parquet
 
     column = {
         "encoding": "WKB",
-        "geometry_types": _kinds(features.geometry),
-        "crs": None if features.crs is None else features.crs.to_json_dict(),
+        "geometry_types": _kinds(layer.geometry),
+        "crs": None if layer.crs is None else layer.crs.to_json_dict(),
     }
     geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
-    arrays = {name: _for_parquet(values) for name, values in features.columns.items()}
-    arrays["geometry"] = pa.array(shapely.to_wkb(features.geometry), pa.binary())
+    arrays = {name: for_parquet(values) for name, values in layer.columns.items()}
+    arrays["geometry"] = pa.array(shapely.to_wkb(layer.geometry), pa.binary())
     pyarrow.parquet.write_table(pa.table(arrays, metadata={"geo": json.dumps(geo)}), path)
 
 
-def _for_parquet(column: NDArray[np.generic]) -> "pa.Array":
-    """What Parquet has no type for, such as a record without fields, becomes text."""
-    import pyarrow as pa
-    import pyarrow.parquet
-
-    array = as_arrow(column)
-    try:
-        pyarrow.parquet.write_table(pa.table({"none": array[:0]}), pa.BufferOutputStream())
-    except pa.ArrowNotImplementedError:
-        return pa.array(flat_cells(column), pa.string())
-    return array
-
-
-def _write_shapefile(path: Path, features: Features) -> None:
-    if not set(_kinds(features.geometry)) <= {"Polygon", "MultiPolygon"}:
+def _write_shapefile(path: Path, layer: Layer) -> None:
+    if not set(_kinds(layer.geometry)) <= {"Polygon", "MultiPolygon"}:
         raise InputError(
             "a Shapefile cannot mix polygons with lines or points; give --shape polygons, "
             "or write GeoPackage"
         )
-    for name, cells in features.columns.items():
+    for name, cells in layer.columns.items():
         texts = flat_cells(cells) if cells.dtype.kind in "OU" else []
         if any(isinstance(text, str) and len(text.encode()) > _LONGEST_TEXT for text in texts):
             raise InputError(
                 f"a Shapefile cuts text at {_LONGEST_TEXT} bytes, and the column {name!r} has "
                 "more; write GeoPackage"
             )
-    names = distinct_names([_SHORT_NAMES.get(name, name) for name in features.columns])
-    columns = dict(zip(names, features.columns.values(), strict=True))
+    names = distinct_names([_SHORT_NAMES.get(name, name) for name in layer.columns])
+    columns = dict(zip(names, layer.columns.values(), strict=True))
     with warnings.catch_warnings():
         # GDAL warns of a number that fills its 24 characters, though 17 digits hold it all.
         if not (columns["area"].astype(float) >= 1e23).any():
             warnings.filterwarnings("ignore", "Value .* of field area .* not successfully written")
-        _write_with_gdal(path, features._replace(columns=columns), "ESRI Shapefile")
-    if features.crs is not None:
+        _write_with_gdal(path, layer._replace(columns=columns), "ESRI Shapefile")
+    if layer.crs is not None:
         prj = path.with_suffix(".prj")
-        prj.write_text(_as_prj(features, read_prj(prj) if prj.exists() else None), encoding="utf-8")
+        prj.write_text(_as_prj(layer, read_prj(prj) if prj.exists() else None), encoding="utf-8")
 
 
-def _write_with_gdal(path: Path, features: Features, driver: str, **layer_options: str) -> None:
+def _write_with_gdal(path: Path, layer: Layer, driver: str, **layer_options: str) -> None:
     pyogrio = require("pyogrio", "geo", f"Writing {path.suffix}")
-    kinds = _kinds(features.geometry)
+    kinds = _kinds(layer.geometry)
     if kinds == ["MultiPolygon", "Polygon"]:
         kinds = ["MultiPolygon"]
     # pyogrio takes "!" for a path into an archive, and GDAL picks its own case of a suffix.
     plain = path.with_name("layer" + path.suffix.lower())
-    fields = {name: _for_gdal(column) for name, column in features.columns.items()}
+    fields = {name: for_gdal(column) for name, column in layer.columns.items()}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         try:
             pyogrio.raw.write(
                 plain,
-                shapely.to_wkb(features.geometry),
+                shapely.to_wkb(layer.geometry),
                 [field.values for field in fields.values()],
                 list(fields),
                 [field.is_gap for field in fields.values()],
@@ -208,7 +186,7 @@ def _write_with_gdal(path: Path, features: Features, driver: str, **layer_option
                 driver=driver,
                 geometry_type=kinds[0] if len(kinds) == 1 else "Unknown",
                 promote_to_multi=kinds == ["MultiPolygon"],
-                crs=None if features.crs is None else features.crs.to_wkt(),
+                crs=None if layer.crs is None else layer.crs.to_wkt(),
                 layer_options=layer_options,
             )
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
@@ -217,30 +195,12 @@ def _write_with_gdal(path: Path, features: Features, driver: str, **layer_option
         made.rename(path if made.suffix == plain.suffix else path.with_suffix(made.suffix))
 
 
-def _for_gdal(column: NDArray[np.generic]) -> _Field:
-    """What GDAL has no type for becomes text."""
-    if column.dtype.kind == "u" and int(column.max(initial=0)) < 2**63:
-        return _Field(column.astype(np.int64))
-    if column.dtype.kind in "ibM" or (column.dtype.kind == "f" and column.itemsize > 2):
-        return _Field(column)
-    cells = column.tolist()
-    kinds = set(map(type, cells)) - {type(None)} if column.dtype.kind == "O" else set()
-    if kinds in ({bool}, {int}):
-        with suppress(OverflowError):
-            values = np.array([cell or 0 for cell in cells], bool if bool in kinds else np.int64)
-            return _Field(values, np.array([cell is None for cell in cells]))
-    if kinds == {datetime.datetime} and all(c is None or c.tzinfo is datetime.UTC for c in cells):
-        times = [cell and cell.replace(tzinfo=None) for cell in cells]
-        return _Field(np.array(times, "datetime64[ms]"), is_utc=True)
-    return _Field(np.array([None if c is None else str(c) for c in flat_cells(column)], object))
-
-
 def _kinds(geometry: Shapes) -> list[str]:
     _, examples = np.unique(shapely.get_type_id(geometry), return_index=True)
     return sorted(shape.geom_type for shape in geometry[examples])
 
 
-# Each takes a path and `features`.
+# Each takes a path and `layer`.
 WRITERS: dict[str, Callable[..., None]] = {
     ".geojson": _write_geojson,
     ".json": _write_geojson,

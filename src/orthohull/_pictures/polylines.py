@@ -8,7 +8,7 @@ import shapely
 from orthohull._types import Bools, Floats, Ints, Shapes
 
 
-class Paths(NamedTuple):
+class Polylines(NamedTuple):
     xy: Floats
     is_first: Bools  # where a path begins
 
@@ -17,18 +17,18 @@ class Paths(NamedTuple):
         return np.insert(self.xy, np.flatnonzero(self.is_first), np.nan, axis=0)
 
 
-def paths_of(lines: Shapes) -> Paths:
+def polylines_of(lines: Shapes) -> Polylines:
     """From an array of Shapely lines or rings."""
     xy, owners = shapely.get_coordinates(lines, return_index=True)
-    return Paths(xy, np.diff(owners, prepend=-1) != 0)
+    return Polylines(xy, np.diff(owners, prepend=-1) != 0)
 
 
-def one_path(xy: Floats) -> Paths:
-    return Paths(xy, np.arange(len(xy)) == 0)
+def one_polyline(xy: Floats) -> Polylines:
+    return Polylines(xy, np.arange(len(xy)) == 0)
 
 
-def joined(*paths: Paths) -> Paths:
-    return Paths(*map(np.concatenate, zip(*paths, strict=True)))
+def joined(*paths: Polylines) -> Polylines:
+    return Polylines(*map(np.concatenate, zip(*paths, strict=True)))
 
 
 def one_per_cell(xy: Floats, cell: float, most: int) -> Ints:
@@ -41,7 +41,7 @@ def one_per_cell(xy: Floats, cell: float, most: int) -> Ints:
         cell *= 2
 
 
-def thinned(paths: Paths, cell: float, most: int) -> Paths:
+def thinned(paths: Polylines, cell: float, most: int) -> Polylines:
     """At most `most` vertices, by skipping those that stay in one cell of a fine enough grid.
 
     Paths that lie within one cell shrink to a single vertex, and only one of those stays there.
@@ -53,7 +53,7 @@ def thinned(paths: Paths, cell: float, most: int) -> Paths:
         is_dot = is_first & np.roll(is_first, -1)
         kept = ~is_dot
         kept[np.flatnonzero(is_dot)[np.unique(cells[is_dot], return_index=True)[1]]] = True
-        paths = Paths(paths.xy[moves][kept], is_first[kept])
+        paths = Polylines(paths.xy[moves][kept], is_first[kept])
         if len(paths.xy) <= most:
             return paths
         cell *= 2

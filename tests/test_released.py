@@ -1,4 +1,4 @@
-"""What version 0.1.0 offers stays: its names, arguments, flags and output fields.
+"""What versions 0.1.0 and 0.2.0 offer stays: their names, arguments, flags and output fields.
 
 Add to these lists at each release. Never take from them.
 """
@@ -22,15 +22,21 @@ CALLS = {
     oh.sweep: lambda points, directions=2: ...,
     oh.maxima: lambda points, aperture=90: ...,
     oh.arc_chain: lambda points, aperture=90, tolerance=None: ...,
-    oh.outline: lambda points, tolerance=None, angle=None: ...,
-    oh.hulls: lambda points, groups, angle=None, objective=None, directions=2: ...,
-    oh.outlines: lambda points, groups, tolerance=None, angle=None: ...,
-    oh.cluster: lambda points, gap: ...,
+    oh.outline: lambda points, tolerance=None, angle=None, directions=2, *, min_hole=None,
+    ground=None, extent=None: ...,
+    oh.hulls: lambda points, groups=None, angle=None, objective=None, directions=2: ...,
+    oh.outlines: lambda points, groups=None, tolerance=None, angle=None, directions=2, *,
+    min_hole=None, ground=None, extent=None, offset=0, share_walls=False: ...,
+    oh.cluster: lambda points, gap=None: ...,
     oh.condense: lambda chunks, directions=2: ...,
     oh.set_threads: lambda count: ...,
     oh.read_points: lambda path, *, x=None, y=None, columns=None, crs=None, planar=False,
     layer=None, classes=None, spacing=None, vertices_only=False, skip_invalid=False,
-    delimiter=None, decimal=None, encoding=None: ...,
+    delimiter=None, decimal=None, encoding=None, keep_withheld=False, threshold=None: ...,
+    oh.read_raster: lambda source, transform=None, *, crs=None, threshold=None, classes=None,
+    layer=None: ...,
+    oh.precompile: lambda progress=True: ...,
+    oh.PointCloud: lambda coordinates, attributes, crs=None, planar=False, n_skipped=0: ...,
     oh.Hull.contains: lambda self, xy: ...,
     oh.Hull.plot: lambda self, ax=None: ...,
     oh.Sweep.hull: lambda self, angle: ...,
@@ -45,34 +51,36 @@ CALLS = {
     directions=2: ...,
 }  # fmt: skip
 HULL = "angle area n_steps n_staircases n_components n_points"
-OUTLINE = "angle area n_corners fit tolerance n_points"
+OUTLINE = "angle area n_corners fit tolerance n_points misfit is_cut directions"
 SHAPE = "geometry crs plot"
+ROWS = "__len__ to_dataframe __arrow_c_stream__"
+TABLE = f"{SHAPE} {ROWS} keys attributes notes to_geodataframe __getitem__ __iter__"
 MEMBERS = {
     "Hull": f"{HULL} {SHAPE} directions polygons connected staircases vertices overlaps "
     "overlap_rows __geo_interface__ _repr_svg_",
     "Sweep": "period directions n_points profile events connected_intervals crs plot",
-    "Profile": "start end constant cosine sine __len__",
-    "Events": "angle kind staircase rows __len__",
+    "Profile": f"{ROWS} start end constant cosine sine",
+    "Events": f"{ROWS} angle kind staircase rows",
     "Maxima": "aperture indices escapes __len__",
-    "Escapes": "row start end bounds",
+    "Escapes": f"{ROWS} row start end bounds",
     "ArcChain": f"{SHAPE} aperture tolerance area polygons arcs links __geo_interface__",
-    "Arcs": "centre radius rows start end link",
-    "Links": "rows edge upper",
+    "Arcs": f"{ROWS} centre radius rows start end link",
+    "Links": f"{ROWS} rows edge upper",
     "Outline": f"{OUTLINE} {SHAPE} __geo_interface__ _repr_svg_",
-    "HullTable": f"{HULL} {SHAPE} keys directions polygons connected to_geodataframe __len__",
-    "OutlineTable": f"{OUTLINE} {SHAPE} keys to_geodataframe __len__",
+    "HullTable": f"{HULL} {TABLE} directions polygons connected",
+    "OutlineTable": f"{OUTLINE} {TABLE}",
     "PointCloud": "coordinates attributes crs planar n_skipped __len__ __array__",
 }
 SHARED_FLAGS = (
     "-o --output --shape --json --by --cluster --min-points --x --y --class --layer --crs --planar "
     "--spacing --vertices-only --skip-invalid --delimiter --decimal --encoding --threads "
-    "--scheduler"
+    "--scheduler --each --within --within-key --within-layer --threshold --keep-withheld"
 )
 FLAGS = {
     "hull": "--angle --directions",
     "best": "--objective --directions",
     "sweep": "--events --directions",
-    "outline": "--tolerance --angle",
+    "outline": "--tolerance --angle --directions --min-hole --offset --share-walls",
 }
 FIELDS = {
     "hull": HULL,
@@ -113,6 +121,7 @@ def test_members():
         assert isinstance(result, getattr(oh, name))
         assert [member for member in members.split() if not hasattr(result, member)] == []
     assert issubclass(oh.InputError, ValueError)
+    assert missing("PointsLike DirectionsLike Objective", oh.__all__) == []
 
 
 def test_objectives():
@@ -130,7 +139,9 @@ def test_columns_of_a_geodataframe():
 
 @pytest.mark.parametrize("command", FLAGS)
 def test_flags(command):
-    options = typer.main.get_command(app).commands[command].params
+    commands = typer.main.get_command(app).commands
+    assert "precompile" in commands
+    options = commands[command].params
     names = {name for option in options for name in option.opts}
     assert missing(f"{SHARED_FLAGS} {FLAGS[command]}", names) == []
 
@@ -146,6 +157,23 @@ def test_written_fields(command, points_file, tmp_path):
     assert orthohull(command, points_file, "--by", "lot", "-o", tmp_path / "x.geojson").status == 0
     (feature,) = json.loads((tmp_path / "x.geojson").read_text())["features"]
     assert missing(f"key {FIELDS[command]}", feature["properties"]) == []
+
+
+def test_fields_of_parcels_heights_and_features(tmp_path):
+    points = write_points(tmp_path / "z.csv", POINTS, "x,y,z", [3] * len(POINTS))
+    plots = tmp_path / "plots.csv"
+    plots.write_text('WKT,area\n"SRID=4326;POLYGON ((-1 -1, 1 -1, 1 1, -1 1, -1 -1))",1\n')
+    (record,) = records("hull", plots, "--each")
+    assert missing("key note area area_1", record) == []
+    plots.write_text('WKT\n"POLYGON ((-99 -99, 99 -99, 99 99, -99 99, -99 -99))"\n')
+    (record,) = records("outline", points, "--within", plots, "--cluster", "auto")
+    assert missing("key part z_min z_median z_max", record) == []
+
+
+def test_columns_of_a_raster():
+    pytest.importorskip("rasterio")
+    columns = list(oh.hulls(oh.read_raster([[1]])).to_dataframe())
+    assert missing("key note value n_pixels", columns) == []
 
 
 def test_the_sweeps_tables(points_file, tmp_path):

@@ -4,7 +4,9 @@ import json
 import math
 import sqlite3
 import struct
+import warnings
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import geopandas
@@ -242,3 +244,18 @@ def test_plain_parquet_says_nothing_of_edges(tmp_path):
     with pytest.warns(UserWarning, match="the short way round"):
         cloud = oh.read_points(tmp_path / "a.parquet", crs=4326)
     assert np.abs(cloud.coordinates[:, 0]).min() == 179
+
+
+def test_reading_on_threads_loses_no_warning(tmp_path):
+    layer().to_file(tmp_path / "a.gpkg")
+
+    def read_and_warn(number):
+        oh.read_points(tmp_path / "a.gpkg")
+        warnings.warn(f"after {number}", DeprecationWarning, stacklevel=1)
+
+    with warnings.catch_warnings(record=True) as seen:
+        warnings.simplefilter("always")
+        with ThreadPoolExecutor(4) as pool:
+            list(pool.map(read_and_warn, range(20)))
+        read_and_warn(20)
+    assert {str(each.message) for each in seen} == {f"after {number}" for number in range(21)}

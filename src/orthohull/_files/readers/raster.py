@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from orthohull._errors import InputError, require
 from orthohull._files.chunks import NO_PIXELS, Chunk
+from orthohull._files.complaints import catching_complaints
 from orthohull._files.declarations import crs_beside, settle_crs
 from orthohull._files.options import ReadOptions
 from orthohull._files.rasters.blobs import Window, trace_blobs, windows_of
@@ -34,10 +35,12 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     rasterio = require("rasterio", "geo", "Reading a raster")
     with path.open("rb") as file:
         driver = "PNG" if file.read(4) == b"\x89PNG" else "GTiff"
-    with rasterio.Env(**_SETTINGS), warnings.catch_warnings():
-        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-        # GDAL would take some relative names for addresses.
-        with rasterio.open(path.absolute(), driver=driver) as dataset:
+    with rasterio.Env(**_SETTINGS):
+        with catching_complaints():
+            warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+            # GDAL would take some relative names for addresses.
+            dataset = rasterio.open(path.absolute(), driver=driver)
+        with dataset:
             image, declared = _image_of(dataset, options), dataset.crs
     settled = settle_crs(options, declared.to_wkt()) if declared else crs_beside(path, options)
     notes, crs = image.notes + settled.notes, settled.crs

@@ -17,6 +17,7 @@ import pyarrow as pa
 from orthohull._errors import InputError, require
 from orthohull._files.attributes import mended
 from orthohull._files.chunks import Chunk
+from orthohull._files.complaints import catching_complaints
 from orthohull._files.declarations import crs_beside, settle_crs
 from orthohull._files.options import ReadOptions
 from orthohull._files.readers import shapefile
@@ -52,7 +53,7 @@ def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
     is_shapefile = path.suffix.lower() == ".shp"
     if is_shapefile:
         shapefile.check_is_whole(path, options.skip_invalid)
-    with warnings.catch_warnings(record=True) as complaints, _reading_gaps(pyogrio):
+    with catching_complaints() as complaints, _reading_gaps(pyogrio):
         warnings.simplefilter("always", RuntimeWarning)
         layers = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
         where = {"layer": choose_layer(layers, options.layer)}
@@ -73,7 +74,7 @@ def read_layer(path: Path, options: ReadOptions) -> ShapeRows:
             return_fids=bool(primary) and primary in wanted.values(),
             datetime_as_string=True,
         )
-    said = [str(c.message) for c in complaints if c.category is RuntimeWarning]
+    said = [str(complaint) for complaint in complaints if type(complaint) is RuntimeWarning]
     notes = tuple(dict.fromkeys(text for text in said if not _is_about_z_or_m(text)))[:_MOST_NOTES]
 
     n_deleted = shapefile.count_deleted(path, info["features"]) if is_shapefile else 0

@@ -79,7 +79,8 @@ def test_a_collection_that_is_cut_short_cannot_be_skipped(read):
     ],
 )
 def test_a_damaged_part_spoils_its_row(read, kind, coordinates):
-    with pytest.raises(oh.InputError, match=r"row 1 .*damaged"):
+    cause = "damaged" if coordinates else "missing or empty"
+    with pytest.raises(oh.InputError, match=f"row 1 .*the geometry is {cause}"):
         read(collection(feature(XY[0]), feature(coordinates, kind)))
 
 

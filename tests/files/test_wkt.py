@@ -117,3 +117,22 @@ def test_an_arc_passes_through_its_middle(read, middle, share):
 def test_a_damaged_geometry_is_counted(read, cell):
     with pytest.warns(UserWarning, match="skipped 1 invalid row"):
         assert len(read(f"WKT\nPOINT (1 2)\n{cell}\nPOINT (3 4)\n", skip_invalid=True)) == 2
+
+
+@pytest.mark.parametrize("first", ["barn,", "barn,NULL", '"barn, old",""', "7,", ",\n-,"])
+def test_a_first_row_without_geometry_is_no_header(read, first):
+    content = f'use,shape\n{first}\n"shed, new","{LINE}"\n'
+    with pytest.raises(oh.InputError, match=r"line [23]: the geometry is"):
+        read(content)
+    with pytest.warns(UserWarning, match="took 'shape' as|skipped 1 invalid row"):
+        cloud = read(content, skip_invalid=True, vertices_only=True)
+    assert (cloud.attributes["use"].tolist(), cloud.n_skipped) == (["shed, new"] * 3, 1)
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [("", "missing or empty"), ("POINT EMPTY", "missing"), ("POINT (1)", "damaged")],
+)
+def test_the_fault_of_a_geometry_is_named(read, cell, cause):
+    with pytest.raises(oh.InputError, match=f"line 3: the geometry is {cause}"):
+        read(f"id,WKT\n1,POINT (1 2)\n2,{cell}\n")

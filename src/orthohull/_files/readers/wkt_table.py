@@ -19,7 +19,7 @@ from orthohull._files.text.delimiters import split_rows
 from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
 from orthohull._files.text.layout import SAMPLE_ROWS
 from orthohull._files.text.row import BadLineError, Row
-from orthohull._files.text.rows import END_MARKS
+from orthohull._files.text.rows import END_MARKS, TOTALS
 from orthohull._files.text.wkt import DELIMITERS, OPENS_WKT, WKT_COLUMNS, find_wkt_header
 
 
@@ -52,6 +52,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     if any(c and OPENS_WKT.match(r.cell(column)) for r, c in zip(rows, is_comment, strict=True)):
         notes += (COMMENT_NOTE,)
     rows = [row for row, comment in zip(rows, is_comment, strict=True) if not comment]
+    if rows and not options.skip_invalid:
+        _refuse_totals(rows[-1], column)
     shapes, srid = from_text([_geometry_cell(row, column, names, options) for row in rows])
     settled = crs_beside(path, options) if srid is None else settle_crs(options, srid)
     attributes = {
@@ -73,6 +75,12 @@ def _geometry_column(names: list[str], rows: Sequence[Row]) -> tuple[int, tuple[
     if not filled:
         raise InputError("found geometry as WKT, but not in a column of its own; check --delimiter")
     return filled[0], (f"took {names[filled[0]]!r} as the geometry; to take another, name it WKT",)
+
+
+def _refuse_totals(last: Row, column: int) -> None:
+    """With --each, it would pass for a feature without a geometry."""
+    if not last.cell(column) and any(map(TOTALS.fullmatch, last.cells)):
+        raise BadLineError(last.line, f"this looks like a row of totals; {SKIP_HINT}")
 
 
 def _is_guess(data: bytes, attributes: dict[str, pa.Array]) -> bool:

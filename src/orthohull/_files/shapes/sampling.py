@@ -46,11 +46,10 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
     notes = table.notes + notes_on_seam(shapes, crs, table.course)
     faults = key_faults(table.attributes, options)
     is_absent = shapely.get_num_coordinates(shapes) == 0
+    faults["the geometry is damaged"] = shapely.is_missing(shapes)
     # With a result for each row, one without a geometry is no fault, but may be skipped.
-    keeps_absent = options.keeps_rows and options.keeps_shapes and not options.skip_invalid
-    faults["the geometry is missing, empty or damaged"] = (
-        shapely.is_missing(shapes) if keeps_absent else is_absent
-    )
+    if options.skip_invalid or not (options.keeps_rows and options.keeps_shapes):
+        faults["the geometry is missing or empty"] = is_absent
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     faults["a coordinate is NaN or infinite"] = (
         np.bincount(owners, ~np.isfinite(xy).all(axis=1), len(shapes)) > 0

@@ -1,5 +1,6 @@
 """Tables whose geometry is well-known text, as in POINT (1 2)."""
 
+import csv
 import re
 from collections.abc import Sequence
 
@@ -23,6 +24,7 @@ OPENS_WKT = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = ("#", "//", "%", "--")
+_NO_GEOMETRY = re.compile(r"|null|none|nan?|n/a|\\n|-", re.IGNORECASE)
 
 
 def holds_wkt(text: str) -> bool:
@@ -46,11 +48,14 @@ def is_bare_wkt(lines: Sequence[str]) -> bool:
 
 def find_wkt_header(lines: Sequence[str]) -> int | None:
     """The position of the line that names the column: by a usual name, or else just above it."""
-    last = None
+    above: list[int] = []
     for position, line in enumerate(lines):
         if holds_wkt(line) or OPENS_WKT.match(line):
-            return last
-        names = [name.strip('" \r\n').lower() for name in re.split(f"[{DELIMITERS}]", line)]
+            named = (row for row in reversed(above) if not _lacks_geometry(lines[row], line))
+            header = next(named, None)
+            # Below a row of numbers, WKT is a remark or a stray cell.
+            return None if header is None or any(map(is_number, _words(lines[header]))) else header
+        names = _words(line)
         try:
             if find_axes(names):
                 return None
@@ -59,6 +64,21 @@ def find_wkt_header(lines: Sequence[str]) -> int | None:
         if any(names) and not line.startswith(_COMMENT):
             if any(name in WKT_COLUMNS for name in names):
                 return position
-            # Below a row of numbers, WKT is a remark or a stray cell.
-            last = None if any(map(is_number, names)) else position
+            above.append(position)
     return None
+
+
+def _words(line: str) -> list[str]:
+    return [cell.strip('" \r\n').lower() for cell in re.split(f"[{DELIMITERS}]", line)]
+
+
+def _lacks_geometry(line: str, below: str) -> bool:
+    """Whether a line has a gap where the one below has WKT: it is then a row, and no header."""
+    delimiter = max(DELIMITERS, key=line.count)
+    limit = csv.field_size_limit()
+    ours, theirs = (
+        next(csv.reader([text[:limit]], delimiter=delimiter, skipinitialspace=True))
+        for text in (line, below)
+    )
+    column = next((i for i, cell in enumerate(theirs) if OPENS_WKT.match(cell)), len(ours))
+    return column < len(ours) and bool(_NO_GEOMETRY.fullmatch(ours[column].strip()))

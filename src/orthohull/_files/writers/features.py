@@ -167,7 +167,9 @@ def _write_with_gdal(path: Path, layer: Layer, driver: str, **layer_options: str
         kinds = ["MultiPolygon"]
     # pyogrio takes "!" for a path into an archive, and GDAL picks its own case of a suffix.
     plain = path.with_name("layer" + path.suffix.lower())
-    fields = {name: for_gdal(column) for name, column in layer.columns.items()}
+    # A field without a name, as pandas writes its index, would make the file unreadable.
+    (unnamed,) = distinct_names(["unnamed"], layer.columns)
+    fields = {name or unnamed: for_gdal(column) for name, column in layer.columns.items()}
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         try:

@@ -85,3 +85,10 @@ def test_an_edge_follows_its_course(course, middle):
     line = np.array([LineString([(0, 60), (10, 60)])])
     one = as_one_shape(Features(line, crs=pyproj.CRS(4326), courses=np.array([course])))
     assert one.plane.unproject(one.xy)[:, 1].max() == pytest.approx(middle, abs=1e-4)
+
+
+def test_rows_without_a_shape_do_not_move_the_others_planes():
+    sheds = [box(179.99, 60, 179.991, 60.001), box(-179.99, 60, -179.989, 60.001)]
+    alone = as_shape_groups(geopandas.GeoSeries(sheds, crs=4326), None)
+    among_gaps = as_shape_groups(geopandas.GeoSeries([None, *sheds, None], crs=4326), None)
+    assert among_gaps.xy == pytest.approx(alone.xy, abs=1e-6)

@@ -35,7 +35,9 @@ def each_in_its_plane(features: Features, crs: "CRS") -> tuple[Shapes, Plane, Bo
     if len(present):
         boxes[:, present] = lon_lat_box(xy, crs, numbers)
     is_too_wide = np.diff(boxes, axis=0)[0, :, 2:].min(axis=1) >= full_turn(crs) / 2
-    boxes[:, is_too_wide] = 0
+    is_placed = ~is_too_wide & ~features.is_absent
+    # The others borrow a place, so that they do not distort the picture of all the planes.
+    boxes[:, ~is_placed] = boxes[:, is_placed][:, :1] if is_placed.any() else 0
     plane = plane_around(boxes, crs)
     own = plane.of_group(owners)
     flat = own.project(xy)

@@ -118,19 +118,27 @@ def _is_placed_png(path: Path) -> bool:
     return path.suffix.lower() == ".png" and any(map(os.path.isfile, world_files))
 
 
-def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set[Path]:
-    """The names of an output's .prj, if that must stay as it is because it is not ours alone."""
-    names = {part for part in _parts(target) if part.suffix.lower() == ".prj"}
-    if not names:
-        return set()
+def _users_of_prj(target: Path) -> list[Path]:
+    """The files that would take their CRS from the same .prj as this one."""
     namesakes = [target.with_suffix(""), *target.parent.glob(f"{glob.escape(target.stem)}.*")]
-    owners = [
+    return [
         path
         for path in sorted(namesakes)
-        if path.is_file() and path not in outputs
+        if path.is_file()
         if not path.name.lower().endswith(_WITHOUT_PRJ) or _is_placed_png(path)
         if target.stem in (path.stem, Path(path.name.removesuffix(".gz")).stem)
     ]
+
+
+def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set[Path]:
+    """The names of an output's .prj, if that must stay as it is because it is not ours alone.
+
+    `made` is the new .prj, if the result has a CRS. One that contradicts the old is an error.
+    """
+    names = {part for part in _parts(target) if part.suffix.lower() == ".prj"}
+    if not names:
+        return set()
+    owners = [path for path in _users_of_prj(target) if path not in outputs]
     existing = prj_beside(target)
     if existing is None:
         # A table without a .prj loses nothing by getting one. A Shapefile would be moved.
@@ -138,7 +146,7 @@ def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set
         if made is None or not owners:
             return set()
     elif not owners and any(_was_written_before(o) for o in outputs if existing in _parts(o)):
-        return set()
+        return set()  # It came with the older output, and goes with it.
     elif made is not None and _same_crs(made, existing):
         return names
     prj = (existing or target.with_suffix(".prj")).name

@@ -286,3 +286,21 @@ def test_arrows_views_are_text_and_bytes():
     pq.write_table(pa.table(columns), "a.parquet")
     (found,) = records("hull", "a.parquet", "--each")
     assert (found["area"], found["name"]) == (6, "a")
+
+
+def test_a_row_of_totals_is_no_feature(tmp_path):
+    (tmp_path / "a.csv").write_text(f'use,WKT,h\nbarn,"{box(0, 0, 2, 1)}",3\nTotal,,3\n')
+    assert "line 3: this looks like a row of totals" in refusal("hull", "a.csv", "--each")
+    assert areas("hull", "a.csv", "--each", "--skip-invalid") == [2]
+
+
+@pytest.mark.parametrize("target", ["b.shp", "b.fgb", "b.gpkg"])
+def test_a_column_without_a_name_gets_one_in_a_layer(target):
+    geopandas.GeoDataFrame(geometry=SHAPES[:1], index=["barn"]).to_csv("a.csv")
+    assert orthohull("hull", "a.csv", "--each", "-o", target).status == 0
+    assert records("hull", target, "--each")[0]["unnamed"] == "barn"
+
+
+def test_an_attribute_is_not_printed_as_a_height():
+    geopandas.GeoDataFrame({"z_id": [1234567.5]}, geometry=SHAPES[:1], crs=27700).to_file("a.gpkg")
+    assert "1234567.5" in orthohull("hull", "a.gpkg", "--each").printed

@@ -165,8 +165,7 @@ class Flags:
             _INPUT,
             "--spacing",
             value="LENGTH",
-            help="Sample lines and polygons' edges this closely. By default, at 1/1000 of each "
-            "one's length.",
+            help="Take points this far apart along lines and polygons, in place of the shapes.",
         ),
     ] = None
     vertices_only: Annotated[

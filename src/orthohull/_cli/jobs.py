@@ -20,7 +20,8 @@ from orthohull._survey.shape_sets import carried
 from orthohull._survey.workers import TiledSurvey
 from orthohull._sweep.objectives import Objective
 
-HULL_FIELDS = ("angle", "area", "n_steps", "n_staircases", "n_components")
+COUNTS = ("n_steps", "n_staircases", "n_components")
+HULL_FIELDS = ("angle", "area", *COUNTS)
 
 
 class Job(ABC):

@@ -120,6 +120,7 @@ def _load_one_set(survey: Survey, lines: Floats) -> JobInput | ShapeInput:
     if isinstance(found, SievedPoints):
         return JobInput(found, np.array([found.n_points]))
     n_other_rows = sum(survey.tally.n_rows) - sum(chunk.n_rows for chunk in found)
+    # Some chunks were shapes. The sieve has dropped the others' points, so those are read again.
     if n_other_rows <= MOST_POINTS_AMONG_SHAPES:
         shapes = shape_sets(survey.read_all() if n_other_rows else found, survey, None)
         if shapes is not None:
@@ -149,8 +150,10 @@ def _check_grouping(flags: Flags) -> None:
 
 
 def _parse_gap(text: str | None) -> float | Literal["auto"] | None:
-    if text is None or text == "auto":
-        return None if text is None else "auto"
+    if text is None:
+        return None
+    if text == "auto":
+        return "auto"
     try:
         gap = float(text)
     except ValueError:

@@ -33,9 +33,10 @@ class OutlineJob(Job):
         directions = self.drawing.directions
         if not isinstance(directions, str):
             as_directions(directions)  # Refuse bad ones before reading.
-        asks_for_points = flags.spacing is not None or flags.vertices_only
-        if not (flags.is_grouped or asks_for_points) and is_raster(survey.paths[0]):
-            flags, survey.options = replace(flags, each=True), replace(survey.options, columns=None)
+        if not (flags.is_grouped or survey.options.asks_for_points) and is_raster(survey.paths[0]):
+            # A mask's blobs each get a row, with all their attributes, as if --each were given.
+            flags = replace(flags, each=True)
+            survey.options = replace(survey.options, columns=None)
         grouping = read_grouping(flags, _LEAST_POINTS)
         found = outline_survey(survey, grouping, self.drawing, wants_picture(flags))
         noun = "Outline" if grouping is None else "Outlines"

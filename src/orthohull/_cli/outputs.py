@@ -1,6 +1,6 @@
 """Which writer each -o gets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from orthohull._cli.flags import Flags, Shape
-from orthohull._cli.report import Report
+from orthohull._cli.report import Report, Writers
 from orthohull._errors import InputError, counted, require
 from orthohull._files.writers.features import WRITERS, Layer, check_can_write
 from orthohull._inputs.crs import on_globe
@@ -34,9 +34,7 @@ def check_formats(outputs: Sequence[Path], has_page: bool) -> None:
         check_can_write(path)
 
 
-def writers_for(
-    report: Report, outputs: Sequence[Path], shape: Shape, notes: list[str]
-) -> dict[Path, Callable[[Path], object]]:
+def writers_for(report: Report, outputs: Sequence[Path], shape: Shape, notes: list[str]) -> Writers:
     """A writer for each output. The geometry is built here, once, and only if it is written."""
     writers = dict(report.writers)
     layer = None

@@ -21,6 +21,8 @@ Writers = dict[Path, Callable[[Path], object]]
 
 # Rows shown of a table that is also written to a file.
 _PREVIEW = 10
+# Significant digits of the fields that need fewer than an area or an attribute.
+_DIGITS = {"fit": 3, "misfit": 3, "tolerance": 3, "z_min": 6, "z_median": 6, "z_max": 6}
 
 
 @dataclass(frozen=True)
@@ -104,8 +106,7 @@ def _cell(name: str, value: object) -> str:
         return f"{value:.6f}"
     if name == "key" or not isinstance(value, float):
         return printable(str(value))
-    digits = 3 if name in ("fit", "misfit", "tolerance") else 6 if name.startswith("z_") else 10
-    return f"{value:.{digits}g}"
+    return f"{value:.{_DIGITS.get(name, 10)}g}"
 
 
 def _aligned(columns: list[list[str]], texts: list[bool]) -> list[str]:

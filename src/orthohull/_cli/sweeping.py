@@ -10,7 +10,7 @@ import numpy as np
 
 import orthohull
 from orthohull._cli.flags import Flags
-from orthohull._cli.jobs import HULL_FIELDS, Job, hull_geometry
+from orthohull._cli.jobs import COUNTS, HULL_FIELDS, Job, hull_geometry
 from orthohull._cli.loading import Directions, JobInput, load_sets
 from orthohull._cli.outputs import PAGE, wants_picture
 from orthohull._cli.report import Record, Report, Writers, about_directions, rows_of, titled
@@ -67,6 +67,7 @@ class SweepJob(Job):
         records = _records(sweeps, hulls, sets)
         if isinstance(sets, ShapeInput):
             ours, columns = columns, carried(columns, sets.groups, survey.notes)
+            # A set's rows, one for each objective, repeat its attributes. Its record has them once.
             more = {name: columns[name][:: len(OBJECTIVES)] for name in columns if name not in ours}
             for record, row in zip(records, rows_of(more), strict=False):
                 record |= row
@@ -148,7 +149,7 @@ def _profile(sweep: Sweep) -> Columns:
     terms = ("start", "end", "constant", "cosine", "sine")
     return {
         **{name: getattr(pieces, name) for name in terms},
-        **{name: getattr(sweep, name)(middles) for name in HULL_FIELDS[2:]},
+        **{name: getattr(sweep, name)(middles) for name in COUNTS},
     }
 
 

@@ -90,10 +90,14 @@ def copy_of_stream(path: Path) -> Iterator[Path]:
 
 
 def _check_selectors(form: _Format, options: ReadOptions) -> None:
-    given = {"--x": options.x, "--layer": options.layer, "--class": options.classes}
-    given |= {"--threshold": None if options.threshold is None else "given"}
-    for flag, value in given.items():
-        if value and flag not in form.selectors:
+    given = {
+        "--x": bool(options.x),
+        "--layer": bool(options.layer),
+        "--class": bool(options.classes),
+        "--threshold": options.threshold is not None,
+    }
+    for flag, is_given in given.items():
+        if is_given and flag not in form.selectors:
             raise InputError(f"{flag} does not apply to {form.title}")
 
 

@@ -25,8 +25,8 @@ def axis_label(axis: str, plane: Plane) -> str:
     return f"{axis} ({'m' if plane.units == 'metre' else plane.units}{remark})"
 
 
-def printable(text: str) -> str:
+def clean_title(title: str) -> str:
     """Control codes and the stray bytes of a file's name become a sign that any format can hold."""
-    if not isinstance(text, str):
-        raise TypeError(f"title must be a string, not {text!r}")
-    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", text)
+    if not isinstance(title, str):
+        raise TypeError(f"title must be a string, not {title!r}")
+    return _UNPRINTABLE.sub("\N{REPLACEMENT CHARACTER}", title)

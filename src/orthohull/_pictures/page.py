@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from orthohull._pictures.labels import printable
+from orthohull._pictures.labels import clean_title
 from orthohull._pictures.page_data import page_data
 from orthohull._staging import check_outputs, write_together
 from orthohull._sweep.sweep import SweepScene
@@ -17,7 +17,7 @@ _SCRIPTS = ("sweep.js", "picture.js", "curves.js", "controls.js")
 
 
 def to_html(scene: SweepScene, path: str | os.PathLike[str] | None, title: str) -> str:
-    title = escape(printable(title))
+    title = escape(clean_title(title))
     outputs = [] if path is None else [Path(path)]
     check_outputs(outputs, inputs=[])
     data = json.dumps(page_data(scene), separators=(",", ":"), allow_nan=False)

@@ -4,7 +4,7 @@ import os
 import textwrap
 
 from orthohull._errors import require
-from orthohull._pictures.labels import printable
+from orthohull._pictures.labels import clean_title
 from orthohull._results.result import Result
 from orthohull._sweep.sweep import Sweep
 
@@ -20,7 +20,7 @@ def save_picture(
     figure = figures.Figure(figsize=(8, 5.5) if is_sweep else (8, 7), layout="constrained")
     ax = result.plot(figure.add_subplot())
     ax.set_title(
-        textwrap.fill(printable(title), _TITLE_WIDTH),
+        textwrap.fill(clean_title(title), _TITLE_WIDTH),
         pad=24 if is_sweep else 10,  # A sweep's legend lies above its axes.
         parse_math=False,
         usetex=False,

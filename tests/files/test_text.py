@@ -234,3 +234,7 @@ def test_lon_and_lat_imply_a_crs_that_options_override(read):
     assert read(content).crs.to_epsg() == 4326
     assert read(content, crs="EPSG:4258").crs.to_epsg() == 4258
     assert read(content, planar=True).crs is None
+
+
+def test_attributes_may_be_chosen_by_number_as_x_and_y_are(read):
+    assert read("x,y,a,b\n1,2,3,4\n", columns=[4]).attributes["4"].tolist() == [4]

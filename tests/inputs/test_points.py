@@ -186,3 +186,16 @@ def test_contains_refuses_polygons():
 def test_a_contour_of_opencv_is_points():
     contour = np.array([[[0, 0]], [[4, 0]], [[4, 3]], [[0, 3]]], np.int32)
     assert as_points(contour)[0].tolist() == [[0, 0], [4, 0], [4, 3], [0, 3]]
+
+
+def test_a_cloud_does_not_take_its_crs_for_attributes():
+    with pytest.raises(TypeError, match="crs="):
+        PointCloud(XY, "EPSG:28992")
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_cloud_says_if_a_tables_names_contradict_its_order():
+    PointCloud(pd.DataFrame(XY, columns=["lon", "lat"]), crs=4326)
+    with pytest.warns(UserWarning, match="for 'lon' and 'lat', pass those in that order") as seen:
+        PointCloud(pd.DataFrame(XY, columns=["lat", "lon"]), crs=4326)
+    assert seen[0].filename == __file__

@@ -106,12 +106,14 @@ def read_points(
     """
     if isinstance(path, io.IOBase | bytes):
         raise TypeError(f"path must name files, and {type(path).__name__} does not: save it first")
+    if hasattr(path, "columns"):
+        raise TypeError("a table in memory needs no reading: every function takes it as it is")
     if isinstance(columns, str):
         columns = [columns]
     options = ReadOptions(
         x=None if x is None else str(x),
         y=None if y is None else str(y),
-        columns=None if columns is None else tuple(columns),
+        columns=None if columns is None else tuple(map(str, columns)),
         crs=crs,
         planar=planar,
         layer=None if layer is None else str(layer),

@@ -13,7 +13,7 @@ def finite_number(value: object, name: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, float | Real):
-        raise TypeError(f"{name} must be a number, not {value!r}")
+        raise TypeError(f"{name} must be a number, not {value!r:.60}")
     if not math.isfinite(value):
         raise InputError(f"{name} must be finite, not {value}")
     return float(value)

@@ -1,5 +1,6 @@
 """What `read_points` returns."""
 
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -8,7 +9,9 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from orthohull._inputs.arrays import from_array
+from orthohull._inputs.columns import find_axes
 from orthohull._inputs.crs import as_crs, crs_label
+from orthohull._inputs.tables import column_labels
 from orthohull._types import Floats
 
 if TYPE_CHECKING:
@@ -46,9 +49,11 @@ class PointCloud:
     _features: ClassVar["Features | None"] = None  # Not a field, so that `replace` gives points.
 
     def __post_init__(self) -> None:
-        vars(self).update(
-            coordinates=from_array(np.asanyarray(self.coordinates)), crs=as_crs(self.crs)
-        )
+        if isinstance(self.attributes, str | int) or hasattr(self.attributes, "to_epsg"):
+            raise TypeError("the second argument is the attributes: give a CRS as crs=...")
+        xy = from_array(np.asanyarray(self.coordinates))
+        _warn_of_other_axes(self.coordinates)
+        vars(self).update(coordinates=xy, crs=as_crs(self.crs))
 
     @classmethod
     def _of_features(cls, features: "Features", n_skipped: int) -> Self:
@@ -80,6 +85,17 @@ class PointCloud:
     def __repr__(self) -> str:
         crs = None if self.crs is None else crs_label(self.crs)
         return f"PointCloud(n_points={len(self)}, attributes={list(self.attributes)}, crs={crs})"
+
+
+def _warn_of_other_axes(table: object) -> None:
+    """A table counts as an array here, though everywhere else its names decide."""
+    names = [str(label) for label in column_labels(table) or ()]
+    if (axes := find_axes(names)) is not None and (axes.x, axes.y) != (0, 1):
+        warnings.warn(
+            f"took the first two columns, {names[0]!r} and {names[1]!r}, as x and y; "
+            f"for {names[axes.x]!r} and {names[axes.y]!r}, pass those in that order",
+            stacklevel=4,
+        )
 
 
 class _PerSample(Mapping[str, NDArray[Any]]):

@@ -1,10 +1,11 @@
-"""--scheduler: the workers outline the tiles, and send back only outlines and borders."""
+"""--scheduler: the workers outline the tiles, and send back only outlines and rims."""
 
 import os
 
+import numpy as np
 import pytest
 import towns
-from command import layer, refusal
+from command import layer, orthohull, refusal, write_points
 from distributed import WorkerPlugin
 
 from orthohull._survey import by_tile, contents, planning, tasks
@@ -18,20 +19,23 @@ def on_cluster(client):
     return "--scheduler", client.scheduler.address
 
 
-def kill_a_worker_at_tile(client, name, marker, times):
+def kill_a_worker_at(client, function, marker):
+    """At the tile in the middle, or at the first batch, when it keeps the borders of many."""
+
     class Dies(WorkerPlugin):
         def setup(self, worker):
             self.worker = worker
 
         def transition(self, key, start, finish, **details):
-            if finish != "executing" or len(marker.read_text()) >= times:
+            if finish != "executing" or marker.exists():
                 return
             work = self.worker.state.tasks[key].run_spec.args[0]
-            if work.func.__name__ == "outline_tile" and work.args[0].path.name == name:
-                marker.write_text(marker.read_text() + "x")
+            if getattr(work, "func", None) is not function:
+                return
+            if function is tasks.outline_joined or work.args[0].path.name == "tile4.las":
+                marker.touch()
                 os._exit(1)
 
-    marker.write_text("")
     client.register_plugin(Dies(), name="dies")
 
 
@@ -39,29 +43,42 @@ def test_the_rows_are_those_of_one_file_read_here(tmp_path, monkeypatch, on_clus
     monkeypatch.chdir(tmp_path)
     paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS, 45))
     expected = layer(tmp_path, *JOB, whole)
-    for module in (contents, planning, tasks):  # So this process cannot be the one that reads.
+    for module in (contents, planning):  # So this process cannot be the one that reads.
         monkeypatch.delattr(module, "read_chunks")
     returned, take = [], by_tile.TileRun._take_tile
 
     def counting(run, tile, outcome):
-        returned.extend(len(piece.xy) for piece in outcome.pieces)
+        returned.extend(piece.rim for piece in outcome.pieces)
         take(run, tile, outcome)
 
     monkeypatch.setattr(by_tile.TileRun, "_take_tile", counting)
     assert layer(tmp_path, *JOB, whole.name, *on_cluster) == expected
     assert returned == []
     assert layer(tmp_path, *JOB, *(path.name for path in paths), *on_cluster) == expected
-    # Only the block in the middle, and a speck, come near another tile.
-    largest = max(feature["properties"]["n_points"] for feature in expected[0])
-    assert largest <= sum(returned) < largest + 10
+    # Only points close to the lines between the four tiles have come back.
+    rims = np.concatenate(returned) - towns.CORNER
+    assert np.abs(rims - 45).min(axis=1).max() < 2.2
 
 
-def test_a_worker_killed_in_mid_run(tmp_path, client, on_cluster):
+@pytest.mark.parametrize("function", [tasks.outline_tile, tasks.outline_joined])
+def test_a_worker_killed_in_mid_run(tmp_path, client, on_cluster, function):
     paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS))
-    kill_a_worker_at_tile(client, "tile4.las", tmp_path / "deaths", 1)
+    kill_a_worker_at(client, function, tmp_path / "died")
     assert layer(tmp_path, *JOB, *paths, *on_cluster) == layer(tmp_path, *JOB, whole)
-    assert (tmp_path / "deaths").read_text() == "x"
+    assert (tmp_path / "died").exists()
     client.unregister_worker_plugin("dies")
+
+
+def test_a_warning_is_given_once_and_names_the_row(tmp_path, on_cluster):
+    square = np.argwhere(np.ones((4, 4)))
+    sliver = np.column_stack([np.arange(16), 1e-20 * (np.arange(16) % 4)])
+    sets = square - 100, sliver + np.array([100, 0]), sliver + np.array([200, 0])
+    paths = [write_points(tmp_path / f"{n}.csv", xy) for n, xy in enumerate(sets)]
+    job = "outline", "--cluster", 2, *paths
+    outcome = orthohull(*job, *on_cluster)
+    assert outcome == orthohull(*job)
+    (note,) = outcome.messages
+    assert note.startswith("orthohull: note: the detail of the points with the key '1' is lost")
 
 
 def test_a_tile_that_fails_is_named(tmp_path, on_cluster):

@@ -10,6 +10,7 @@ from command import records
 from laspy.vlrs.known import WktCoordinateSystemVlr
 
 import orthohull as oh
+from orthohull._files.options import ReadOptions
 from orthohull._files.readers import lidar
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -43,6 +44,22 @@ def keys(values):
 
 def wkt(text):
     return [WktCoordinateSystemVlr(text)]
+
+
+@pytest.mark.parametrize("form", [6, 8])
+def test_fields_that_laz_skips_change_no_other(tmp_path, form):
+    random, size = np.random.default_rng(0), 3000
+    ranges = {"Z": 999, "classification": 7, "withheld": 2, "scanner_channel": 4, "intensity": 99}
+    fields = {name: random.integers(0, stop, size) for name, stop in ranges.items()}
+    fields |= {"gps_time": random.random(size), "return_number": random.integers(1, 4, size)}
+    xy = random.integers(0, 999, (size, 2)).astype(float)
+    path = write(tmp_path / "a.laz", xy=xy, form=form, **fields)
+    is_roof = (fields["classification"] == 6) & (fields["withheld"] == 0)
+    (chunk,) = lidar.read(path, ReadOptions(classes=(6,), with_z=True))
+    assert np.array_equal(chunk.xy, xy[is_roof])
+    assert np.array_equal(chunk.z, 0.01 * fields["Z"][is_roof])
+    (chunk,) = lidar.read(path, ReadOptions(classes=(6,), key="intensity"))
+    assert np.array_equal(chunk.attributes["intensity"], fields["intensity"][is_roof])
 
 
 @pytest.mark.parametrize("name", ["a.las", "a.laz"])

@@ -1,5 +1,6 @@
 """Tile by tile, the rows are those of all the points at once."""
 
+import tempfile
 import tracemalloc
 
 import numpy as np
@@ -12,8 +13,11 @@ from scipy.spatial import KDTree
 from shapely import box
 
 import orthohull as oh
-from orthohull._survey import by_tile, outlining
+from orthohull._cli.terminal import Progress
+from orthohull._outline.cluster import choose_gap
+from orthohull._survey import by_tile, outlining, planning, tasks
 from orthohull._survey.boxes import extent_of
+from orthohull._survey.workers import TiledSurvey
 
 JOB = "outline", "--class", 6, "--cluster", 1.5
 POINTS = towns.town()
@@ -41,8 +45,7 @@ def test_any_tiling_in_any_order_gives_the_rows_of_one_file(tmp_path, side, over
     tiles = towns.cut(POINTS, side, overlap)
     order = np.random.default_rng(seed).permutation(len(tiles))
     paths, whole = towns.write_tiles(tmp_path, [tiles[number] for number in order])
-    job = *JOB, "--threads", 1 + 2 * seed
-    assert layer(tmp_path, *job, *paths) == layer(tmp_path, *job, whole)
+    assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
 
 
 def test_tiles_may_be_done_in_any_order(tmp_path, monkeypatch):
@@ -50,6 +53,58 @@ def test_tiles_may_be_done_in_any_order(tmp_path, monkeypatch):
     shuffled = np.random.default_rng(0).permutation(len(paths))
     monkeypatch.setattr(outlining, "reading_order", lambda *details: shuffled)
     assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
+
+
+def test_only_a_tile_inside_a_ring_is_read_twice(tmp_path, monkeypatch):
+    paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS, 45))
+    read, read_tile = [], tasks.read_tile
+
+    def counting(tile, options):
+        read.append(tile.number)
+        return read_tile(tile, options)
+
+    monkeypatch.setattr(tasks, "read_tile", counting)
+    records(*JOB, *paths)
+    assert sorted(read) == [0, 1, 2, 3]
+
+    ring = box(26, 26, 64, 64) - box(28, 28, 62, 62)
+    points = towns.scan([ring], (0, 0, 90, 90), np.random.default_rng(0))
+    paths, whole = towns.write_tiles(tmp_path, towns.cut(points))
+    read.clear()
+    assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
+    assert sorted(read) == [0, 1, 2, 3, 4, 4, 5, 6, 7, 8]
+
+
+def test_what_is_kept_of_a_tile_goes_once_its_neighbours_are_done(tmp_path, monkeypatch):
+    tile = towns.scan(
+        [box(-1, 2, 3, 8), box(7, 2, 11, 8)], (0, 0, 10, 10), np.random.default_rng(0)
+    )
+    east = np.array([10, 0, 0, 0])
+    paths = [towns.write_las(tmp_path / f"{n}.las", tile + n * east) for n in range(30)]
+    (tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "scratch"))
+    counts = []
+
+    def count(*progress):
+        counts.append(len([*tmp_path.glob("scratch/*/*")]))
+
+    monkeypatch.setattr(Progress, "update", count)
+    assert len(records(*JOB, *paths, "--threads", 1)) == 31
+    assert len(counts) == 30
+    assert 2 <= max(counts) <= 10  # A batch is 7 buildings.
+    assert not [*tmp_path.glob("scratch/*")]
+
+
+@pytest.mark.parametrize("n_at_once", [1, 8])
+def test_the_gap_is_that_of_the_first_tiles_with_enough_points(tmp_path, monkeypatch, n_at_once):
+    random = np.random.default_rng(0)
+    # They are looked at in the order 1, 3, 0, 2, and each has a density of its own.
+    tiles = [random.uniform(0, 10, (400 * 2**n, 2)) + np.array([10 * n, 0]) for n in range(4)]
+    paths = [write_points(tmp_path / f"{n}.csv", tile) for n, tile in enumerate(tiles)]
+    monkeypatch.setattr(planning, "_POINTS_FOR_GAP", 800)
+    monkeypatch.setattr(TiledSurvey, "n_at_once", lambda survey: n_at_once)
+    _, notes = layer(tmp_path, "outline", "--cluster", "auto", "--crs", towns.CRS, *paths)
+    assert f"a gap of {choose_gap(tiles[1]):g} " in notes[0]
 
 
 def test_the_whole_command(tmp_path):

@@ -2,7 +2,6 @@
 
 import logging
 import time
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
@@ -48,7 +47,9 @@ class ClusterSurvey(TiledSurvey):
         super().__init__(paths, options, on_progress)
         if any(map(is_stream, paths)):
             raise InputError("with --scheduler the workers read, so give files and not a pipe")
+        self.paths = [path.absolute() for path in paths]
         self._address = address
+        self._kept: dict[int, distributed.Future] = {}
         self._n_slots, self._next_count, self._is_checked = 1, 0.0, False
 
     def __enter__(self) -> Self:
@@ -71,7 +72,7 @@ class ClusterSurvey(TiledSurvey):
         run = uuid4().hex
         keys = [f"read-{run}-{number}" for number in range(len(self.names))]
         reads = [
-            read(path.absolute(), number, self.names[number], dask_key_name=keys[number])
+            read(path, number, self.names[number], dask_key_name=keys[number])
             for number, path in enumerate(self.paths)
         ]
         receipts, outcomes = zip(*reads, strict=True)
@@ -84,26 +85,41 @@ class ClusterSurvey(TiledSurvey):
         self.notes = self.tally.close()
         return outcome
 
-    def tiles(self) -> list[Tile]:
-        return [tile._replace(path=tile.path.absolute()) for tile in super().tiles()]
+    def peek(self, look: Callable[[Tile, ReadOptions], Outcome]) -> Outcome:
+        return self.run_one(self.names[0], partial(look, self.tiles[0], self.options))
+
+    def forget(self, tile: int) -> None:
+        del self._kept[tile]
 
     def run(self, next_task: Callable[[], Task | None]) -> None:
-        with self._explaining(str), warnings.catch_warnings():
-            # The points of a long border are meant to travel.
-            warnings.filterwarnings("ignore", "Sending large graph")
+        with self._explaining(str):
             self._check_workers()
             super().run(next_task)
 
-    def _capacity(self) -> int:
+    def n_at_once(self) -> int:
         """Workers may come and go."""
         if time.monotonic() > self._next_count:
             self._n_slots = max(sum(self._client.nthreads().values()), 1)
             self._next_count = time.monotonic() + _SECONDS_BETWEEN_COUNTS
-        return 2 * self._n_slots + 1
+        return self._n_slots
 
-    def _submit(self, work: Callable[[], object]) -> Future[object]:
+    def _capacity(self) -> int:
+        return 2 * self.n_at_once() + 1
+
+    def _submit(self, task: Task) -> Future[object]:
+        """What is kept stays on its worker. If that dies, Dask reads the tile again."""
+        fetched = [
+            self._client.submit(_fetch, fetch.work, self._kept.get(fetch.tile), pure=False)
+            for fetch in task.fetches
+        ]
         # Each of a worker's threads has a task, so a task has one thread.
-        future: Future[object] = self._executor.submit(one_of_many, work, len(self.names), 1)
+        call = one_of_many, task.work, len(self.names), 1, *fetched
+        future: Future[object]
+        if task.keeps is None:
+            future = self._executor.submit(*call)
+        else:
+            self._kept[task.keeps] = pair = self._client.submit(*call, pure=False)
+            future = self._executor.submit(_outcome_in, pair)
         return future
 
     def _outcome(self, future: Future[object], name: str) -> object:
@@ -158,6 +174,15 @@ class ClusterSurvey(TiledSurvey):
 
 def _version() -> str:
     return orthohull.__version__
+
+
+def _outcome_in(pair: tuple[object, object]) -> object:
+    outcome, _ = pair
+    return outcome
+
+
+def _fetch(work: Callable[..., object], pair: tuple[object, object] | None) -> object:
+    return work(pair and pair[1])
 
 
 def _read(

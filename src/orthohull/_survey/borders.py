@@ -1,7 +1,8 @@
 """The sets along the tiles' borders: joined from pieces as the tiles come in, in any order."""
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from orthohull._outline.party_walls import connected
 from orthohull._survey.boxes import BoxIndex, box_of_boxes, grown, is_inside
 from orthohull._survey.grouping import label_points
 from orthohull._survey.tasks import Piece, Plan
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Floats, Ints
 
 
 @dataclass(eq=False)
@@ -18,13 +19,12 @@ class BorderSet:
     box: Floats
     # The tiles within the margin of its box.
     near: list[int]
-    # Those that may still add to it, and once it is whole, those whose ground it lacks.
+    # Those that may still add to it.
     awaited: set[int]
-    ground: list[Floats] = field(default_factory=list)
 
     @property
     def n_points(self) -> int:
-        return sum(len(piece.xy) for piece in self.pieces)
+        return sum(piece.n_points for piece in self.pieces)
 
 
 class Borders:
@@ -33,7 +33,7 @@ class Borders:
     def __init__(self, boxes: Floats, parcel_boxes: Floats | None, plan: Plan) -> None:
         self._boxes, self._parcel_boxes, self._plan = boxes, parcel_boxes, plan
         self._index = BoxIndex(boxes)
-        self._is_read = np.zeros(len(boxes), bool)
+        self._is_read, self._is_settled = np.zeros((2, len(boxes)), bool)
         # Dictionaries as sets that keep their order.
         self._waiting_for: defaultdict[int, dict[BorderSet, None]] = defaultdict(dict)
         self._n_open_near: Counter[int] = Counter()
@@ -41,8 +41,10 @@ class Borders:
     def tiles_near(self, box: Floats) -> list[int]:
         return self._index.touching(grown(box, self._plan.margin))
 
-    def tiles_in_sight(self, box: Floats) -> list[int]:
-        return self._index.touching(grown(box, self._plan.sight))
+    def tiles_in_sight(self, boxes: Floats) -> list[int]:
+        """Of one box, or of any of several."""
+        _, tiles = self._index.pairs(grown(boxes.reshape(-1, 4), self._plan.sight))
+        return sorted(set(tiles.tolist()))
 
     def reaching_beyond(self, tile: int, parcels: Ints) -> Ints:
         """Those of some parcels that come near another tile."""
@@ -50,13 +52,23 @@ class Borders:
         positions, tiles = self._index.pairs(grown(self._parcel_boxes[parcels], self._plan.margin))
         return np.unique(parcels[positions[tiles != tile]])
 
-    def is_settled(self, tile: int) -> bool:
-        """Whether no more sets near this tile are likely to become whole."""
-        neighbours = self.tiles_near(self._boxes[tile])
-        return not self._n_open_near[tile] and bool(self._is_read[neighbours].all())
+    def close(self, whole: BorderSet) -> None:
+        """Take note that a whole set needs nothing more from its tiles."""
+        self._n_open_near.subtract(whole.near)
+
+    def settled(self, tiles: Iterable[int]) -> list[int]:
+        """Those of some tiles that no set is likely to need again. Each is named only once."""
+        found = [
+            tile
+            for tile in set(tiles)
+            if self._is_read[tile] and not self._is_settled[tile] and not self._n_open_near[tile]
+            if self._is_read[self.tiles_near(self._boxes[tile])].all()
+        ]
+        self._is_settled[found] = True
+        return found
 
     def add(self, tile: int, pieces: list[Piece]) -> list[BorderSet]:
-        """Take in a tile's pieces, and return the sets that are now whole."""
+        """Take in a tile's pieces, and return the sets that are now whole, to be closed."""
         self._is_read[tile] = True
         earlier = list(self._waiting_for[tile])
         for each in earlier:
@@ -71,8 +83,7 @@ class Borders:
             joined[root] += part
         sets = [self._as_set(each) for each in joined.values()]
         for each in sets:
-            if each.awaited:
-                self._n_open_near.update(each.near)
+            self._n_open_near.update(each.near)
             for awaited in each.awaited:
                 self._waiting_for[awaited][each] = None
         return [each for each in sets if not each.awaited]
@@ -90,22 +101,16 @@ class Borders:
             return [part[0].parcel for part in parts]
         if n_new in (0, len(parts)):
             return list(range(len(parts)))
-        pieces = [piece for part in parts for piece in part]
-        sizes = [len(piece.xy) for piece in pieces]
-        xy = np.concatenate([piece.xy for piece in pieces])
-        owners = np.repeat(np.repeat(np.arange(len(parts)), [*map(len, parts)]), sizes)
-        parcels = np.repeat([piece.parcel for piece in pieces], sizes)
-        # Only points close to the other side can link.
-        others = [n for n in self.tiles_near(self._boxes[tile]) if self._is_read[n] and n != tile]
-        is_rim = np.where(owners < n_new, self._are_close(xy, others), self._are_close(xy, [tile]))
-        labels = label_points(xy[is_rim], parcels[is_rim], self._plan.gap)
+        owners, pieces = zip(
+            *((number, piece) for number, part in enumerate(parts) for piece in part), strict=True
+        )
+        sizes = [len(piece.rim) for piece in pieces]
+        xy = np.concatenate([piece.rim for piece in pieces])
+        is_close = is_inside(xy, grown(self._boxes[tile], self._plan.margin))
+        owner = np.repeat(owners, sizes)[is_close]
+        parcels = np.repeat([piece.parcel for piece in pieces], sizes)[is_close]
+        labels = label_points(xy[is_close], parcels, self._plan.gap)
         owner_of_label = np.empty(len(labels), np.int64)
-        owner_of_label[labels] = owners[is_rim]
-        links = np.unique(owners[is_rim] * len(parts) + owner_of_label[labels])
+        owner_of_label[labels] = owner
+        links = np.unique(owner * len(parts) + owner_of_label[labels])
         return connected(len(parts), (divmod(link, len(parts)) for link in links.tolist()))
-
-    def _are_close(self, xy: Floats, tiles: list[int]) -> Bools:
-        is_close = np.zeros(len(xy), bool)
-        for box in grown(self._boxes[tiles], self._plan.margin):
-            is_close |= is_inside(xy, box)
-        return is_close

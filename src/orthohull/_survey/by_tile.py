@@ -1,40 +1,52 @@
 """The outlines of a survey, tile by tile.
 
-A tile's task outlines the sets that lie well inside it, and returns the pieces of the others. Those
-are joined here. A set that is whole waits for its ground, and is then outlined in a batch.
+A tile's task outlines the sets that lie well inside it. Of the others it keeps the points and the
+ground, and returns their rims, by which they are joined here. Sets that are whole are outlined in
+batches, by a task that fetches their parts from what was kept.
 """
 
 from collections import defaultdict, deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
+from orthohull._compiled.running import expecting
 from orthohull._errors import InputError
 from orthohull._files.tally import Tally
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.plane import Plane
 from orthohull._survey.borders import Borders, BorderSet
-from orthohull._survey.boxes import BoxIndex, Extent, extent_of, grown
+from orthohull._survey.boxes import BoxIndex, grown
 from orthohull._survey.grouping import Grouping, Small, gap_note
 from orthohull._survey.rows import Buildings, join_rows
 from orthohull._survey.tasks import (
+    Cover,
     Neighbourhood,
     Outlined,
     Plan,
     TileOutcome,
-    gather_ground,
+    fetch_part,
     outline_joined,
     outline_tile,
 )
-from orthohull._survey.workers import Task, TiledSurvey
-from orthohull._types import Bools, Floats, Ints
+from orthohull._survey.workers import Fetch, Task, TiledSurvey
+from orthohull._types import Floats, Ints
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
-_POINTS_PER_BATCH = 1 << 16
+_POINTS_PER_BATCH, _TILES_PER_BATCH = 1 << 16, 32
+
+
+@dataclass
+class _Batch:
+    sets: list[BorderSet] = field(default_factory=list)
+    tiles: set[int] = field(default_factory=set)
+    n_points: int = 0
 
 
 class WrongBoundsError(InputError):
@@ -48,7 +60,7 @@ class TileRun:
         self, survey: TiledSurvey, grouping: Grouping, plan: Plan, boxes: Floats, crs: "CRS | None"
     ) -> None:
         self._survey, self._grouping, self._plan, self._crs = survey, grouping, plan, crs
-        self._tiles, self._boxes = survey.tiles(), boxes
+        self._tiles, self._boxes = survey.tiles, boxes
         self._has_ground = np.ones(len(boxes), bool)  # Until a tile is found to have none.
         self._parcels = None if grouping.within is None else grouping.within.in_crs(crs)
         self._parcel_boxes = None
@@ -60,11 +72,8 @@ class TileRun:
         self._borders = Borders(boxes, self._parcel_boxes, plan)
 
         self._unread: deque[int] = deque()
-        self._follow_ups: deque[Task] = deque()
-        self._lacking_ground: defaultdict[int, list[BorderSet]] = defaultdict(list)
-        # Sets that lack nothing, by whether their tiles have ground.
-        self._batches: dict[bool, list[BorderSet]] = {False: [], True: []}
-        self._n_in_batch = {False: 0, True: 0}
+        # Sets that are whole, by whether their tiles have ground.
+        self._batches = {False: _Batch(), True: _Batch()}
         self._outlined: list[Outlined] = []
         self._backdrops: list[Floats] = []
         self._small, self._n_in_no_parcel = Small(), 0
@@ -94,32 +103,26 @@ class TileRun:
 
     def _next_task(self) -> Task | None:
         """What frees memory comes before what takes more."""
-        if not self._follow_ups and not self._unread:
-            for has_ground in self._batches:
-                self._send_batch(has_ground)
-        if self._follow_ups:
-            return self._follow_ups.popleft()
+        for has_ground, batch in self._batches.items():
+            is_full = batch.n_points >= _POINTS_PER_BATCH or len(batch.tiles) >= _TILES_PER_BATCH
+            if is_full or (batch.sets and not self._unread):
+                return self._send_batch(has_ground)
         if not self._unread:
             return None
         tile = self._tiles[self._unread.popleft()]
         work = partial(outline_tile, tile, self._neighbourhood(tile.number), self._plan)
-        return Task(tile.name, work, partial(self._take_tile, tile.number))
+        return Task(tile.name, work, partial(self._take_tile, tile.number), keeps=tile.number)
 
     def _neighbourhood(self, tile: int) -> Neighbourhood:
         box = self._boxes[tile]
-        seen = self._borders.tiles_in_sight(box)
-        others = self._boxes[[number for number in seen if number != tile]]
-        extent = self._extent(seen, np.ones(len(seen), bool))
+        others = self._boxes[[seen for seen in self._borders.tiles_in_sight(box) if seen != tile]]
         if self._parcels is None:
-            return Neighbourhood(others, extent, None, np.empty(0, np.int64))
+            return Neighbourhood(box, others, None, np.empty(0, np.int64))
         parcels = self._parcels.take(self._parcel_index.touching(grown(box, self._plan.margin)))
         split = np.empty(0, np.int64)
         if self._parcel_boxes is not None:
             split = self._borders.reaching_beyond(tile, parcels.numbers)
-        return Neighbourhood(others, extent, parcels, split)
-
-    def _extent(self, tiles: list[int], has_ground: Bools) -> Extent | None:
-        return extent_of(self._boxes[tiles], has_ground, self._plan.whole, self._plan.hairline)
+        return Neighbourhood(box, others, parcels, split)
 
     def _take_tile(self, tile: int, outcome: TileOutcome) -> None:
         slack = self._plan.slack
@@ -133,68 +136,64 @@ class TileRun:
         self._small = self._small.joined(outcome.small)
         self._n_in_no_parcel += outcome.n_in_no_parcel
 
-        affected = set(self._borders.tiles_near(self._boxes[tile]))
-        for whole in self._borders.add(tile, outcome.pieces):
-            affected.update(whole.near)
-            self._take_whole_set(whole)
+        affected = self._borders.tiles_near(self._boxes[tile])
+        with expecting(len(self._tiles) - self._n_read):
+            whole_sets = self._borders.add(tile, outcome.pieces)
+        for whole in whole_sets:
+            if whole.n_points >= self._plan.min_points:
+                self._add_to_batch(whole)
+            else:
+                self._small = self._small.with_sets(np.array([whole.n_points]))
+                self._borders.close(whole)
+                affected += whole.near
+        self._forget_settled([tile, *affected])
         self._n_read += 1
-        is_last = self._n_read == len(self._tiles)
-        for number in sorted(self._lacking_ground if is_last else affected):
-            if number in self._lacking_ground and self._borders.is_settled(number):
-                self._ask_for_ground(number)
         self._survey.on_progress(self._n_read / len(self._tiles), self._survey.tally.n_points)
 
-    def _take_whole_set(self, whole: BorderSet) -> None:
-        if whole.n_points < self._plan.min_points:
-            self._small = self._small.with_sets(np.array([whole.n_points]))
-            return
-        if self._is_among_ground(whole):
-            whole.awaited = {tile for tile in whole.near if self._has_ground[tile]}
-        for tile in whole.awaited:
-            self._lacking_ground[tile].append(whole)
-        if not whole.awaited:
-            self._add_to_batch(whole)
-
-    def _ask_for_ground(self, tile: int) -> None:
-        sets = self._lacking_ground.pop(tile)
-
-        def take(found: list[Floats]) -> None:
-            for each, ground in zip(sets, found, strict=True):
-                each.ground.append(ground)
-                each.awaited.remove(tile)
-                if not each.awaited:
-                    self._add_to_batch(each)
-
-        boxes = grown(np.array([each.box for each in sets]), self._plan.margin)
-        work = partial(gather_ground, self._tiles[tile], boxes, self._plan.options)
-        self._follow_ups.append(Task(self._tiles[tile].name, work, take))
-
-    def _is_among_ground(self, whole: BorderSet) -> bool:
-        """In files without ground, every courtyard would pass for a shadow."""
-        return any(self._has_ground[piece.tile] for piece in whole.pieces)
+    def _forget_settled(self, tiles: Iterable[int]) -> None:
+        for tile in self._borders.settled(tiles):
+            self._survey.forget(tile)
 
     def _add_to_batch(self, whole: BorderSet) -> None:
-        has_ground = self._is_among_ground(whole)
-        self._batches[has_ground].append(whole)
-        self._n_in_batch[has_ground] += whole.n_points
-        if self._n_in_batch[has_ground] >= _POINTS_PER_BATCH:
-            self._send_batch(has_ground)
+        # In files without ground, every courtyard would pass for a shadow.
+        has_ground = any(self._has_ground[piece.tile] for piece in whole.pieces)
+        batch = self._batches[has_ground]
+        batch.sets.append(whole)
+        batch.tiles.update(whole.near)
+        batch.n_points += whole.n_points
 
-    def _send_batch(self, has_ground: bool) -> None:
-        sets = self._batches[has_ground]
-        if not sets:
-            return
-        self._batches[has_ground], self._n_in_batch[has_ground] = [], 0
-        seen = sorted({tile for each in sets for tile in self._borders.tiles_in_sight(each.box)})
+    def _send_batch(self, has_ground: bool) -> Task:
+        batch, self._batches[has_ground] = self._batches[has_ground], _Batch()
+        places: defaultdict[int, list[int]] = defaultdict(list)
+        windows: defaultdict[int, list[Floats]] = defaultdict(list)
+        for each in batch.sets:
+            for piece in each.pieces:
+                places[piece.tile].append(piece.first_place)
+            for tile in each.near:
+                if has_ground and self._has_ground[tile]:
+                    windows[tile].append(each.box)
+        fetches = []
+        for tile in sorted({*places, *windows}):
+            boxes = grown(np.reshape(windows[tile], (-1, 4)), self._plan.margin)
+            fetch = partial(fetch_part, self._tiles[tile], places[tile], boxes, self._plan.options)
+            fetches.append(Fetch(tile, fetch))
+
+        def take(outlined: Outlined) -> None:
+            self._outlined.append(outlined)
+            for each in batch.sets:
+                self._borders.close(each)
+            self._forget_settled(batch.tiles)
+
+        seen = self._borders.tiles_in_sight(np.array([each.box for each in batch.sets]))
         work = partial(
             outline_joined,
-            [each.pieces for each in sets],
-            np.concatenate([part for each in sets for part in each.ground]) if has_ground else None,
-            self._extent(seen, self._has_ground[seen]) if has_ground else None,
-            self._plan.drawing,
+            [[piece.first_place for piece in each.pieces] for each in batch.sets],
+            np.array([each.pieces[0].parcel for each in batch.sets]),
+            Cover(self._boxes[seen], self._has_ground[seen]) if has_ground else None,
+            self._plan,
         )
-        name = f"the border of {self._tiles[sets[0].pieces[0].tile].name}"
-        self._follow_ups.append(Task(name, work, self._outlined.append))
+        name = f"the border of {self._tiles[batch.sets[0].pieces[0].tile].name}"
+        return Task(name, work, take, fetches=fetches)
 
     def _check_parcels_crs(self, theirs: "CRS | None", found: "CRS | None") -> None:
         if self._crs is None and theirs and found and not same_crs(theirs, found):

@@ -1,5 +1,7 @@
 """Tiles in, buildings out."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from orthohull._errors import InputError
@@ -30,6 +32,8 @@ def outline_survey(
     crs = find_crs(survey)
     if crs is not None and crs.is_geographic and not survey.options.planar:
         return outline_at_once(survey, grouping, drawing)
+
+    survey.options = replace(survey.options, threads=None)  # Each task is given its share.
 
     def attempt(trust_headers: bool) -> Buildings:
         boxes = find_boxes(survey, trust_headers)

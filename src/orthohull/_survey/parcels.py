@@ -34,14 +34,14 @@ class Parcels(NamedTuple):
 
     def locate(self, xy: Floats) -> Ints:
         """Each point's parcel, or NO_PARCEL. Of several that hold a point, the first has it."""
-        # Copies, since two threads cannot use one prepared geometry.
-        shapes = np.asarray(shapely.from_wkb(shapely.to_wkb(self.shapes)))
+        shapes = self.shapes
         shapely.prepare(shapes)
         found = np.full(len(xy), NO_PARCEL)
         candidates = points_in_boxes(xy, shapely.bounds(shapes))
         for shape, number, near in zip(shapes, self.numbers, candidates, strict=True):
             free = near[found[near] == NO_PARCEL]
             found[free[shapely.intersects_xy(shape, *xy[free].T)]] = number
+        shapely.destroy_prepared(shapes)  # Or memory would grow with each tile's parcels.
         return found
 
 

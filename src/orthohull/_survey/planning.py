@@ -1,5 +1,6 @@
 """What must be known before the first tile is outlined: where each lies, the CRS and the gap."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,7 +12,7 @@ from orthohull._files.sources import read_chunks
 from orthohull._outline.cluster import choose_gap
 from orthohull._survey.boxes import box_of_boxes
 from orthohull._survey.contents import Tile, box_of_chunk, read_tile
-from orthohull._survey.workers import TiledSurvey
+from orthohull._survey.workers import Fetch, Task, TiledSurvey
 from orthohull._types import Floats, Ints
 
 if TYPE_CHECKING:
@@ -22,31 +23,22 @@ _HEADERS_PER_TASK = 500
 _MOST_LAYERS = 4
 # The gap is chosen from whole tiles, until they hold this many points or are this many.
 _POINTS_FOR_GAP, _TILES_FOR_GAP = 1 << 20, 256
+_GROWTH = 8
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def find_crs(survey: TiledSurvey) -> "CRS | None":
     """That of the first file."""
-    first = survey.tiles()[0]
-    return survey.run_each([(first.name, partial(_crs_of, first, survey.options))])[0]
+    return survey.peek(_crs_of)
 
 
 def find_boxes(survey: TiledSurvey, trust_headers: bool) -> Floats:
     """Each file's box, from its LAS header or else by reading it through."""
-    tiles = survey.tiles()
-    claimed: list[Floats | None] = [None] * len(tiles)
-    if trust_headers:
-        starts = range(0, len(tiles), _HEADERS_PER_TASK)
-        batches = (tiles[start : start + _HEADERS_PER_TASK] for start in starts)
-        found = survey.run_each((batch[0].name, partial(_header_boxes, batch)) for batch in batches)
-        claimed = [box for boxes in found for box in boxes]
-    unknown = [tile for tile in tiles if claimed[tile.number] is None]
-    read = survey.run_each((tile.name, partial(_box_of, tile, survey.options)) for tile in unknown)
-    for tile, box in zip(unknown, read, strict=True):
-        claimed[tile.number] = box
-    boxes = np.array(claimed, np.float64)
-    is_doubtful = len(unknown) < len(tiles) and are_piled(boxes)
-    return find_boxes(survey, trust_headers=False) if is_doubtful else boxes
+    claimed = _claimed_boxes(survey) if trust_headers else {}
+    unknown = [tile for tile in survey.tiles if tile.number not in claimed]
+    known = claimed | _true_boxes(survey, unknown)
+    boxes = np.array([known[tile.number] for tile in survey.tiles], np.float64)
+    return find_boxes(survey, trust_headers=False) if claimed and are_piled(boxes) else boxes
 
 
 def are_piled(boxes: Floats) -> bool:
@@ -68,26 +60,74 @@ def reading_order(boxes: Floats, names: Sequence[str]) -> Ints:
 
 def find_gap(survey: TiledSurvey, order: Ints) -> float:
     """From tiles all over the survey. For a small one that is all its points."""
-    tiles = survey.tiles()
     spread = order[np.argsort((0.5 + np.arange(len(order)) * _GOLDEN_RATIO) % 1)]
     for start in range(0, len(spread), _TILES_FOR_GAP):
-        sample = [tiles[number] for number in spread[start : start + _TILES_FOR_GAP]]
-        (gap,) = survey.run_each([(sample[0].name, partial(_gap_of, sample, survey.options))])
-        if gap:
+        sample = [survey.tiles[number] for number in spread[start : start + _TILES_FOR_GAP]]
+        if gap := _gap_in(survey, sample):
             return gap
     return 0.0
+
+
+def _gap_in(survey: TiledSurvey, tiles: list[Tile]) -> float:
+    """From the first of some tiles that hold enough points. They are read side by side."""
+    sizes: dict[int, int] = {}
+
+    def reading(tile: Tile) -> Task:
+        work = partial(_count_and_keep, tile, survey.options)
+        return Task(tile.name, work, partial(sizes.__setitem__, tile.number), keeps=tile.number)
+
+    while len(sizes) < len(tiles) and (n_points := sum(sizes.values())) < _POINTS_FOR_GAP:
+        # As many as seem to be needed, but a few sparse tiles must not call for hundreds.
+        n_needed = math.ceil(_POINTS_FOR_GAP * len(sizes) / max(n_points, 1))
+        stop = min(n_needed, _GROWTH * len(sizes)) or min(survey.n_at_once(), _GROWTH)
+        survey.run_each(map(reading, tiles[len(sizes) : stop]))
+    totals = np.cumsum([sizes[tile.number] for tile in tiles[: len(sizes)]])
+    used = tiles[: np.searchsorted(totals, _POINTS_FOR_GAP) + 1]
+    gap = survey.run_one(used[0].name, _gap_of, [Fetch(tile.number, np.asarray) for tile in used])
+    for number in sizes:
+        survey.forget(number)
+    return gap
+
+
+def _claimed_boxes(survey: TiledSurvey) -> dict[int, Floats]:
+    boxes: dict[int, Floats] = {}
+    starts = range(0, len(survey.tiles), _HEADERS_PER_TASK)
+    batches = (survey.tiles[start : start + _HEADERS_PER_TASK] for start in starts)
+    survey.run_each(Task(b[0].name, partial(_header_boxes, b), boxes.update) for b in batches)
+    return boxes
+
+
+def _true_boxes(survey: TiledSurvey, tiles: list[Tile]) -> dict[int, Floats]:
+    boxes: dict[int, Floats] = {}
+    n_points = 0
+
+    def take(tile: Tile, found: tuple[Floats, int]) -> None:
+        nonlocal n_points
+        boxes[tile.number], size = found
+        n_points += size
+        survey.on_progress(len(boxes) / len(tiles), n_points)
+
+    survey.run_each(
+        Task(tile.name, partial(_box_and_size, tile, survey.options), partial(take, tile))
+        for tile in tiles
+    )
+    return boxes
 
 
 def _crs_of(tile: Tile, options: ReadOptions) -> "CRS | None":
     return next((chunk.crs for chunk in read_chunks(tile.path, options, tile.name)), None)
 
 
-def _box_of(tile: Tile, options: ReadOptions) -> Floats:
-    return box_of_boxes([*map(box_of_chunk, read_chunks(tile.path, options, tile.name))])
+def _box_and_size(tile: Tile, options: ReadOptions) -> tuple[Floats, int]:
+    boxes, size = [], 0
+    for chunk in read_chunks(tile.path, options, tile.name):
+        boxes.append(box_of_chunk(chunk))
+        size += len(chunk.xy)
+    return box_of_boxes(boxes), size
 
 
-def _header_boxes(tiles: list[Tile]) -> list[Floats | None]:
-    return [_header_box(tile) for tile in tiles]
+def _header_boxes(tiles: list[Tile]) -> dict[int, Floats]:
+    return {tile.number: box for tile in tiles if (box := _header_box(tile)) is not None}
 
 
 def _header_box(tile: Tile) -> Floats | None:
@@ -107,10 +147,10 @@ def _header_box(tile: Tile) -> Floats | None:
     return np.concatenate([low, high]) if is_usable else None
 
 
-def _gap_of(tiles: list[Tile], options: ReadOptions) -> float:
-    parts: list[Floats] = []
-    for tile in tiles:
-        parts.append(read_tile(tile, options).xy)
-        if sum(map(len, parts)) >= _POINTS_FOR_GAP:
-            break
+def _count_and_keep(tile: Tile, options: ReadOptions) -> tuple[int, Floats]:
+    xy = read_tile(tile, options).xy
+    return len(xy), xy
+
+
+def _gap_of(*parts: Floats) -> float:
     return choose_gap(np.concatenate(parts))

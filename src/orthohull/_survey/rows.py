@@ -11,12 +11,16 @@ from numpy.typing import NDArray
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.point_cloud import PointCloud
 from orthohull._outline.finishing import finish, mean_spacings
-from orthohull._outline.table import OutlineTable, outlines
+from orthohull._outline.settings import as_settings
+from orthohull._outline.surroundings import as_surroundings
+from orthohull._outline.table import OutlineTable, _trace_points
+from orthohull._points.groups import as_groups
+from orthohull._points.stages import warn_of_blur
 from orthohull._results.result import Result
 from orthohull._results.scene import Scene
 from orthohull._survey.boxes import Extent
 from orthohull._survey.grouping import Keys
-from orthohull._types import Floats, Ints
+from orthohull._types import Bools, Floats, Ints
 
 Columns = dict[str, NDArray[np.generic]]
 
@@ -41,10 +45,13 @@ class Rows(NamedTuple):
     columns: Columns
     shapes: NDArray[np.object_]
     plane: Plane
+    # Whose detail is lost in rounding. The warning waits until the keys are known.
+    is_blurred: Bools
 
     def take(self, positions: Ints) -> "Rows":
         columns = {name: column[positions] for name, column in self.columns.items()}
-        return Rows(columns, self.shapes[positions], self.plane.of_group(positions))
+        plane = self.plane.of_group(positions)
+        return Rows(columns, self.shapes[positions], plane, self.is_blurred[positions])
 
 
 class Buildings(Result):
@@ -57,7 +64,10 @@ class Buildings(Result):
     _backdrop: Floats
 
     def __init__(self, keys: Keys, rows: Rows, drawing: Drawing, backdrop: Floats) -> None:
-        columns, shapes, plane = rows
+        columns, shapes, plane, is_blurred = rows
+        if is_blurred.any():
+            key = str(keys["key"][is_blurred.argmax()]) if keys else None
+            warn_of_blur("these points" if key is None else f"the points with the key {key!r}")
         if drawing.offset or drawing.share_walls:
             spacings = mean_spacings(shapely.area(shapes), columns["n_points"].astype(np.int64))
             done = finish(shapes, plane, spacings, drawing.offset, drawing.share_walls)
@@ -90,19 +100,14 @@ def outline_sets(
     extent: Extent | None,
 ) -> Rows:
     """Every label from 0 up occurs. `ground` and `extent` are in the points' coordinates."""
-    table = outlines(
-        points,
-        labels,
-        drawing.tolerance,
-        drawing.angle,
-        drawing.directions,
-        min_hole=drawing.min_hole,
-        ground=None if ground is None else PointCloud(ground, {}, points.crs, points.planar),
-        extent=extent,
-    )
+    settings = as_settings(drawing.tolerance, drawing.angle, drawing.directions, drawing.min_hole)
+    groups = as_groups(points, labels)
+    seen = None if ground is None else PointCloud(ground, {}, points.crs, points.planar)
+    traced = _trace_points(groups, settings, as_surroundings(seen, extent, groups.plane))
+    table = OutlineTable(groups, traced)
     columns = {name: getattr(table, name) for name in FIELDS}
     heights = {} if z is None else heights_of(z, labels, len(table))
-    return Rows(columns | heights, table._flat_geometry, table._plane)
+    return Rows(columns | heights, traced.shapes, groups.plane, traced.is_blurred)
 
 
 def join_rows(parts: Sequence[Rows], plane: Plane) -> Rows:
@@ -114,7 +119,8 @@ def join_rows(parts: Sequence[Rows], plane: Plane) -> Rows:
         )
         for name in names
     }
-    return Rows(columns, np.concatenate([part.shapes for part in parts]), plane)
+    shapes = np.concatenate([part.shapes for part in parts])
+    return Rows(columns, shapes, plane, np.concatenate([part.is_blurred for part in parts]))
 
 
 def heights_of(z: Floats, labels: Ints, n_sets: int) -> Columns:

@@ -1,7 +1,6 @@
 """The outlines of a survey of polygons or rasters."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import shapely
@@ -21,10 +20,8 @@ from orthohull._types import Ints
 
 
 def starts_with_polygons(survey: TiledSurvey) -> bool:
-    first = survey.tiles()[0]
-    if first.path.suffix.lower() in (".las", ".laz"):
-        return False
-    return survey.run_each([(first.name, partial(_has_polygons, first, survey.options))])[0]
+    is_lidar = survey.paths[0].suffix.lower() in (".las", ".laz")
+    return not is_lidar and survey.peek(_has_polygons)
 
 
 def suits_shapes(features: Features, grouping: Grouping | None) -> bool:
@@ -52,7 +49,7 @@ def outline_shapes(
         survey.notes.append(
             f"took the {len(features):,} shapes as one; --each gives a row for each"
         )
-    rows = Rows(columns, table._flat_geometry, table._plane)
+    rows = Rows(columns, table._flat_geometry, table._plane, np.zeros(len(table), bool))
     return Buildings({}, rows, Drawing(), table._scene().backdrop)
 
 

@@ -42,6 +42,10 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         names = [n.lower() if n in "XYZ" else n for n in header.point_format.dimension_names]
         wanted = {name: names[i] for name, i in options.attributes(names, (0, 1)).items()}
         wanted.pop(Z_COLUMN, None)  # `Chunk.z` needs no Arrow.
+        if not wanted:  # From point format 6 on, LAZ can skip fields, which halves its time.
+            fields = laspy.DecompressionSelection
+            needed = fields.base() | fields.Z | fields.CLASSIFICATION | fields.FLAGS
+            file.decompression_selection = needed
 
         done = 0
         for points in file.chunk_iterator(CHUNK_ROWS):

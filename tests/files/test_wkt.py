@@ -119,7 +119,7 @@ def test_a_damaged_geometry_is_counted(read, cell):
         assert len(read(f"WKT\nPOINT (1 2)\n{cell}\nPOINT (3 4)\n", skip_invalid=True)) == 2
 
 
-@pytest.mark.parametrize("first", ["barn,", "barn,NULL", '"barn, old",""', "7,", ",\n-,"])
+@pytest.mark.parametrize("first", ["barn,", "barn,NULL", '"barn, old",""', "7,", ",\nbarn,-"])
 def test_a_first_row_without_geometry_is_no_header(read, first):
     content = f'use,shape\n{first}\n"shed, new","{LINE}"\n'
     with pytest.raises(oh.InputError, match=r"line [23]: the geometry is"):
@@ -136,3 +136,11 @@ def test_a_first_row_without_geometry_is_no_header(read, first):
 def test_the_fault_of_a_geometry_is_named(read, cell, cause):
     with pytest.raises(oh.InputError, match=f"line 3: the geometry is {cause}"):
         read(f"id,WKT\n1,POINT (1 2)\n2,{cell}\n")
+
+
+@pytest.mark.parametrize("name", ["WKT", "shape"])
+def test_a_row_of_units_is_neither_the_header_nor_a_feature(read, name):
+    with pytest.warns(UserWarning, match="took") as seen:
+        cloud = read(f"id,{name},height\n,,(m)\n1,POINT (1 2),3\n")
+    assert "took line 2 for a row of units" in str(seen[-1].message)
+    assert cloud.attributes["height"].tolist() == ["3"]

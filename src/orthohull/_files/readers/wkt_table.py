@@ -17,7 +17,7 @@ from orthohull._files.text.blocks import read_blocks
 from orthohull._files.text.comments import COMMENT_NOTE, find_marks
 from orthohull._files.text.delimiters import split_rows
 from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
-from orthohull._files.text.layout import SAMPLE_ROWS
+from orthohull._files.text.layout import SAMPLE_ROWS, UNIT
 from orthohull._files.text.row import BadLineError, Row
 from orthohull._files.text.rows import END_MARKS, TOTALS
 from orthohull._files.text.wkt import DELIMITERS, OPENS_WKT, WKT_COLUMNS, find_wkt_header
@@ -39,6 +39,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     if rows and rows[-1].cells in END_MARKS:
         rows.pop()
     column, notes = _geometry_column(names, rows[:SAMPLE_ROWS])
+    if header is not None and rows[1:] and all(map(UNIT.fullmatch, filter(None, rows[0].cells))):
+        notes += (f"took line {rows.pop(0).line} for a row of units",)
     if len(names) == 1:
         rows = _joined(rows)
     rows = [_with_whole_wkt(row, column, delimiter) for row in rows]

@@ -16,7 +16,7 @@ from orthohull._inputs.columns import Axes, find_axes, find_column, listing, nam
 
 SAMPLE_ROWS = 300
 
-_UNIT = re.compile(
+UNIT = re.compile(
     r"[(\[]?(in )?([kcmµ]?m|met(er|re)s?|ft|feet|in|px|pixels?|°[EN]?|deg(rees?)?(.(east|north))?"
     r"|dd|units?|-)[)\]]?",
     re.IGNORECASE,
@@ -56,7 +56,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
         axes, note = _axes_by_position(names, data, options)
         notes += note
     notes += axes_notes(axes, names)
-    if start and all(_UNIT.fullmatch(data[0].cell(i)) for i in (axes.x, axes.y)) and data[1:]:
+    if start and all(UNIT.fullmatch(data[0].cell(i)) for i in (axes.x, axes.y)) and data[1:]:
         notes += (f"took line {data[0].line} for a row of units",)
         start, data = rows.index(data[0]) + 1, data[1:]
 

@@ -198,3 +198,19 @@ def test_a_few_points_in_a_strip_get_no_vast_outline(n_points):
 
 def test_the_outline_of_a_rim_lies_on_it():
     assert oh.outline(shapely.box(0, 0, 10, 10)).area == pytest.approx(100)
+
+
+@pytest.mark.parametrize(
+    ("directions", "period"), [(3, 60), (4, 90), ((0, 35), 180), ((20, 110), 90), ((20, 50), 180)]
+)
+@pytest.mark.parametrize("degrees", [10, 75, 120, 170])
+def test_a_few_points_in_a_strip_get_walls_along_it_in_any_directions(degrees, directions, period):
+    strip = buildings.turned(np.random.default_rng(0).random((12, 2)) * (10, 0.3), degrees)
+    outline = oh.outline(strip, directions=directions)
+    check_guarantees(outline, strip)
+    assert outline.n_corners == 4
+    assert outline.area < 10 * 0.3 * 1.2
+    line = oh.outline(buildings.turned(np.array([(0, 0), (9, 0)]), degrees), directions=directions)
+    for found in outline, line:
+        assert 0 <= found.angle < period
+        assert np.abs((np.add(found.angle, found.directions) - degrees + 90) % 180 - 90).min() < 2

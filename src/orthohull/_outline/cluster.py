@@ -1,11 +1,11 @@
 """Split points into objects."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 
 from orthohull._compiled.arithmetic import EPSILON
+from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.arguments import distance
 from orthohull._inputs.points import as_points
 from orthohull._outline.kernels.linkage import cut_into_boxes, link_boxes
@@ -25,7 +25,7 @@ _WIDEST = 2.0
 _MOST_STRETCH = 1e-4
 
 
-def cluster(points: Any, gap: float | None = None) -> Ints:
+def cluster(points: PointsLike, gap: float | None = None) -> Ints:
     """Label the points that chains of short hops connect: exact single linkage.
 
     It takes O(n log n) time and linear memory, however dense the points are.

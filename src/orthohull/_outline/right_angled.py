@@ -40,7 +40,7 @@ def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: 
             best[poor[wins]] = other[wins]
     # A few points in a thin strip can have their fewest steps at any angle.
     if refine and len(vast := (best["area"] > table["strip_area"]).nonzero()[0]):
-        other = draw(vast, table["lengthwise"][vast], False)
+        other = draw(vast, table["lengthwise"][vast] % 90, False)
         wins = other["cost"] < best["cost"][vast]
         best[vast[wins]] = other[wins]
 

@@ -11,11 +11,12 @@ from orthohull._inputs.plane import Plane
 from orthohull._outline.kernels.starting import starting_angles
 from orthohull._outline.measured import Drawn, Measured
 from orthohull._outline.oblique import draw_oblique, squarest_pair
+from orthohull._outline.regularise import period_of, plain_degrees
 from orthohull._outline.right_angled import draw_right_angled, draw_sheared
 from orthohull._outline.rings import count_corners
 from orthohull._outline.settings import Settings
 from orthohull._outline.surroundings import Cut, Surroundings
-from orthohull._points.directions import as_directions
+from orthohull._points.directions import Directions, as_directions
 from orthohull._points.sieving import read_only
 from orthohull._sweep.objectives import COUNT_OBJECTIVES
 from orthohull._types import Bools, Floats, Ints, Shapes
@@ -84,12 +85,14 @@ def trace(
             read_only(xy), starts, _SQUARE.sieve_lines(), _SQUARE.wedges, steps
         )
     measured = Measured.of(xy, starts, angles, settings.tolerance)
+    if not is_square and settings.angle is None:
+        angles = _lengthwise(measured, directions)
     filled = around.with_shadows_filled(measured, plane, first)
     cuts = around.cuts(measured, plane, first)
 
     traced = Traced(
         shapes=measured.flat_shapes(xy),
-        angle=angles if is_square or settings.angle is not None else measured.table["lengthwise"],
+        angle=angles,
         area=np.zeros(n_groups),
         n_corners=np.zeros(n_groups, np.int64),
         fit=np.zeros(n_groups),
@@ -120,10 +123,21 @@ def trace(
         _fill_small_holes(traced, settings.min_hole)
     if settings.angle is not None:
         traced.angle[:] = settings.angle
+    elif directions is not None and not is_square:
+        traced.angle[:] = plain_degrees(traced.angle, period_of(directions))
     if settings.tolerance is not None:
         traced.tolerance[:] = settings.tolerance
     traced.n_corners[:] = count_corners(traced.shapes)
-    return traced._replace(angle=np.ascontiguousarray(traced.angle))
+    return traced
+
+
+def _lengthwise(measured: Measured, directions: Directions | None) -> Floats:
+    """For groups that show no walls: the angle that lays a main line along their length."""
+    degrees: Floats = measured.table["lengthwise"]
+    if directions is None:
+        return degrees % 90
+    line, _ = squarest_pair(directions)
+    return np.where(measured.sizes > 1, degrees - line, 0.0)
 
 
 def _draw_by_rims(job: _Job, is_chosen: Bools, settings: Settings) -> list[tuple[int, Traced]]:

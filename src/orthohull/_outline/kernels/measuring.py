@@ -40,7 +40,7 @@ def _measure_strip(points: Floats, first: int, last: int, measures: Record) -> f
         x, y = points[index, 0] - points[first, 0], points[index, 1] - points[first, 1]
         low, high = min(low, dx * y - dy * x), max(high, dx * y - dy * x)
     length = math.hypot(dx, dy)
-    measures["lengthwise"] = (math.degrees(math.atan2(dy, dx)) + 180) % 90
+    measures["lengthwise"] = (math.degrees(math.atan2(dy, dx)) + 180) % 180
     measures["strip_width"] = (high - low) / length
     measures["strip_area"] = length * measures["strip_width"]
     return float(max(high, -low) / length)

@@ -59,7 +59,11 @@ def _calls() -> dict[str, Callable[[], object]]:
     ell = shapely.box(0, 0, 2, 2) - shapely.box(1, 1, 2, 2)
     return {
         "the sieve": lambda: hull(many),
-        "a hull's geometry": lambda: (hull(few).geometry, hull(few).contains(few)),
+        "a hull's geometry": lambda: (
+            hull(few).geometry,
+            hull(few).contains(few),
+            hull(few).overlaps,
+        ),
         "the best area": lambda: (best_hull(ring), sweep(few).profile),
         "counts and events": lambda: (
             best_hull(ring, "min-steps"),

@@ -102,6 +102,17 @@ def test_settings(run, settings, outcome):
     assert run("answer = total(10)", **settings) == (90, outcome)
 
 
+def test_compiling_leaves_numba_and_the_collector_as_they_were(run):
+    """With these options, the user's function shares Numba's own `np.empty` with the kernel."""
+    script = """
+import gc, numba
+total(10)
+own = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, _nrt=True)
+answer = [own(lambda n: len(np.empty(n, np.int64)))(7), gc.isenabled()]
+"""
+    assert run(script, ORTHOHULL_COMPILE="always") == ([7, True], "compiled")
+
+
 def test_never_means_never(run):
     script = "total._plain_us = lambda n: 1e12\nanswer = total(10)"
     assert run(script, ORTHOHULL_COMPILE="never") == (90, "plain")

@@ -1,14 +1,16 @@
 """Numba, which is imported only when a kernel is worth compiling or loading."""
 
+import gc
 import inspect
 import pickle
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 import numba
+from llvmlite.binding import Linkage
 from numba import types
 from numba.core import serialize
 from numba.core.caching import NullCache
@@ -32,6 +34,14 @@ class _LinkedLibrary(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
+    def _get_module_for_linking(self) -> Any:
+        """Numba would mark a copy, to keep the original for running."""
+        self._ensure_finalized()
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage == Linkage.external:
+                function.linkage = Linkage.linkonce_odr
+        return self._final_module
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -42,27 +52,45 @@ class _LinkedLibrary(JITCodeLibrary):
         return 0
 
 
-class _HelperCompiler(Compiler):
-    def __init__(self, *arguments: object) -> None:
-        super().__init__(*arguments)
-        self.state.library = _LinkedLibrary(self.state.targetctx.codegen(), "helper")
+class _KernelCompiler(Compiler):
+    """Makes machine code for the kernel alone. All that it calls is only linked into it.
+
+    That includes what Numba compiles for `min` or `np.empty`. Numba's lock is held throughout.
+    """
+
+    def compile_extra(self, function: Any) -> Any:
+        codegen, was_collecting = self.state.targetctx.codegen(), gc.isenabled()
+        self.state.library = codegen.create_library(function.__qualname__)
+        self.state.library.enable_object_caching()
+        codegen._library_class = _LinkedLibrary
+        gc.disable()  # Its passes over Numba's many objects took 7 % of the time.
+        try:
+            return super().compile_extra(function)
+        finally:
+            del codegen._library_class
+            if was_collecting:
+                gc.enable()
 
 
-_KERNEL = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
-_HELPER = _KERNEL | {"no_cpython_wrapper": True, "pipeline_class": _HelperCompiler}
+_COMMON = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
+_FOR_PYTHON = _COMMON | {"pipeline_class": _KernelCompiler}
+_HELPER = _COMMON | {"no_cpython_wrapper": True}
 # Without the runtime, an inlined helper counts no references to its arrays.
 _INLINE = _HELPER | {"_nrt": False, "forceinline": True}
-_OPTIONS = {Role.KERNEL: _KERNEL, Role.HELPER: _HELPER, Role.INLINE: _INLINE}
 
 
 def compile_lazily(kernel: Kernel) -> Callable[..., object] | None:
     """The kernel's machine code, made or loaded at its first call. None if Numba is turned off."""
-    if numba.config.DISABLE_JIT:
-        return None
+    return None if numba.config.DISABLE_JIT else _dispatcher_for_python(kernel)
+
+
+@cache
+def _dispatcher_for_python(kernel: Kernel) -> Callable[..., object]:
     for marked in kernel.reach.functions:
         _introduce(marked)
-    dispatcher: Callable[..., object] = _introduce(kernel)
-    return dispatcher
+    dispatcher = numba.njit(**_FOR_PYTHON)(inspect.unwrap(kernel))
+    dispatcher._cache = _Cache(kernel.shelf)
+    return cast(Callable[..., object], dispatcher)
 
 
 @cache
@@ -74,19 +102,19 @@ def identity() -> str:
     return digest(repr((numba.__version__, processor, settings, sources)))
 
 
-@cache
-def _introduce(marked: Callable[..., object]) -> Any:
-    """Tell Numba what a marked function is, for when it meets it in another."""
+@cache  # This keeps the result alive too, which Numba does not.
+def _introduce(marked: Callable[..., object]) -> object:
+    """Tell Numba what a marked function is, for when it meets it in another.
+
+    There a kernel is a helper like any other, and gets no machine code of its own.
+    """
     role, function = role_of(marked), inspect.unwrap(marked)
-    assert role is not None
     if role is Role.INTRINSIC:
         instruction = getattr(intrinsics, function.__name__)
         cpu_target.typing_context.refresh()  # Nothing has loaded it if this is the first kernel.
         vars(marked)["_numba_type_"] = cpu_target.typing_context.resolve_value_type(instruction)
         return instruction
-    dispatcher = numba.njit(**_OPTIONS[role])(function)
-    if isinstance(marked, Kernel):
-        dispatcher._cache = _Cache(marked.shelf)
+    dispatcher = numba.njit(**(_INLINE if role is Role.INLINE else _HELPER))(function)
     vars(marked)["_numba_type_"] = _Callee(dispatcher)
     return dispatcher
 

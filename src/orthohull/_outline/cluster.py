@@ -8,7 +8,7 @@ from orthohull._compiled.arithmetic import EPSILON
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.arguments import distance
 from orthohull._inputs.points import as_points
-from orthohull._outline.kernels.linkage import cut_into_boxes, link_boxes
+from orthohull._outline.kernels.linkage import link_points
 from orthohull._outline.kernels.spacing import probe_gaps
 from orthohull._points.kernels.arranging import arrange
 from orthohull._points.sieving import check_usable, read_only
@@ -60,7 +60,7 @@ def cluster(points: PointsLike, gap: float | None = None) -> Ints:
         warnings.warn(f"chose a gap of {gap:g} from the points' spacing", stacklevel=2)
     largest = float(max(xy.max(initial=0), -xy.min(initial=0)))
     gap += min(4 * EPSILON * max(largest, gap), _MOST_STRETCH * gap)
-    return link_boxes(*cut_into_boxes(read_only(xy), gap), gap)
+    return link_points(read_only(xy), gap)
 
 
 def choose_gap(xy: Floats) -> float:

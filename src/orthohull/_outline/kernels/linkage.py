@@ -109,8 +109,8 @@ def _boxes_link(
     return False
 
 
-@kernel(plain_us=lambda xy, _: 10 * len(xy))
-def cut_into_boxes(xy: Floats, gap: float) -> tuple[Floats, Floats, Indices, Indices, Indices]:
+@helper
+def _cut_into_boxes(xy: Floats, gap: float) -> tuple[Floats, Floats, Indices, Indices, Indices]:
     """The x, y and row of the points box by box, each box's start, and each strip's first box."""
     size = len(xy)
     x, y = np.empty(size, np.float64), np.empty(size, np.float64)
@@ -136,11 +136,10 @@ def cut_into_boxes(xy: Floats, gap: float) -> tuple[Floats, Floats, Indices, Ind
     return x, y, rows, starts[: n_boxes + 1], strips[: n_strips + 1]
 
 
-@kernel(plain_us=lambda x, *_: 9 * len(x))
-def link_boxes(
-    x: Floats, y: Floats, rows: Indices, starts: Indices, strips: Indices, gap: float
-) -> Ints:
+@kernel(plain_us=lambda xy, _: 19 * len(xy))
+def link_points(xy: Floats, gap: float) -> Ints:
     """A label for each row, counting from 0 in order of first appearance."""
+    x, y, rows, starts, strips = _cut_into_boxes(xy, gap)
     n_boxes, n_strips = len(starts) - 1, len(strips) - 1
     parents, numbers = np.empty(n_boxes, np.int32), np.empty(n_boxes, np.int32)
     for box in range(n_boxes):

@@ -294,10 +294,36 @@ def test_real_traced_polygons_are_not_hollow(real_data):
     assert buildings.overlap_ratio(table.geometry.copy(), frame.geometry.to_numpy()).min() > 0.7
 
 
+def hair(path, width=2e-3):
+    return LineString(path).buffer(width / 2, cap_style="flat", join_style="mitre")
+
+
+BENT = [(0, 0), (50, 10), (100, 0)]
+HAIRS = {
+    "bent": hair(BENT),
+    "loop": hair(Point(0, 0).buffer(20, 4).exterior),
+    "tail": box(0, 0, 3, 3) | hair([(2, 2), (60, 25), (90, 0)]),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", HAIRS)
+@pytest.mark.parametrize(
+    "settings",
+    [{}, {"tolerance": 3}, {"tolerance": 3, "directions": (0, 35)}, {"directions": "auto"}],
+)
+def test_a_hair_keeps_its_area(name, settings):
+    given = affinity.translate(HAIRS[name], 4e5, 6e6)
+    found = oh.outline(given, **settings)
+    check_promises(found, given)
+    assert found.geometry.geom_type == "Polygon"
+    assert found.area == pytest.approx(given.area, rel=1e-4)
+
+
 def test_an_outline_that_cannot_keep_the_area_says_so():
-    hair = LineString([(0, 0), (50, 10), (100, 0)]).buffer(1e-3, cap_style="flat")
     with pytest.warns(UserWarning, match=r"1 outline grew.*row 1 of"):
-        oh.outlines([box(0, 0, 1, 1), hair])
+        table = oh.outlines([box(0, 0, 1, 1), HAIRS["bent"]], tolerance=0.01)
+    assert table.geometry[1].covers(HAIRS["bent"])
 
 
 @pytest.mark.parametrize("directions", [2, "auto"])

@@ -8,7 +8,7 @@ import shapely
 
 from orthohull._outline.areas.batch import Batch, Drawn
 from orthohull._outline.areas.boundaries import Boundaries
-from orthohull._outline.areas.fallbacks import axes_at, cell_for, cover, with_boxes
+from orthohull._outline.areas.fallbacks import axes_at, cell_for, cover, slim_cover, with_boxes
 from orthohull._outline.areas.patching import patched
 from orthohull._outline.mending import mend, runs_along
 from orthohull._outline.oblique import squarest_pair
@@ -36,6 +36,8 @@ _MOST_TO_MEND = 2000
 LENIENCE = 3.0
 # A cover leaves some of the tolerance for its walls to move in, and its cells are a few samples.
 _COVER_REACH, _FINEST_COVER = 0.75, 4.0
+# An outline with more than this times its polygon's area is made slimmer, or else warned of.
+NOTABLE_GROWTH = 1.05
 
 
 class _Walls(NamedTuple):
@@ -174,10 +176,19 @@ def _last_resort(batch: Batch, noise: Floats, settings: Settings) -> Drawn:
             shape = patched(polygon, batch.edges, cell, reach)
     if shape is None and settings.directions is None:
         return batch.as_given(settings.angle)
-    shape = shape or cover(batch.edges.rings.polygons()[0], cell)
 
-    edges = Boundaries(Rings.of(np.array([shape])))
-    drawn = batch.checked(edges, walls.angle, lines, tolerance, tolerance)
-    if not drawn.is_sound[0]:  # Moving its walls to keep the area would spoil it.
-        drawn.shapes[:] = batch.in_plane(edges)
-    return drawn
+    def drawn_as(edges: Boundaries) -> Drawn:
+        drawn = batch.checked(edges, walls.angle, lines, tolerance, tolerance)
+        if not drawn.is_sound[0]:  # Moving its walls to keep the area would spoil it.
+            drawn.shapes[:] = batch.in_plane(edges)
+        return drawn
+
+    (polygon,) = batch.edges.rings.polygons()
+    drawn = drawn_as(Boundaries(Rings.of(np.array([shape or cover(polygon, cell)]))))
+    # Only a full cover holds the polygon to a tolerance that is finer than its cells.
+    if drawn.shapes[0].area <= NOTABLE_GROWTH * polygon.area or reach > tolerance[0]:
+        return drawn
+    if settings.directions is None:
+        return batch.as_given(settings.angle)
+    slim = drawn_as(slim_cover(polygon, cell))
+    return slim if slim.shapes[0].is_valid and slim.shapes[0].area < drawn.shapes[0].area else drawn

@@ -1,16 +1,25 @@
 """Outlines that need no walls to be found: a box for a small ring, and a cover of cells."""
 
+from typing import TypeVar
+
 import numpy as np
 import shapely
-from shapely import Polygon
+from shapely import Polygon, affinity
 from shapely.geometry.base import BaseGeometry
 
 from orthohull._outline.areas.boundaries import Boundaries, cross
 from orthohull._outline.rings import Rings, starts_of
 from orthohull._types import Bools, Floats, Shapes
 
+Shape = TypeVar("Shape", bound=BaseGeometry)
+
 # An edge is covered in pieces of this share of a cell.
 _PIECE = 0.25
+# In cells. On average over all shifts of the grid, a cover's core has the polygon's area.
+_SHIFTS = np.arange(1, 7)[:, None] * np.sqrt([2, 3]) % 1
+# The ribbons round a core get at least this share of the area, so that they do not vanish.
+_LEAST_RIBBONS = 0.01
+_AROUND = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])
 
 
 def axes_at(degrees: Floats, pair: tuple[float, float]) -> Floats:
@@ -56,8 +65,7 @@ def cell_for(axes: Floats, reach: float) -> Floats:
 
 def cover(polygon: Polygon, cell: Floats) -> BaseGeometry:
     """The cells that a polygon meets."""
-    in_cells = shapely.transform(np.array([polygon]), lambda xy: xy @ np.linalg.inv(cell))
-    return shapely.transform(cover_in_cells(in_cells), lambda xy: xy @ cell)
+    return from_cells(cover_in_cells(np.array([in_cells(polygon, cell)])), cell)
 
 
 def cover_in_cells(polygons: Shapes) -> BaseGeometry:
@@ -67,3 +75,42 @@ def cover_in_cells(polygons: Shapes) -> BaseGeometry:
     border = shapely.union_all(shapely.box(*np.unique(np.hstack([lows, highs]), axis=0).T))
     # The polygons' edges lie within the border, so no corner is rounded.
     return shapely.union_all([border, *polygons]).simplify(0)
+
+
+def slim_cover(polygon: Polygon, cell: Floats) -> Boundaries:
+    """The cells that a polygon meets, with the walls moved in until they have its area.
+
+    Moved in by half a cell, they leave a core, and ribbons of no width through the other cells'
+    centres. Where slots are narrower than a cell, that core alone can have more than the area.
+    """
+    least = np.inf
+    for shift in _SHIFTS:
+        own = affinity.translate(in_cells(polygon, cell), *shift)
+        cells = _cells_met(own)
+        area = cells.buffer(-0.5, join_style="mitre").area + _LEAST_RIBBONS * own.area
+        if area < least:
+            # A first step parts the cells that touch only at a corner.
+            slimmer = cells.buffer(-0.125, join_style="mitre").simplify(1e-6)
+            least, best = area, affinity.translate(slimmer, *-shift)
+        if least <= own.area:
+            break
+    edges = Boundaries(Rings.of(np.array([from_cells(best, cell)])))
+    return edges.with_area(np.array([max(polygon.area, least * abs(np.linalg.det(cell)))]))
+
+
+def _cells_met(polygon: Polygon) -> BaseGeometry:
+    """Unlike `cover_in_cells`, this has not one cell to spare."""
+    passed = np.unique(np.floor(shapely.get_coordinates(polygon.segmentize(_PIECE))), axis=0)
+    near = np.unique((passed[:, None] + _AROUND).reshape(-1, 2), axis=0)
+    squares = np.asarray(shapely.box(*near.T, *(near + 1).T))
+    shapely.prepare(polygon)
+    border = shapely.union_all(squares[shapely.intersects(polygon, squares)])
+    return border.union(polygon).simplify(0)
+
+
+def in_cells(shape: Shape, cell: Floats) -> Shape:
+    return shapely.transform(shape, lambda xy: xy @ np.linalg.inv(cell))
+
+
+def from_cells(shape: Shape, cell: Floats) -> Shape:
+    return shapely.transform(shape, lambda xy: xy @ cell)

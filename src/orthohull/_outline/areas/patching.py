@@ -9,7 +9,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from orthohull._outline.areas.boundaries import Boundaries
-from orthohull._outline.areas.fallbacks import cover_in_cells
+from orthohull._outline.areas.fallbacks import cover_in_cells, in_cells
 from orthohull._outline.rings import Rings
 from orthohull._types import Floats, Shapes
 
@@ -21,12 +21,8 @@ _CHECKS_PER_LIMIT, _POINTS_PER_GAP = 6, 5
 
 def patched(walls: Polygon, edges: Boundaries, cell: Floats, limit: float) -> BaseGeometry | None:
     """One polygon within the limit of the shape that `edges` bound, or None."""
-
-    def in_cells(shape: BaseGeometry) -> BaseGeometry:
-        return shapely.transform(shape, lambda xy: xy @ np.linalg.inv(cell))
-
-    true, spacing = in_cells(edges.rings.polygons()[0]), np.array([limit / _CHECKS_PER_LIMIT])
-    first = shapely.make_valid(in_cells(walls), method="structure", keep_collapsed=False)
+    true, spacing = in_cells(edges.rings.polygons()[0], cell), np.array([limit / _CHECKS_PER_LIMIT])
+    first = shapely.make_valid(in_cells(walls, cell), method="structure", keep_collapsed=False)
     on_edges, shape, zones = edges.sampled(spacing), first, shapely.union_all([])
     shapely.prepare(true)
     for attempt in range(1, _MOST_ROUNDS + 1):

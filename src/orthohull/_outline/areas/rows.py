@@ -13,7 +13,7 @@ from orthohull._errors import counted
 from orthohull._inputs.edges import sample_geometries
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.areas.batch import Drawn
-from orthohull._outline.areas.drawing import TOLERANCE_IN_NOISE
+from orthohull._outline.areas.drawing import NOTABLE_GROWTH, TOLERANCE_IN_NOISE
 from orthohull._outline.areas.polygons import draw_polygons
 from orthohull._outline.regularise import distinct_degrees, plain_degrees
 from orthohull._outline.rings import count_corners, starts_of
@@ -33,7 +33,6 @@ _GROUPS_OF_POINTS_AT_ONCE = 32
 _WINDOW, _TOUCHING = 0.5, 1e-6
 # As a share of its size: a gap this narrow beside a clean polygon is a slip of the hand.
 _HAIRLINE = 0.005
-_NOTABLE_GROWTH = 1.05
 
 
 def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) -> Traced:
@@ -168,8 +167,7 @@ def _draw(polygons: Shapes, pixels: Floats, beyond: Shapes, settings: Settings) 
     batches = list(map(slice, starts, [*starts[1:], None]))
 
     def draw(rows: slice) -> Drawn:
-        with expecting(len(batches)):
-            return draw_polygons(polygons[rows], pixels[rows], beyond[rows], settings)
+        return draw_polygons(polygons[rows], pixels[rows], beyond[rows], settings)
 
     return Drawn(*map(np.concatenate, zip(*run_all(draw, batches), strict=True)))
 
@@ -177,7 +175,7 @@ def _draw(polygons: Shapes, pixels: Floats, beyond: Shapes, settings: Settings) 
 def _warn_of_growth(drawn: Drawn, parts: Shapes, wholes: Ints) -> None:
     """Only a cover of cells, which fails the check, does not keep the area."""
     growth = np.where(drawn.is_sound, 1, shapely.area(drawn.shapes) / shapely.area(parts))
-    if n_grown := len(np.unique(wholes[growth > _NOTABLE_GROWTH])):
+    if n_grown := len(np.unique(wholes[growth > NOTABLE_GROWTH])):
         warnings.warn(
             f"{counted(n_grown, 'outline')} grew, to at most {growth.max():,.2f} times a polygon's "
             f"area (row {wholes[growth.argmax()]} of the result), where it is too thin or tangled "

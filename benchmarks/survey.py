@@ -1,4 +1,4 @@
-"""Tiles in, buildings out: memory for 6 tiles and for 64, threads, workers and the bytes moved.
+"""Tiles in, buildings out: memory, cores, the command's own work, workers and the bytes moved.
 
 Each tile is 200 m across, with 10 points/m² and buildings at any angle, which its edges cut. The
 workers are processes on this machine with one thread each. Writes 0.2 GB to a temporary folder.
@@ -6,39 +6,38 @@ workers are processes on this machine with one thread each. Writes 0.2 GB to a t
 
 import argparse
 import contextlib
-import io
-import os
 import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
+from collections import Counter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 import shapely
-from cluster_run import ONE_THREAD, loopback_bytes
-from distributed import Client, LocalCluster
-from measuring import print_table, timed
+from cluster_run import on_workers
+from measuring import print_table
 from shapely import affinity
-
-from orthohull._cli.main import run
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
 import buildings
 import towns
 
 PLOT, DENSITY = 34, 10
-SURVEY, SURVEY_TILE = 1e12, 5e6
+SURVEY = 1e12
+TINY_SIDE, TINY_ACROSS = 10, 64
 JOB = ["outline", "--class", "6", "--cluster", "auto", "--directions", "auto", "--share-walls"]
 
 
-class ClusterCost(NamedTuple):
+class Cost(NamedTuple):
     seconds: float
-    workers_cpu: float
+    # Of all the processes, and of the command's alone.
+    cpu: float
     own_cpu: float
-    moved: int
+    # The sum of each process's peak, so that a shared library counts in each.
+    peak: int
 
 
 def write_survey(folder: Path, across: int, side: int) -> dict[tuple[int, int], Path]:
@@ -57,40 +56,84 @@ def write_survey(folder: Path, across: int, side: int) -> dict[tuple[int, int], 
     return paths
 
 
-def in_a_process(paths: list[Path], output: Path, threads: int) -> tuple[float, float, int]:
-    """Seconds, seconds of CPU, and peak bytes."""
-    command = [sys.executable, "-m", "orthohull", *JOB, *paths, "-o", output]
-    environment = os.environ | dict.fromkeys(ONE_THREAD, str(threads))
-    start = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, env=environment, **quiet) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit("the job failed")
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak
+def write_tiny_tiles(folder: Path) -> None:
+    """Each has 400 points, and a quarter of a building on each corner."""
+    corners = TINY_SIDE * np.argwhere(np.ones((2, 2)))
+    shapes = shapely.box(*(corners - 3).T, *(corners + 3).T)
+    tile = towns.scan(shapes, (0, 0, TINY_SIDE, TINY_SIDE), np.random.default_rng(0), 4, 4)
+    for column, row in np.ndindex(TINY_ACROSS, TINY_ACROSS):
+        (folder / str(column)).mkdir(parents=True, exist_ok=True)
+        shift = TINY_SIDE * np.array([column, row, 0, 0])
+        towns.write_las(folder / str(column) / f"{row}.las", tile + shift)
 
 
-def on_workers(paths: list[Path], output: Path, n_workers: int) -> ClusterCost:
-    """The cost of one job, once the workers have loaded their kernels."""
+def on_cores(paths: list[Path], output: Path, n_cores: int) -> Cost:
+    """The cost of the command in a process of its own, looked at twenty times a second."""
+    job = *JOB, *paths, "-o", output, "--threads", str(n_cores)
+    peaks, cpu, start = Counter(), Counter(), time.perf_counter()
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with psutil.Popen([sys.executable, "-m", "orthohull", *job], **quiet) as command:
+        while command.poll() is None:
+            with contextlib.suppress(psutil.NoSuchProcess):
+                for process in [command, *command.children()]:
+                    peaks[process.pid] = max(peaks[process.pid], process.memory_info().rss)
+                    cpu[process.pid] = sum(process.cpu_times()[:2])
+            time.sleep(0.05)
+        if command.returncode:
+            raise SystemExit(command.stderr.read().decode())
+    return Cost(time.perf_counter() - start, cpu.total(), cpu[command.pid], peaks.total())
 
-    def job(tiles: list[Path], address: str) -> None:
-        with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
-            if run([*JOB, *map(str, tiles), "-o", str(output), "--scheduler", address]) != 0:
-                raise SystemExit("the job failed")
 
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=n_workers, threads_per_worker=1, **local) as cluster:
-        job(paths[:4], cluster.scheduler_address)
-        with Client(cluster) as client:
+def compare_cores(six: list[Path], paths: list[Path], output: Path) -> None:
+    on_cores(six, output, 2)  # Compiles.
+    rows = []
+    for n_cores in 1, 2:
+        few, many = on_cores(six, output, n_cores), on_cores(paths, output, n_cores)
+        for tiles, cost in (six, few), (paths, many):
+            times = f"{cost.seconds:.1f} s", f"{cost.cpu:.1f} s"
+            memory = f"{cost.peak / 1e6:.0f} MB", f"{cost.peak / few.peak:.2f}×"
+            rows.append([str(n_cores), str(len(tiles)), *times, *memory])
+    header = ["`--threads`", "tiles", "time", "CPU time", "peak memory", "of that for 6 tiles"]
+    print_table("On this machine's cores", header, rows)
 
-            def meters() -> np.ndarray:
-                on_theirs = sum(client.run(lambda: time.process_time()).values())
-                return np.array([on_theirs, time.process_time(), loopback_bytes()])
 
-            before = meters()
-            seconds = timed(partial(job, paths, cluster.scheduler_address))
-            return ClusterCost(seconds, *(meters() - before))
+def compare_counts(folder: Path, output: Path) -> None:
+    write_tiny_tiles(folder)
+    rows = []
+    for n_columns in TINY_ACROSS // 16, TINY_ACROSS // 4, TINY_ACROSS:
+        cost = on_cores([folder / str(column) for column in range(n_columns)], output, 2)
+        times = f"{cost.seconds:.1f} s", f"{cost.own_cpu:.1f} s"
+        rows.append([f"{n_columns * TINY_ACROSS:,}", *times, f"{cost.peak / 1e6:.0f} MB"])
+    header = ["tiles", "time", "CPU time of the command itself", "peak memory"]
+    print_table("Tiny tiles, on two cores", header, rows)
+
+
+def compare_workers(paths: list[Path], n_points: int, output: Path) -> None:
+    costs = {n_workers: on_workers([*JOB, "-o", output], paths, n_workers) for n_workers in (1, 2)}
+    stored = sum(path.stat().st_size for path in paths)
+    rows = [
+        [
+            *(str(n_workers), f"{cost.seconds:.1f} s", f"{costs[1].seconds / cost.seconds:.2f}×"),
+            *(f"{cost.workers_cpu:.1f} s", f"{cost.own_cpu:.1f} s"),
+            *(f"{cost.moved / 1e6:.0f} MB", f"{cost.moved / stored:.0%}"),
+        ]
+        for n_workers, cost in costs.items()
+    ]
+    header = ["workers", "time", "speed-up", "CPU time of the workers", "of command and scheduler"]
+    title = f"With --scheduler: {n_points:,} points, {stored / 1e6:.0f} MB of LAZ"
+    print_table(title, [*header, "bytes moved", "of the files' size"], rows)
+
+    scale, cost = SURVEY / n_points, costs[2]
+    hours = cost.workers_cpu * scale / 3600
+    rows = [
+        ["LAZ to read", f"{stored * scale / 1e12:.0f} TB"],
+        ["work", f"{hours:.0f} worker-hours"],
+        ["time on 100 workers", f"{hours / 100:.1f} hours"],
+        ["work of command and scheduler", f"up to {cost.own_cpu * scale / 3600:.0f} hours"],
+        ["bytes moved between processes", f"up to {cost.moved * scale / 1e12:.1f} TB"],
+        ["GeoPackage written", f"{output.stat().st_size * scale / 1e9:.0f} GB"],
+    ]
+    print_table("Scaled up", ["for 10¹² points", "estimate"], rows)
 
 
 def main() -> None:
@@ -98,55 +141,13 @@ def main() -> None:
     parser.add_argument("--across", type=int, default=8, help="tiles along each side")
     parser.add_argument("--side", type=int, default=200, help="of a tile, in metres")
     arguments = parser.parse_args()
-    per_tile = DENSITY * arguments.side**2
     with tempfile.TemporaryDirectory() as folder:
         grid = write_survey(Path(folder), arguments.across, arguments.side)
         paths, output = list(grid.values()), Path(folder, "buildings.gpkg")
         six = [path for (column, row), path in grid.items() if column < 3 and row < 2]
-        n_points, stored = per_tile * len(paths), sum(path.stat().st_size for path in paths)
-
-        in_a_process(six, output, 2)  # Compiles.
-        runs = [(six, 2), (paths, 2), (paths, 1)]
-        costs = [in_a_process(tiles, output, threads) for tiles, threads in runs]
-        rows = [
-            [
-                *map(str, (len(tiles), threads)),
-                *(f"{seconds:.1f} s", f"{cpu:.1f} s"),
-                *(f"{peak / 1e6:.0f} MB", f"{peak / costs[0][2]:.2f}×"),
-            ]
-            for (tiles, threads), (seconds, cpu, peak) in zip(runs, costs, strict=True)
-        ]
-        header = ["tiles", "threads", "time", "CPU time", "peak memory", "of that for 6 tiles"]
-        print_table(f"{per_tile:,} points in each LAZ tile", header, rows)
-
-        os.environ.update(ONE_THREAD)
-        remote = {n_workers: on_workers(paths, output, n_workers) for n_workers in (1, 2)}
-        written = output.stat().st_size
-    rows = [
-        [
-            *(str(n_workers), f"{cost.seconds:.1f} s", f"{remote[1].seconds / cost.seconds:.2f}×"),
-            *(f"{cost.workers_cpu:.1f} s", f"{cost.own_cpu:.1f} s"),
-            *(f"{cost.moved / 1e6:.0f} MB", f"{cost.moved / stored:.0%}"),
-        ]
-        for n_workers, cost in remote.items()
-    ]
-    header = ["workers", "time", "speed-up", "CPU time of the workers", "of command and scheduler"]
-    title = f"{n_points:,} points, {stored / 1e6:.0f} MB of LAZ"
-    print_table(title, [*header, "bytes moved", "of the files' size"], rows)
-
-    scale, cost = SURVEY / n_points, remote[2]
-    hours = cost.workers_cpu * scale / 3600
-    # The share of a tile that is border falls with the length of its side.
-    border = (per_tile / SURVEY_TILE) ** 0.5
-    rows = [
-        ["LAZ to read", f"{stored * scale / 1e12:.0f} TB"],
-        ["work", f"{hours:.0f} worker-hours"],
-        ["time on 100 workers", f"{hours / 100:.1f} hours"],
-        ["work of command and scheduler", f"up to {cost.own_cpu * scale / 3600:.0f} hours"],
-        ["bytes moved between processes", f"{cost.moved * scale * border / 1e12:.1f} TB"],
-        ["GeoPackage written", f"{written * scale / 1e9:.0f} GB"],
-    ]
-    print_table("Scaled up", ["for 10¹² points", "estimate"], rows)
+        compare_cores(six, paths, output)
+        compare_counts(Path(folder, "tiny"), output)
+        compare_workers(paths, DENSITY * arguments.side**2 * len(paths), output)
 
 
 if __name__ == "__main__":

@@ -55,6 +55,19 @@ def test_tiles_may_be_done_in_any_order(tmp_path, monkeypatch):
     assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
 
 
+@pytest.mark.parametrize(("gap", "is_cut"), [(1.2, True), (3, False)])
+def test_a_seam_wider_than_the_gap_is_an_edge_of_the_data(tmp_path, monkeypatch, gap, is_cut):
+    points = towns.scan([box(10, 10, 19, 20)], (0, 0, 40, 30), np.random.default_rng(0), 8, 4)
+    x = points[:, 0] - towns.CORNER[0]
+    paths, _ = towns.write_tiles(tmp_path, [points[x < 19], points[x > 21]])
+    job = "outline", "--class", 6, "--cluster", gap, *paths
+    rows = records(*job)
+    assert [row["is_cut"] for row in rows] == [is_cut]
+    monkeypatch.undo()
+    monkeypatch.setattr(outlining, "are_piled", lambda boxes: True)
+    assert records(*job) == rows
+
+
 def test_only_a_tile_inside_a_ring_is_read_twice(tmp_path, monkeypatch):
     paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS, 45))
     read, read_tile = [], tasks.read_tile

@@ -44,7 +44,7 @@ def outline_at_once(survey: Survey, grouping: Grouping | None, drawing: Drawing)
     if grouping is not None:
         sets = split_cloud(cloud, grouping, survey)
     xy = cloud.coordinates[sets.members]
-    hairline = choose_gap(cloud.coordinates) if len(boxes) > 1 and has_ground.any() else 0.0
+    hairline = _hairline(cloud, grouping) if len(boxes) > 1 and has_ground.any() else 0.0
     rows = outline_sets(
         PointCloud(xy, {}, cloud.crs, cloud.planar),
         None if z is None else z[sets.members],
@@ -61,6 +61,15 @@ def outline_at_once(survey: Survey, grouping: Grouping | None, drawing: Drawing)
 
 def thinned(xy: Floats, most: int) -> Floats:
     return xy[:: _step(len(xy), most)].copy() if most else xy[:0].copy()
+
+
+def _hairline(cloud: PointCloud, grouping: Grouping | None) -> float:
+    """The widest seam between files that is closed, as in `tasks.Plan`, in their own units."""
+    gap = None if grouping is None else grouping.gap
+    is_in_degrees = cloud.crs is not None and cloud.crs.is_geographic and not cloud.planar
+    if gap is None or isinstance(gap, str) or is_in_degrees:
+        return choose_gap(cloud.coordinates)
+    return gap
 
 
 def _step(n_points: int, most: int) -> int:

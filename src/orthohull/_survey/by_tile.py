@@ -39,6 +39,7 @@ from orthohull._types import Floats, Ints
 if TYPE_CHECKING:
     from pyproj import CRS
 
+# A batch is sent when its sets have this many points, or need this many tiles to be kept.
 _POINTS_PER_BATCH, _TILES_PER_BATCH = 1 << 16, 32
 
 
@@ -136,7 +137,7 @@ class TileRun:
         self._small = self._small.joined(outcome.small)
         self._n_in_no_parcel += outcome.n_in_no_parcel
 
-        affected = self._borders.tiles_near(self._boxes[tile])
+        affected = [tile, *self._borders.tiles_near(self._boxes[tile])]
         with expecting(len(self._tiles) - self._n_read):
             whole_sets = self._borders.add(tile, outcome.pieces)
         for whole in whole_sets:
@@ -146,7 +147,7 @@ class TileRun:
                 self._small = self._small.with_sets(np.array([whole.n_points]))
                 self._borders.close(whole)
                 affected += whole.near
-        self._forget_settled([tile, *affected])
+        self._forget_settled(affected)
         self._n_read += 1
         self._survey.on_progress(self._n_read / len(self._tiles), self._survey.tally.n_points)
 

@@ -23,6 +23,8 @@ _HEADERS_PER_TASK = 500
 _MOST_LAYERS = 4
 # The gap is chosen from whole tiles, until they hold this many points or are this many.
 _POINTS_FOR_GAP, _TILES_FOR_GAP = 1 << 20, 256
+# They are read in rounds. One takes the number read to at most this many times what it was, so
+# that a few sparse tiles do not call for hundreds.
 _GROWTH = 8
 _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
@@ -77,7 +79,6 @@ def _gap_in(survey: TiledSurvey, tiles: list[Tile]) -> float:
         return Task(tile.name, work, partial(sizes.__setitem__, tile.number), keeps=tile.number)
 
     while len(sizes) < len(tiles) and (n_points := sum(sizes.values())) < _POINTS_FOR_GAP:
-        # As many as seem to be needed, but a few sparse tiles must not call for hundreds.
         n_needed = math.ceil(_POINTS_FOR_GAP * len(sizes) / max(n_points, 1))
         stop = min(n_needed, _GROWTH * len(sizes)) or min(survey.n_at_once(), _GROWTH)
         survey.run_each(map(reading, tiles[len(sizes) : stop]))

@@ -44,7 +44,7 @@ class Plan(NamedTuple):
     drawing: Drawing
     gap: float | None
     min_points: int
-    # The gap, or if there is none, the one that would be chosen.
+    # The widest seam between tiles that is closed: the gap, or else the one that would be chosen.
     hairline: float
     # The box around all the tiles.
     whole: Floats
@@ -101,9 +101,9 @@ class Points(NamedTuple):
 class Kept(NamedTuple):
     """What stays with the worker, until the sets on a tile's border are whole."""
 
-    # Those of each piece, by its first place.
+    # The points of each piece, by its first place.
     points: dict[int, Points]
-    # All that is not in the box `middle`.
+    # All the tile's ground but that in the box `middle`.
     ground: Floats
     middle: Floats
 
@@ -154,9 +154,10 @@ def outline_tile(tile: Tile, around: Neighbourhood, plan: Plan) -> tuple[TileOut
     first_places = tile.number * _POINTS_PER_TILE + members[starts]
 
     is_border = np.isin(parcels, around.split_parcels)
-    reach = grown(around.other_tiles, plan.margin) if plan.gap is not None else np.empty((0, 4))
     near_others, _ = BoxIndex(around.other_tiles).pairs(grown(boxes, plan.margin))
     is_border[near_others] = True
+    # Without a gap, pieces join by their parcel and need no rim.
+    reach = grown(around.other_tiles, plan.margin) if plan.gap is not None else np.empty((0, 4))
     pieces, points = [], {}
     for at in np.flatnonzero(is_border):
         run, place = slice(starts[at], starts[at] + sizes[at]), int(first_places[at])
@@ -168,16 +169,17 @@ def outline_tile(tile: Tile, around: Neighbourhood, plan: Plan) -> tuple[TileOut
     is_small = ~is_border & (sizes < plan.min_points)
     is_done = ~is_border & ~is_small
     inner, has_ground = np.repeat(is_done, sizes), len(ground) > 0
-    seen = np.vstack([around.own_box, around.other_tiles])
+    extent = None
+    if has_ground:  # The others are taken to have ground too, since not all have been read.
+        seen = np.vstack([around.own_box, around.other_tiles])
+        extent = extent_of(seen, np.ones(len(seen), bool), plan.whole, plan.hairline)
     rows = outline_sets(
         PointCloud(xy[inner]),
         None if z is None else z[inner],
         np.repeat(np.arange(is_done.sum()), sizes[is_done]),
         plan.drawing,
         ground if has_ground else None,
-        extent_of(seen, np.ones(len(seen), bool), plan.whole, plan.hairline)
-        if has_ground
-        else None,
+        extent,
     )
     outcome = TileOutcome(
         Outlined(rows, parcels[is_done], first_places[is_done]),
@@ -199,6 +201,7 @@ def _keep(
     if len(ground) == 0:
         return Kept(points, ground, np.full(4, np.nan))
     low, high = box[:2], box[2:]
+    # How far each piece comes in from the side that it is closest to.
     reaches = np.hstack([boxes[:, 2:] - low, high - boxes[:, :2]]).min(axis=1)
     depth = reaches.max(initial=_LEAST_DEPTH * (high - low).min()) + 2 * plan.margin
     middle = grown(box, -depth)

@@ -9,7 +9,7 @@ from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.arguments import distance
 from orthohull._inputs.points import as_points
 from orthohull._outline.kernels.linkage import link_points
-from orthohull._outline.kernels.spacing import probe_gaps
+from orthohull._outline.kernels.spacing import MEDIAN_SQUARE, probe_gaps
 from orthohull._points.kernels.arranging import arrange
 from orthohull._points.sieving import check_usable, read_only
 from orthohull._types import Floats, Ints
@@ -72,8 +72,7 @@ def choose_gap(xy: Floats) -> float:
     points, scale = arranged.points, arranged.scale
     if len(points) < 2:
         return 0.0
-    spacings = probe_gaps(points, min(len(points), _PROBES))
-    spacings = spacings[np.isfinite(spacings)]
+    spacings = np.sqrt(probe_gaps(points, min(len(points), _PROBES)) / MEDIAN_SQUARE)
     if len(spacings) == 0:  # No point is surrounded: they are very few, or along a line.
         spacings = np.hypot(*np.diff(points, axis=0).T)
     else:  # A probe at an object's edge measures the way to the next object.

@@ -16,12 +16,11 @@ from orthohull._outline.kernels.drawing import MOST_WALLS
 from orthohull._outline.kernels.rims import trace_rims
 from orthohull._outline.measured import TOLERANCE_IN_SPACINGS, Drawn, Measured
 from orthohull._outline.mending import lines_in_use, mend, runs_along
-from orthohull._outline.regularise import regularise
+from orthohull._outline.regularise import regularise, squarest_pair
 from orthohull._outline.rings import EMPTY, Rings, count_corners
 from orthohull._outline.settings import Settings
 from orthohull._outline.surroundings import Cut
 from orthohull._outline.tidying import is_untidy, tidy
-from orthohull._points.directions import Directions
 from orthohull._types import Bools, Floats, Ints, Shapes
 
 
@@ -116,7 +115,7 @@ def _draw_rims(
         polygons[row] = cut.clip(whole[row])
 
     checked = _check(polygons, measured, groups)
-    pair = (0.0, 90.0) if directions is None else squarest_pair(directions)
+    pair = squarest_pair(directions)
     is_faulty = ~checked.is_sound
     rows = np.flatnonzero(checked.is_sound)
     is_faulty[rows] = is_untidy(whole[rows], (tolerances * table["scale"])[rows])
@@ -137,13 +136,6 @@ def _draw_rims(
     return Walled(drawn, walls.directions, is_doubtful), _Rims(
         rims.rings, checked.inset, is_sure & ~is_faulty
     )
-
-
-def squarest_pair(directions: Directions) -> tuple[float, float]:
-    radians = np.radians(directions.degrees)
-    squareness = np.abs(np.sin(radians - radians[:, None])).round(9)
-    one, other = divmod(int(squareness.argmax()), len(radians))
-    return directions.degrees[one], directions.degrees[other]
 
 
 def _improved(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from orthohull._outline.rings import Rings
+from orthohull._outline.rings import Rings, cross
 from orthohull._types import Floats, Ints, Shapes
 
 # Walls further from parallel than this meet at a corner.
@@ -48,8 +48,8 @@ def align_party_walls(shapes: Shapes, slivers: Floats, offset: float) -> Shapes:
 
     # A corner moves to where its two walls now cross, or straight onto the line if that is far.
     before = np.argsort(rings.following)
-    sines = _cross(directions[before], directions)
-    along = _cross(directions[before], anchors[before] - anchors) / np.where(sines, sines, 1)
+    sines = cross(directions[before], directions)
+    along = cross(directions[before], anchors[before] - anchors) / np.where(sines, sines, 1)
     crossings = anchors + along[:, None] * directions
     line = np.where(is_moved, np.arange(len(ends)), before)
     along = np.sum((rings.xy - anchors[line]) * directions[line], axis=1)
@@ -93,7 +93,7 @@ def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[
 
     # The short wall's ends, along the long one and out from it.
     tips = np.stack([ends[short], starts[short]]) - starts[long]
-    along, apart = np.sum(tips * ahead[long], axis=2), _cross(tips, ahead[long])
+    along, apart = np.sum(tips * ahead[long], axis=2), cross(tips, ahead[long])
     beside = np.stack([np.maximum(along[0], 0), np.minimum(along[1], lengths[long])])
     apart = apart[0] + (apart[1] - apart[0]) * (beside - along[0]) / (along[1] - along[0])
     shared, width = beside[1] - beside[0], (widths[long] + widths[short]) / 2
@@ -117,7 +117,7 @@ def _parties(walls: _Walls, pairs: list[_Pair], reach: Floats) -> list[list[int]
         party = ours + theirs
         anchor, direction = _common_line(walls, party)
         tips = np.stack([walls.starts[party], walls.ends[party]])
-        if (np.abs(_cross(tips - anchor, direction)) <= reach[party].max()).all():
+        if (np.abs(cross(tips - anchor, direction)) <= reach[party].max()).all():
             party_of |= dict.fromkeys(party, party)
     return [party for wall, party in party_of.items() if wall == party[0]]
 
@@ -129,7 +129,3 @@ def _common_line(walls: _Walls, party: list[int]) -> tuple[Floats, Floats]:
     origin = walls.starts[party[0]]
     middles = (walls.starts[party] + walls.ends[party]) / 2 - origin
     return origin + lengths @ middles / lengths.sum(), direction / np.hypot(*direction)
-
-
-def _cross(one: Floats, other: Floats) -> Floats:
-    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]

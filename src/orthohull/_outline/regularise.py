@@ -114,6 +114,16 @@ def _pattern(directions: Directions) -> Records:
     return pattern
 
 
+def squarest_pair(directions: Directions | None) -> tuple[float, float]:
+    """The two lines that serve where any two will do."""
+    if directions is None:
+        return 0.0, 90.0
+    radians = np.radians(directions.degrees)
+    squareness = np.abs(np.sin(radians - radians[:, None])).round(9)
+    one, other = divmod(int(squareness.argmax()), len(radians))
+    return directions.degrees[one], directions.degrees[other]
+
+
 def period_of(directions: Directions | None) -> float:
     """That of an outline's angle: 90° wherever a quarter turn leaves the directions as they are."""
     if directions is None:

@@ -22,6 +22,10 @@ def ranges(firsts: Ints, stops: Ints) -> Ints:
     return np.arange(sizes.sum()) + np.repeat(stops - np.cumsum(sizes), sizes)
 
 
+def cross(one: Floats, other: Floats) -> Floats:
+    return one[..., 0] * other[..., 1] - one[..., 1] * other[..., 0]
+
+
 class Rings(NamedTuple):
     """Rings that are not closed, with the inside on their left. A shape's outer ring is first."""
 
@@ -49,10 +53,13 @@ class Rings(NamedTuple):
         return following
 
     def take(self, shapes: Ints) -> "Rings":
-        """Some of the shapes, in ascending order."""
-        is_kept = np.isin(self.owners, shapes)
-        xy, owners = self.xy[np.repeat(is_kept, self.sizes)], self.owners[is_kept]
-        return Rings(xy, self.sizes[is_kept], np.searchsorted(shapes, owners), len(shapes))
+        """Some of the shapes, in ascending order, numbered anew."""
+        numbers = np.full(self.n_shapes, -1)
+        numbers[shapes] = np.arange(len(shapes))
+        owners = numbers[self.owners]
+        is_kept = owners >= 0
+        xy = self.xy[np.repeat(is_kept, self.sizes)]
+        return Rings(xy, self.sizes[is_kept], owners[is_kept], len(shapes))
 
     def edges(self) -> Floats:
         """x0, y0, x1 and y1 of the edge that starts at each vertex."""

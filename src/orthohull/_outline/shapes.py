@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from orthohull._inputs.plane import Plane
 from orthohull._outline.kernels.starting import starting_angles
 from orthohull._outline.measured import Drawn, Measured
-from orthohull._outline.oblique import draw_oblique, squarest_pair
-from orthohull._outline.regularise import period_of, plain_degrees
+from orthohull._outline.oblique import draw_oblique
+from orthohull._outline.regularise import period_of, plain_degrees, squarest_pair
 from orthohull._outline.right_angled import draw_right_angled, draw_sheared
 from orthohull._outline.rings import count_corners
 from orthohull._outline.settings import Settings

@@ -6,12 +6,8 @@ from typing import Self
 import numpy as np
 
 from orthohull._outline.kernels.distances import nearest_edges
-from orthohull._outline.rings import Rings, ranges, starts_of
+from orthohull._outline.rings import Rings, cross, ranges, starts_of
 from orthohull._types import Bools, Floats, Ints
-
-
-def cross(one: Floats, other: Floats) -> Floats:
-    return one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]
 
 
 class Boundaries:
@@ -75,13 +71,7 @@ class Boundaries:
 
     def take(self, shapes: Ints) -> Self:
         """Some shapes, in ascending order, numbered anew."""
-        if len(shapes) == self.n_shapes:
-            return self
-        numbers = np.full(self.n_shapes, -1)
-        numbers[shapes] = np.arange(len(shapes))
-        owners = numbers[self.rings.owners]
-        xy, sizes = self.xy[numbers[self.owners] >= 0], self.rings.sizes[owners >= 0]
-        return type(self)(Rings(xy, sizes, owners[owners >= 0], len(shapes)))
+        return self if len(shapes) == self.n_shapes else type(self)(self.rings.take(shapes))
 
     def sampled(self, spacing: Floats, fewest: int = 8) -> Rings:
         """The middles of equal pieces of each ring, about its shape's `spacing` long.

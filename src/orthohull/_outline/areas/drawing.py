@@ -11,8 +11,7 @@ from orthohull._outline.areas.boundaries import Boundaries
 from orthohull._outline.areas.fallbacks import axes_at, cell_for, cover, slim_cover, with_boxes
 from orthohull._outline.areas.patching import patched
 from orthohull._outline.mending import mend, runs_along
-from orthohull._outline.oblique import squarest_pair
-from orthohull._outline.regularise import regularise
+from orthohull._outline.regularise import regularise, squarest_pair
 from orthohull._outline.rings import Rings
 from orthohull._outline.settings import Settings
 from orthohull._types import Bools, Floats, Ints, Shapes
@@ -90,10 +89,6 @@ def _is_small(batch: Batch) -> Bools:
     return np.bincount(batch.edges.owners) <= _MOST_TO_MEND
 
 
-def _pair(settings: Settings) -> tuple[float, float]:
-    return (0.0, 90.0) if settings.directions is None else squarest_pair(settings.directions)
-
-
 def _tolerance(noise: Floats, settings: Settings) -> Floats:
     if settings.tolerance is None:
         return TOLERANCE_IN_NOISE * noise
@@ -101,7 +96,7 @@ def _tolerance(noise: Floats, settings: Settings) -> Floats:
 
 
 def _find_walls(batch: Batch, noise: Floats, settings: Settings) -> _Walls:
-    rims, pair = batch.edges.sampled(noise), _pair(settings)
+    rims, pair = batch.edges.sampled(noise), squarest_pair(settings.directions)
     steps = np.minimum(_tolerance(noise, settings), TOLERANCE_IN_NOISE * noise)
     cuts = {row: cut.edges for row, cut in enumerate(batch.cuts) if cut is not None}
     across = _ACROSS_A_WALL * noise
@@ -124,7 +119,7 @@ def _take(walls: _Walls, rows: Ints) -> _Walls:
 def _finished(batch: Batch, walls: _Walls, noise: Floats, settings: Settings) -> Drawn:
     tolerance = _tolerance(noise, settings)
     limit = tolerance * (LENIENCE if settings.tolerance is None else 1)
-    edges, pair = walls.edges, _pair(settings)
+    edges, pair = walls.edges, squarest_pair(settings.directions)
     drawn = batch.checked(edges, walls.angle, walls.directions, tolerance, limit)
     if len(rows := np.flatnonzero(~drawn.is_sound & _is_small(batch))):
         own, polygons = batch.take(rows), edges.take(rows).rings.polygons()
@@ -155,12 +150,12 @@ def _mended(
 
 
 def _last_resort(batch: Batch, noise: Floats, settings: Settings) -> Drawn:
-    """For one shape: patches on its walls, or else a cover, or if any direction will do, itself."""
+    """For one shape: patched walls, or else a cover, or if any direction will do, itself."""
     tolerance = _tolerance(noise, settings)
     if settings.tolerance is not None:  # Closer walls need fewer patches.
         noise = np.maximum(noise / 2, batch.finest)
-    walls = _find_walls(batch, noise, settings)
-    lines = [tuple(sorted({*walls.directions[0], *_pair(settings)}))]
+    walls, pair = _find_walls(batch, noise, settings), squarest_pair(settings.directions)
+    lines = [tuple(sorted({*walls.directions[0], *pair}))]
     least = _FINEST_COVER * batch.finest[0]
     if settings.tolerance is None:
         # Where nobody chose the tolerance, a larger one is better than a cover.
@@ -169,11 +164,11 @@ def _last_resort(batch: Batch, noise: Floats, settings: Settings) -> Drawn:
             return drawn
         tolerance = np.maximum(tolerance * LENIENCE, least)
     reach, shape = max(_COVER_REACH * tolerance[0], least), None
-    cell = cell_for(axes_at(walls.angle, _pair(settings))[0], reach)
+    cell = cell_for(axes_at(walls.angle, pair)[0], reach)
     if reach <= tolerance[0]:
-        (polygon,) = walls.edges.with_area(batch.edges.area).rings.polygons()
+        (walled,) = walls.edges.with_area(batch.edges.area).rings.polygons()
         with suppress(shapely.errors.GEOSException):  # Slivers as thin as the rounding defeat it.
-            shape = patched(polygon, batch.edges, cell, reach)
+            shape = patched(walled, batch.edges, cell, reach)
     if shape is None and settings.directions is None:
         return batch.as_given(settings.angle)
 

@@ -7,8 +7,8 @@ import shapely
 from shapely import Polygon, affinity
 from shapely.geometry.base import BaseGeometry
 
-from orthohull._outline.areas.boundaries import Boundaries, cross
-from orthohull._outline.rings import Rings, starts_of
+from orthohull._outline.areas.boundaries import Boundaries
+from orthohull._outline.rings import Rings, cross, starts_of
 from orthohull._types import Bools, Floats, Shapes
 
 Shape = TypeVar("Shape", bound=BaseGeometry)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._outline.areas.boundaries import Boundaries, cross
+from orthohull._outline.areas.boundaries import Boundaries
+from orthohull._outline.rings import cross
 from orthohull._points.directions import Directions
 from orthohull._types import Bools, Floats, Ints
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._compiled.marking import inline, kernel
+from orthohull._compiled.sorting import count_below
 from orthohull._outline.kernels.fitting import BEFORE, BEHIND, STRETCH
 from orthohull._outline.kernels.placing import distance_to_edge
 from orthohull._types import Bools, Floats
@@ -24,15 +25,6 @@ def _inset(n_outer: int, n_inner: int, band: float) -> float:
     return band * (1 - n_outer / n_inner) if is_sure else 0.0
 
 
-@inline
-def _first_from(points: Floats, x: float) -> int:
-    low, high = 0, len(points)
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (middle + 1, high) if points[middle, 0] < x else (low, middle)
-    return low
-
-
 @kernel(plain_us=lambda points, *_: 15 * len(points))
 def check_edges(
     points: Floats, edges: Floats, spacing: float, tolerance: float, is_held: Bools
@@ -41,9 +33,10 @@ def check_edges(
 
     `points` are sorted by x, and `is_held` starts false. Rows of `edges` are x0, y0, x1, y1.
     """
+    xs = points[:, 0]
     for edge in range(len(edges)):
         x0, y0, x1, y1 = edges[edge, 0], edges[edge, 1], edges[edge, 2], edges[edge, 3]
-        for index in range(_first_from(points, min(x0, x1)), _first_from(points, max(x0, x1))):
+        for index in range(count_below(xs, min(x0, x1)), count_below(xs, max(x0, x1))):
             side = (points[index, 0] - x0) * (y1 - y0) - (points[index, 1] - y0) * (x1 - x0)
             is_held[index] ^= (side > 0) == (x1 > x0)
 
@@ -58,8 +51,8 @@ def check_edges(
         dx, dy = (x1 - x0) / size, (y1 - y0) / size
         n_stretches = max(int(min(size / (STRETCH * spacing) + 0.5, len(points))), 1)
         outermost[:n_stretches] = -BEHIND * spacing
-        first = _first_from(points, min(x0, x1) - reach)
-        for index in range(first, _first_from(points, max(x0, x1) + reach + spacing)):
+        first = count_below(xs, min(x0, x1) - reach)
+        for index in range(first, count_below(xs, max(x0, x1) + reach + spacing)):
             x, y = points[index, 0], points[index, 1]
             height = (x - x0) * dy - (y - y0) * dx
             if abs(height) > reach:

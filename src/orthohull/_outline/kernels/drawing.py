@@ -90,12 +90,12 @@ def draw_groups(points: Floats, table: Records, drawings: Records, refine: bool)
         found, n_too_fine = np.empty((len(own) + 1, 2), np.float64), 0
         while True:
             cosine, sine = unit_vector(angle)
-            turned = turn(own, cosine, sine)
-            cell, level = cell_size(turned, spacing, tolerance), 0
+            turned, box = turn(own, cosine, sine)
+            cell, level = cell_size(box, len(own), spacing, tolerance), 0
             while level < n_too_fine:
                 cell, level = cell * _COARSER, level + 1
             while True:
-                grid = file_points(turned, cell)
+                grid = file_points(turned, box, cell)
                 walls = trace_walls(cover_points(grid), grid)
                 if len(walls) <= MOST_WALLS:
                     break

@@ -7,7 +7,7 @@ import numpy as np
 
 from orthohull._compiled.marking import helper, inline
 from orthohull._compiled.memory import empty
-from orthohull._points.kernels.arranging import bounds
+from orthohull._points.kernels.sieve import Box
 from orthohull._types import Floats, Indices
 
 # An opening is a square of this many cells a side without a point. A margin as wide stays empty.
@@ -29,13 +29,17 @@ class Grid(NamedTuple):
 
 
 @helper
-def turn(points: Floats, cosine: float, sine: float) -> Floats:
-    """The points in axes turned to (cosine, sine)."""
+def turn(points: Floats, cosine: float, sine: float) -> tuple[Floats, Box]:
+    """The points in axes turned to (cosine, sine), and their bounds there."""
     turned = empty((len(points), 2), np.float64)
+    left = bottom = math.inf
+    right = top = -math.inf
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
-        turned[index, 0], turned[index, 1] = x * cosine + y * sine, y * cosine - x * sine
-    return turned
+        x, y = x * cosine + y * sine, y * cosine - x * sine
+        turned[index, 0], turned[index, 1] = x, y
+        left, right, bottom, top = min(left, x), max(right, x), min(bottom, y), max(top, y)
+    return turned, (left, bottom, right, top)
 
 
 @inline
@@ -45,17 +49,18 @@ def cell_along(value: float, origin: float, cell: float, count: int) -> int:
 
 
 @inline
-def cell_size(points: Floats, spacing: float, tolerance: float) -> float:
-    left, bottom, right, top = bounds(points)
-    most_cells = _CELLS_PER_POINT * len(points) + _SPARE_CELLS
+def cell_size(box: Box, n_points: int, spacing: float, tolerance: float) -> float:
+    left, bottom, right, top = box
+    most_cells = _CELLS_PER_POINT * n_points + _SPARE_CELLS
     cell = max(spacing, tolerance / (OPENING + 1))
     cell = max(cell, math.sqrt((right - left) * (top - bottom) / most_cells))
     return max(cell, 2 * OPENING * (right - left + top - bottom) / most_cells)
 
 
 @helper
-def file_points(points: Floats, cell: float) -> Grid:
-    left, bottom, right, top = bounds(points)
+def file_points(points: Floats, box: Box, cell: float) -> Grid:
+    """`box` has the points' bounds."""
+    left, bottom, right, top = box
     margin = (OPENING + 0.5) * cell
     left, bottom = left - margin, bottom - margin
     n_columns = cell_along(right, left, cell, 1 << 30) + 1 + OPENING

@@ -9,6 +9,7 @@ from orthohull._outline.kernels.cover import cover_points
 from orthohull._outline.kernels.filling import corner_price
 from orthohull._outline.kernels.grid import OPENING, cell_size, file_points, gather
 from orthohull._outline.kernels.walls import span, trace_walls
+from orthohull._points.kernels.arranging import bounds
 from orthohull._types import Floats, Ints
 
 # In cells. A dent with a narrower mouth is a gap between points, and the rim passes over it.
@@ -38,9 +39,10 @@ def _outermost(found: Floats, heading: int) -> tuple[float, float]:
 @kernel(plain_us=lambda points, *_: 30 * len(points) + 4000)
 def trace_rims(points: Floats, spacing: float, tolerance: float) -> tuple[Floats, Ints]:
     """The samples of all rims, the outer one first, and how many each has."""
-    cell = cell_size(points, spacing, tolerance)
+    box = bounds(points)
+    cell = cell_size(box, len(points), spacing, tolerance)
     least_hole = 4 * corner_price(len(points)) * spacing * spacing
-    grid = file_points(points, cell)
+    grid = file_points(points, box, cell)
     walls = trace_walls(cover_points(grid), grid)
     n_walls, size, mouth = len(walls), 0, _MOUTH * cell
     for wall in range(n_walls):

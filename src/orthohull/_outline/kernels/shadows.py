@@ -5,6 +5,7 @@ import numpy as np
 from orthohull._compiled.marking import inline, kernel
 from orthohull._outline.kernels.cover import cover_points
 from orthohull._outline.kernels.grid import cell_along, cell_size, file_points
+from orthohull._points.kernels.arranging import bounds
 from orthohull._types import Bools, Floats, Ints
 
 # In cells. Narrow gaps are judged first and alone, so that a slot off a real courtyard is found.
@@ -29,7 +30,8 @@ def _narrow_down(solid: Bools, widths: Ints, start: int, stop: int, stride: int)
 @kernel(plain_us=lambda points, ground, _: 22 * len(points) + 2 * len(ground) + 1500)
 def fill_shadows(points: Floats, ground: Floats, spacing: float) -> Floats:
     """Points to add: one in each cell of a shadow."""
-    grid = file_points(points, cell_size(points, spacing, 0.0))
+    box = bounds(points)
+    grid = file_points(points, box, cell_size(box, len(points), spacing, 0.0))
     solid, n_columns, cell = cover_points(grid), grid.n_columns, grid.cell
     size = len(solid)
     widths, judged = np.empty(size, np.int64), np.empty(size, np.int64)

@@ -19,7 +19,7 @@ _CONES = 6
 _CONE_SLOPE = math.tan(math.pi / _CONES)
 # Among random points, one per unit area, a cone is empty out to r with probability
 # exp(-π r² / 6). These are the quartiles of r² for the emptiest of six.
-_LOWER, _MEDIAN, _UPPER = (
+_LOWER, MEDIAN_SQUARE, _UPPER = (
     -math.log(1 - share ** (1 / _CONES)) * _CONES / math.pi for share in (0.25, 0.5, 0.75)
 )
 # Points along walls alone have gaps as wide as the room: stop at this many mean spacings.
@@ -54,12 +54,13 @@ def _emptiest_cone(points: Floats, probe: int) -> float:
 
 @kernel(plain_us=lambda points, n_probes: 10 * n_probes * math.sqrt(len(points)))
 def probe_gaps(points: Floats, n_probes: int) -> Floats:
-    """The spacing that each of some evenly spread probes finds; infinite at the edge."""
-    spacings = np.empty(n_probes, np.float64)
+    """The squared gaps that some evenly spread probes find. Those at the edge find none."""
+    squares, count = np.empty(n_probes, np.float64), 0
     for number in range(n_probes):
         probe = int((number + stagger(number)) * len(points) / n_probes)
-        spacings[number] = math.sqrt(_emptiest_cone(points, probe) / _MEDIAN)
-    return spacings
+        squares[count] = _emptiest_cone(points, probe)
+        count += squares[count] < math.inf
+    return squares[:count]
 
 
 @helper
@@ -69,18 +70,13 @@ def estimate_spacing(points: Floats, box_area: float) -> tuple[float, float]:
     Also returns their disorder: how much the gaps vary, from 0 in a lattice to 1 at random.
     `points` are distinct and sorted by x, and fit a rectangle of `box_area`.
     """
-    n_probes = min(len(points), _PROBES)
-    squares = np.empty(n_probes, np.float64)
-    count = 0
-    for number in range(n_probes):
-        probe = int((number + stagger(number)) * len(points) / n_probes)
-        squares[count] = _emptiest_cone(points, probe)
-        count += squares[count] < math.inf
+    squares = probe_gaps(points, min(len(points), _PROBES))
+    count = len(squares)
     mean_spacing = math.sqrt(box_area / len(points))
     if count == 0:
         return mean_spacing, 1.0
-    sorting_order(squares[:count])
-    spacing = min(math.sqrt(squares[count // 2] / _MEDIAN), _WIDEST * mean_spacing)
+    sorting_order(squares)
+    spacing = min(math.sqrt(squares[count // 2] / MEDIAN_SQUARE), _WIDEST * mean_spacing)
     spread = (squares[3 * count // 4] / squares[count // 4] - 1) / (_UPPER / _LOWER - 1)
     # Random points seldom spread less than half as much as expected; a jittered lattice does.
     return spacing, min(max(2 * spread - 1, 0.0), 1.0)

@@ -212,3 +212,24 @@ def test_it_pickles_without_its_samples_and_draws_the_exact_set():
     assert (copy.geometry, copy.vertices.tolist()) == (hull.geometry, rows.tolist())
     assert hull._scene().shapes.tolist() == [hull.geometry]
     assert hull._repr_svg_().startswith("<svg")
+
+
+def test_detail_that_would_touch_itself_is_merged():
+    """A triangle and its base again, each corner moved by a few of its last places."""
+    corners = np.array([(0, 1), (1, 0), (0, 1), (0, 0), (0, 1)])
+    places = np.array([(-13, 0), (-4, -17), (-6, 14), (7, -24), (0, 17)])
+    hull = oh.hull(LineString(2.0**22 + corners + places * 2.0**-30), 10, (0, 35))
+    expected = shape_reference.area(LineString(corners), 10, (0, 35))
+    assert hull.geometry.is_valid
+    assert hull.geometry.area == pytest.approx(expected, abs=1e-6)
+    assert shapely.distance(hull.geometry, shapely.points(2.0**22 + corners)).max() < 1e-6
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [LineString([(0, 0), (1, 1e-13), (1, 1)]), box(0, 0, 4, 4).segmentize(0.125)],
+    ids=["an edge so nearly level that its samples merge", "many vertices"],
+)
+def test_steps_that_no_formula_counts_are_those_of_the_samples(shape):
+    table, sampled = oh.hulls([shape], angle=0), oh.hull(samples(shape))
+    assert (table.n_steps[0], table.n_staircases[0]) == (sampled.n_steps, sampled.n_staircases)

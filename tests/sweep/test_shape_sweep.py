@@ -1,5 +1,7 @@
 """The best angle of lines and polygons."""
 
+import math
+
 import numpy as np
 import pytest
 import shape_reference
@@ -8,6 +10,9 @@ from shapely import Polygon, affinity, box
 
 import orthohull as oh
 from orthohull._inputs.edges import sample_geometries
+from orthohull._points.directions import as_directions
+from orthohull._sweep.kernels.polishing import _refine, polish_angle
+from orthohull._sweep.shape_angles import search_for
 
 ELL = box(0, 0, 2, 2) - box(1, 1, 2, 2)
 
@@ -70,3 +75,21 @@ def test_a_sweep_lists_what_its_samples_do():
     assert sweep.n_steps(20) == sampled.n_steps(20) == sweep.hull(20).n_steps
     assert sweep.area([[0, 20]]).tolist() == [[sweep.hull(0).area, sweep.hull(20).area]]
     assert "<html" in sweep.to_html()
+
+
+@pytest.mark.parametrize(("n_rounds", "error"), [(64, 1e-3), (4, 1)])
+def test_the_search_finds_an_optimum_that_no_hint_names(n_rounds, error):
+    """Between a slot's lips, 2 apart, a wedge takes most at 45°: a right triangle of area 1."""
+    slotted = affinity.rotate(box(0, 0, 4, 4) - box(1, 1, 3, 4), 1.7)
+    skeleton, search = oh.hull(slotted)._figure.skeleton, search_for(as_directions(2), 1.0)
+    angle, value = _refine(skeleton, search, 45.0, math.inf, n_rounds)
+    assert angle == pytest.approx(46.7, abs=error)
+    taken = math.sin(2 * math.radians(angle - 1.7))
+    assert value * skeleton.vertices.scale**2 == pytest.approx(16 - taken)
+
+
+def test_polishing_needs_no_good_hint():
+    """A wedge of 90° between two lips takes most when it is symmetric to them."""
+    slot = affinity.rotate(shapely.LineString([(0, 4), (0, 0), (2, 0), (2, 4)]), 1.7)
+    skeleton, search = oh.hull(slot)._figure.skeleton, search_for(as_directions(2), 1.0)
+    assert polish_angle(skeleton, search, np.zeros(1)) == 46.7

@@ -62,7 +62,7 @@ def test_a_short_chamfer_goes_only_if_its_samples_are_near_the_corner(tolerance,
 
 
 def test_a_crisp_edge_tilts_its_wall():
-    """Its slope is one of those that are tried. Upright, the wall leaves an area of about 20 empty."""
+    """Its slope is one of those that are tried. Upright, it leaves an area of about 20 empty."""
     corners = [(0, 0), (30, 0), (30 - 20 * 0.105, 20), (0, 20)]
     walls = around(corners, [LEVEL, UPRIGHT, LEVEL, UPRIGHT])
     assert_corners(joined(walls, caution=1.0), corners)

@@ -19,24 +19,30 @@ _STREAMS = 256
 @inline
 def _insertion_sort(keys: Floats, items: Indices) -> None:
     for position in range(1, len(keys)):
-        key, item = keys[position], items[position]
-        hole = position
-        while hole > 0 and keys[hole - 1] > key:
-            keys[hole], items[hole] = keys[hole - 1], items[hole - 1]
-            hole -= 1
-        keys[hole], items[hole] = key, item
+        key = keys[position]
+        if keys[position - 1] > key:
+            item, hole = items[position], np.uint32(position)
+            while hole > 0 and keys[np.uint32(hole - 1)] > key:
+                before = np.uint32(hole - 1)
+                keys[hole], items[hole], hole = keys[before], items[before], before
+            keys[hole], items[hole] = key, item
 
 
 @inline
 def _deal(
     keys: Floats, items: Indices, spare_keys: Floats, spare_items: Indices, ends: Indices
 ) -> int:
-    """Group the keys into buckets that stop at `ends`; return their number, or 0 if sorted."""
-    low = high = keys[0]
+    """Group the keys into buckets that stop at `ends`; return their number if any is crowded."""
+    low = high = previous = keys[0]
     descents = 0
-    for index in range(1, len(keys)):
-        low, high = min(low, keys[index]), max(high, keys[index])
-        descents += keys[index] < keys[index - 1]
+    for index in range(len(keys)):
+        key = keys[index]
+        low, high, previous, descents = (
+            min(low, key),
+            max(high, key),
+            key,
+            descents + (key < previous),
+        )
     if descents == 0:
         return 0
     n_buckets = 2 * len(keys) if len(keys) <= _CACHED else _STREAMS
@@ -45,17 +51,37 @@ def _deal(
     scale = (n_buckets - 0.5) / ((high - low) * boost)
     ends[:n_buckets] = 0
     for index in range(len(keys)):
-        spare_keys[index], spare_items[index] = keys[index], items[index]
-        ends[np.uint32((keys[index] - low) * boost * scale)] += 1
-    filled = 0
+        key = spare_keys[index] = keys[index]
+        spare_items[index] = items[index]
+        ends[np.uint32((key - low) * boost * scale)] += 1
+    filled = fullest = 0
     for bucket in range(n_buckets):
-        filled, ends[bucket] = filled + ends[bucket], filled
+        size, ends[bucket] = int(ends[bucket]), filled
+        filled, fullest = filled + size, max(fullest, size)
     for index in range(len(keys)):
-        target = np.uint32((spare_keys[index] - low) * boost * scale)
+        key = spare_keys[index]
+        target = np.uint32((key - low) * boost * scale)
         slot = np.uint32(ends[target])
-        ends[target] += 1
-        keys[slot], items[slot] = spare_keys[index], spare_items[index]
-    return n_buckets
+        ends[target], keys[slot], items[slot] = slot + 1, key, spare_items[index]
+    return n_buckets if fullest > _SHORT else 0
+
+
+@inline
+def _deal_until_short(keys: Floats, items: Indices, spare_keys: Floats, room: Indices) -> None:
+    size = len(keys)
+    spare_items, ends = room[:size], room[size : size + 2 * min(size, _CACHED)]
+    crowded = room[size + len(ends) :]  # a stack of (start, stop)
+    crowded[0], crowded[1], height = 0, size, 2
+    while height:
+        height -= 2
+        start, stop = crowded[height], crowded[height + 1]
+        n_buckets = _deal(keys[start:stop], items[start:stop], spare_keys, spare_items, ends)
+        previous = 0
+        for bucket in range(n_buckets):
+            if ends[bucket] - previous > _SHORT:
+                crowded[height], crowded[height + 1] = start + previous, start + ends[bucket]
+                height += 2
+            previous = ends[bucket]
 
 
 @kernel(plain_us=lambda keys, *_: 4 * len(keys))
@@ -63,21 +89,8 @@ def sort_together(keys: Floats, items: Indices) -> None:
     """Sort finite `keys` in place, and `items` with them. Equal keys keep their order."""
     size = len(keys)
     if size > _SHORT // 2:
-        spare_keys = empty(size, np.float64)
-        spare_items = empty(size, np.int32)
-        ends = empty(2 * min(size, _CACHED), np.int32)
-        crowded = empty(2 * (size // _SHORT + 1), np.int32)  # a stack of (start, stop)
-        crowded[0], crowded[1], height = 0, size, 2
-        while height:
-            height -= 2
-            start, stop = crowded[height], crowded[height + 1]
-            n_buckets = _deal(keys[start:stop], items[start:stop], spare_keys, spare_items, ends)
-            previous = 0
-            for bucket in range(n_buckets):
-                if ends[bucket] - previous > _SHORT:
-                    crowded[height], crowded[height + 1] = start + previous, start + ends[bucket]
-                    height += 2
-                previous = ends[bucket]
+        room = empty(size + 2 * min(size, _CACHED) + 2 * (size // _SHORT + 1), np.int32)
+        _deal_until_short(keys, items, empty(size, np.float64), room)
     _insertion_sort(keys, items)
 
 

@@ -133,17 +133,19 @@ def arrange(xy: Floats) -> Arrangement:
 @helper
 def turn_and_sort(points: Floats, cosine: float, sine: float) -> tuple[Floats, Indices]:
     """The points in axes turned to (cosine, sine), by x and then y, and where each came from."""
+    assert points.shape[1] == 2
     keys = empty(len(points), np.float64)
     for index in range(len(points)):
         keys[index] = points[index, 0] * cosine + points[index, 1] * sine
     order = sorting_order(keys)
-    turned = empty((len(points), 2), np.float64)
+    turned, previous, has_ties = empty((len(points), 2), np.float64), math.nan, False
     for index in range(len(points)):
-        source = np.uint32(order[index])
-        turned[index, 0] = keys[index]
-        keys[index] = turned[index, 1] = points[source, 1] * cosine - points[source, 0] * sine
+        source, x = np.uint32(order[index]), keys[index]
+        y = points[source, 1] * cosine - points[source, 0] * sine
+        turned[index, 0], turned[index, 1], keys[index] = x, y, y
+        previous, has_ties = x, has_ties | (x == previous)
     start = 0
-    for stop in range(1, len(points) + 1):
+    for stop in range(1, len(points) + 1 if has_ties else 0):
         if stop == len(points) or turned[stop, 0] != turned[start, 0]:
             if stop > start + 1:
                 sort_together(keys[start:stop], order[start:stop])

@@ -7,6 +7,7 @@ import pytest
 from catalogue import band, disc
 
 import orthohull as oh
+from orthohull._compiled.threads import add_up_in_order
 
 
 @pytest.fixture(autouse=True)
@@ -30,6 +31,24 @@ def test_results_are_identical_for_any_number_of_threads():
     for count in 2, 5:
         oh.set_threads(count)
         assert answers() == expected
+
+
+@pytest.mark.parametrize("count", [1, 2, 5])
+def test_escapes_on_threads_equal_those_of_one_loop(count, monkeypatch):
+    points = np.concatenate([band(400), disc(400)])
+    expected = oh.sweep(points, (0, 20)).events
+    monkeypatch.setattr("orthohull._sweep.escapes._WORTH_THREADS", 0)
+    oh.set_threads(count)
+    found = oh.sweep(points, (0, 20)).events
+    for name in "angle", "kind", "staircase", "rows":
+        assert np.array_equal(getattr(found, name), getattr(expected, name))
+
+
+def test_a_step_that_fails_leaves_no_thread_waiting():
+    oh.set_threads(3)
+    assert add_up_in_order(str, str.__add__, "", 10) == "0123456789"
+    with pytest.raises(ZeroDivisionError):
+        add_up_in_order(lambda number: 1 / (number - 4), float.__add__, 0.0, 10)
 
 
 def test_calls_from_the_users_own_threads():

@@ -104,7 +104,7 @@ def test_asking_for_area_does_not_count(monkeypatch):
     def refuse(*_):
         raise AssertionError("counted")
 
-    monkeypatch.setattr("orthohull._sweep.fewest.count_profile", refuse)
+    monkeypatch.setattr("orthohull._sweep.fewest.find_changes", refuse)
     sweep = oh.sweep(SMALL_SETS["square"])
     assert (sweep.area(0), sweep.best("max-area").area) == pytest.approx((1, 1))
     with pytest.raises(AssertionError, match="counted"):

@@ -10,7 +10,8 @@ from orthohull._points.stages import ArrangedPoints, as_arranged
 from orthohull._results.columns import Columns
 from orthohull._results.result import Immutable, frozen
 from orthohull._sweep.areas import check_work
-from orthohull._sweep.kernels.escapes import find_escapes, probe_count
+from orthohull._sweep.escapes import escapes_of
+from orthohull._sweep.kernels.escapes import probe_count
 from orthohull._types import Floats, Ints, Records
 
 
@@ -93,9 +94,9 @@ def maxima(points: PointsLike, aperture: float = 90) -> Maxima:
 
 
 def escapes_at_points(points: Floats, aperture: float, rounding: float) -> Records:
-    """`find_escapes` for radians, with directions taken from the points as they are, unturned."""
+    """`escapes_of` for radians, with directions taken from the points as they are, unturned."""
     check_work(len(points), probe_count(aperture))
-    escapes = find_escapes(points, aperture, rounding, False)
+    escapes = escapes_of(points, aperture, rounding, False)
     owners = points[escapes["owner"]]
     for end in "start", "end":
         x, y = (points[escapes[f"{end}_to"]] - owners).T

@@ -13,6 +13,7 @@ from orthohull._errors import InputError
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+Total = TypeVar("Total")
 
 _VARIABLE = "ORTHOHULL_THREADS"
 # Past this many, memory bandwidth is the limit.
@@ -80,7 +81,8 @@ def run_all(
     count = min(thread_count(), len(tasks)) if worth_threads else 1
 
     def one_of_many(number: int) -> Result:
-        with expecting(len(tasks) - number):
+        # Tasks that start together expect the same, or one would run plain while another compiles.
+        with expecting(len(tasks) - max(number + 1 - count, 0)):
             return work(tasks[number])
 
     if count <= 1:
@@ -91,3 +93,23 @@ def run_all(
         return list(pool.map(one_of_many, range(len(tasks))))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def add_up_in_order(
+    prepare: Callable[[int], Result], add: Callable[[Total, Result], Total], total: Total, n: int
+) -> Total:
+    """Add prepare(0) to prepare(n - 1) to a total, while other threads prepare the next ones."""
+    has_its_turn = [threading.Event() for _ in range(n + 1)]
+    has_its_turn[0].set()
+
+    def prepare_and_add(number: int) -> None:
+        nonlocal total
+        try:
+            prepared = prepare(number)
+            has_its_turn[number].wait()
+            total = add(total, prepared)
+        finally:
+            has_its_turn[number + 1].set()
+
+    run_all(prepare_and_add, range(n))
+    return total

@@ -6,6 +6,7 @@ import numpy as np
 
 from orthohull._compiled.marking import inline
 
+_LEAST_FLOAT = math.ulp(0.0)
 _STEPS = 64  # of a table, to a unit
 _ARCTANGENTS = np.array([math.atan(step / _STEPS) for step in range(-_STEPS, _STEPS + 1)])
 _COSINES, _SINES = (
@@ -23,6 +24,14 @@ def arctangent(slope: float) -> float:
     square = rest * rest
     rest -= rest * square * (1 / 3 - square * (1 / 5 - square * (1 / 7)))
     return float(_ARCTANGENTS[np.uint32(step)] + rest)
+
+
+@inline
+def slope_angle(x: float, y: float) -> float:
+    """`atan2(y, x)` for an x that is not negative."""
+    is_steep = abs(y) > x
+    flat = arctangent((x if is_steep else y) / (y if is_steep else max(x, _LEAST_FLOAT)))
+    return math.copysign(math.pi / 2, y) - flat if is_steep else flat
 
 
 @inline

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
 from orthohull._results.columns import Columns
-from orthohull._sweep.kernels.counts import OUT, RELEASE, turn_wedges
-from orthohull._sweep.kernels.escapes import find_escapes
-from orthohull._types import Floats, Ints
+from orthohull._sweep.escapes import escapes_of
+from orthohull._sweep.kernels.counts import N_KINDS, OUT, RELEASE, Changes, turn_wedges
+from orthohull._types import Floats, Ints, Records
 
 _KINDS = np.array(["in", "out", "overlap", "release"])
 
@@ -39,18 +39,27 @@ class Events(Columns):
     rows: Ints
 
 
-def list_events(arranged: ArrangedPoints, directions: Directions) -> Events:
+def find_changes(
+    arranged: ArrangedPoints, directions: Directions, with_cuts: bool
+) -> tuple[Changes, Records]:
+    """The changes, and the escapes that they refer to."""
     aperture, period = math.radians(directions.narrowest_wedge), math.radians(directions.period)
-    escapes = find_escapes(arranged.points, aperture, arranged.rounding, True)
-    angles, events = turn_wedges(escapes, len(arranged.points), directions.wedges, period)
-    angles, events = angles[angles > 0], events[angles > 0]
-    escapes, leaves = escapes[events["escape"]], np.isin(events["kind"], (OUT, RELEASE))
+    escapes = escapes_of(arranged.points, aperture, arranged.rounding, with_cuts)
+    return turn_wedges(escapes, len(arranged.points), directions.wedges, period), escapes
+
+
+def list_events(arranged: ArrangedPoints, directions: Directions) -> Events:
+    changes, escapes = find_changes(arranged, directions, with_cuts=True)
+    order = np.argsort(changes.angles, kind="stable")
+    order = order[changes.angles[order] > 0]
+    angles, (wedges, kinds) = changes.angles[order], np.divmod(changes.codes[order], N_KINDS)
+    escapes, leaves = escapes[changes.escapes[order]], np.isin(kinds, (OUT, RELEASE))
     pairs = [
         np.where(leaves, escapes[f"end_{end}"], escapes[f"start_{end}"]) for end in ("from", "to")
     ]
     return Events(
         angle=np.minimum(np.degrees(angles), np.nextafter(directions.period, 0)),
-        kind=_KINDS[events["kind"]],
-        staircase=events["wedge"].astype(np.int64),
+        kind=_KINDS[kinds],
+        staircase=wedges.astype(np.int64),
         rows=arranged.rows(np.column_stack(pairs)),
     )

@@ -14,11 +14,12 @@ from orthohull._hull.hull import Hull
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
 from orthohull._sweep.areas import check_work
+from orthohull._sweep.events import find_changes
 from orthohull._sweep.kernels.counts import (
     COMPONENTS,
     Counts,
+    add_up_changes,
     angle_of_fewest,
-    count_profile,
     total_at,
 )
 from orthohull._sweep.kernels.rows import tilt_of_longest_row
@@ -30,7 +31,8 @@ def counts_of(arranged: ArrangedPoints, directions: Directions, with_cuts: bool)
     check_work(len(points), len(directions.frames))
     if len(points) == 0:
         return Counts(np.zeros(1), np.zeros((1, 3), np.int32))
-    return count_profile(points, arranged.rounding, directions.wedges, directions.period, with_cuts)
+    angles, codes, _ = find_changes(arranged, directions, with_cuts)[0]
+    return add_up_changes(angles, codes, len(directions.wedges))
 
 
 def hull_of_fewest(

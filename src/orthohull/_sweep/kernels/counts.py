@@ -15,18 +15,29 @@ import numpy as np
 from orthohull._compiled.arithmetic import plain_angle
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
-from orthohull._compiled.sorting import sorting_order
+from orthohull._compiled.sorting import sort_together
 from orthohull._sweep.kernels.escapes import find_escapes
 from orthohull._types import Floats, Indices, Records
 
-EVENT = np.dtype([("escape", "i4"), ("wedge", "i2"), ("kind", "i2")])
+# The kinds of event.
 IN, OUT, OVERLAP, RELEASE = range(4)
+N_KINDS = 4
 # The three counts.
 STEPS, STAIRCASES, COMPONENTS = range(3)
 # What exists at angle 0 has an event at this angle.
 BEFORE_START = -1e-9
 # A range of angles this narrow is one alignment, blurred by the rounding.
 _ALIGNMENT = 1e-5
+# For each escape: room enough with few directions.
+_USUAL_EVENTS = 5
+
+
+class Changes(NamedTuple):
+    """The events within a period, in no order."""
+
+    angles: Floats
+    codes: Indices  # N_KINDS * wedge + kind, which is all that the counts need to have sorted
+    escapes: Indices  # the row of the one that the wedge enters or leaves
 
 
 class Counts(NamedTuple):
@@ -43,8 +54,8 @@ def _narrowest(wedges: Floats) -> float:
 
 
 @inline
-def _first_wedge_after(wedges: Floats, direction: float) -> int:
-    """Wedges are numbered on through the laps: wedge -1 is the last one, a full turn back."""
+def _first_wedge_after(wedges: Floats, direction: float) -> tuple[int, int]:
+    """The number of full turns to it, and the wedge."""
     lap = math.floor(direction / math.tau)
     low, high = 0, len(wedges)
     while low < high:
@@ -53,20 +64,21 @@ def _first_wedge_after(wedges: Floats, direction: float) -> int:
             low = middle + 1
         else:
             high = middle
-    return lap * len(wedges) + low
+    return (lap, low) if low < len(wedges) else (lap + 1, 0)
 
 
 @inline
 def _list_events(
-    escapes: Records, n_points: int, wedges: Floats, period: float, angles: Floats, events: Records
+    escapes: Records, n_points: int, wedges: Floats, period: float, changes: Changes
 ) -> int:
     """Count the events, and store as many as there is room for."""
+    angles, codes, rows = changes
     narrowest, count = _narrowest(wedges), 0
     for row in range(len(escapes)):
         escape = escapes[row]
         start, end = escape["start"] + escape["start_slack"], escape["end"] - escape["end_slack"]
         is_cut = escape["owner"] >= n_points
-        lap, wedge = divmod(_first_wedge_after(wedges, start - period), len(wedges))
+        lap, wedge = _first_wedge_after(wedges, start - period)
         while wedges[wedge, 0] + lap * math.tau < end - narrowest:
             direction = wedges[wedge, 0] + lap * math.tau
             first, last = start - direction, end - direction - wedges[wedge, 1]
@@ -75,31 +87,28 @@ def _list_events(
                 for leaves in range(2 if last < period else 1):
                     if count < len(angles):
                         angles[count] = last if leaves else first if first > 0 else BEFORE_START
-                        event = events[count]
-                        event["escape"], event["wedge"] = row, wedge
-                        event["kind"] = (OVERLAP if is_cut else IN) + leaves
+                        codes[count] = N_KINDS * wedge + (OVERLAP if is_cut else IN) + leaves
+                        rows[count] = row
                     count += 1
             lap, wedge = (lap, wedge + 1) if wedge + 1 < len(wedges) else (lap + 1, 0)
     return count
 
 
-@kernel(plain_us=lambda escapes, *_: 40 * len(escapes))
-def turn_wedges(
-    escapes: Records, n_points: int, wedges: Floats, period: float
-) -> tuple[Floats, Records]:
-    """The sorted angles below `period` at which anything changes, and the EVENT at each."""
-    count = 0
-    for _ in range(2):  # First to count them.
-        angles, events = empty(count, np.float64), empty(count, EVENT)
-        count = _list_events(escapes, n_points, wedges, period, angles, events)
-    order, in_order = sorting_order(angles), empty(count, EVENT)
-    for row in range(count):
-        in_order[row] = events[order[row]]
-    return angles, in_order
+@kernel(plain_us=lambda escapes, *_: 25 * len(escapes))
+def turn_wedges(escapes: Records, n_points: int, wedges: Floats, period: float) -> Changes:
+    room = _USUAL_EVENTS * len(escapes)
+    while True:
+        angles, codes, rows = empty(room, np.float64), empty(room, np.int32), empty(room, np.int32)
+        count = _list_events(escapes, n_points, wedges, period, Changes(angles, codes, rows))
+        if count <= room:
+            return Changes(angles[:count], codes[:count], rows[:count])
+        room = count
 
 
-@helper
-def _running_counts(angles: Floats, events: Records, n_wedges: int) -> Counts:
+@kernel(plain_us=lambda angles, *_: 10 * len(angles))
+def add_up_changes(angles: Floats, codes: Indices, n_wedges: int) -> Counts:
+    """Sorts the two arrays of `Changes`."""
+    sort_together(angles, codes)
     starts = empty(len(angles) + 1, np.float64)
     counts = empty((len(angles) + 1, 3), np.int32)
     sizes = empty(n_wedges, np.int32)
@@ -107,7 +116,7 @@ def _running_counts(angles: Floats, events: Records, n_wedges: int) -> Counts:
     steps, staircases, components, piece = 0, 0, 1, 0
     starts[0], counts[0, STEPS], counts[0, STAIRCASES], counts[0, COMPONENTS] = 0.0, 0, 0, 1
     for row in range(len(angles)):
-        wedge, kind = events[row]["wedge"], int(events[row]["kind"])
+        wedge, kind = int(codes[row]) // N_KINDS, int(codes[row]) % N_KINDS
         change = 1 - 2 * (kind % 2)
         if kind >= OVERLAP:
             components += change
@@ -180,11 +189,11 @@ def total_at(counts: Counts, count: int, degrees: float) -> int:
     return _total(counts.table, count, piece)
 
 
-@kernel(plain_us=lambda points, *_: 400 * len(points))
+@helper
 def count_profile(
     points: Floats, rounding: float, wedges: Floats, period: float, with_cuts: bool
 ) -> Counts:
     """The counts of arranged points through `period` degrees. Without cuts, components stay 1."""
     escapes = find_escapes(points, _narrowest(wedges), rounding, with_cuts)
-    angles, events = turn_wedges(escapes, len(points), wedges, math.radians(period))
-    return _running_counts(angles, events, len(wedges))
+    changes = turn_wedges(escapes, len(points), wedges, math.radians(period))
+    return add_up_changes(changes.angles, changes.codes, len(wedges))

@@ -16,6 +16,7 @@ import numpy as np
 from orthohull._compiled.growing import with_room_for
 from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import empty
+from orthohull._compiled.trigonometry import slope_angle
 from orthohull._points.kernels.arranging import turn_and_sort
 from orthohull._sweep.kernels.tangents import (
     LEFT,
@@ -43,6 +44,30 @@ ESCAPE = np.dtype(
         ("earlier", "i4"),  # the same owner's escape found before this one, or -1
     ]
 )
+# Rows for each point, enough for most sets. What stays unused is never touched, and costs nothing.
+_USUAL_ROOM = 5
+# Radians that no rounding adds to a direction.
+_CLEAR = 1e-9
+
+
+class Probe(NamedTuple):
+    """The points in turned axes, where one sweep finds the escapes that hold the vertical."""
+
+    turn: float
+    points: Floats
+    order: Indices  # their positions among the arranged ones
+    tangents: Indices
+
+
+class Search(NamedTuple):
+    """What the probes look for, and what they have found."""
+
+    aperture: float
+    rounding: float
+    with_cuts: bool
+    latest: Indices  # the row of each owner's last escape, or -1
+    escapes: Records
+    n_found: int
 
 
 class Bound(NamedTuple):
@@ -77,7 +102,7 @@ def _direction(points: Floats, bound: Bound, rounding: float) -> tuple[float, fl
     """A bound's direction and slack."""
     x, y = offset(points, bound.left, bound.right)
     sine = rounding / max(math.sqrt(x * x + y * y), rounding)
-    return math.atan2(y, x) + bound.half_turns * math.pi, sine if sine < 1e-6 else math.asin(sine)
+    return slope_angle(x, y) + bound.half_turns * math.pi, sine if sine < 1e-6 else math.asin(sine)
 
 
 @inline
@@ -95,11 +120,19 @@ def _is_too_narrow(points: Floats, start: Bound, end: Bound, cosine: float, reac
 
 
 @inline
-def _is_known(escapes: Records, row: int, middle: float) -> bool:
-    """Whether an escape in the list from `row` holds this direction."""
+def _within_a_turn(radians: float) -> float:
+    """As `% math.tau`, which is a slow call."""
+    return radians - math.tau * math.floor(radians / math.tau)
+
+
+@inline
+def _is_known(escapes: Records, row: int, direction: float, margin: float) -> bool:
+    """Whether an escape in the list from `row` holds a direction, by so many slacks and more."""
     while row >= 0:
-        escape = escapes[row]
-        if (middle - escape["start"]) % math.tau < escape["end"] - escape["start"]:
+        escape = escapes[np.uint32(row)]
+        inside = _within_a_turn(direction - escape["start"])
+        clear = margin * (_CLEAR + escape["start_slack"] + escape["end_slack"])
+        if clear <= inside < escape["end"] - escape["start"] - clear:
             return True
         row = escape["earlier"]
     return False
@@ -131,21 +164,29 @@ def _from_and_to(bound: Bound, order: Indices) -> tuple[int, int]:
     return (right, left) if bound.half_turns % 2 else (left, right)
 
 
-@inline
-def _probe(
-    points: Floats,
-    order: Indices,
-    tangents: Indices,
-    turn: float,
-    aperture: float,
-    rounding: float,
-    n_kinds: int,
-    latest: Indices,
-    escapes: Records,
-    count: int,
-) -> int:
-    """Add the new escapes that hold the vertical of `points`, which are turned by `turn`."""
-    n = len(points)
+@kernel(plain_us=lambda arranged, *_: 40 * len(arranged))
+def make_probe(arranged: Floats, number: int, aperture: float) -> Probe:
+    turn = number * math.pi / probe_count(aperture)
+    points, order = turn_and_sort(arranged, math.cos(turn), math.sin(turn))
+    return Probe(turn, points, order, find_tangents(points))
+
+
+@kernel(plain_us=lambda *_: 10)
+def start_search(n_points: int, aperture: float, rounding: float, with_cuts: bool) -> Search:
+    latest = empty((1 + with_cuts) * n_points, np.int32)
+    latest[:] = -1
+    room = (1 + with_cuts) * _USUAL_ROOM * n_points
+    return Search(aperture, rounding, with_cuts, latest, empty(room, ESCAPE), 0)
+
+
+@kernel(plain_us=lambda search, probe: 50 * len(probe.points))
+def add_escapes(search: Search, probe: Probe) -> Search:
+    """Add the new escapes that hold a probe's vertical."""
+    aperture, rounding, with_cuts, latest, escapes, count = search
+    turn, points, order, tangents = probe
+    assert points.shape[1] == 2
+    n, n_kinds = len(points), 4 if with_cuts else 2
+    escapes = with_room_for(escapes, count, n_kinds * n)
     narrow_cosine, reach = math.cos(0.99 * aperture), 400 * rounding / aperture
     for kind in range(n_kinds):
         is_cut, side = kind >= 2, kind % 2
@@ -161,17 +202,19 @@ def _probe(
                 owner = order[member]
             if _is_too_narrow(points, start, end, narrow_cosine, reach):
                 continue
+            vertical = (side + 0.5) * math.pi
+            if _is_known(escapes, latest[owner], turn + vertical, 2.0):
+                continue  # Most are, and this spares them the trigonometry.
             low, low_slack = _direction(points, start, rounding)
             high, high_slack = _direction(points, end, rounding)
             if high - low + low_slack + high_slack < aperture or high <= low:
                 continue
-            vertical = (side + 0.5) * math.pi
             if is_cut and min(vertical - low, high - vertical) < 0.04 * aperture:
                 continue  # Rounding may have ordered its points. Another probe lies well inside.
-            if _is_known(escapes, latest[owner], turn + 0.5 * (low + high)):
+            if _is_known(escapes, latest[owner], turn + 0.5 * (low + high), 0.0):
                 continue
             escape = escapes[count]
-            escape["start"] = (low + turn) % math.tau
+            escape["start"] = _within_a_turn(low + turn)
             escape["end"] = escape["start"] + (high - low)
             escape["start_slack"], escape["end_slack"] = low_slack, high_slack
             escape["owner"], escape["earlier"] = owner, latest[owner]
@@ -182,22 +225,16 @@ def _probe(
             escape["end_from"], escape["end_to"] = _from_and_to(end, order)
             latest[owner] = count
             count += 1
-    return count
+    return Search(aperture, rounding, with_cuts, latest, escapes, count)
 
 
 @kernel(plain_us=lambda points, aperture, *_: 90 * len(points) * probe_count(aperture))
 def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: bool) -> Records:
-    """Every escape at least `aperture` wide, slack included, of two or more distinct points."""
-    escapes = empty(0, ESCAPE)
-    latest = empty(2 * len(arranged), np.int32)
-    latest[:] = -1
-    n_kinds, n_probes, count = 4 if with_cuts else 2, probe_count(aperture), 0
-    for probe in range(n_probes if len(arranged) > 1 else 0):
-        turn = probe * math.pi / n_probes
-        points, order = turn_and_sort(arranged, math.cos(turn), math.sin(turn))
-        escapes = with_room_for(escapes, count, n_kinds * len(arranged))
-        tangents = find_tangents(points)
-        count = _probe(
-            points, order, tangents, turn, aperture, rounding, n_kinds, latest, escapes, count
-        )
-    return escapes[:count]
+    """Every escape at least `aperture` wide, slack included, of two or more distinct points.
+
+    `escapes.escapes_of` takes the same steps on threads.
+    """
+    search = start_search(len(arranged), aperture, rounding, with_cuts)
+    for number in range(probe_count(aperture) if len(arranged) > 1 else 0):
+        search = add_escapes(search, make_probe(arranged, number, aperture))
+    return search.escapes[: search.n_found]

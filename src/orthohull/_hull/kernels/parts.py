@@ -47,19 +47,20 @@ def _in_plane(vertex: np.void, boundary: Boundary, arranged: Arrangement) -> tup
 @helper
 def _stay_valid(polygons: Records, boundary: Boundary, arranged: Arrangement) -> bool:
     """Whether the polygons are valid in the plane, both with their joints and without."""
-    kept, xy = empty(len(polygons), VERTEX), empty((len(polygons), 2), np.float64)
+    xy, reach, has_joints = empty((len(polygons), 2), np.float64), merging_reach(boundary), False
     shrink = 1 / arranged.scale  # clear of underflow
-    for with_joints in (False, True):
-        count = 0
-        for row in range(len(polygons)):
-            x, y = _in_plane(polygons[row], boundary, arranged)
-            kept[count], xy[count, 0], xy[count, 1] = polygons[row], x * shrink, y * shrink
-            count += with_joints or polygons[row]["role"] != JOINT
-        if not are_valid(kept[:count], xy, merging_reach(boundary)):
-            return False
-        if count == len(polygons):
-            break
-    return True
+    for row in range(len(polygons)):
+        x, y = _in_plane(polygons[row], boundary, arranged)
+        xy[row, 0], xy[row, 1] = x * shrink, y * shrink
+        has_joints |= polygons[row]["role"] == JOINT
+    is_valid = are_valid(polygons, xy, reach)
+    if not (is_valid and has_joints):
+        return is_valid
+    kept, count = empty(len(polygons), VERTEX), 0
+    for row in range(len(polygons)):
+        kept[count], xy[count, 0], xy[count, 1] = polygons[row], xy[row, 0], xy[row, 1]
+        count += polygons[row]["role"] != JOINT
+    return are_valid(kept[:count], xy, reach)
 
 
 @inline

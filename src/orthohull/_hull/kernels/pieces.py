@@ -16,6 +16,7 @@ from orthohull._hull.kernels.stations import (
     Place,
     crossing,
     place,
+    run_after,
     thickness,
     y_of,
 )
@@ -65,7 +66,7 @@ def _put_turn(table: Records, count: int, stations: Records, at: int, side: int)
     arrival, departure = place(stations, at, side + ARRIVE), place(stations, at, side + LEAVE)
     if arrival.y != departure.y:
         count = put(table, count, arrival, POLYGON, CONTINUES)
-    elif stations[at, side + ARRIVE]["run"] == stations[at, side + LEAVE]["run"]:
+    elif run_after(stations, at - 1, side) == run_after(stations, at, side):
         has_whisker = y_of(stations, at, side + OUTER) != arrival.y
         return put(table, count, arrival, POLYGON, JOINT) if has_whisker else count
     return put(table, count, departure, POLYGON, CONTINUES)
@@ -127,14 +128,14 @@ def put_other_whiskers(table: Records, count: int, stations: Records) -> int:
             run = math.nan
             continue
         start = place(stations, at, LEAVE)
-        if run != stations[at, LEAVE]["run"] or y_of(stations, at, ARRIVE) != start.y:
+        if run != run_after(stations, at, 0) or y_of(stations, at, ARRIVE) != start.y:
             count = put(table, count, start, WHISKER, OPENS)
         elif thickness(stations, at, OUTER) > 0:
             table[count - 1]["role"] = JOINT
         else:
             count -= 1
         count = put(table, count, place(stations, at + 1, ARRIVE), WHISKER, CONTINUES)
-        run = stations[at + 1, ARRIVE]["run"]
+        run = run_after(stations, at, 0)
     return count
 
 

@@ -11,11 +11,19 @@ import numpy as np
 
 from orthohull._compiled.marking import helper, inline
 from orthohull._compiled.memory import empty
-from orthohull._hull.kernels.sides import APEX, CORNER, put_corner, vertical_rounding, y_at
+from orthohull._hull.kernels.sides import APEX, vertical_rounding, y_at
 from orthohull._types import Records
 
 # A station's six corners. The upper side's come UPPER after the lower side's.
 ARRIVE, OUTER, LEAVE, UPPER = 0, 1, 2, 3
+STATION = np.dtype(
+    [
+        ("x", "f8"),
+        ("y", "f8", 2 * UPPER),
+        ("run", "f8", 2),  # of the lower and the upper edge that leave it
+        ("source", "i4", 2 * UPPER),
+    ]
+)
 _ABSENT = -1.0  # a thickness: nothing is there
 
 
@@ -26,40 +34,36 @@ class Place(NamedTuple):
 
 
 @inline
-def _visit(side: Records, corner: int, x: float, outward: float, station: Records) -> int:
-    """Fill one side's three rows of a station; return its last corner up to `x`."""
+def _visit(side: Records, corner: int, is_upper: int, station: np.void) -> int:
+    """Fill one side's three corners of a station; return the side's last corner up to it."""
+    x, outward = station["x"], 2.0 * is_upper - 1
     arrival = outermost = corner + 1
     while corner + 1 < len(side) and side[corner + 1]["x"] == x:
         corner += 1
         if outward * side[corner]["y"] > outward * side[outermost]["y"]:
             outermost = corner
-    arriving = side[arrival]["run"] if arrival else 1.0
-    leaving = side[corner + 1]["run"] if corner + 1 < len(side) else 1.0
+    station["run"][is_upper] = side[corner + 1]["run"] if corner + 1 < len(side) else 1.0
     passing_y = y_at(side, corner, x) if arrival > corner else 0.0
+    heights, sources = station["y"], station["source"]
     for row in range(UPPER):
         chosen = side[arrival if row == ARRIVE else outermost if row == OUTER else corner]
-        y, source = (passing_y, APEX) if arrival > corner else (chosen["y"], chosen["source"])
-        put_corner(station, row, x, y, leaving if row == LEAVE else arriving, source)
+        heights[UPPER * is_upper + row] = passing_y if arrival > corner else chosen["y"]
+        sources[UPPER * is_upper + row] = APEX if arrival > corner else chosen["source"]
     return corner
 
 
 @inline
-def _unify(station: Records, rounding: float) -> None:
+def _unify(station: np.void, reach: float) -> None:
     """Make one corner of those that nearly coincide: an input point, if one of them is."""
-    reach = max(
-        vertical_rounding(station[ARRIVE]["run"], station[UPPER + ARRIVE]["run"], rounding),
-        vertical_rounding(station[LEAVE]["run"], station[UPPER + LEAVE]["run"], rounding),
-    )
-    settled = 0
+    heights, sources, settled = station["y"], station["source"], 0
     for least_source in (0, APEX):
-        for number in range(2 * UPPER):
-            leader = station[number]
-            if settled >> number & 1 or leader["source"] < least_source:
+        for leader in range(2 * UPPER):
+            y, source = heights[leader], sources[leader]
+            if settled >> leader & 1 or source < least_source:
                 continue
-            y, source = leader["y"], leader["source"]
             for row in range(2 * UPPER):
-                if not settled >> row & 1 and abs(station[row]["y"] - y) <= reach:
-                    station[row]["y"], station[row]["source"] = y, source
+                if not settled >> row & 1 and abs(heights[row] - y) <= reach:
+                    heights[row], sources[row] = y, source
                     settled |= 1 << row
             if settled == (1 << 2 * UPPER) - 1:
                 return
@@ -67,29 +71,42 @@ def _unify(station: Records, rounding: float) -> None:
 
 @helper
 def find_stations(lower: Records, upper: Records, rounding: float) -> Records:
-    """The (n_stations, 6) CORNER of all stations."""
-    stations = empty((len(lower) + len(upper), 2 * UPPER), CORNER)
+    stations = empty(len(lower) + len(upper), STATION)
     below = above = -1
-    count = 0
+    count, arriving_reach = 0, rounding
     while below + 1 < len(lower) and above + 1 < len(upper):
-        x, station = min(lower[below + 1]["x"], upper[above + 1]["x"]), stations[count]
-        below = _visit(lower, below, x, -1.0, station[:UPPER])
-        above = _visit(upper, above, x, 1.0, station[UPPER:])
-        _unify(station, rounding)
-        count += 1
+        station = stations[count]
+        station["x"] = min(lower[below + 1]["x"], upper[above + 1]["x"])
+        below, above = _visit(lower, below, 0, station), _visit(upper, above, 1, station)
+        leaving_reach = reach_after(stations, count, rounding)
+        _unify(station, max(arriving_reach, leaving_reach))
+        count, arriving_reach = count + 1, leaving_reach
     return stations[:count]
 
 
 @inline
 def place(stations: Records, at: int, row: int) -> Place:
-    corner = stations[np.uint32(at), row]
-    return Place(corner["x"], corner["y"], corner["source"])
+    station = stations[np.uint32(at)]
+    return Place(station["x"], station["y"][row], int(np.int64(station["source"][row])))
 
 
 @inline
 def y_of(stations: Records, at: int, row: int) -> float:
-    y: float = stations[np.uint32(at), row]["y"]
+    y: float = stations[np.uint32(at)]["y"][row]
     return y
+
+
+@inline
+def run_after(stations: Records, at: int, side: int) -> float:
+    """That of the edge which leaves a station; `side` is 0 or UPPER."""
+    run: float = stations[np.uint32(at)]["run"][side // UPPER]
+    return run
+
+
+@inline
+def reach_after(stations: Records, at: int, reach: float) -> float:
+    """The distance in y at which the two edges that leave a station are `reach` apart."""
+    return vertical_rounding(run_after(stations, at, 0), run_after(stations, at, UPPER), reach)
 
 
 @inline
@@ -98,7 +115,8 @@ def thickness(stations: Records, at: int, row: int) -> float:
     last = len(stations) - 1
     if at < 0 or at > last or (at == 0 and row == ARRIVE) or (at == last and row == LEAVE):
         return _ABSENT
-    return y_of(stations, at, UPPER + row) - y_of(stations, at, row)
+    heights = stations[np.uint32(at)]["y"]
+    return float(heights[UPPER + row] - heights[row])
 
 
 @inline

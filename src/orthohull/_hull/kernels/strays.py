@@ -14,7 +14,6 @@ from orthohull._compiled.memory import empty
 from orthohull._compiled.sorting import sorting_order
 from orthohull._hull.kernels.gaps import width_between
 from orthohull._hull.kernels.pieces import BRIDGE, CONTINUES, JOINT, OPENS, WHISKER, place_of, put
-from orthohull._hull.kernels.sides import vertical_rounding
 from orthohull._hull.kernels.staircases import Boundary, merging_reach
 from orthohull._hull.kernels.stations import (
     ARRIVE,
@@ -23,6 +22,7 @@ from orthohull._hull.kernels.stations import (
     UPPER,
     Place,
     place,
+    reach_after,
     thickness,
     y_of,
 )
@@ -40,7 +40,7 @@ def _is_in_slab(stations: Records, at: int, x: float, y: float, reach: float) ->
     bottom = start.y + share * (end.y - start.y)
     leaving, ahead = thickness(stations, at, LEAVE), thickness(stations, at + 1, ARRIVE)
     height = leaving + share * (ahead - leaving)
-    reach = vertical_rounding(stations[at, LEAVE]["run"], stations[at, UPPER + LEAVE]["run"], reach)
+    reach = reach_after(stations, at, reach)
     exists = height > 0 or leaving == ahead == 0
     return exists and 0 <= share <= 1 and bottom - reach <= y <= bottom + height + reach
 
@@ -53,10 +53,10 @@ def find_strays(stations: Records, boundary: Boundary) -> Indices:
     count = first = 0
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
-        while first + 1 < len(stations) and stations[first + 1, OUTER]["x"] < x - reach:
+        while first + 1 < len(stations) and stations[first + 1]["x"] < x - reach:
             first += 1
         at, is_covered = first, False
-        while not is_covered and at < len(stations) and stations[at, OUTER]["x"] <= x + reach:
+        while not is_covered and at < len(stations) and stations[at]["x"] <= x + reach:
             bottom, top = place(stations, at, OUTER), y_of(stations, at, UPPER + OUTER)
             is_covered = (
                 bottom.x >= x - reach and bottom.y <= top and bottom.y - reach <= y <= top + reach

@@ -13,7 +13,7 @@ from orthohull._hull.kernels.pieces import OPENS
 from orthohull._types import Floats, Records
 
 # From one row of the vertices to another, with the first row of its ring, and its greatest x.
-_EDGE = np.dtype([("start", "i8"), ("end", "i8"), ("ring", "i8"), ("right", "f8")])
+_EDGE = np.dtype([("start", "u4"), ("end", "u4"), ("ring", "i8"), ("right", "f8")])
 # With more edges than this at about one x, the hull is worth merging further.
 _MOST_OPEN = 256
 
@@ -70,8 +70,11 @@ def are_valid(vertices: Records, xy: Floats, reach: float) -> bool:
             left = min(vertices[below]["x"], vertices[above]["x"])
             kept = 0
             for slot in range(n_open):
-                edges[kept] = edges[slot]
-                kept += edges[slot]["right"] >= left - 2 * reach
+                # Field by field: copying a whole record that was just written stalls.
+                old, new = edges[slot], edges[np.uint32(kept)]
+                kept += old["right"] >= left - 2 * reach
+                new["start"], new["end"] = old["start"], old["end"]
+                new["ring"], new["right"] = old["ring"], old["right"]
             if kept == _MOST_OPEN:
                 return False
             edge, n_open = edges[kept], kept + 1

@@ -80,7 +80,7 @@ def test_large_work_compiles_once_and_says_so(run):
 
 def test_a_million_points_in_a_disc_compile_only_the_sieve(run):
     script = """
-from orthohull._points.kernels.sieve import in_open_cells
+from orthohull._points.kernels.cells import in_open_cells
 from orthohull._sweep.kernels.frame_events import find_events
 from orthohull._hull.kernels.parts import list_parts
 turns, squares = np.random.default_rng(0).random((2, 10**6))

@@ -8,6 +8,8 @@ import reference
 from catalogue import UTM, disc, grid
 
 import orthohull as oh
+from orthohull._points.kernels.cells import in_open_cells, open_cells
+from orthohull._points.sieving import read_only
 
 N = 70_000  # enough for the grid that is made from a sample
 
@@ -64,6 +66,25 @@ def test_most_points_are_dropped(name):
     assert len(oh.sweep(FAMILIES[name])._arranged.points) < 0.05 * N
 
 
+@pytest.mark.parametrize("degrees", [(0, 90), (10, 55), (33, 36), (100, 101), (20, 195)], ids=str)
+@pytest.mark.parametrize("name", ["disc", "clustered", "heavy tails", "turned grid at an offset"])
+def test_a_closed_cell_has_a_witness_in_both_cones(name, degrees):
+    rng = np.random.default_rng(1)
+    witnesses = read_only(rng.permutation(FAMILIES[name])[:600])
+    lines = np.column_stack([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
+    grid = open_cells(witnesses, lines, 30, 2000)
+    # A cell is likeliest to be misjudged at its corners.
+    corners = np.indices((30, 30)).reshape(2, -1).T[:, None] + [[0, 0], [0, 1], [1, 0], [1, 1]]
+    corners = corners + 1e-5 * (corners.mean(axis=1, keepdims=True) - corners)
+    queries = corners.reshape(-1, 2) / grid[3:] + grid[1:3]
+    dropped = np.delete(queries, in_open_cells(read_only(queries), 0, grid)[1], axis=0)
+    assert len(dropped) or degrees[1] - degrees[0] < 5
+    x, y = (witnesses - dropped[:, None]).transpose(2, 0, 1)
+    first, second = (along_x * y - along_y * x for along_x, along_y in lines)
+    assert ((first > 0) & (second < 0)).any(axis=1).all()
+    assert ((first < 0) & (second > 0)).any(axis=1).all()
+
+
 def layouts(points):
     wide = np.column_stack([points, points[:, 0]])
     yield from (wide, wide[:, :2], np.asfortranarray(points), np.repeat(points, 2, axis=0)[::2])
@@ -94,6 +115,10 @@ def test_a_bad_row_is_named_in_any_layout():
     for layout in points, {"x": points[:, 0], "y": points[:, 1]}:
         with pytest.raises(oh.InputError, match=r"row 123456: .* NaN"):
             oh.hull(layout)
+    points[:] = disc(200_000)[:, [0, 1, 0]]
+    points[123_456, 1] = np.inf
+    with pytest.raises(oh.InputError, match=r"row 123456: .* infinite"):
+        oh.best_hull(points, directions=(0, 5))
 
 
 def test_narrow_wedges_on_a_wide_rim():

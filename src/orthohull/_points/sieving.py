@@ -10,15 +10,10 @@ from orthohull._compiled.arithmetic import GOLDEN
 from orthohull._compiled.threads import run_all
 from orthohull._errors import InputError
 from orthohull._inputs.in_place import PointsInPlace
+from orthohull._points.directions import sieve_lines
 from orthohull._points.kernels.arranging import LARGEST_COORDINATE, first_unusable
-from orthohull._points.kernels.sieve import (
-    MOST_BINS,
-    WORTH_SIEVING,
-    Grid,
-    in_open_cells,
-    open_cells,
-    survives,
-)
+from orthohull._points.kernels.cells import Grid, in_open_cells, open_cells
+from orthohull._points.kernels.sieve import MOST_BINS, WORTH_SIEVING, survives
 from orthohull._types import Floats, Ints
 
 Array = TypeVar("Array", Floats, Ints)
@@ -27,10 +22,12 @@ Array = TypeVar("Array", Floats, Ints)
 WORTH_A_GRID = 1 << 16
 _ROWS_PER_TASK = 1 << 18
 _WORTH_FANS = 1 << 15
-_MOST_WITNESSES = 1 << 18
+_LARGEST_SAMPLE = 1 << 18
 _WORTH_THREADS = 1 << 21
 # With more, the cones are so narrow that a sample leaves them empty where all points would not.
 _FEW_LINES = 5
+# With more, it pays to pass over the input twice.
+_MANY_LINES = 16
 
 
 def check_usable(xy: Floats, rows: Ints | None = None, first_row: int = 0) -> None:
@@ -83,14 +80,7 @@ def sieve(points: Floats | PointsInPlace, lines: Floats, first_row: int = 0) -> 
     rows = np.arange(len(xy)) if rows is None else rows
     if is_curve or len(xy) < WORTH_SIEVING:
         return xy.copy(), rows
-    # Narrow cones leave a wide rim. Each sample of it is denser than the last, and proves more.
-    while len(lines) > _FEW_LINES and len(xy) > 2 * _MOST_WITNESSES:
-        kept = _survivors(xy, spread_sample(PointsInPlace.of_array(xy), _MOST_WITNESSES), lines)
-        has_halved = 2 * len(kept) <= len(xy)
-        xy, rows = xy.take(kept, axis=0), rows.take(kept)
-        if not has_halved:
-            break
-    kept = _survivors(xy, xy, lines)
+    kept = _survivors(xy, lines)
     return xy.take(kept, axis=0), rows.take(kept)
 
 
@@ -98,16 +88,31 @@ def _judge_sample(points: PointsInPlace, lines: Floats, first_row: int) -> tuple
     """A grid if it is worth its pass, and whether the sieve would drop next to nothing."""
     # Sample and grid cost a small share of the pass, and leave a rim of about equal width.
     boost = 1 if len(lines) <= _FEW_LINES else 3  # Narrow cones make each survivor dearer.
-    size = min(int(1.5 * boost * points.size ** (2 / 3)), _MOST_WITNESSES)
-    sample, side = read_only(spread_sample(points, size)), int(1.5 * math.sqrt(size))
+    size = min(int(1.5 * boost * points.size ** (2 / 3)), _LARGEST_SAMPLE)
+    sample = read_only(spread_sample(points, size))
     if first_unusable(sample) >= 0:
         check_usable(points.block(0, points.size), None, first_row)
-    grids = run_all(lambda fan: open_cells(sample, fan, side), _fans(lines), size >= _WORTH_FANS)
-    grid = grids[0]._replace(is_open=reduce(np.logical_or, (each.is_open for each in grids)))
-    n_open = len(in_open_cells(sample, 0, grid)[0])
-    if n_open <= 0.8 * size:
-        return grid, False
-    return None, len(lines) <= _FEW_LINES and len(_survivors(sample, sample, lines)) == size
+    is_narrow = len(lines) > _MANY_LINES
+    grid = _grid_of(sample, sieve_lines(90) if is_narrow else lines)
+    if len(in_open_cells(sample, 0, grid)[0]) > 0.8 * size:
+        return None, len(lines) <= _FEW_LINES and len(_survivors(sample, lines)) == size
+    if is_narrow:
+        # Most of a narrow cone's area is at its far end, so the outermost points prove the most.
+        outermost, rows = _in_open_cells(points, grid)
+        check_usable(outermost, rows, first_row)
+        grid = _grid_of(read_only(np.concatenate([sample, outermost])), lines)
+    return grid, False
+
+
+def _grid_of(witnesses: Floats, lines: Floats) -> Grid:
+    fineness, bins_per_cell = (1.5, 8) if len(lines) <= _FEW_LINES else (0.8, 32)
+    side = int(fineness * math.sqrt(min(len(witnesses), _LARGEST_SAMPLE)))
+    grids = run_all(
+        lambda fan: open_cells(witnesses, fan, side, bins_per_cell * side),
+        _fans(lines),
+        len(witnesses) >= _WORTH_FANS,
+    )
+    return grids[0]._replace(is_open=reduce(np.logical_or, (each.is_open for each in grids)))
 
 
 def _fans(lines: Floats) -> list[Floats]:
@@ -116,13 +121,11 @@ def _fans(lines: Floats) -> list[Floats]:
     return [lines[first : first + size + 1] for first in range(0, len(lines) - 1, size)]
 
 
-def _survivors(xy: Floats, witnesses: Floats, lines: Floats) -> Ints:
-    xy, witnesses = read_only(xy), read_only(witnesses)
+def _survivors(xy: Floats, lines: Floats) -> Ints:
+    xy = read_only(xy)
     # A bin costs a narrow cone more of its length.
-    most_bins = MOST_BINS * (1 if len(lines) <= _FEW_LINES or len(witnesses) < len(xy) else 4)
-    needed = run_all(
-        lambda fan: survives(xy, witnesses, fan, most_bins), _fans(lines), len(xy) >= _WORTH_FANS
-    )
+    most_bins = MOST_BINS * (1 if len(lines) <= _FEW_LINES else 4)
+    needed = run_all(lambda fan: survives(xy, fan, most_bins), _fans(lines), len(xy) >= _WORTH_FANS)
     return np.flatnonzero(reduce(np.logical_or, needed))
 
 

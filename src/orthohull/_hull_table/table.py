@@ -11,7 +11,6 @@ from orthohull._hull.hull import Hull
 from orthohull._hull.kernels.pieces import VERTEX
 from orthohull._hull.shapes import Parts
 from orthohull._hull_table.kernels import group_loops
-from orthohull._hull_table.kernels.group_loops import Batch
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
 from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.shape_groups import as_shape_groups, listed
@@ -160,7 +159,9 @@ def _measure(
     size, most, period = len(starts) - 1, WORTH_A_GRID - 1, directions.period
     if fixed is None:
         most = min(most, _MOST_WORK_IN_LOOP // len(directions.frames))
-    batch = Batch(read_only(groups.xy), starts, most, directions.sieve_lines(fixed))
+    batch = group_loops.arrange_groups(
+        read_only(groups.xy), starts, most, directions.sieve_lines(fixed)
+    )
     angles, measures = np.full(size, fixed or 0.0), np.zeros(size, group_loops.MEASURES)
     totals, count = np.full(size, np.iinfo(np.int64).max), STEPS
     if isinstance(choice, np.ndarray):
@@ -171,18 +172,17 @@ def _measure(
     elif isinstance(choice, str):
         frames, sectors, sign = directions.frames, directions.sector_table, AREA_SIGNS[choice]
         group_loops.angles_of_extreme_area(batch, frames, sectors, period, sign, angles)
-    turns, is_blurred = directions.axes_turn(angles), np.zeros(size, bool)
-    group_loops.measure_hulls(batch, directions.rays, turns, measures, is_blurred)
+    group_loops.measure_hulls(batch, directions.rays, directions.axes_turn(angles), measures)
     found = measures["n_steps"] + measures["n_staircases"]
     found += measures["n_components"] * (count == COMPONENTS)
-    return angles, measures, (np.diff(starts) > most) | (found > totals), is_blurred
+    return angles, measures, (np.diff(starts) > most) | (found > totals), batch.groups["is_blurred"]
 
 
 def _parts(groups: Groups, rows: slice, directions: Directions, all_angles: Floats) -> Parts:
     """The parts of some groups' hulls. A large group goes alone."""
     starts, angles = groups.starts_of(rows), all_angles[rows]
     lines = directions.sieve_lines(angles[0] if len(np.unique(angles)) == 1 else None)
-    batch = Batch(read_only(groups.xy), starts, WORTH_A_GRID - 1, lines)
+    batch = group_loops.arrange_groups(read_only(groups.xy), starts, WORTH_A_GRID - 1, lines)
     turns, sizes = directions.axes_turn(angles), np.zeros(len(angles), np.int64)
     vertices = group_loops.parts_of_hulls(batch, directions.rays, turns, sizes)
     if sizes.all():

@@ -124,9 +124,6 @@ class Kernel:
                 return self._run_plain(arguments)
             with _lock:
                 self.compiled = _started_compiler().compile_lazily(self)
-                for reached in self.reach.functions:  # Those come with it.
-                    if isinstance(reached, Kernel):
-                        reached._has_code.clear()
         return self.compiled(*arguments) if self.compiled else self._run_plain(arguments)
 
     @cached_property

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from orthohull._outline.kernels.measuring import MEASURES, measure_groups
-from orthohull._outline.rings import EMPTY, Rings, starts_of
+from orthohull._outline.rings import Rings, empty_polygons, starts_of
 from orthohull._points.sieving import read_only
 from orthohull._types import Floats, Ints, Records, Shapes
 
@@ -70,7 +70,7 @@ class Measured(NamedTuple):
 
     def flat_shapes(self, xy: Floats) -> Shapes:
         """A Point or a LineString for each group without area; the rest are empty."""
-        shapes = np.full(len(self.table), EMPTY, object)
+        shapes = empty_polygons(len(self.table))
         if self.table["spacing"].all():
             return shapes
         is_point = self.sizes == 1

@@ -8,7 +8,7 @@ import shapely
 from orthohull._compiled.arithmetic import unit_vector
 from orthohull._outline.kernels.drawing import DRAWING, draw_groups
 from orthohull._outline.measured import Drawn, Measured
-from orthohull._outline.rings import ranges
+from orthohull._outline.rings import ranges, starts_of
 from orthohull._types import Floats, Ints, Records, Shapes
 
 # Straight walls reach this fit. Below it they may run another way, so other starts are tried,
@@ -54,11 +54,11 @@ def draw_right_angled(measured: Measured, groups: Ints, angles: Floats, refine: 
 
 
 def _polygons(corners: Records, sizes: Ints) -> Shapes:
-    xy, is_last = np.empty((len(corners), 2)), corners["is_last"]
+    xy = np.empty((len(corners), 2))
     xy[:, 0], xy[:, 1] = corners["x"], corners["y"]
-    rings = shapely.linearrings(xy, indices=is_last.cumsum() - is_last)
-    owners = sizes.cumsum().searchsorted(is_last.nonzero()[0])
-    return np.asarray(shapely.polygons(np.asarray(rings), indices=owners))
+    ring_starts = np.concatenate([[0], corners["is_last"].nonzero()[0] + 1])
+    offsets = ring_starts, ring_starts.searchsorted(starts_of(sizes))
+    return np.asarray(shapely.from_ragged_array(shapely.GeometryType.POLYGON, xy, offsets))
 
 
 def draw_sheared(measured: Measured, group: int, angle: float, pair: tuple[float, float]) -> Drawn:

@@ -12,8 +12,14 @@ EMPTY = shapely.Polygon()
 _MULTIPOLYGON = int(shapely.GeometryType.MULTIPOLYGON)  # NumPy is slow to compare with an enum.
 
 
+def empty_polygons(size: int) -> Shapes:
+    shapes = np.empty(size, object)
+    shapes.fill(EMPTY)  # `np.full` would first try to read it as an array.
+    return shapes
+
+
 def starts_of(sizes: Ints) -> Ints:
-    return np.concatenate([[0], np.cumsum(sizes)], dtype=np.int64)
+    return np.concatenate([[0], sizes.cumsum()], dtype=np.int64)
 
 
 def ranges(firsts: Ints, stops: Ints) -> Ints:
@@ -67,7 +73,7 @@ class Rings(NamedTuple):
 
     def polygons(self) -> Shapes:
         """A shape without rings is empty."""
-        shapes = np.full(self.n_shapes, EMPTY, object)
+        shapes = empty_polygons(self.n_shapes)
         if len(self.sizes):
             numbers = np.repeat(np.arange(len(self.sizes)), self.sizes)
             loops = np.asarray(shapely.linearrings(self.xy, indices=numbers))

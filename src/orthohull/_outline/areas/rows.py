@@ -16,7 +16,7 @@ from orthohull._outline.areas.batch import Drawn
 from orthohull._outline.areas.drawing import NOTABLE_GROWTH, TOLERANCE_IN_NOISE
 from orthohull._outline.areas.polygons import draw_polygons
 from orthohull._outline.regularise import distinct_degrees, plain_degrees
-from orthohull._outline.rings import count_corners, starts_of
+from orthohull._outline.rings import count_corners, empty_polygons, starts_of
 from orthohull._outline.settings import Settings
 from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import Surroundings
@@ -41,7 +41,7 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
     if len(groups.shapes):
         check_usable(np.nan_to_num(shapely.total_bounds(groups.shapes.copy())).reshape(2, 2))
     traced = Traced(
-        shapes=np.full(size, shapely.Polygon(), object),
+        shapes=empty_polygons(size),
         angle=np.full(size, settings.angle or 0.0),
         area=np.zeros(size),
         n_corners=np.zeros(size, np.int64),

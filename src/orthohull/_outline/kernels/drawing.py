@@ -34,7 +34,7 @@ from orthohull._types import Floats, Records
 # The walls of one `group`, whose corners are rows first to stop - 1. The `cost` counts the points
 # due inside the tight walls, and those that the corners must earn.
 DRAWING = record_type("tolerance angle area fit misplaced cost", "group first stop")
-CORNER = record_type("x y", "is_last")  # of its ring
+CORNER = record_type("x y", "is_last")  # of its ring, where it repeats the first
 
 MOST_WALLS = 1 << 14
 # Cells grow by this until the walls are few enough. A size that gave far too many is not tried
@@ -55,18 +55,24 @@ def _scales(measures: Record, tolerance: float, spacing: float, cell: float) -> 
 
 
 @inline
-def _put_corners(walls: Walls, angle: float, measures: Record, corners: Records) -> None:
-    """Where each wall starts, in the plane."""
+def _put_corners(walls: Walls, angle: float, measures: Record, corners: Records) -> int:
+    """Where each wall starts, in the plane, as closed rings. Returns the number of rows."""
     cosine, sine = unit_vector(angle)
+    first = count = 0
     for wall in range(len(walls)):
         x, _ = span(walls, wall)
         y = -walls[wall]["height"]
         for _ in range(walls[wall]["heading"]):
             x, y = -y, x
-        corner = corners[wall]
+        corner, count = corners[count], count + 1
         corner["x"] = (x * cosine - y * sine) * measures["scale"] + measures["centre_x"]
         corner["y"] = (x * sine + y * cosine) * measures["scale"] + measures["centre_y"]
-        corner["is_last"] = walls[wall]["after"] < wall
+        corner["is_last"] = False
+        if walls[wall]["after"] < wall:
+            corners[count] = corners[first]
+            corners[count]["is_last"] = True
+            first = count = count + 1
+    return count
 
 
 def _plain_us(points: Floats, table: Records, drawings: Records, refine: bool) -> float:
@@ -130,8 +136,8 @@ def draw_groups(points: Floats, table: Records, drawings: Records, refine: bool)
         drawing["angle"], drawing["area"] = angle, enclosed_area(walls)
         agreement = measure_fit(walls, grid, scales, found)
         drawing["fit"], drawing["misplaced"] = agreement.fit, agreement.misplaced
-        corners = with_room_for(corners, filled, len(walls))
-        _put_corners(walls, angle, measures, corners[filled:])
-        drawing["first"], drawing["stop"] = filled, filled + len(walls)
-        filled += len(walls)
+        corners = with_room_for(corners, filled, len(walls) + len(walls) // 4)
+        drawing["first"] = filled
+        filled += _put_corners(walls, angle, measures, corners[filled:])
+        drawing["stop"] = filled
     return corners[:filled]

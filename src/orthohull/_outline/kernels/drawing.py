@@ -17,7 +17,7 @@ from orthohull._outline.kernels.aligning import better_turn
 from orthohull._outline.kernels.cover import cover_points
 from orthohull._outline.kernels.filling import corner_price, fill_detail
 from orthohull._outline.kernels.fitting import measure_fit, settle, tighten
-from orthohull._outline.kernels.grid import cell_size, file_points, turn
+from orthohull._outline.kernels.grid import OPENING, SPARE_CELLS, cell_size, file_points, turn
 from orthohull._outline.kernels.records import Record, record_type
 from orthohull._outline.kernels.walls import (
     GONE,
@@ -76,8 +76,12 @@ def _put_corners(walls: Walls, angle: float, measures: Record, corners: Records)
 
 
 def _plain_us(points: Floats, table: Records, drawings: Records, refine: bool) -> float:
-    n_points = (table["stop"] - table["first"])[drawings["group"]].sum()
-    return float((80 if refine else 35) * n_points + 6000 * len(drawings))
+    """A thin strip has many cells to a point, above all when it lies askew."""
+    own = table[drawings["group"]]
+    n_points, askew = own["stop"] - own["first"], np.radians(drawings["angle"] - own["lengthwise"])
+    sides = own["diagonal"] / own["spacing"] * np.abs([np.cos(askew), np.sin(askew)])
+    n_cells = np.minimum((sides + 2 * OPENING).prod(axis=0), SPARE_CELLS)
+    return float(np.maximum((80 if refine else 35) * n_points + 6000, 12 * n_cells).sum())
 
 
 @kernel(plain_us=_plain_us)

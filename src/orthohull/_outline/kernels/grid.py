@@ -13,7 +13,7 @@ from orthohull._types import Floats, Indices
 # An opening is a square of this many cells a side without a point. A margin as wide stays empty.
 OPENING = 3
 # Cells are made larger rather than exceed these, which bound memory and time.
-_CELLS_PER_POINT, _SPARE_CELLS = 16, 1 << 18
+_CELLS_PER_POINT, SPARE_CELLS = 16, 1 << 18
 
 
 class Grid(NamedTuple):
@@ -51,7 +51,7 @@ def cell_along(value: float, origin: float, cell: float, count: int) -> int:
 @inline
 def cell_size(box: Box, n_points: int, spacing: float, tolerance: float) -> float:
     left, bottom, right, top = box
-    most_cells = _CELLS_PER_POINT * n_points + _SPARE_CELLS
+    most_cells = _CELLS_PER_POINT * n_points + SPARE_CELLS
     cell = max(spacing, tolerance / (OPENING + 1))
     cell = max(cell, math.sqrt((right - left) * (top - bottom) / most_cells))
     return max(cell, 2 * OPENING * (right - left + top - bottom) / most_cells)

@@ -9,7 +9,7 @@ from orthohull._outline.areas.drawing import COARSEST, LENIENCE, TOLERANCE_IN_NO
 from orthohull._outline.areas.grain import find_grain
 from orthohull._outline.areas.snapping import snap
 from orthohull._outline.regularise import period_of, plain_degrees
-from orthohull._outline.rings import Rings
+from orthohull._outline.rings import Rings, starts_of
 from orthohull._outline.settings import Settings
 from orthohull._points.directions import as_directions
 from orthohull._types import Bools, Floats, Shapes
@@ -74,8 +74,16 @@ def _corners_only(edges: Boundaries, rounding: Floats) -> Boundaries:
         return edges.with_vertices(is_kept | is_lost[edges.ring_numbers])
 
     edges = keeping(edges, edges.lengths > rounding[edges.owners])
-    shorter = np.minimum(edges.lengths, edges.lengths[edges.before])
-    return keeping(edges, (np.abs(edges.turns) - _STRAIGHT) * shorter > rounding[edges.owners])
+    while True:
+        shorter = np.minimum(edges.lengths, edges.lengths[edges.before])
+        is_flat = (np.abs(edges.turns) - _STRAIGHT) * shorter <= rounding[edges.owners]
+        # No two neighbours go at once: each of a close pair looks flat, even if they make a corner.
+        places = np.arange(len(is_flat)) - starts_of(edges.rings.sizes)[edges.ring_numbers]
+        is_odd = is_flat & (places % 2 == 1)
+        fewer = keeping(edges, ~(is_odd | is_flat & ~is_flat[edges.before] & ~is_odd[edges.after]))
+        if fewer is edges:
+            return edges
+        edges = fewer
 
 
 def _without_pinholes(edges: Boundaries, side: Floats, min_hole: float) -> Boundaries:

@@ -10,6 +10,7 @@ from shapely import LineString, MultiPolygon, Point, Polygon, affinity, box
 
 import orthohull as oh
 from orthohull._outline.areas.boundaries import Boundaries
+from orthohull._outline.areas.fallbacks import cover
 from orthohull._outline.rings import Rings
 
 COURTYARD = box(0, 0, 30, 30) - box(10, 10, 20, 20)
@@ -302,6 +303,7 @@ BENT = [(0, 0), (50, 10), (100, 0)]
 HAIRS = {
     "bent": hair(BENT),
     "loop": hair(Point(0, 0).buffer(20, 4).exterior),
+    "sharp": hair([(0, 0), (60, 20), (0, 1)]),
     "tail": box(0, 0, 3, 3) | hair([(2, 2), (60, 25), (90, 0)]),
 }
 
@@ -320,6 +322,11 @@ def test_a_hair_keeps_its_area(name, settings):
     assert found.area == pytest.approx(given.area, rel=1e-4)
 
 
+def test_a_polygon_whose_edges_have_come_to_cross_is_covered_whole():
+    bow_tie = Polygon([(0.5, 0.5), (20.5, 9.5), (20.5, 0.5), (0.5, 9.5)])
+    assert cover(bow_tie, np.eye(2)).covers(shapely.make_valid(bow_tie))
+
+
 def test_an_outline_that_cannot_keep_the_area_says_so():
     with pytest.warns(UserWarning, match=r"1 outline grew.*row 1 of"):
         table = oh.outlines([box(0, 0, 1, 1), HAIRS["bent"]], tolerance=0.01)
@@ -334,3 +341,11 @@ def test_bends_that_are_higher_than_a_corridor_is_wide_are_no_noise(directions):
     found = oh.outline(shaken, directions=directions)
     assert found.n_corners == 2 * len(path)
     assert found.geometry.hausdorff_distance(corridor) < 2
+
+
+@pytest.mark.parametrize("first", range(5))
+def test_a_corner_of_two_vertices_a_rounding_apart_stays(first):
+    near = 10 - 13 * 2.0**-30
+    corners = np.roll([(0, 0), (10, 0), (10, near), (near, 10), (0, 10)], first, axis=0)
+    found = oh.outline(Polygon(2.0**22 + corners))
+    assert (found.n_corners, found.area) == (4, pytest.approx(100))

@@ -185,5 +185,8 @@ def _last_resort(batch: Batch, noise: Floats, settings: Settings) -> Drawn:
         return drawn
     if settings.directions is None:
         return batch.as_given(settings.angle)
-    slim = drawn_as(slim_cover(polygon, cell))
-    return slim if slim.shapes[0].is_valid and slim.shapes[0].area < drawn.shapes[0].area else drawn
+    with suppress(shapely.errors.GEOSException):
+        slim = drawn_as(slim_cover(polygon, cell))
+        if slim.shapes[0].is_valid and slim.shapes[0].area < drawn.shapes[0].area:
+            return slim
+    return drawn

@@ -15,10 +15,13 @@ Shape = TypeVar("Shape", bound=BaseGeometry)
 
 # An edge is covered in pieces of this share of a cell.
 _PIECE = 0.25
-# In cells. On average over all shifts of the grid, a cover's core has the polygon's area.
+# In cells. Over all shifts of the grid, a polygon's area is the mean number of corners in it.
 _SHIFTS = np.arange(1, 7)[:, None] * np.sqrt([2, 3]) % 1
 # The ribbons round a core get at least this share of the area, so that they do not vanish.
 _LEAST_RIBBONS = 0.01
+# Slots that are narrower than a cell stay filled, up to this times the area. Else they get holes.
+_MOST_FILLED = 2.0
+_STEP = 0.125  # of a cell
 _AROUND = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)])
 
 
@@ -70,27 +73,45 @@ def cover(polygon: Polygon, cell: Floats) -> BaseGeometry:
 
 def cover_in_cells(polygons: Shapes) -> BaseGeometry:
     """The unit squares that some polygons meet."""
-    pieces = Rings.of(shapely.segmentize(polygons, _PIECE)).edges().reshape(-1, 2, 2)
+    pieces = _pieces(polygons)
     lows, highs = np.floor(pieces.min(axis=1) - 1e-6), np.ceil(pieces.max(axis=1) + 1e-6)
     border = shapely.union_all(shapely.box(*np.unique(np.hstack([lows, highs]), axis=0).T))
-    # The polygons' edges lie within the border, so no corner is rounded.
-    return shapely.union_all([border, *polygons]).simplify(0)
+    return _with_inside(border, polygons)
+
+
+def _pieces(polygons: Shapes) -> Floats:
+    """(n, 2, 2). Cut up as a polygon, one whose edges rounding has crossed would lose parts."""
+    rings = shapely.segmentize(shapely.get_rings(polygons), _PIECE)
+    xy, numbers = shapely.get_coordinates(rings, return_index=True)
+    pieces: Floats = np.stack([xy[:-1], xy[1:]], axis=1)[numbers[:-1] == numbers[1:]]
+    return pieces
+
+
+def _with_inside(border: BaseGeometry, polygons: Shapes) -> BaseGeometry:
+    """Fill the `border` that holds their edges. A union would fail where rounding crossed those."""
+    gaps = shapely.get_parts(border.envelope.difference(border))
+    gaps = gaps[shapely.area(gaps) > 0]
+    _, inside = shapely.STRtree(shapely.point_on_surface(gaps)).query(polygons, "intersects")
+    return shapely.union_all([border, *gaps[inside]]).simplify(0)
 
 
 def slim_cover(polygon: Polygon, cell: Floats) -> Boundaries:
     """The cells that a polygon meets, with the walls moved in until they have its area.
 
-    Moved in by half a cell, they leave a core, and ribbons of no width through the other cells'
-    centres. Where slots are narrower than a cell, that core alone can have more than the area.
+    Moved in by half a cell, they leave ribbons of no width through the cells' centres, and a core:
+    a square round each corner where four of them meet. That core may still be too large.
     """
     least = np.inf
     for shift in _SHIFTS:
         own = affinity.translate(in_cells(polygon, cell), *shift)
-        cells = _cells_met(own)
-        area = cells.buffer(-0.5, join_style="mitre").area + _LEAST_RIBBONS * own.area
+        cells, slots = _cells_met(own)
+        # A first step parts the cells that touch only at a corner.
+        slimmer = cells.buffer(-_STEP, join_style="mitre").simplify(1e-6)
+        area = _core_area(slimmer) + _LEAST_RIBBONS * own.area
+        if area > _MOST_FILLED * own.area:
+            holes = np.asarray(shapely.box(*(slots - _STEP).T, *(slots + _STEP).T))
+            area, slimmer = area - len(slots), slimmer.difference(shapely.MultiPolygon(list(holes)))
         if area < least:
-            # A first step parts the cells that touch only at a corner.
-            slimmer = cells.buffer(-0.125, join_style="mitre").simplify(1e-6)
             least, best = area, affinity.translate(slimmer, *-shift)
         if least <= own.area:
             break
@@ -98,14 +119,21 @@ def slim_cover(polygon: Polygon, cell: Floats) -> Boundaries:
     return edges.with_area(np.array([max(polygon.area, least * abs(np.linalg.det(cell)))]))
 
 
-def _cells_met(polygon: Polygon) -> BaseGeometry:
-    """Unlike `cover_in_cells`, this has not one cell to spare."""
-    passed = np.unique(np.floor(shapely.get_coordinates(polygon.segmentize(_PIECE))), axis=0)
+def _core_area(slimmer: BaseGeometry) -> float:
+    """By Steiner's formula. Shapely's buffer can go wrong where walls come to coincide."""
+    rest, n_holes = 0.5 - _STEP, shapely.get_num_interior_rings(slimmer)
+    return float(slimmer.area - slimmer.length * rest + 4 * (1 - n_holes) * rest**2)
+
+
+def _cells_met(polygon: Polygon) -> tuple[BaseGeometry, Floats]:
+    """With none to spare, unlike `cover_in_cells`. Also their inner corners that lie in slots."""
+    passed = np.unique(np.floor(_pieces(np.array([polygon]))[:, 0]), axis=0)
     near = np.unique((passed[:, None] + _AROUND).reshape(-1, 2), axis=0)
     squares = np.asarray(shapely.box(*near.T, *(near + 1).T))
     shapely.prepare(polygon)
     border = shapely.union_all(squares[shapely.intersects(polygon, squares)])
-    return border.union(polygon).simplify(0)
+    cells = _with_inside(border, np.array([polygon]))
+    return cells, near[shapely.contains_xy(cells, *near.T) & ~shapely.contains_xy(polygon, *near.T)]
 
 
 def in_cells(shape: Shape, cell: Floats) -> Shape:

@@ -49,6 +49,23 @@ def test_the_pieces_are_those_that_the_hull_counts(first):
         check_promises(seed)
 
 
+def check_tiny(last_places, angle, directions):
+    points = 2.0**22 + np.array(last_places) * 2.0**-30
+    hull = oh.hull(points, angle, directions)
+    for shape in hull.geometry, hull.connected:
+        assert shape.is_valid
+        assert shapely.distance(shape, shapely.points(points)).max() < 1e-6
+
+
+@pytest.mark.filterwarnings("ignore:the detail")
+def test_a_hull_a_few_roundings_across_has_a_geometry():
+    check_tiny([(0, -13), (-8, -15), (-3, -18), (6, -11)], 0, (0, 35))  # Its sides only cross.
+    rng = np.random.default_rng(0)
+    for case in range(60):
+        points = rng.integers(0, 40, (rng.integers(2, 8), 2))
+        check_tiny(points, rng.choice([0, 30, 77]), DIRECTIONS[case % len(DIRECTIONS)])
+
+
 def test_areas_keep_their_bound_near_an_alignment_far_from_the_origin():
     rounding = 8 * np.spacing(UTM.max())
     for seed in range(40):

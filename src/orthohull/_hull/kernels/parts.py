@@ -90,6 +90,8 @@ def cut_into_parts(
     first_point = put_other_whiskers(table, put_upright_whiskers(table, count, stations), stations)
     first_gap = put_lone_points(table, first_point, stations)
     count = put_gaps(table, first_gap, stations, boundary.rays, overlaps)
+    if count == 0 and len(strays):  # The sides cross throughout, and leave nothing to tie them to.
+        return table, False
     count = put_strays(table, count, strays, boundary)
     _tie_points(table[first_point:first_gap], table[first_gap:count])
     parts = empty(count, VERTEX)  # A copy frees the table's spare room.

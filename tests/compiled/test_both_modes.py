@@ -16,7 +16,7 @@ from orthohull._compiled.running import Kernel
 KERNELS = {
     value
     for module in pkgutil.walk_packages(oh.__path__, "orthohull.")
-    if ".kernels." in module.name or module.name.endswith("_compiled.sorting")
+    if ".kernels." in module.name
     for value in vars(importlib.import_module(module.name)).values()
     if isinstance(value, Kernel)
 }
@@ -98,8 +98,7 @@ def test_precompile_reaches_every_kernel(monkeypatch, capsys):
     for kernel in KERNELS:
         monkeypatch.setattr(kernel, "compiled", None)
     oh.precompile()
-    # Only kernels call that one, and each has a copy of what it calls.
-    assert {kernel.__name__ for kernel in KERNELS if not kernel.compiled} <= {"sort_together"}
+    assert [kernel.__name__ for kernel in KERNELS if not kernel.compiled] == []
     first, *_, last = capsys.readouterr().err.splitlines()
     assert first.startswith("orthohull: [1/")
     assert "the machine code is in" in last

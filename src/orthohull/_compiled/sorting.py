@@ -6,7 +6,7 @@ Each round shrinks a range at least `_SHORT` times, so a float's exponent bounds
 
 import numpy as np
 
-from orthohull._compiled.marking import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline
 from orthohull._compiled.memory import empty
 from orthohull._types import Floats, Indices
 
@@ -84,7 +84,7 @@ def _deal_until_short(keys: Floats, items: Indices, spare_keys: Floats, room: In
             previous = ends[bucket]
 
 
-@kernel(plain_us=lambda keys, *_: 4 * len(keys))
+@helper
 def sort_together(keys: Floats, items: Indices) -> None:
     """Sort finite `keys` in place, and `items` with them. Equal keys keep their order."""
     size = len(keys)

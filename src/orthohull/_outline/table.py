@@ -117,7 +117,7 @@ def outlines(
         split = as_groups(points, groups)
     around = as_surroundings(ground, extent, split.plane)
     if isinstance(split, Groups):
-        traced = _trace_points(split, settings, around)
+        traced = trace_points(split, settings, around)
     else:
         traced = trace_shapes(split, settings, around)
     if offset or share_walls:
@@ -138,7 +138,7 @@ def _warn_if_blurred(split: Groups | ShapeGroups, traced: Traced) -> None:
         warn_of_blur(f"the points with the key {str(split.keys[traced.is_blurred.argmax()])!r}")
 
 
-def _trace_points(split: Groups, settings: Settings, around: Surroundings) -> Traced:
+def trace_points(split: Groups, settings: Settings, around: Surroundings) -> Traced:
     def trace_batch(batch: slice) -> Traced:
         return trace(split.xy, split.starts_of(batch), settings, around, split.plane, batch.start)
 

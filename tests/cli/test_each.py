@@ -148,6 +148,11 @@ def test_a_row_without_geometry_is_kept_as_in_python(command, crs):
     assert any("kept 3 rows without a geometry" in note for note in outcome.messages)
 
 
+def test_a_row_without_geometry_counts_no_point():
+    outcome = orthohull("hull", save_with_gaps("a.gpkg"), "--each", "--min-points", "2")
+    assert any("(0 points in all)" in note for note in outcome.messages)
+
+
 @pytest.mark.parametrize(
     ("name", "options"),
     [

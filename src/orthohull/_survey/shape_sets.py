@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
+from orthohull._compiled.forest import connected
 from orthohull._errors import InputError, counted
 from orthohull._files.survey import Survey
 from orthohull._inputs.edges import cut_at_seam
@@ -19,7 +20,6 @@ from orthohull._inputs.shape_groups import (
     as_shape_groups,
     group_features,
 )
-from orthohull._outline.party_walls import connected
 from orthohull._results.table import with_attributes
 from orthohull._survey.grouping import Grouping, Keys, Small, as_numbers_or_text
 from orthohull._survey.parcels import ParcelLayer
@@ -155,8 +155,9 @@ def _are_large(features: Features, labels: Ints, grouping: Grouping, notes: list
         counts = np.ceil(
             shapely.area(features.shapes) / np.abs(np.linalg.det(features.pixels)) - 0.01
         )
-    sizes = np.maximum(np.bincount(labels, counts).astype(np.int64), 1)
-    is_large: Bools = sizes >= grouping.min_points
+    sizes = np.bincount(labels, counts).astype(np.int64)
+    # A row without geometry stays unless more than one point is asked for.
+    is_large: Bools = np.maximum(sizes, 1) >= grouping.min_points
     unit = "point" if features.pixels is None else "pixel"
     notes += Small().with_sets(sizes[~is_large]).notes(grouping, int(is_large.sum()), unit)
     return is_large

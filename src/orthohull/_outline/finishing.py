@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from orthohull._compiled.forest import connected
 from orthohull._inputs.crs import ellipsoid_of, full_turn
 from orthohull._inputs.plane import Plane
-from orthohull._outline.party_walls import align_party_walls, connected
+from orthohull._outline.party_walls import align_party_walls
 from orthohull._outline.rings import count_corners
 from orthohull._types import Floats, Ints, Shapes
 

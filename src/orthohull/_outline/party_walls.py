@@ -1,7 +1,6 @@
 """Walls of neighbours that face each other are put on one line, so that both stay straight."""
 
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -62,21 +61,6 @@ def align_party_walls(shapes: Shapes, slivers: Floats, offset: float) -> Shapes:
     moved = shapely.make_valid(moved, method="structure", keep_collapsed=False)
     # An outline that is no wider than a sliver has nothing to give.
     return np.where(2 * shapely.area(moved) > shapely.area(shapes), moved, shapes)
-
-
-def connected(n_items: int, links: Iterable[tuple[int, int]]) -> list[int]:
-    """A number for each item, the same for those that chains of links connect."""
-    parents = list(range(n_items))
-
-    def root(item: int) -> int:
-        while parents[item] != item:
-            parents[item] = parents[parents[item]]
-            item = parents[item]
-        return item
-
-    for one, other in links:
-        parents[root(one)] = root(other)
-    return [root(item) for item in range(n_items)]
 
 
 def _facing(walls: _Walls, owners: Ints, widths: Floats, offset: float) -> list[_Pair]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from orthohull._outline.party_walls import connected
+from orthohull._compiled.forest import connected
 from orthohull._survey.boxes import BoxIndex, box_of_boxes, grown, is_inside
 from orthohull._survey.grouping import label_points
 from orthohull._survey.tasks import Piece, Plan

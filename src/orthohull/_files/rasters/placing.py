@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from orthohull._compiled.forest import connected
 from orthohull._errors import InputError, counted
 from orthohull._files.options import ReadOptions
 from orthohull._files.rasters.blobs import Blobs, by_label, united
 from orthohull._inputs.edges import Edges
 from orthohull._inputs.features import Features
-from orthohull._outline.party_walls import connected
 from orthohull._types import Floats, Ints, Shapes
 
 # In pixels: images whose corners are this near to one lattice are tiles of one image.

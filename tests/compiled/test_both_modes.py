@@ -93,6 +93,13 @@ def test_the_grid_sieve(in_both_modes):
     assert plain == compiled
 
 
+def test_a_frame_large_enough_to_prefetch(in_both_modes):
+    turns = np.random.default_rng(0).random(4200) * 2 * np.pi
+    points = np.column_stack([np.cos(turns), np.sin(turns)])
+    plain, compiled = in_both_modes(lambda: oh.sweep(points).area([0, 10, 45]).tolist())
+    assert plain == compiled
+
+
 def test_precompile_reaches_every_kernel(monkeypatch, capsys):
     monkeypatch.setenv("ORTHOHULL_COMPILE", "auto")
     for kernel in KERNELS:

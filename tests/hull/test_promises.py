@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import reference
 import shapely
-from catalogue import DIRECTIONS, UTM, check_geometry, disc, extent
+from catalogue import DIRECTIONS, UTM, check_against_definition, check_geometry, disc, extent
 from scipy.sparse.csgraph import connected_components
 
 import orthohull as oh
@@ -64,6 +64,19 @@ def test_a_hull_a_few_roundings_across_has_a_geometry():
     for case in range(60):
         points = rng.integers(0, 40, (rng.integers(2, 8), 2))
         check_tiny(points, rng.choice([0, 30, 77]), DIRECTIONS[case % len(DIRECTIONS)])
+
+
+@pytest.mark.filterwarnings("ignore:the detail")
+def test_a_tiny_hull_whose_sides_merge_is_a_line_without_a_redundant_vertex():
+    points = 2.0**22 + np.array([(10, 14), (25, 1), (10, 31)]) * 2.0**-30
+    geometry = oh.hull(points, 0, 3).geometry
+    check_geometry(oh.hull(points, 0, 3), points)
+    assert (geometry.geom_type, len(geometry.coords)) == ("LineString", 2)
+
+
+def test_a_point_that_the_pieces_miss_is_not_tied_to_a_bridge():
+    points = np.array([(0, 3), (2, 0), (1, 0), (1, 1)], float)
+    check_against_definition(oh.hull(points, 0, 4), points)
 
 
 def test_areas_keep_their_bound_near_an_alignment_far_from_the_origin():

@@ -35,6 +35,18 @@ def test_each_row_equals_the_single_call(choice, lines):
             assert getattr(table, field)[row] == getattr(hull, field), (key, field)
 
 
+@pytest.mark.parametrize("objective", ["min-area", "min-steps"])
+def test_a_group_too_large_for_the_loops_keeps_its_place(objective, monkeypatch):
+    monkeypatch.setattr("orthohull._hull_table.table.WORTH_A_GRID", 20)
+    groups = [disc(8), disc(25, 1), disc(9, 2)]
+    table = oh.hulls(np.concatenate(groups), np.repeat([0, 1, 2], [8, 25, 9]), objective=objective)
+    for row, group in enumerate(groups):
+        hull = oh.best_hull(group, objective)
+        assert [getattr(table, field)[row] for field in FIELDS] == [
+            getattr(hull, field) for field in FIELDS
+        ]
+
+
 def test_a_speck_whose_polygon_merging_flattens_is_valid_alone_and_in_a_table():
     x = [11, 42, -35, 13, 25, 40, -46, 2, 31, -21]
     y = [4, 32, 20, -12, -28, -53, 63, 23, -9, -16]

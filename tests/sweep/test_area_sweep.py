@@ -7,6 +7,10 @@ from catalogue import DIRECTIONS, SMALL_SETS, UTM, area_slack, band, directions,
 from hypothesis import given
 
 import orthohull as oh
+from orthohull._compiled import bitset
+from orthohull._sweep.kernels.frame_area import _joining, _overlap
+from orthohull._sweep.kernels.frame_events import CUTS
+from orthohull._sweep.kernels.tangents import UPPER
 
 
 def check_areas(points, lines, n_angles=6):
@@ -98,6 +102,16 @@ def test_the_best_angle_does_not_depend_on_the_unit(factor):
     best, scaled = oh.best_hull(points), oh.best_hull(points * factor)
     assert scaled.angle == pytest.approx(best.angle, abs=1e-9)
     assert scaled.area == pytest.approx(best.area * factor**2, rel=1e-11, abs=0)
+
+
+def test_a_cut_that_rounding_opens_before_its_steps_has_no_area():
+    points, sets = np.array([(0.0, 1.0), (1.0, 3.0), (2.0, 2.0)]), bitset.empty_sets(3, 3)
+    for point in 0, 2:
+        bitset.toggle(sets, UPPER, point)
+    without_the_cut = _joining(points, sets, UPPER, 1)
+    bitset.toggle(sets, CUTS, 0)
+    assert _overlap(points, sets, 0) == (0, 0, 0, 0)
+    assert _joining(points, sets, UPPER, 1) == without_the_cut
 
 
 def test_asking_for_area_does_not_count(monkeypatch):

@@ -56,7 +56,7 @@ def _visit(side: Records, corner: int, is_upper: int, station: np.void) -> int:
 def _unify(station: np.void, reach: float) -> None:
     """Make one corner of those that nearly coincide: an input point, if one of them is."""
     heights, sources, settled = station["y"], station["source"], 0
-    for least_source in (0, APEX):
+    for least_source in (0, APEX):  # pragma: no branch (the second round settles all)
         for leader in range(2 * UPPER):
             y, source = heights[leader], sources[leader]
             if settled >> leader & 1 or source < least_source:

@@ -20,7 +20,7 @@ from orthohull._types import Floats, Ints
 Outcome = TypeVar("Outcome")
 
 # Enough to hide the cost of a call, and few enough to keep the threads evenly busy.
-_POINTS_PER_BATCH = 1 << 14
+_POINTS_PER_BATCH = 1 << 15
 
 
 class Groups(NamedTuple):

@@ -32,7 +32,9 @@ class Marks(NamedTuple):
         return self.is_numeric or not _NUMBERED.fullmatch(row.cells[0])
 
     def may_be_in(self, data: bytes) -> bool:
-        if self.are_labels or not (b"#" in data or b"%" in data or b"//" in data):
+        # One byte is found many times quicker than two.
+        has_mark = b"#" in data or b"%" in data or (b"/" in data and b"//" in data)
+        if self.are_labels or not has_mark:
             return False
         return bool(_STARTS_A_LINE.search(b"\n" + data))
 

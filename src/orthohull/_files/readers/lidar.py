@@ -65,7 +65,7 @@ def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: Rea
         codes = np.asarray(points.classification)
         chosen = np.isin(codes, options.classes)
         present = frozenset(np.flatnonzero(np.bincount(codes)).tolist())
-    exists = options.keep_withheld | (np.asarray(points.withheld) == 0)
+    exists = np.ones(len(points), bool) if options.keep_withheld else points.withheld == 0
     chosen, n_withheld = chosen & exists, int(np.count_nonzero(chosen & ~exists))
     rows = None if chosen.all() else np.flatnonzero(chosen)
 
@@ -80,18 +80,21 @@ def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: Rea
         for name, dimension in wanted.items():
             values = np.ascontiguousarray(column(dimension))
             attributes[name] = pa.array(values if values.ndim == 1 else values.tolist())
-    xy = np.column_stack([column("x"), column("y")]).astype(np.float64, copy=False)
+    all_xy = np.empty((len(points), 2))
+    for axis, name in enumerate("XY"):  # As laspy scales them, with half the copies.
+        np.add(points[name] * points.scales[axis], points.offsets[axis], out=all_xy[:, axis])
+    xy = all_xy if rows is None else all_xy.take(rows, axis=0)
     z = column("z").astype(np.float64, copy=False) if options.with_z else None
     chunk = Chunk(
         xy, len(points), attributes, rows=rows, n_withheld=n_withheld, classes=present, z=z
     )
     if not options.with_ground:
         return chunk
-    x, y = np.asarray(points.x), np.asarray(points.y)
+    x, y = all_xy.T
     others = [code for code in _GROUND_CLASSES if options.classes and code not in options.classes]
     is_ground = np.isin(points.classification, others) & exists
     box = np.array([x.min(), y.min(), x.max(), y.max()])
-    return replace(chunk, ground=np.column_stack([x[is_ground], y[is_ground]]), box=box)
+    return replace(chunk, ground=all_xy.compress(is_ground, axis=0), box=box)
 
 
 def _correct_count(path: Path, header: "LasHeader") -> tuple[str, ...]:

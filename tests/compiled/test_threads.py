@@ -7,7 +7,8 @@ import pytest
 from catalogue import band, disc
 
 import orthohull as oh
-from orthohull._compiled.threads import add_up_in_order
+from orthohull._compiled import running
+from orthohull._compiled.threads import add_up_in_order, run_all
 
 
 @pytest.fixture(autouse=True)
@@ -49,6 +50,11 @@ def test_a_step_that_fails_leaves_no_thread_waiting():
     assert add_up_in_order(str, str.__add__, "", 10) == "0123456789"
     with pytest.raises(ZeroDivisionError):
         add_up_in_order(lambda number: 1 / (number - 4), float.__add__, 0.0, 10)
+
+
+def test_tasks_that_start_together_make_the_same_choice_of_compiling():
+    oh.set_threads(2)
+    assert run_all(lambda _: running._thread.n_calls_to_come, range(4)) == [4, 4, 3, 2]
 
 
 def test_calls_from_the_users_own_threads():

@@ -37,12 +37,8 @@ def _deal(
     descents = 0
     for index in range(len(keys)):
         key = keys[index]
-        low, high, previous, descents = (
-            min(low, key),
-            max(high, key),
-            key,
-            descents + (key < previous),
-        )
+        low, high = min(low, key), max(high, key)
+        descents, previous = descents + (key < previous), key
     if descents == 0:
         return 0
     n_buckets = 2 * len(keys) if len(keys) <= _CACHED else _STREAMS

@@ -99,16 +99,18 @@ def add_up_in_order(
     prepare: Callable[[int], Result], add: Callable[[Total, Result], Total], total: Total, n: int
 ) -> Total:
     """Add prepare(0) to prepare(n - 1) to a total, while other threads prepare the next ones."""
-    has_its_turn = [threading.Event() for _ in range(n + 1)]
+    has_its_turn, numbers = [threading.Event() for _ in range(n + 1)], iter(range(n))
     has_its_turn[0].set()
 
-    def prepare_and_add(number: int) -> None:
+    def prepare_and_add(_: int) -> None:
         nonlocal total
+        number = next(numbers)  # Drawn here, so that nobody waits for a task that was cancelled.
         try:
             prepared = prepare(number)
             has_its_turn[number].wait()
             total = add(total, prepared)
         finally:
+            has_its_turn[number].wait()  # Even after a failure, no two add at once.
             has_its_turn[number + 1].set()
 
     run_all(prepare_and_add, range(n))

@@ -87,6 +87,12 @@ def test_lines_and_polygons(in_both_modes, seed):
     assert plain == compiled
 
 
+def test_the_polished_angles_of_a_table(in_both_modes):
+    ell = shapely.box(0, 0, 3, 2) - shapely.box(1, 1, 3, 2)
+    plain, compiled = in_both_modes(lambda: oh.hulls([ell], objective="min-area").angle.tolist())
+    assert plain == compiled
+
+
 def test_the_grid_sieve(in_both_modes):
     points = disc(70_000)
     plain, compiled = in_both_modes(lambda: oh.condense(points).tolist())

@@ -1,5 +1,7 @@
 """Masks and labelled images, from files and from arrays."""
 
+import warnings
+
 import buildings
 import burning
 import numpy as np
@@ -231,3 +233,18 @@ def test_a_label_that_would_change_its_sign_is_refused():
 def test_a_path_given_for_shapes_names_its_readers():
     with pytest.raises(TypeError, match="read_raster"):
         oh.outlines("mask.tif")
+
+
+def test_a_warning_on_opening_a_raster_reaches_the_user(tmp_path, monkeypatch):
+    path, real_open = tmp_path / "mask.tif", rasterio.open
+    grid = {"width": 4, "height": 4, "transform": Affine(2, 0, 10, 0, -2, 10)}
+    with real_open(path, "w", driver="GTiff", count=1, dtype="uint8", **grid) as file:
+        file.write(np.pad(np.ones((2, 2), np.uint8), 1), 1)
+
+    def complaining(*arguments, **named):
+        warnings.warn("an odd tag", stacklevel=1)
+        return real_open(*arguments, **named)
+
+    monkeypatch.setattr(rasterio, "open", complaining)
+    with pytest.warns(UserWarning, match="an odd tag"):
+        oh.read_points(path)

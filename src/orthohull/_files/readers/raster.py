@@ -36,12 +36,14 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     with path.open("rb") as file:
         driver = "PNG" if file.read(4) == b"\x89PNG" else "GTiff"
     with rasterio.Env(**_SETTINGS):
-        with catching_complaints():
+        with catching_complaints() as complaints:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
             # GDAL would take some relative names for addresses.
             dataset = rasterio.open(path.absolute(), driver=driver)
         with dataset:
             image, declared = _image_of(dataset, options), dataset.crs
+    for complaint in complaints:
+        warnings.warn(complaint, stacklevel=1)
     settled = settle_crs(options, declared.to_wkt()) if declared else crs_beside(path, options)
     notes, crs = image.notes + settled.notes, settled.crs
     if not image.grid.is_placed:

@@ -42,12 +42,12 @@ def is_inside(xy: Floats, box: Floats) -> Bools:
 
 def is_inside_any(xy: Floats, boxes: Floats) -> Bools:
     inside = np.zeros(len(xy), bool)
-    for box in boxes[overlap(boxes, box_around(xy))]:
+    for box in boxes[are_touching(boxes, box_around(xy))]:
         inside |= is_inside(xy, box)
     return inside
 
 
-def overlap(boxes: Floats, box: Floats) -> Bools:
+def are_touching(boxes: Floats, box: Floats) -> Bools:
     """Which of some boxes touch another. One that is NaN, or inside out, touches none."""
     low, high = np.maximum(boxes[:, :2], box[:2]), np.minimum(boxes[:, 2:], box[2:])
     return np.asarray((low <= high).all(axis=1))

@@ -11,13 +11,13 @@ from orthohull._inputs.point_cloud import PointCloud
 from orthohull._survey.at_once import thinned
 from orthohull._survey.boxes import (
     BoxIndex,
+    are_touching,
     box_of_boxes,
     boxes_of_runs,
     extent_of,
     grown,
     is_inside,
     is_inside_any,
-    overlap,
     points_in_boxes,
 )
 from orthohull._survey.contents import Tile, join_heights, read_tile
@@ -219,7 +219,7 @@ def fetch_part(
     points = {} if kept is None else {place: kept.points[place] for place in places}
     if len(windows) == 0:
         return Part(points, np.empty((0, 2)))
-    if kept is None or overlap(windows, kept.middle).any():
+    if kept is None or are_touching(windows, kept.middle).any():
         ground = read_tile(tile, options).ground
     else:
         ground = kept.ground

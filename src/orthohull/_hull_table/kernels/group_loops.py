@@ -35,7 +35,12 @@ class Batch(NamedTuple):
     groups: Records
 
 
-@kernel(plain_us=lambda xy, starts, most, _: 10 * (n := np.diff(starts))[n <= most].sum())
+def _n_points(starts: Ints, most: int) -> int:
+    sizes = np.diff(starts)
+    return int(sizes[sizes <= most].sum())
+
+
+@kernel(plain_us=lambda xy, starts, most, _: 10 * _n_points(starts, most))
 def arrange_groups(xy: Floats, starts: Ints, most: int, lines: Floats) -> Batch:
     """Group g is xy[starts[g]:starts[g + 1]]. With over `most` points, it is left empty."""
     points = empty((starts[-1] - starts[0], 2), np.float64)

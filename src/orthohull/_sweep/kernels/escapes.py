@@ -127,7 +127,7 @@ def _within_a_turn(radians: float) -> float:
 
 @inline
 def _is_known(escapes: Records, row: int, direction: float, margin: float) -> bool:
-    """Whether an escape in the list from `row` holds a direction, by so many slacks and more."""
+    """Whether an escape in the list from `row` holds a direction, `margin` slacks inside it."""
     while row >= 0:
         escape = escapes[np.uint32(row)]
         inside = _within_a_turn(direction - escape["start"])

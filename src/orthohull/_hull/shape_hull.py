@@ -43,7 +43,7 @@ class Figure(Immutable):
         check_usable(paths.xy, shapes.rows[paths.owners])
         skeleton = skeleton_of(read_only(paths.xy), paths.is_last.copy())
         if skeleton.vertices.is_blurred:
-            warn_of_blur("these shapes")
+            warn_of_blur("shapes")
         vars(self).update(shapes=shapes, paths=paths, skeleton=skeleton, _lines=lines)
 
     def __setstate__(self, state: dict[str, object]) -> None:

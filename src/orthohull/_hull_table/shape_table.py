@@ -94,7 +94,7 @@ def tabulate_shapes(
     batches = _in_batches(groups, measure)
     angle, area, n_components, is_blurred = map(np.concatenate, zip(*batches, strict=True))
     if is_blurred.any():
-        warn_of_blur(f"the shapes with the key {str(groups.keys[is_blurred.argmax()])!r}")
+        warn_of_blur("shapes", groups.keys[is_blurred.argmax()])
     area[groups.is_too_wide] = np.nan
     columns = {"angle": angle, "area": area, "n_components": n_components}
     return ShapeHullTable(groups, directions=directions.degrees, **columns)

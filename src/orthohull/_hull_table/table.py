@@ -147,7 +147,7 @@ def tabulate_hulls(
         angles[group], measures[group] = hull.angle, attrgetter(*names)(hull)
     columns = {name: measures[name].copy() for name in names}
     if is_blurred.any():
-        warn_of_blur(f"the points with the key {str(groups.keys[is_blurred.argmax()])!r}")
+        warn_of_blur("points", groups.keys[is_blurred.argmax()])
     return HullTable(groups, directions=directions.degrees, angle=angles, **columns)
 
 

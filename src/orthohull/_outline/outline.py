@@ -171,5 +171,5 @@ def outline(
 
 def _warned(found: Outline) -> Outline:
     if found._traced.is_blurred[0]:
-        warn_of_blur("these points")
+        warn_of_blur("points")
     return found

@@ -135,7 +135,7 @@ def outlines(
 
 def _warn_if_blurred(split: Groups | ShapeGroups, traced: Traced) -> None:
     if traced.is_blurred.any():
-        warn_of_blur(f"the points with the key {str(split.keys[traced.is_blurred.argmax()])!r}")
+        warn_of_blur("points", split.keys[traced.is_blurred.argmax()])
 
 
 def trace_points(split: Groups, settings: Settings, around: Surroundings) -> Traced:

@@ -92,11 +92,12 @@ def as_arranged(points: PointsLike, lines: Floats) -> ArrangedPoints:
     sieved = as_sieved(points, lines)
     arrangement = arrange(read_only(sieved.xy))
     if arrangement.is_blurred:
-        warn_of_blur("these points")
+        warn_of_blur("points")
     return ArrangedPoints(arrangement, sieved)
 
 
-def warn_of_blur(whose: str) -> None:
+def warn_of_blur(noun: str, key: object = None) -> None:
+    whose = f"these {noun}" if key is None else f"the {noun} with the key {str(key)!r}"
     warnings.warn(
         f"the detail of {whose} is lost in the rounding of their largest coordinate, so the result "
         "may be wrong: drop far strays such as no-data values, or scale x and y alike",

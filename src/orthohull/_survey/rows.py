@@ -66,8 +66,7 @@ class Buildings(Result):
     def __init__(self, keys: Keys, rows: Rows, drawing: Drawing, backdrop: Floats) -> None:
         columns, shapes, plane, is_blurred = rows
         if is_blurred.any():
-            key = str(keys["key"][is_blurred.argmax()]) if keys else None
-            warn_of_blur("these points" if key is None else f"the points with the key {key!r}")
+            warn_of_blur("points", keys["key"][is_blurred.argmax()] if keys else None)
         if drawing.offset or drawing.share_walls:
             spacings = mean_spacings(shapely.area(shapes), columns["n_points"].astype(np.int64))
             done = finish(shapes, plane, spacings, drawing.offset, drawing.share_walls)

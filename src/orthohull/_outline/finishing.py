@@ -76,7 +76,7 @@ def _shared(block: Shapes, slivers: Floats, offset: float) -> Shapes:
 
 def _cleaned(block: Shapes, width: float, snapping: float) -> Shapes:
     """An overlap goes to the smaller outline, so that none is swallowed."""
-    clean = shapely.coverage_clean(  # type: ignore[attr-defined]
+    clean = shapely.coverage_clean(
         block, gap_width=width, snapping_distance=snapping, merge_strategy="min_area"
     )
     return np.array(clean, np.object_)

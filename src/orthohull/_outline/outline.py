@@ -12,10 +12,11 @@ from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._inputs.shape_groups import ShapeGroups, as_one_shape
-from orthohull._outline.areas.rows import trace_shapes
 from orthohull._outline.settings import as_settings
-from orthohull._outline.shapes import Traced, trace
 from orthohull._outline.surroundings import as_surroundings
+from orthohull._outline.traced import Traced
+from orthohull._outline.tracing import trace
+from orthohull._points.groups import Groups
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import backdrop_of, warn_of_blur
 from orthohull._results.result import Region, pictures
@@ -161,11 +162,13 @@ def outline(
     settings = as_settings(tolerance, angle, directions, min_hole)
     if (shapes := as_one_shape(points)) is not None:
         around = as_surroundings(ground, extent, shapes.plane)
-        return _warned(Outline._of_shapes(trace_shapes(shapes, settings, around), shapes, 0))
+        return _warned(Outline._of_shapes(trace(shapes, settings, around), shapes, 0))
     xy, plane = as_points(points)
     check_usable(xy)
     around = as_surroundings(ground, extent, plane)
-    traced = trace(xy.copy(), np.array([0, len(xy)]), settings, around, plane)
+    sizes = np.array([len(xy)])
+    alone = Groups(xy.copy(), np.array([0, len(xy)]), np.zeros(1), sizes, plane)
+    traced = trace(alone, settings, around)
     return _warned(Outline(traced, xy, plane, len(xy)))
 
 

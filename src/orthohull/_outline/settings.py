@@ -16,6 +16,8 @@ class Settings(NamedTuple):
     angle: float | None
     directions: Directions | None
     min_hole: float
+    offset: float
+    share_walls: bool
 
     @property
     def is_square(self) -> bool:
@@ -23,7 +25,12 @@ class Settings(NamedTuple):
 
 
 def as_settings(
-    tolerance: object, angle: object, directions: DirectionsLike | Literal["auto"], min_hole: object
+    tolerance: object = None,
+    angle: object = None,
+    directions: DirectionsLike | Literal["auto"] = 2,
+    min_hole: object = None,
+    offset: object = 0.0,
+    share_walls: bool = False,
 ) -> Settings:
     if isinstance(directions, str) and directions != "auto":
         raise InputError(
@@ -40,4 +47,6 @@ def as_settings(
         None if angle is None else finite_number(angle, "angle"),
         lines,
         0.0 if min_hole is None else distance(min_hole, "min_hole"),
+        finite_number(offset, "offset"),
+        bool(share_walls),
     )

@@ -1,25 +1,25 @@
 """From groups of points to their outlines, by whichever way suits each."""
 
 import math
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from orthohull._inputs.plane import Plane
 from orthohull._outline.kernels.starting import starting_angles
-from orthohull._outline.measured import Drawn, Measured
+from orthohull._outline.measured import Measured
 from orthohull._outline.oblique import draw_oblique
 from orthohull._outline.regularise import period_of, plain_degrees, squarest_pair
 from orthohull._outline.right_angled import draw_right_angled, draw_sheared
 from orthohull._outline.rings import count_corners
 from orthohull._outline.settings import Settings
 from orthohull._outline.surroundings import Cut, Surroundings
+from orthohull._outline.traced import Traced
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.sieving import read_only
 from orthohull._sweep.objectives import COUNT_OBJECTIVES
-from orthohull._types import Bools, Floats, Ints, Shapes
+from orthohull._types import Bools, Floats, Ints
 
 _SQUARE = as_directions(2)
 # Fewer points than this tell nothing about walls.
@@ -28,40 +28,6 @@ _FEWEST_FOR_WALLS = 20
 _FEWEST_FOR_RIMS = 256
 # Right angles that take more extra corners than two steps have are a flight along an oblique wall.
 _FLIGHT = 4
-
-
-class Traced(NamedTuple):
-    """An entry for each outline. The shapes lie in the plane."""
-
-    shapes: Shapes
-    angle: Floats
-    area: Floats
-    n_corners: Ints
-    fit: Floats
-    misfit: Floats
-    tolerance: Floats
-    directions: NDArray[np.object_]
-    is_cut: Bools
-    is_blurred: Bools  # by rounding: see `Arrangement`
-
-    @classmethod
-    def joined(cls, parts: list[Self]) -> Self:
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
-
-    def row(self, position: int) -> "Traced":
-        return Traced._make(column[position : position + 1] for column in self)
-
-    def put(self, groups: Ints, drawn: Drawn) -> None:
-        self.shapes[groups], self.angle[groups] = drawn.polygons, drawn.angle
-        self.area[groups], self.fit[groups] = drawn.area, drawn.fit
-        self.misfit[groups] = drawn.misfit
-
-    def columns(self) -> dict[str, NDArray[np.generic]]:
-        """The public attributes."""
-        columns = self._asdict()
-        return {
-            name: column for name, column in columns.items() if name not in ("shapes", "is_blurred")
-        }
 
 
 class _Job(NamedTuple):
@@ -101,6 +67,7 @@ def trace(
         directions=np.empty(n_groups, object),
         is_cut=np.zeros(n_groups, bool),
         is_blurred=measured.table["is_blurred"] > 0,
+        spacing=np.zeros(n_groups),
     )
     traced.directions.fill((directions or _SQUARE).degrees)
     is_left = measured.table["spacing"] > 0
@@ -128,6 +95,7 @@ def trace(
     if settings.tolerance is not None:
         traced.tolerance[:] = settings.tolerance
     traced.n_corners[:] = count_corners(traced.shapes)
+    traced.spacing[:] = np.sqrt(traced.area / np.maximum(np.diff(starts), 1))
     return traced
 
 

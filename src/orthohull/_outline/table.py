@@ -9,14 +9,12 @@ from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
-from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.shape_groups import ShapeGroups, as_shape_groups
-from orthohull._outline.areas.rows import spacings_of, trace_shapes
-from orthohull._outline.finishing import finish, mean_spacings
 from orthohull._outline.outline import Outline
-from orthohull._outline.settings import Settings, as_settings
-from orthohull._outline.shapes import Traced, trace
-from orthohull._outline.surroundings import Surroundings, as_surroundings
+from orthohull._outline.settings import as_settings
+from orthohull._outline.surroundings import as_surroundings
+from orthohull._outline.traced import Traced
+from orthohull._outline.tracing import finish, trace
 from orthohull._points.groups import Groups, as_groups
 from orthohull._points.stages import warn_of_blur
 from orthohull._results.table import Table
@@ -109,26 +107,16 @@ def outlines(
     >>> table.area, table.n_corners
     (array([200., 361.]), array([4, 4]))
     """
-    settings = as_settings(tolerance, angle, directions, min_hole)
-    offset = finite_number(offset, "offset")
+    settings = as_settings(tolerance, angle, directions, min_hole, offset, share_walls)
     split: Groups | ShapeGroups | None = as_shape_groups(points, groups)
     if split is None:
         assert groups is not None
         split = as_groups(points, groups)
     around = as_surroundings(ground, extent, split.plane)
-    if isinstance(split, Groups):
-        traced = trace_points(split, settings, around)
-    else:
-        traced = trace_shapes(split, settings, around)
-    if offset or share_walls:
-        done = finish(traced.shapes, split.plane, _spacings(split, traced), offset, share_walls)
-        traced = traced._replace(shapes=done.shapes, area=done.area, n_corners=done.n_corners)
-        if isinstance(split, Groups):
-            split = split._replace(plane=done.plane)
-        else:
-            split = replace(split, plane=done.plane)
-    if isinstance(split, ShapeGroups):
-        traced = traced._replace(area=np.where(split.is_too_wide, np.nan, traced.area))
+    traced, plane = finish(trace(split, settings, around), split.plane, settings)
+    split = (
+        split._replace(plane=plane) if isinstance(split, Groups) else replace(split, plane=plane)
+    )
     _warn_if_blurred(split, traced)
     return OutlineTable(split, traced)
 
@@ -136,16 +124,3 @@ def outlines(
 def _warn_if_blurred(split: Groups | ShapeGroups, traced: Traced) -> None:
     if traced.is_blurred.any():
         warn_of_blur("points", split.keys[traced.is_blurred.argmax()])
-
-
-def trace_points(split: Groups, settings: Settings, around: Surroundings) -> Traced:
-    def trace_batch(batch: slice) -> Traced:
-        return trace(split.xy, split.starts_of(batch), settings, around, split.plane, batch.start)
-
-    return Traced.joined(split.in_batches(trace_batch))
-
-
-def _spacings(split: Groups | ShapeGroups, traced: Traced) -> Floats:
-    if isinstance(split, Groups):
-        return mean_spacings(traced.area, split.sizes)
-    return spacings_of(traced)

@@ -13,7 +13,8 @@ from orthohull._inputs.point_cloud import PointCloud
 from orthohull._outline.finishing import finish, mean_spacings
 from orthohull._outline.settings import as_settings
 from orthohull._outline.surroundings import as_surroundings
-from orthohull._outline.table import OutlineTable, trace_points
+from orthohull._outline.table import OutlineTable
+from orthohull._outline.tracing import trace
 from orthohull._points.groups import as_groups
 from orthohull._points.stages import warn_of_blur
 from orthohull._results.result import Result
@@ -102,7 +103,7 @@ def outline_sets(
     settings = as_settings(drawing.tolerance, drawing.angle, drawing.directions, drawing.min_hole)
     groups = as_groups(points, labels)
     seen = None if ground is None else PointCloud(ground, {}, points.crs, points.planar)
-    traced = trace_points(groups, settings, as_surroundings(seen, extent, groups.plane))
+    traced = trace(groups, settings, as_surroundings(seen, extent, groups.plane))
     table = OutlineTable(groups, traced)
     columns = {name: getattr(table, name) for name in FIELDS}
     heights = {} if z is None else heights_of(z, labels, len(table))

@@ -18,8 +18,9 @@ from orthohull._outline.areas.polygons import draw_polygons
 from orthohull._outline.regularise import distinct_degrees, plain_degrees
 from orthohull._outline.rings import count_corners, empty_polygons, starts_of
 from orthohull._outline.settings import Settings
-from orthohull._outline.shapes import Traced, trace
+from orthohull._outline.shapes import trace
 from orthohull._outline.surroundings import Surroundings
+from orthohull._outline.traced import Traced
 from orthohull._points.sieving import check_usable
 from orthohull._types import Bools, Floats, Ints, Shapes
 
@@ -51,6 +52,7 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
         directions=np.empty(size, object),
         is_cut=np.zeros(size, bool),
         is_blurred=np.zeros(size, bool),
+        spacing=np.zeros(size),
     )
     traced.directions.fill(settings.directions.degrees if settings.directions else (0.0, 90.0))
     owners = np.repeat(np.arange(size), np.diff(groups.starts))
@@ -82,6 +84,7 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
             column[some] = values
     if settings.tolerance is not None:
         traced.tolerance[:] = settings.tolerance
+    traced.spacing[:] = spacings_of(traced)
     return traced
 
 

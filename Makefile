@@ -11,17 +11,19 @@ demo: $(VENV)/.has-plot
 	$(BIN)/orthohull sweep examples/shape.csv -o build/demo/sweep.html
 	@echo "Open the picture build/demo/hull.png and the page build/demo/sweep.html"
 
+# A file's tests share a process, and so their browser, cluster and loaded kernels.
+PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=loadfile
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 # As Python, the kernels have their indices checked and their lines counted.
 CORE := $(addprefix tests/,points hull sweep hull_table arcs outline results)
 test-plain: $(VENV)/.has-test
-	ORTHOHULL_COMPILE=never $(BIN)/python -m pytest $(CORE)
+	ORTHOHULL_COMPILE=never $(PYTEST) $(CORE)
 
 coverage: $(VENV)/.has-test
-	$(BIN)/python -m pytest --cov --cov-report=
-	ORTHOHULL_COMPILE=never PLAIN_SECONDS=2 $(BIN)/python -m pytest --cov --cov-append $(CORE)
+	$(PYTEST) --cov --cov-report=
+	ORTHOHULL_COMPILE=never PLAIN_SECONDS=2 $(PYTEST) --cov --cov-append $(CORE)
 
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
@@ -29,15 +31,15 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/mypy
 
 wheel: $(VENV)/.has-lint
-	$(BIN)/python scripts/check_wheel.py
+	$(BIN)/python -m scripts.check_wheel
 
 # One benchmark: make bench ONLY=speed
 ONLY ?= first_answer speed outlines masks reading streaming cluster_run survey
 bench: $(VENV)/.has-bench
-	for name in $(ONLY); do ORTHOHULL_COMPILE=always $(BIN)/python benchmarks/$$name.py || exit; done
+	for name in $(ONLY); do ORTHOHULL_COMPILE=always $(BIN)/python -m benchmarks.$$name || exit; done
 
 clean:
-	find src tests benchmarks -name __pycache__ -prune -exec rm -r {} +
+	find src tests benchmarks scripts synthetic -name __pycache__ -prune -exec rm -r {} +
 	rm -rf build dist
 
 $(BIN)/python:

@@ -16,10 +16,10 @@ from typing import NamedTuple
 
 import numpy as np
 import psutil
-from disc_files import write_disc
 from distributed import Client, LocalCluster
-from measuring import print_table, timed
 
+from benchmarks.disc_files import write_disc
+from benchmarks.measuring import print_table, timed
 from orthohull._cli.main import run
 
 ONE_THREAD = {"ORTHOHULL_THREADS": "1", "RAYON_NUM_THREADS": "1"}  # The second is the LAZ reader's.

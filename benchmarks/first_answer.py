@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from measuring import print_table, run_python
+from benchmarks.measuring import print_table, run_python
 
 _START = "import numpy as np, orthohull as oh\nrandom = np.random.default_rng(0).random\n"
 _EACH_KIND = """

@@ -1,7 +1,7 @@
 """How true and how fast the outlines of masks and polygons are, beside buildingregulariser.
 
-    python benchmarks/masks.py             # set ORTHOHULL_DATA to include the real sets
-    python benchmarks/masks.py --seed 1    # other simulated houses
+    python -m benchmarks.masks             # set ORTHOHULL_DATA to include the real sets
+    python -m benchmarks.masks --seed 1    # other simulated houses
 
 Times are of one core, from Shapely polygons to Shapely polygons. orthohull keeps its defaults. The
 regulariser's two lengths are chosen for each set, against the footprints that it is judged by.
@@ -24,14 +24,11 @@ import numpy as np
 import pandas
 import rasterio
 import shapely
-from measuring import print_table
-from outline_peers import Shapes, regularise
 
 import orthohull as oh
-
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-import buildings
-import burning
+from benchmarks.measuring import print_table
+from benchmarks.outline_peers import Shapes, regularise
+from synthetic import buildings, burning
 
 TUNING_SIZE = 60
 # In pixels: the regulariser's simplify_tolerance, and its parallel_threshold as a multiple of that.

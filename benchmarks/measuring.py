@@ -36,7 +36,7 @@ def peak_bytes(call: Call) -> int:
 
 def run_python(script: str, **settings: str) -> tuple[float, int]:
     """The seconds and the peak bytes of a new process, with some environment variables set."""
-    start, folder = time.perf_counter(), Path(__file__).parent
+    start, folder = time.perf_counter(), Path(__file__).parents[1]
     process = subprocess.Popen(
         [sys.executable, "-c", script], cwd=folder, env=os.environ | settings
     )

@@ -1,21 +1,18 @@
 """Other ways from points to a building's polygon, each tuned against the true footprints."""
 
 import itertools
-import sys
 import warnings
-from pathlib import Path
 from typing import TypeVar
 
 import geopandas
 import numpy as np
 import shapely
 from buildingregulariser import regularize_geodataframe
-from families import Points
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-import buildings
+from benchmarks.families import Points
+from synthetic import buildings
 
 Shapes = NDArray[np.object_]
 # The concave hull's ratio and allow_holes, then the regulariser's two lengths.

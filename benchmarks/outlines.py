@@ -1,8 +1,8 @@
 """How true and how fast outlines are, beside other ways to get a building's polygon.
 
-    python benchmarks/outlines.py              # set ORTHOHULL_DATA to include real roofs
-    python benchmarks/outlines.py --seed 1     # other simulated buildings
-    python benchmarks/outlines.py --alone      # without the slow regulariser
+    python -m benchmarks.outlines              # set ORTHOHULL_DATA to include real roofs
+    python -m benchmarks.outlines --seed 1     # other simulated buildings
+    python -m benchmarks.outlines --alone      # without the slow regulariser
 
 Times run from arrays of points to Shapely polygons, on one core and with each library's default
 use of all cores. orthohull keeps its other defaults. The peers' parameters are chosen for
@@ -19,10 +19,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from families import Points
-from measuring import median_seconds, print_table
 from numpy.typing import NDArray
-from outline_peers import (
+
+import orthohull as oh
+from benchmarks.families import Points
+from benchmarks.measuring import median_seconds, print_table
+from benchmarks.outline_peers import (
     Settings,
     Shapes,
     alpha_shapes,
@@ -32,11 +34,7 @@ from outline_peers import (
     flattened,
     regularised_hulls,
 )
-
-import orthohull as oh
-
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-import buildings
+from synthetic import buildings
 
 TUNING_SIZE = 40
 # The doubts that the manual advises.

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 
 import pyarrow.csv
-from disc_files import run_best, write_disc
-from measuring import median_seconds, print_table
+
+from benchmarks.disc_files import run_best, write_disc
+from benchmarks.measuring import median_seconds, print_table
 
 # The time for a file of so few rows is the command's start-up.
 FEW = 1000

@@ -1,7 +1,7 @@
 """The library's speed and memory, beside its peers.
 
-python benchmarks/speed.py             # every table
-python benchmarks/speed.py hard small  # some of them
+python -m benchmarks.speed             # every table
+python -m benchmarks.speed hard small  # some of them
 """
 
 import sys
@@ -9,17 +9,17 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import cv2
-import families
 import moocore
 import numpy as np
 import pandas
 import shapely
-from families import Points
-from measuring import Call, median_seconds, peak_bytes, print_table, run_python
 from paretoset import paretoset
 from scipy.spatial import ConvexHull
 
 import orthohull as oh
+from benchmarks import families
+from benchmarks.families import Points
+from benchmarks.measuring import Call, median_seconds, peak_bytes, print_table, run_python
 
 Family = Callable[[int], Points]
 MILLION = 1_000_000
@@ -187,7 +187,7 @@ def small() -> None:
 
 
 def arcs() -> None:
-    script = "import families, orthohull; orthohull.arc_chain(families.circle({})).geometry"
+    script = "import orthohull as oh, benchmarks.families as f; oh.arc_chain(f.circle({})).geometry"
     run_python(script.format(1000))
     seconds, peak = run_python(script.format(MILLION))
     row = ["`arc_chain(...).geometry`, 1,000,000 on a circle", f"{seconds:.1f} s"]

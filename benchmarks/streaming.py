@@ -8,12 +8,12 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
-import families
 import numpy as np
-from disc_files import BATCH, run_best, write_disc
-from measuring import median_seconds, print_table
 
 import orthohull as oh
+from benchmarks import families
+from benchmarks.disc_files import BATCH, run_best, write_disc
+from benchmarks.measuring import median_seconds, print_table
 
 CHUNK = 10_000
 

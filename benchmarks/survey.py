@@ -17,13 +17,11 @@ from typing import NamedTuple
 import numpy as np
 import psutil
 import shapely
-from cluster_run import on_workers
-from measuring import print_table
 from shapely import affinity
 
-sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests"))
-import buildings
-import towns
+from benchmarks.cluster_run import on_workers
+from benchmarks.measuring import print_table
+from synthetic import buildings, towns
 
 PLOT, DENSITY = 34, 10
 SURVEY = 1e12

@@ -1,6 +1,6 @@
 """Write examples/mask.tif, a made-up model's probabilities, and draw it for docs/masks.md.
 
-python scripts/masks_picture.py [OUT.png]
+python -m scripts.masks_picture [OUT.png]
 """
 
 import sys
@@ -8,18 +8,17 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from make_examples import FOLDER, FOOTPRINTS, TOWN_CORNER, TOWN_CRS, place
 from matplotlib.figure import Figure
 from rasterio.plot import plotting_extent
 from shapely import affinity
-from small_png import save_small
 
 import orthohull as oh
 from orthohull._pictures.labels import BLUE
+from scripts.make_examples import FOLDER, FOOTPRINTS, TOWN_CORNER, TOWN_CRS, place
+from scripts.small_png import save_small
+from synthetic import burning
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT / "tests"))
-import burning  # noqa: E402
 
 
 def write_mask() -> Path:

@@ -1,6 +1,6 @@
 """Draw the picture for docs/outlines.md: simulated roofs, with right angles and without.
 
-python scripts/outlines_picture.py [OUT.png]
+python -m scripts.outlines_picture [OUT.png]
 """
 
 import sys
@@ -10,14 +10,13 @@ import numpy as np
 import shapely
 from matplotlib.figure import Figure
 from shapely import affinity
-from small_png import save_small
 
 import orthohull as oh
 from orthohull._pictures.labels import BLUE
+from scripts.small_png import save_small
+from synthetic import buildings
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT / "tests"))
-import buildings  # noqa: E402
 
 
 def main(path: Path) -> None:

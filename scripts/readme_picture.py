@@ -1,6 +1,6 @@
 """Draw the README's picture: the same points under four shapes.
 
-python scripts/readme_picture.py [OUT.png]
+python -m scripts.readme_picture [OUT.png]
 """
 
 import sys
@@ -9,10 +9,10 @@ from pathlib import Path
 import shapely
 from matplotlib.figure import Figure
 from shapely.plotting import plot_polygon
-from small_png import save_small
 
 import orthohull as oh
 from orthohull._pictures.labels import BLUE, GREY
+from scripts.small_png import save_small
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
-import towns
 from catalogue import grid
 from command import orthohull, records, refusal, write_points
 from shapely import Polygon, box
+
+from synthetic import towns
 
 XY = grid(6, 5) + 1000.5
 Z = np.arange(30.0) ** 2 / 4

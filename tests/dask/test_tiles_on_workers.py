@@ -4,11 +4,11 @@ import os
 
 import numpy as np
 import pytest
-import towns
 from command import layer, orthohull, refusal, write_points
 from distributed import WorkerPlugin
 
 from orthohull._survey import by_tile, contents, planning, tasks
+from synthetic import towns
 
 JOB = "outline", "--class", 6, "--cluster", "auto", "--share-walls"
 POINTS = towns.town()

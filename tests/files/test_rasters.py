@@ -2,8 +2,6 @@
 
 import warnings
 
-import buildings
-import burning
 import numpy as np
 import pytest
 import rasterio
@@ -15,6 +13,7 @@ from shapely import affinity, box
 
 import orthohull as oh
 from orthohull._files.rasters import blobs
+from synthetic import buildings, burning
 
 PLACE = Affine(0.5, 0, 85_000, 0, -0.5, 447_000)
 UNPLACED = "no transform or world file"

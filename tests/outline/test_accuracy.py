@@ -1,6 +1,5 @@
 """Outlines against the footprints that their points were drawn from."""
 
-import buildings
 import numpy as np
 import pytest
 import shapely
@@ -8,6 +7,7 @@ from catalogue import ell_grid, grid
 from shapely import affinity
 
 import orthohull as oh
+from synthetic import buildings
 
 ANY_ANGLE = [0, 0.4, 1, 2.5, *range(5, 90, 7), 26.565, 44.5, 45, 89, 133, 250]
 

@@ -1,7 +1,5 @@
 """Outlines of polygons, which count as filled."""
 
-import buildings
-import burning
 import geopandas
 import numpy as np
 import pytest
@@ -12,6 +10,7 @@ import orthohull as oh
 from orthohull._outline.areas.boundaries import Boundaries
 from orthohull._outline.areas.fallbacks import cover
 from orthohull._outline.rings import Rings
+from synthetic import buildings, burning
 
 COURTYARD = box(0, 0, 30, 30) - box(10, 10, 20, 20)
 L_SHAPE = box(0, 0, 20, 12) - box(8, 5, 20, 12)

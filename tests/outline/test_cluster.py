@@ -3,7 +3,6 @@
 import subprocess
 import sys
 
-import buildings
 import numpy as np
 import pytest
 import shapely
@@ -15,6 +14,7 @@ from scipy.spatial.distance import cdist
 
 import orthohull as oh
 from orthohull._outline.cluster import choose_gap
+from synthetic import buildings
 
 
 def by_scipy(points, gap):

@@ -1,6 +1,5 @@
 """Walls in other directions, against the footprints that their points were drawn from."""
 
-import buildings
 import numpy as np
 import pytest
 import shapely
@@ -10,6 +9,7 @@ from shapely import Polygon, affinity
 import orthohull as oh
 from orthohull._outline.regularise import regularise
 from orthohull._outline.rings import Rings, count_corners
+from synthetic import buildings
 
 CHAMFERED = Polygon([(0, 0), (24, 0), (24, 8), (16, 16), (0, 16)])
 

@@ -2,7 +2,6 @@
 
 import pickle
 
-import buildings
 import numpy as np
 import pytest
 import shapely
@@ -12,6 +11,7 @@ from hypothesis import strategies as st
 
 import orthohull as oh
 from orthohull._outline.kernels import drawing
+from synthetic import buildings
 
 DIRECTIONS = ["auto", 3, 4, (0, 35), (10, 100)]
 CLOUDS = {

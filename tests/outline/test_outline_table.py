@@ -2,13 +2,13 @@
 
 import pickle
 
-import buildings
 import numpy as np
 import pytest
 import shapely
 from catalogue import SMALL_SETS, grid
 
 import orthohull as oh
+from synthetic import buildings
 
 FIELDS = ("angle", "area", "n_corners", "fit", "tolerance", "n_points")
 

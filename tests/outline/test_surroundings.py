@@ -1,6 +1,5 @@
 """The ground tells courtyards from shadows, and the data's edge is no wall."""
 
-import buildings
 import numpy as np
 import pytest
 import shapely
@@ -8,6 +7,7 @@ from catalogue import UTM
 from shapely import affinity, box
 
 import orthohull as oh
+from synthetic import buildings
 
 pytestmark = pytest.mark.parametrize("directions", [2, "auto"])
 

@@ -4,8 +4,9 @@ import laspy
 import numpy as np
 import pyproj
 import pytest
-import towns
 from command import layer, records
+
+from synthetic import towns
 
 JOB = "outline", "--class", 6, "--cluster", 1.5
 POINTS = towns.town()

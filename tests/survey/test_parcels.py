@@ -5,9 +5,10 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pytest
-import towns
 from command import layer, orthohull, records, refusal
 from shapely import box
+
+from synthetic import towns
 
 # A terrace of two houses, a shed behind the first, and a barn in no parcel.
 ROOFS = [box(2, 2, 18, 10), box(3, 14, 7, 18), box(24, 2, 29, 8)]

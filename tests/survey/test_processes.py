@@ -13,7 +13,6 @@ from functools import partial
 
 import psutil
 import pytest
-import towns
 from command import layer, messages_in
 from shapely import box
 
@@ -22,6 +21,7 @@ from orthohull._errors import InputError
 from orthohull._files.options import ReadOptions
 from orthohull._survey import contents, workers
 from orthohull._survey.processes import ProcessPool
+from synthetic import towns
 
 JOB = "outline", "--class", "6", "--cluster", "auto", "--threads", "2"
 POINTS = towns.town()

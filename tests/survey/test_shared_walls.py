@@ -2,7 +2,6 @@
 
 from itertools import pairwise
 
-import buildings
 import numpy as np
 import pyproj
 import pytest
@@ -12,6 +11,7 @@ from command import layer, orthohull, refusal, write_points
 from shapely import affinity, box
 
 import orthohull as oh
+from synthetic import buildings
 
 
 def blocks(*corners):

@@ -6,7 +6,6 @@ import tracemalloc
 import numpy as np
 import pytest
 import shapely
-import towns
 from command import layer, orthohull, records, refusal, write_points
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -18,6 +17,7 @@ from orthohull._outline.cluster import choose_gap
 from orthohull._survey import by_tile, outlining, planning, tasks
 from orthohull._survey.boxes import extent_of
 from orthohull._survey.workers import TiledSurvey
+from synthetic import towns
 
 JOB = "outline", "--class", 6, "--cluster", 1.5
 POINTS = towns.town()

@@ -1,11 +1,12 @@
 """Footprints burnt into pixels, for the tests and the benchmark of masks."""
 
-import buildings
 import numpy as np
 import shapely
 from rasterio import Affine, features
 from scipy import ndimage
 from shapely import affinity
+
+from synthetic import buildings
 
 KINDS = buildings.SOLID + buildings.HOLLOW
 

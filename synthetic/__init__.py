@@ -1,0 +1,1 @@
+"""Buildings, masks and surveys whose truth is known, for the tests, benchmarks and pictures."""

@@ -13,6 +13,7 @@ PACKAGE = Path(orthohull.__file__).parent
 ROWS = [
     ["_types", "_errors"],
     ["_compiled", "_inputs"],
+    ["_side_files"],
     ["_points", "_staging"],
     ["_results"],
     ["_hull"],

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from orthohull._arcs.maxima import maxima as maxima
     from orthohull._compiled.threads import set_threads as set_threads
     from orthohull._errors import InputError as InputError
-    from orthohull._files.rasters.reading import read_raster as read_raster
+    from orthohull._files.raster_reading import read_raster as read_raster
     from orthohull._files.reading import read_points as read_points
     from orthohull._hull.hull import Hull as Hull
     from orthohull._hull.hull import hull as hull
@@ -70,7 +70,7 @@ _HOMES = {
     "InputError": "_errors",
     "PointCloud": "_inputs.point_cloud",
     "read_points": "_files.reading",
-    "read_raster": "_files.rasters.reading",
+    "read_raster": "_files.raster_reading",
 }
 
 # A type checker would take `__getattr__` to allow any name, so it does not see this.

@@ -1,6 +1,5 @@
 """Outputs appear together and whole, or not at all, and never in place of an input."""
 
-import glob
 import os
 import signal
 import sys
@@ -11,23 +10,12 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from orthohull._errors import InputError
-
-# The files that go with a Shapefile. Left over from an older one, they would describe that.
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qpj")
-# What SQLite keeps beside a GeoPackage that is open, and would apply to a new one of that name.
-_JOURNALS = ("-wal", "-shm", "-journal")
-# The endings of the files that only describe another.
-SIDE_SUFFIXES = (
-    *_SHAPEFILE_PARTS,
-    *_JOURNALS,
-    *(".csvt", ".lax", ".lasx", ".aux.xml", ".xml", ".qml", ".qmd", ".ovr", ".crc"),
-    *(".tfw", ".tifw", ".pgw", ".pngw", ".wld", ".msk"),
-)
-# A .prj says nothing about files with these endings.
-_WITHOUT_PRJ = (
-    *SIDE_SUFFIXES,
-    *(".gpkg", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".zip", ".xlsx", ".npy"),
-    *(".png", ".svg", ".pdf", ".html", ".qgz", ".qgs", ".md", ".log", ".py"),
+from orthohull._side_files import (
+    SHAPEFILE_PARTS,
+    SIDE_SUFFIXES,
+    parts_of,
+    shared_prj,
+    was_written_before,
 )
 
 
@@ -36,27 +24,27 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     if not outputs:
         return
     stems = {path.stem.casefold() for path in outputs}
-    parts = [part for path in inputs if path.stem.casefold() in stems for part in _parts(path)]
+    parts = [part for path in inputs if path.stem.casefold() in stems for part in parts_of(path)]
     taken = {_identity(path) for path in (*inputs, *parts)} - {None}
     for number, path in enumerate(outputs):
         with _blaming(path), _folder_beside(path) as folder:
             target = path.resolve()
-            for part in (target, *_parts(target)):
+            for part in (target, *parts_of(target)):
                 Path(folder, part.name).touch()  # Only the file system knows what names it takes.
         if target.name.lower().endswith(SIDE_SUFFIXES):
             raise InputError(f"{path}: it links to {target.name}, which is part of another file")
         # Whether a shared .prj can stay as it is shows only once the CRS is known.
-        touched = [target, *(part for part in _parts(target) if part.suffix.lower() != ".prj")]
+        touched = [target, *(part for part in parts_of(target) if part.suffix.lower() != ".prj")]
         if any(_identity(part) in taken for part in touched):
             raise InputError(f"{path}: this would overwrite an input; choose another name")
         if target in (other.resolve() for other in outputs[:number]):
             raise InputError(f"{path} is given twice as an output")
-        was_ours = _was_written_before(target)
+        was_ours = was_written_before(target)
         for part in filter(Path.exists, touched):
             if not (part.is_file() and os.access(part, os.W_OK)):
                 shown = path if part == target else part
                 raise InputError(f"cannot write {shown}: it is a folder, a device or read-only")
-            if part != target and part.suffix.lower() in _SHAPEFILE_PARTS and not was_ours:
+            if part != target and part.suffix.lower() in SHAPEFILE_PARTS and not was_ours:
                 raise InputError(f"{path}: this would overwrite {part.name}; choose another name")
         with _blaming(path):
             _check_not_open(target)
@@ -73,12 +61,12 @@ def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
                 write(folder / target.name)
                 moves |= {target.with_name(made.name): made for made in folder.iterdir()}
         targets = [path.resolve() for path in writers]
-        stale = {part for target in targets for part in _parts(target)} - moves.keys()
+        stale = {part for target in targets for part in parts_of(target)} - moves.keys()
         shared = set()
         for path, target in zip(writers, targets, strict=True):
             with _blaming(path):
                 _check_not_open(target)
-                shared |= _shared_prj(target, moves.get(target.with_suffix(".prj")), targets)
+                shared |= shared_prj(target, moves.get(target.with_suffix(".prj")), targets)
         for target in moves:
             if target.is_dir():
                 raise InputError(f"cannot write {target}: it is a folder")
@@ -90,81 +78,6 @@ def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
             for target in [target for target in moves if target not in shared]:
                 with _blaming(target):
                     moves[target].replace(target)
-
-
-def prj_beside(path: Path) -> Path | None:
-    """The file that holds the CRS of a.csv or a.csv.gz, if there is one."""
-    plain = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-    names = (file.with_suffix(suffix) for file in (plain, path) for suffix in (".prj", ".PRJ"))
-    return next(filter(os.path.isfile, names), None)
-
-
-def _parts(path: Path) -> list[Path]:
-    """The side files that writing a path replaces or removes."""
-    suffix = path.suffix.lower()
-    if suffix == ".gpkg":
-        return [path.with_name(path.name + ending) for ending in _JOURNALS]
-    parts = {".shp": _SHAPEFILE_PARTS, ".csv": (".prj",)}.get(suffix, ())
-    return [path.with_suffix(form) for part in parts for form in (part, part.upper())]
-
-
-def _was_written_before(path: Path) -> bool:
-    return path.exists() or (path.suffix.lower() == ".shp" and path.with_suffix(".shx").exists())
-
-
-def _is_placed_png(path: Path) -> bool:
-    """One with a world file is a map, and not a mere picture."""
-    world_files = (path.with_suffix(suffix) for suffix in (".pgw", ".pngw", ".wld"))
-    return path.suffix.lower() == ".png" and any(map(os.path.isfile, world_files))
-
-
-def _users_of_prj(target: Path) -> list[Path]:
-    """The files that would take their CRS from the same .prj as this one."""
-    namesakes = [target.with_suffix(""), *target.parent.glob(f"{glob.escape(target.stem)}.*")]
-    return [
-        path
-        for path in sorted(namesakes)
-        if path.is_file()
-        if not path.name.lower().endswith(_WITHOUT_PRJ) or _is_placed_png(path)
-        if target.stem in (path.stem, Path(path.name.removesuffix(".gz")).stem)
-    ]
-
-
-def _shared_prj(target: Path, made: Path | None, outputs: Sequence[Path]) -> set[Path]:
-    """The names of an output's .prj, if that must stay as it is because it is not ours alone.
-
-    `made` is the new .prj, if the result has a CRS. One that contradicts the old is an error.
-    """
-    names = {part for part in _parts(target) if part.suffix.lower() == ".prj"}
-    if not names:
-        return set()
-    owners = [path for path in _users_of_prj(target) if path not in outputs]
-    existing = prj_beside(target)
-    if existing is None:
-        # A table without a .prj loses nothing by getting one. A Shapefile would be moved.
-        owners = [path for path in owners if path.suffix.lower() == ".shp"]
-        if made is None or not owners:
-            return set()
-    elif not owners and any(_was_written_before(o) for o in outputs if existing in _parts(o)):
-        return set()  # It came with the older output, and goes with it.
-    elif made is not None and _same_crs(made, existing):
-        return names
-    prj = (existing or target.with_suffix(".prj")).name
-    whose = "is there already"
-    if owners:
-        kind = "the Shapefile " * (owners[0].suffix.lower() == ".shp")
-        whose = f"is also that of {kind}{owners[0].name}"
-    raise InputError(f"{prj} {whose}, and the result's CRS is another; choose another name")
-
-
-def _same_crs(made: Path, existing: Path) -> bool:
-    from orthohull._inputs.crs import as_crs, read_prj, same_crs
-
-    try:
-        ours, theirs = as_crs(read_prj(made)), as_crs(read_prj(existing))
-    except InputError:
-        return False
-    return ours is not None and theirs is not None and same_crs(ours, theirs)
 
 
 def _check_not_open(path: Path) -> None:

@@ -12,7 +12,7 @@ from catalogue import SMALL_SETS, disc, ell_grid, grid
 from command import orthohull, records, refusal, write_points
 
 import orthohull as oh
-from orthohull._files.readers import npy, parquet
+from orthohull._files.drivers import npy, parquet
 from orthohull._files.text import blocks
 from orthohull._sweep.objectives import OBJECTIVES
 
@@ -169,7 +169,7 @@ def test_a_set_too_wide_for_a_plane_is_refused_unless_planar():
     assert records("hull", "wide.csv", "--planar")[0]["area"] == 2400
 
 
-def test_a_long_table_is_cut_short_only_if_a_file_has_it_all(scratch):
+def test_a_long_table_is_truncated_only_if_a_file_has_it_all(scratch):
     write_points(scratch / "many.csv", disc(50), "x,y,lot", range(50))
     assert len(orthohull("hull", "many.csv", "--by", "lot").printed.splitlines()) > 50
     assert "and 40 more" in orthohull("hull", "many.csv", "--by", "lot", "-o", "t.csv").printed

@@ -179,7 +179,7 @@ def test_a_damaged_geometry_is_not_a_missing_one(tmp_path):
     assert "line 4" in refusal("hull", "a.csv", "--each")
     geopandas.GeoSeries(SHAPES, crs=27700).to_file("a.shp")
     (tmp_path / "a.shp").write_bytes((tmp_path / "a.shp").read_bytes()[:-50])
-    assert "cut short: it has 2 of 3" in refusal("hull", "a.shp", "--each")
+    assert "truncated: it has 2 of 3" in refusal("hull", "a.shp", "--each")
     assert areas("hull", "a.shp", "--each", "--skip-invalid") == [1, 6]
 
 

@@ -84,4 +84,4 @@ def test_a_warning_is_given_once_and_names_the_row(tmp_path, on_cluster):
 def test_a_tile_that_fails_is_named(tmp_path, on_cluster):
     paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS))
     paths[7].write_bytes(paths[7].read_bytes()[:2000])
-    assert "tile7.las: the file is cut short" in refusal(*JOB, *paths, *on_cluster)
+    assert "tile7.las: the file is truncated" in refusal(*JOB, *paths, *on_cluster)

@@ -17,8 +17,8 @@ import pytest
 import shapely
 
 import orthohull as oh
+from orthohull._files.drivers import lidar, npy, parquet
 from orthohull._files.options import ReadOptions
-from orthohull._files.readers import lidar, npy, parquet
 from orthohull._files.sources import read_chunks
 from orthohull._files.streaming import sieve_survey
 from orthohull._files.survey import Survey

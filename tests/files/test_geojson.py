@@ -59,8 +59,8 @@ def test_a_damaged_line_is_named_or_counted(read, row, part):
         assert read(text, skip_invalid=True).coordinates.tolist() == XY[:row] + XY[row + 1 :]
 
 
-def test_a_collection_that_is_cut_short_cannot_be_skipped(read):
-    with pytest.raises(oh.InputError, match="cut short"):
+def test_a_collection_that_is_truncated_cannot_be_skipped(read):
+    with pytest.raises(oh.InputError, match="truncated"):
         read(FORMS["a feature to a line"][:-2], skip_invalid=True)
 
 

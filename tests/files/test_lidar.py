@@ -10,8 +10,8 @@ from command import records
 from laspy.vlrs.known import WktCoordinateSystemVlr
 
 import orthohull as oh
+from orthohull._files.drivers import lidar
 from orthohull._files.options import ReadOptions
-from orthohull._files.readers import lidar
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 

@@ -164,11 +164,11 @@ def test_one_of_several_bands_must_be_chosen(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["a.tif", "a.png"])
-def test_a_file_that_is_cut_short_is_refused(tmp_path, name):
+def test_a_file_that_is_truncated_is_refused(tmp_path, name):
     mask = np.random.default_rng(0).random((200, 200)) < 0.1
     Image.fromarray(mask.astype(np.uint8)).save(path := tmp_path / name)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
-    with pytest.raises(oh.InputError, match="cut short or damaged"):
+    with pytest.raises(oh.InputError, match="truncated or damaged"):
         oh.read_raster(path)
 
 

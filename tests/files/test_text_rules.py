@@ -7,7 +7,7 @@ import pytest
 from command import orthohull, records
 
 import orthohull as oh
-from orthohull._files.readers import delimited
+from orthohull._files.drivers import delimited
 from orthohull._files.text import blocks
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

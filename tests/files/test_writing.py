@@ -11,8 +11,8 @@ import pytest
 import shapely
 
 from orthohull import InputError
-from orthohull._files.writers.features import WRITERS, Layer
-from orthohull._files.writers.tables import write_csv
+from orthohull._files.tables import write_csv
+from orthohull._files.writing import WRITERS, Layer
 from orthohull._staging import check_outputs, write_together
 
 SUFFIXES = [".geojson", ".gpkg", ".shp", ".fgb", ".parquet", ".csv"]
@@ -67,7 +67,7 @@ def test_a_shapefile_refuses_what_it_would_lose(tmp_path):
         write(tmp_path / "a.shp", features(EXACT))
     long_key = features(PIECES)
     long_key.columns["key"][0] = "é" * 128
-    with pytest.raises(InputError, match="cuts text"):
+    with pytest.raises(InputError, match="254 bytes of text"):
         write(tmp_path / "a.shp", long_key)
     assert os.listdir(tmp_path) == []
 

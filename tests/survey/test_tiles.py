@@ -194,7 +194,7 @@ def test_mistakes_are_named(tmp_path):
     towns.write_las(paths[3], towns.cut(POINTS)[3], "EPSG:32632")
     assert "tile3.las is in EPSG:32632" in refusal(*JOB, *paths)
     paths[3].write_bytes(paths[4].read_bytes()[:2000])
-    assert "tile3.las: the file is cut short" in refusal(*JOB, *paths)
+    assert "tile3.las: the file is truncated" in refusal(*JOB, *paths)
 
 
 def test_memory_does_not_follow_the_number_of_tiles(tmp_path):

@@ -11,7 +11,7 @@ from orthohull._cli.jobs import Job
 from orthohull._cli.loading import read_grouping
 from orthohull._cli.outputs import wants_picture
 from orthohull._cli.report import Report, about_directions, as_array, rows_of, titled
-from orthohull._files.formats import is_raster
+from orthohull._files.detecting import is_raster
 from orthohull._files.options import ReadOptions
 from orthohull._points.directions import as_directions
 from orthohull._survey.outlining import outline_survey

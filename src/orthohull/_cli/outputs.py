@@ -10,7 +10,7 @@ import shapely
 from orthohull._cli.flags import Flags, Shape
 from orthohull._cli.report import Report, Writers
 from orthohull._errors import InputError, counted, require
-from orthohull._files.writers.features import WRITERS, Layer, check_can_write
+from orthohull._files.writing import WRITERS, Layer, check_can_write
 from orthohull._inputs.crs import on_globe
 
 PICTURES = (".png", ".svg", ".pdf")

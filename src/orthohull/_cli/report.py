@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from orthohull._cli.flags import Shape
 from orthohull._cli.terminal import printable
-from orthohull._files.writers.tables import Columns, flat_cells, json_cells
+from orthohull._files.tables import Columns, flat_cells, json_cells
 from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
 from orthohull._results.result import Result

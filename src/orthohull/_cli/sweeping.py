@@ -16,7 +16,7 @@ from orthohull._cli.outputs import PAGE, wants_picture
 from orthohull._cli.report import Record, Report, Writers, about_directions, rows_of, titled
 from orthohull._cli.shape_loading import ShapeInput
 from orthohull._errors import InputError
-from orthohull._files.writers.tables import Columns, plain_cell, write_csv
+from orthohull._files.tables import Columns, plain_cell, write_csv
 from orthohull._hull.hull import Hull
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.plane import PlanarPoints

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from orthohull._files.chunks import Chunk
-from orthohull._files.text.encodings import decode
-from orthohull._files.writers.tables import flat_cells
+from orthohull._files.encodings import decode
+from orthohull._files.tables import flat_cells
 
 # No leading zero or plus, and few enough digits to fit: such a number prints as it was written.
 _INTEGER = r"^(0|-?[1-9]\d{0,17})$"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from orthohull._errors import InputError
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import LON_LAT, as_crs, crs_label, identified, read_prj, same_crs
-from orthohull._staging import prj_beside
+from orthohull._side_files import prj_beside
 
 if TYPE_CHECKING:
     from pyproj import CRS

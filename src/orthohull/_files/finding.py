@@ -9,32 +9,23 @@ from pathlib import Path
 from typing import NamedTuple
 
 from orthohull._errors import InputError
+from orthohull._files.formats import FORMATS, LAS, PARQUET
 from orthohull._inputs.columns import listing
-from orthohull._staging import SIDE_SUFFIXES
+from orthohull._side_files import SIDE_SUFFIXES
+
+
+class _Kind(NamedTuple):
+    title: str
+    # Beside files of any other kind, these are a read-me, metadata, a preview or the download.
+    is_vague: bool = False
+
 
 # A folder's files are chosen by their extension, so that none has to be opened.
 _KINDS = {
-    suffix: kind
-    for kind, suffixes in {
-        "LAS": ".las .laz",
-        "Parquet": ".parquet .geoparquet .parq .pq",
-        "CSV": ".csv .tsv .xyz .pts .tsp .wkt",
-        "workbook": ".xlsx .xlsm .xls .xlsb .ods",
-        "npy": ".npy",
-        "GeoJSON": ".geojson .geojsonl .geojsons .ndjson .jsonl",
-        "GeoPackage": ".gpkg",
-        "Shapefile": ".shp",
-        "FlatGeobuf": ".fgb",
-        "GeoTIFF": ".tif .tiff",
-        "PNG": ".png",
-        "text": ".txt .dat .asc",
-        "JSON": ".json",
-        "zip": ".zip",
-    }.items()
-    for suffix in suffixes.split()
+    suffix.rstrip("?"): _Kind(form.title, suffix.endswith("?"))
+    for form in FORMATS
+    for suffix in form.suffixes.split()
 }
-# Beside files of any other kind, these are a read-me, metadata, a preview or the download.
-_VAGUE_KINDS = {"text", "JSON", "PNG", "zip"}
 _NAMES_SHOWN = 3
 # A Path keeps one slash of the two in https:// or s3://.
 _ADDRESS = re.compile(r"[a-z][a-z0-9]+:/")
@@ -126,13 +117,13 @@ def _is_hidden(name: str) -> bool:
     )
 
 
-def _kind(file: str) -> str | None:
+def _kind(file: str) -> _Kind | None:
     return _KINDS.get(os.path.splitext(file.lower().removesuffix(".gz"))[1])
 
 
 def _of_one_kind(source: str, files: list[str]) -> list[str]:
     """Tiles come with an index and reports, whose points are not the survey's."""
-    kinds: dict[str, list[str]] = {}
+    kinds: dict[_Kind, list[str]] = {}
     for file in files:
         if kind := _kind(file) or _kind_without_extension(file):
             kinds.setdefault(kind, []).append(file)
@@ -141,24 +132,25 @@ def _of_one_kind(source: str, files: list[str]) -> list[str]:
         raise InputError(
             f"{source}: found no file of points in this folder" + (f", {held}" if files else "")
         )
-    if "LAS" in kinds:
-        return kinds["LAS"]
-    rivals = sorted(set(kinds) - _VAGUE_KINDS or kinds, key=lambda kind: (-len(kinds[kind]), kind))
+    if _Kind(LAS.title) in kinds:
+        return kinds[_Kind(LAS.title)]
+    telling = [kind for kind in kinds if not kind.is_vague]
+    rivals = sorted(telling or kinds, key=lambda kind: (-len(kinds[kind]), kind))
     most = kinds[rivals[0]]
     if 2 * len(most) <= sum(len(kinds[kind]) for kind in rivals):
         raise InputError(
-            f"{source}: found files of several kinds ({', '.join(rivals)}); "
+            f"{source}: found files of several kinds ({', '.join(k.title for k in rivals)}); "
             f"choose with a pattern, such as *{os.path.splitext(most[0])[1]}"
         )
     return most
 
 
-def _kind_without_extension(file: str) -> str | None:
+def _kind_without_extension(file: str) -> _Kind | None:
     """Hive and Athena give their Parquet files none."""
     if os.path.splitext(file)[1] or not os.path.isfile(file) or not os.access(file, os.R_OK):
         return None
     with open(file, "rb") as opened:
-        return "Parquet" if opened.read(4) == b"PAR1" else None
+        return _Kind(PARQUET.title) if opened.read(4) == PARQUET.sign else None
 
 
 def _without_side_files(files: list[str]) -> list[str]:

@@ -42,17 +42,17 @@ def windows_of(height: int, width: int, is_tiled: bool) -> Iterator[Window]:
 
 
 def trace_blobs(pieces: Iterable[tuple[Window, Pixels, Bools]], height: int, width: int) -> Blobs:
-    """In the order of their first pixels, and the same however the image is cut into windows."""
-    whole, cut = [Blobs(np.empty(0, object), np.empty(0, np.int64))], []
+    """In the order of their first pixels, and the same however the image is split into windows."""
+    whole, split = [Blobs(np.empty(0, object), np.empty(0, np.int64))], []
     for (rows, columns), values, is_picked in pieces:
         if is_picked.any():
             found = _trace(values, is_picked, rows.start, columns.start)
             bounds = shapely.bounds(found.shapes)
             is_at_side = bounds == (rows.start, columns.start, rows.stop, columns.stop)
-            is_cut = (is_at_side & (bounds != (0, 0, height, width))).any(axis=1)
-            whole.append(found.take(~is_cut))
-            cut.append(found.take(is_cut))
-    blobs = _joined([*whole, *map(_merged, _by_value(_joined([whole[0], *cut])))])
+            is_split = (is_at_side & (bounds != (0, 0, height, width))).any(axis=1)
+            whole.append(found.take(~is_split))
+            split.append(found.take(is_split))
+    blobs = _joined([*whole, *map(_merged, _by_value(_joined([whole[0], *split])))])
     # With rows first, a normal polygon starts at its first pixel.
     blobs = blobs._replace(shapes=np.asarray(shapely.normalize(blobs.shapes)))
     sizes = shapely.get_num_coordinates(blobs.shapes)

@@ -12,10 +12,10 @@ import pyarrow.csv
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
-from orthohull._files.formats import is_gzip
+from orthohull._files.encodings import encoding_to_convert
+from orthohull._files.opening import is_gzip
 from orthohull._files.options import ReadOptions
 from orthohull._files.text.delimiters import MAX_LINE_BYTES, PADDING, SPACES
-from orthohull._files.text.encodings import encoding_to_convert
 from orthohull._files.text.layout import Layout
 from orthohull._types import Floats
 
@@ -116,7 +116,7 @@ def _pieces(path: Path, encoding: str | None) -> Iterator[tuple[bytes, float]]:
             if decoder:
                 decoder.decode(b"", final=True)
         except UnicodeError as error:
-            raise InputError(f"the text is cut short, or is not {encoding}: {error}") from error
+            raise InputError(f"the text is truncated, or is not {encoding}: {error}") from error
 
 
 def _end_of_rows(data: bytes) -> int:

@@ -1,18 +1,14 @@
-"""Columns in the types that GDAL and Parquet have."""
+"""Columns in the types that GDAL has."""
 
 import datetime
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from orthohull._files.writers.tables import flat_cells
-from orthohull._results.columns import as_arrow
+from orthohull._files.tables import flat_cells
 from orthohull._types import Bools
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 
 class GdalField(NamedTuple):
@@ -37,16 +33,3 @@ def for_gdal(column: NDArray[np.generic]) -> GdalField:
         times = [cell and cell.replace(tzinfo=None) for cell in cells]
         return GdalField(np.array(times, "datetime64[ms]"), is_utc=True)
     return GdalField(np.array([None if c is None else str(c) for c in flat_cells(column)], object))
-
-
-def for_parquet(column: NDArray[np.generic]) -> "pa.Array":
-    """What Parquet has no type for, such as a record without fields, becomes text."""
-    import pyarrow as pa
-    import pyarrow.parquet
-
-    array = as_arrow(column)
-    try:
-        pyarrow.parquet.write_table(pa.table({"none": array[:0]}), pa.BufferOutputStream())
-    except pa.ArrowNotImplementedError:
-        return pa.array(flat_cells(column), pa.string())
-    return array

@@ -11,8 +11,9 @@ import pyarrow as pa
 
 from orthohull._errors import InputError, require
 from orthohull._files.chunks import NO_PIXELS, Chunk
-from orthohull._files.complaints import catching_complaints
 from orthohull._files.declarations import crs_beside, settle_crs
+from orthohull._files.gdal.complaints import catching_complaints
+from orthohull._files.opening import plain_file
 from orthohull._files.options import ReadOptions
 from orthohull._files.rasters.blobs import Window, trace_blobs, windows_of
 from orthohull._files.rasters.picking import Pixels, pick
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from rasterio import DatasetReader
 
 # GDAL's cache would grow to a twentieth of the memory, and its quick way with a PNG takes a file
-# that is cut short for whole.
+# that is truncated for whole.
 _SETTINGS = {"GDAL_CACHEMAX": 64 << 20, "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO"}
 _RGB = ["red", "green", "blue"]
 
@@ -35,11 +36,10 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     rasterio = require("rasterio", "geo", "Reading a raster")
     with path.open("rb") as file:
         driver = "PNG" if file.read(4) == b"\x89PNG" else "GTiff"
-    with rasterio.Env(**_SETTINGS):
+    with plain_file(path) as plain, rasterio.Env(**_SETTINGS):
         with catching_complaints() as complaints:
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            # GDAL would take some relative names for addresses.
-            dataset = rasterio.open(path.absolute(), driver=driver)
+            dataset = rasterio.open(plain, driver=driver)
         with dataset:
             image, declared = _image_of(dataset, options), dataset.crs
     for complaint in complaints:

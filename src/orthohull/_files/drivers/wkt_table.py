@@ -5,22 +5,27 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import shapely
 
 from orthohull._errors import InputError
 from orthohull._files.attributes import text_array
 from orthohull._files.chunks import SKIP_HINT, Chunk
 from orthohull._files.declarations import crs_beside, settle_crs
+from orthohull._files.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
 from orthohull._files.options import ReadOptions
+from orthohull._files.prj import as_prj
 from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes
 from orthohull._files.shapes.well_known import from_text
+from orthohull._files.tables import Layer, write_csv
 from orthohull._files.text.blocks import read_blocks
 from orthohull._files.text.comments import COMMENT_NOTE, find_marks
 from orthohull._files.text.delimiters import split_rows
-from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
 from orthohull._files.text.layout import SAMPLE_ROWS, UNIT
 from orthohull._files.text.row import BadLineError, Row
 from orthohull._files.text.rows import END_MARKS, TOTALS
 from orthohull._files.text.wkt import DELIMITERS, OPENS_WKT, WKT_COLUMNS, find_wkt_header
+
+READS_GZIP = True
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
@@ -127,3 +132,11 @@ def _geometry_cell(row: Row, column: int, names: list[str], options: ReadOptions
     if options.skip_invalid:
         return None
     raise BadLineError(row.line, f"expected {len(names)} values but found {row.width}; {SKIP_HINT}")
+
+
+def write(path: Path, layer: Layer) -> None:
+    wkt = shapely.to_wkt(layer.geometry, rounding_precision=-1)
+    write_csv(path, {**layer.columns, "WKT": wkt})
+    if layer.crs is not None:
+        # Where GDAL and QGIS look for a CSV's CRS.
+        path.with_suffix(".prj").write_text(as_prj(layer), encoding="utf-8")

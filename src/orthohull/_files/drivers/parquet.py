@@ -1,6 +1,7 @@
-"""Parquet and GeoParquet, a batch at a time."""
+"""Parquet and GeoParquet, a chunk at a time."""
 
 import json
+import os
 from collections.abc import Iterator
 from itertools import takewhile
 from pathlib import Path
@@ -9,12 +10,14 @@ from urllib.parse import unquote
 
 import numpy as np
 import pyarrow as pa
-from pyarrow.parquet import ParquetFile
+from numpy.typing import NDArray
+from pyarrow.parquet import ParquetFile, write_table
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, axes_notes, without_invalid
 from orthohull._files.declarations import settle_crs
 from orthohull._files.options import ReadOptions
+from orthohull._files.tables import Layer, flat_cells
 from orthohull._files.text.wkt import WKT_COLUMNS
 from orthohull._inputs.columns import find_axes, listing, table_axes
 from orthohull._types import Floats
@@ -32,7 +35,7 @@ class _Source(NamedTuple):
         return [*self.file.schema_arrow.names, *self.partition]
 
 
-class _Batch(NamedTuple):
+class _Rows(NamedTuple):
     # The columns that hold the points.
     columns: list[pa.Array]
     attributes: dict[str, pa.Array]
@@ -52,7 +55,10 @@ class _GeometryColumn(NamedTuple):
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     # Without a buffer size Arrow loads whole row groups, and a file may be one row group.
-    with ParquetFile(path, pre_buffer=False, buffer_size=1 << 20) as file:
+    with (
+        pa.OSFile(os.fsencode(path.absolute())) as opened,  # As text, a name must be UTF-8.
+        ParquetFile(opened, pre_buffer=False, buffer_size=1 << 20) as file,
+    ):
         source = _Source(file, _partition(path, file.schema_arrow.names))
         geometry = _geometry_column(file) if options.x is None else None
         if geometry is None:
@@ -80,18 +86,18 @@ def _read_columns(source: _Source, options: ReadOptions) -> Iterator[Chunk]:
     axes = table_axes(names if options.x else stored, options.x, options.y, _REMEDY)
     crs, notes = settle_crs(options, lon_lat=axes.geographic)
     notes += axes_notes(axes, names)
-    for batch in _batches(source, [axes.x, axes.y], options):
-        xy = np.column_stack([*map(_floats, batch.columns, (names[axes.x], names[axes.y]))])
+    for part in _rows_in_chunks(source, [axes.x, axes.y], options):
+        xy = np.column_stack([*map(_floats, part.columns, (names[axes.x], names[axes.y]))])
         chunk = Chunk(
             xy,
             len(xy),
-            batch.attributes,
+            part.attributes,
             crs,
-            progress=batch.progress,
+            progress=part.progress,
             notes=notes,
-            untyped=batch.untyped,
+            untyped=part.untyped,
         )
-        yield without_invalid(chunk, options, batch.first_row)
+        yield without_invalid(chunk, options, part.first_row)
 
 
 def _read_geometry(
@@ -106,21 +112,21 @@ def _read_geometry(
         column.edges, Edges.GEODESIC
     )
     settled = None
-    for batch in _batches(source, [source.names.index(column.name)], options):
-        (cells,) = batch.columns
+    for part in _rows_in_chunks(source, [source.names.index(column.name)], options):
+        (cells,) = part.columns
         shapes, srid = from_arrow(cells, column.encoding)
         settled = settled or settle_crs(
             options, column.crs or srid, column.implies_lon_lat and could_be_degrees(shapes)
         )
         rows = ShapeRows(
             shapes,
-            batch.attributes,
+            part.attributes,
             settled.crs,
             settled.notes,
             course,
-            batch.first_row,
-            batch.progress,
-            batch.untyped,
+            part.first_row,
+            part.progress,
+            part.untyped,
         )
         yield from chunks_of_shapes(rows, options)
 
@@ -182,24 +188,24 @@ def _crs_text(crs: object, metadata: dict[bytes, bytes]) -> str | None:
     return f"EPSG:{name}" if scheme == "srid" else crs
 
 
-def _batches(source: _Source, used: list[int], options: ReadOptions) -> Iterator[_Batch]:
+def _rows_in_chunks(source: _Source, used: list[int], options: ReadOptions) -> Iterator[_Rows]:
     file, names = source.file, source.names
     wanted = {name: names[i] for name, i in options.attributes(names, used).items()}
     needed = {*(names[position] for position in used), *wanted.values()}
     untyped = frozenset(name for name in wanted if wanted[name] in source.partition)
     done = 0
-    for batch in file.iter_batches(CHUNK_ROWS, columns=sorted(needed - set(source.partition))):
+    for part in file.iter_batches(CHUNK_ROWS, columns=sorted(needed - set(source.partition))):
         for name in needed & set(source.partition):
             value = pa.scalar(source.partition[name], pa.string())
-            batch = batch.append_column(name, pa.repeat(value, len(batch)))
+            part = part.append_column(name, pa.repeat(value, len(part)))
         attributes = {}
         if wanted:
             from orthohull._files.attributes import mended
 
-            attributes = {name: mended(batch[column]) for name, column in wanted.items()}
-        progress = (done + len(batch)) / file.metadata.num_rows
-        yield _Batch([batch[names[i]] for i in used], attributes, untyped, done, progress)
-        done += len(batch)
+            attributes = {name: mended(part[column]) for name, column in wanted.items()}
+        progress = (done + len(part)) / file.metadata.num_rows
+        yield _Rows([part[names[i]] for i in used], attributes, untyped, done, progress)
+        done += len(part)
 
 
 def _floats(column: pa.Array, name: str) -> Floats:
@@ -211,3 +217,30 @@ def _floats(column: pa.Array, name: str) -> Floats:
     # DLPack, where it applies, spares the import of pandas that `to_numpy` makes.
     values = column.to_numpy(zero_copy_only=False) if column.null_count else np.from_dlpack(column)
     return np.asarray(values, dtype=np.float64)
+
+
+def write(path: Path, layer: Layer) -> None:
+    import shapely
+
+    column = {
+        "encoding": "WKB",
+        "geometry_types": layer.kinds,
+        "crs": None if layer.crs is None else layer.crs.to_json_dict(),
+    }
+    geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}
+    arrays = {name: _storable(values) for name, values in layer.columns.items()}
+    arrays["geometry"] = pa.array(shapely.to_wkb(layer.geometry), pa.binary())
+    with path.open("wb") as file:
+        write_table(pa.table(arrays, metadata={"geo": json.dumps(geo)}), file)
+
+
+def _storable(column: NDArray[np.generic]) -> pa.Array:
+    """What Parquet has no type for, such as a record without fields, becomes text."""
+    from orthohull._results.columns import as_arrow
+
+    array = as_arrow(column)
+    try:
+        write_table(pa.table({"none": array[:0]}), pa.BufferOutputStream())
+    except pa.ArrowNotImplementedError:
+        return pa.array(flat_cells(column), pa.string())
+    return array

@@ -16,8 +16,8 @@ from orthohull._errors import InputError
 from orthohull._files.attributes import text_array
 from orthohull._files.chunks import Chunk
 from orthohull._files.declarations import settle_crs
+from orthohull._files.drivers.workbook_xml import Place, lost_cells
 from orthohull._files.options import ReadOptions
-from orthohull._files.readers.workbook_xml import Place, lost_cells
 from orthohull._files.text.delimiters import PADDING
 from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_header, find_layout
 from orthohull._files.text.numbers import Stored

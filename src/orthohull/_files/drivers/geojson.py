@@ -19,15 +19,18 @@ from orthohull._errors import InputError
 from orthohull._files.attributes import text_array
 from orthohull._files.chunks import SKIP_HINT, Chunk
 from orthohull._files.declarations import parse_crs, settle_crs
-from orthohull._files.formats import open_unzipped
+from orthohull._files.encodings import CODE_PAGE_NOTE, decode, encoding_to_convert, is_utf8
+from orthohull._files.gdal.reading import choose_layer, read_layer
+from orthohull._files.opening import open_unzipped
 from orthohull._files.options import ReadOptions
-from orthohull._files.readers import vector
 from orthohull._files.shapes.json_geometry import Json, Position, from_json, is_geometry
 from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes, could_be_degrees
-from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, encoding_to_convert, is_utf8
+from orthohull._files.tables import Layer, json_cells
 from orthohull._inputs.crs import geojson_crs_name, same_crs
 from orthohull._inputs.edges import Edges
 from orthohull._types import Shapes
+
+READS_GZIP = True
 
 _SEPARATOR = "\x1e"
 _OWN_MEMBERS = frozenset(("features", "geometry", "properties", "coordinates", "geometries"))
@@ -87,7 +90,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     if head.get("type") == "Topology" or "spatialReference" in head or "geometryType" in head:
         yield from chunks_of_shapes(_read_by_gdal(text, options), options)
         return
-    vector.choose_layer([str(head.get("name", path.stem))], options.layer)
+    choose_layer([str(head.get("name", path.stem))], options.layer)
 
     features = _features(documents)
     shapes = _shapes(features)
@@ -121,7 +124,7 @@ def _documents(text: str, parser: _Parser, options: ReadOptions) -> list[object]
                 line += record.rstrip().count("\n", 0, error.pos)
                 hint = f"; {SKIP_HINT}" * is_one_row
                 raise InputError(
-                    f"line {line}: the JSON is cut short or damaged ({error.msg}){hint}"
+                    f"line {line}: the JSON is truncated or damaged ({error.msg}){hint}"
                 ) from error
             documents.append(_Feature(None, {}))
         line += record.count("\n") or record.count("\r")
@@ -202,4 +205,21 @@ def _read_by_gdal(text: str, options: ReadOptions) -> ShapeRows:
     with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
         copy = Path(folder, "layer.json")
         copy.write_text(text, encoding="utf-8")
-        return vector.read_layer(copy, options)
+        return read_layer(copy, options).rows
+
+
+def write(path: Path, layer: Layer) -> None:
+    # GDAL would round the coordinates, and drop a CRS that has no EPSG code.
+    head: dict[str, object] = {"type": "FeatureCollection"}
+    if layer.crs is not None and not layer.crs.equals("OGC:CRS84", ignore_axis_order=True):
+        code = layer.crs.to_authority(min_confidence=100)
+        name = f"urn:ogc:def:crs:{code[0]}::{code[1]}" if code else layer.crs.to_wkt()
+        head["crs"] = {"type": "name", "properties": {"name": name}}
+    shapes = shapely.to_geojson(shapely.orient_polygons(layer.geometry))
+    rows = zip(*map(json_cells, layer.columns.values()), strict=True)
+    properties = (json.dumps(dict(zip(layer.columns, row, strict=True))) for row in rows)
+    lines = ",\n".join(
+        f'{{"type": "Feature", "properties": {values}, "geometry": {shape}}}'
+        for values, shape in zip(properties, shapes, strict=True)
+    )
+    path.write_text(f'{json.dumps(head)[:-1]}, "features": [\n{lines}\n]}}\n', encoding="utf-8")

@@ -11,16 +11,18 @@ from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.declarations import crs_beside
+from orthohull._files.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
 from orthohull._files.options import ReadOptions
 from orthohull._files.text.blocks import Block, count_lines, parse_clean, read_blocks
 from orthohull._files.text.delimiters import SPACES, find_delimiter, split_rows
-from orthohull._files.text.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
 from orthohull._files.text.heights import mark_of_heights, with_plain_heights
 from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_header, find_layout
 from orthohull._files.text.numbers import Spelling, check_points_are_decimal
 from orthohull._files.text.row import BadLineError, Row
 from orthohull._files.text.rows import TOTALS, parse_rows
 from orthohull._files.text.wkt import holds_wkt
+
+READS_GZIP = True
 
 _SAMPLE_BYTES = 1 << 18
 _LEAST_LINES = 4

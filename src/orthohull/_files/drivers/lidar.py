@@ -12,10 +12,10 @@ from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError, require
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, without_invalid
 from orthohull._files.declarations import FileCrs, crs_beside, parse_crs, settle_crs, unreadable
+from orthohull._files.drivers.laszip import prepare_laz
 from orthohull._files.options import Z_COLUMN, ReadOptions
-from orthohull._files.readers.laszip import prepare_laz
 from orthohull._inputs.crs import on_globe
-from orthohull._staging import prj_beside
+from orthohull._side_files import prj_beside
 
 if TYPE_CHECKING:
     from laspy import LasHeader, ScaleAwarePointRecord
@@ -56,7 +56,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
             yield without_invalid(chunk, options, done)
             done += len(points)
         if done != header.point_count:
-            raise InputError(f"the file is cut short: it has {done} of {header.point_count} points")
+            raise InputError(f"the file is truncated: it has {done} of {header.point_count} points")
 
 
 def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: ReadOptions) -> Chunk:
@@ -104,7 +104,7 @@ def _correct_count(path: Path, header: "LasHeader") -> tuple[str, ...]:
     end = min([path.stat().st_size, *(at for at in later if at >= start + count * size)])
     stored, rest = divmod(max(end - start, 0), size)
     if stored < count:
-        raise InputError(f"the file is cut short: it has {stored} of {count} points")
+        raise InputError(f"the file is truncated: it has {stored} of {count} points")
     if stored == count:
         return ()
     with path.open("rb") as file:
@@ -119,7 +119,7 @@ def _correct_count(path: Path, header: "LasHeader") -> tuple[str, ...]:
 def _crs(path: Path, header: "LasHeader", options: ReadOptions) -> FileCrs:
     """The header's WKT bit says which of two descriptions counts."""
     require("pyproj", "geo", "Reading LAS and LAZ")
-    from orthohull._files.readers.geokeys import crs_of_keys
+    from orthohull._files.drivers.geokeys import crs_of_keys
 
     records = {
         record.record_id: bytes(record.record_data_bytes())

@@ -1,4 +1,4 @@
-"""Columns as CSV."""
+"""What is written: a layer of geometries and columns, and those columns as plain cells or CSV."""
 
 import csv
 import datetime
@@ -7,15 +7,34 @@ import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from orthohull._types import Shapes
+
+if TYPE_CHECKING:
+    from pyproj import CRS
 
 Columns = Mapping[str, NDArray[np.generic]]
 
 _ROWS_AT_ONCE = 1 << 16
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _SIGNED_NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
+
+
+class Layer(NamedTuple):
+    geometry: Shapes
+    columns: Columns
+    crs: "CRS | None"
+
+    @property
+    def kinds(self) -> list[str]:
+        import shapely
+
+        _, examples = np.unique(shapely.get_type_id(self.geometry), return_index=True)
+        return sorted(shape.geom_type for shape in self.geometry[examples])
 
 
 def write_csv(path: Path, columns: Columns) -> None:

@@ -20,6 +20,7 @@ ROWS = [
     ["_sweep"],
     ["_hull_table", "_arcs", "_outline"],
     ["_files", "_pictures", "_dask"],
+    ["_sets", "_runners"],
     ["distributed", "_survey", "_precompile"],
     ["_cli"],
     ["__init__", "__main__"],
@@ -29,11 +30,15 @@ RANK = {layer: rank for rank, row in enumerate(ROWS) for layer in row}
 
 def imports(layer):
     for path in [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]:
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        yield from imports_in(path)
+
+
+def imports_in(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
 def test_every_part_of_the_package_is_a_layer():

@@ -17,10 +17,10 @@ if TYPE_CHECKING:
     from orthohull._errors import InputError as InputError
     from orthohull._files.raster_reading import read_raster as read_raster
     from orthohull._files.reading import read_points as read_points
+    from orthohull._hull.doors import hull as hull
     from orthohull._hull.hull import Hull as Hull
-    from orthohull._hull.hull import hull as hull
+    from orthohull._hull_table.doors import hulls as hulls
     from orthohull._hull_table.table import HullTable as HullTable
-    from orthohull._hull_table.table import hulls as hulls
     from orthohull._inputs.accepted import DirectionsLike as DirectionsLike
     from orthohull._inputs.accepted import PointsLike as PointsLike
     from orthohull._inputs.point_cloud import PointCloud as PointCloud
@@ -31,23 +31,27 @@ if TYPE_CHECKING:
     from orthohull._outline.table import outlines as outlines
     from orthohull._points.condense import condense as condense
     from orthohull._precompile import precompile as precompile
+    from orthohull._survey.survey import Survey as Survey
+    from orthohull._sweep.doors import best_hull as best_hull
+    from orthohull._sweep.doors import sweep as sweep
     from orthohull._sweep.events import Events as Events
     from orthohull._sweep.objectives import Objective as Objective
     from orthohull._sweep.profile import Profile as Profile
     from orthohull._sweep.sweep import Sweep as Sweep
-    from orthohull._sweep.sweep import best_hull as best_hull
-    from orthohull._sweep.sweep import sweep as sweep
+    from orthohull._sweep.table import SweepTable as SweepTable
 
 # Names load on first use, so that `orthohull --help` need not import NumPy or Shapely.
 _HOMES = {
     "Hull": "_hull.hull",
-    "hull": "_hull.hull",
+    "hull": "_hull.doors",
     "Sweep": "_sweep.sweep",
-    "sweep": "_sweep.sweep",
-    "best_hull": "_sweep.sweep",
+    "sweep": "_sweep.doors",
+    "best_hull": "_sweep.doors",
+    "Survey": "_survey.survey",
+    "SweepTable": "_sweep.table",
     "condense": "_points.condense",
     "set_threads": "_compiled.threads",
-    "hulls": "_hull_table.table",
+    "hulls": "_hull_table.doors",
     "HullTable": "_hull_table.table",
     "cluster": "_outline.cluster",
     "outline": "_outline.outline",

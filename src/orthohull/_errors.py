@@ -1,5 +1,6 @@
 """The errors that every layer raises."""
 
+import warnings
 from importlib import import_module
 from types import ModuleType
 
@@ -10,6 +11,14 @@ class InputError(ValueError):
 
 class MissingExtraError(ImportError):
     """An optional dependency is not installed. The message gives the command that installs it."""
+
+
+class Note(UserWarning):
+    """What a finished job assumed or left out."""
+
+
+def note(text: str, stacklevel: int = 1) -> None:
+    warnings.warn(text, Note, stacklevel + 1)
 
 
 def counted(number: int, noun: str) -> str:

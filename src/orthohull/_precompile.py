@@ -13,12 +13,12 @@ from orthohull._arcs.regions import wound_polygons
 from orthohull._compiled import cache
 from orthohull._compiled.running import compiling_everything, mode
 from orthohull._errors import InputError
-from orthohull._hull.hull import hull
-from orthohull._hull_table.table import hulls
+from orthohull._hull.doors import hull
+from orthohull._hull_table.doors import hulls
 from orthohull._outline.cluster import choose_gap, cluster
 from orthohull._outline.table import outlines
+from orthohull._sweep.doors import best_hull, sweep
 from orthohull._sweep.kernels.rows import tilt_of_longest_row
-from orthohull._sweep.sweep import best_hull, sweep
 
 
 def precompile(progress: bool = True) -> None:

@@ -9,7 +9,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from orthohull._errors import require
-from orthohull._hull_table.table import HullTable, angle_or_objective
+from orthohull._hull_table.doors import angle_or_objective
+from orthohull._hull_table.table import HullTable
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._points.condense import merge_sieved, sieve_chunk
 from orthohull._points.directions import as_directions

@@ -10,9 +10,9 @@ from catalogue import disc
 from command import orthohull, records, refusal, write_points
 from distributed import WorkerPlugin
 
-from orthohull._cli import scheduler
 from orthohull._dask.tree import FAN_IN
 from orthohull._files import survey
+from orthohull._runners import on_dask
 
 
 @pytest.fixture
@@ -98,7 +98,7 @@ def test_a_pipe_cannot_be_read_by_workers(on_cluster):
 
 
 def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
-    monkeypatch.setattr(scheduler, "_SECONDS_TO_CONNECT", 0.3)
+    monkeypatch.setattr(on_dask, "_SECONDS_TO_CONNECT", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

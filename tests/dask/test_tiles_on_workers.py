@@ -7,7 +7,8 @@ import pytest
 from command import layer, orthohull, refusal, write_points
 from distributed import WorkerPlugin
 
-from orthohull._survey import by_tile, contents, planning, tasks
+from orthohull._survey import reading
+from orthohull._survey.tiles import planning, run, tasks
 from synthetic import towns
 
 JOB = "outline", "--class", 6, "--cluster", "auto", "--share-walls"
@@ -32,7 +33,7 @@ def kill_a_worker_at(client, function, marker):
             work = self.worker.state.tasks[key].run_spec.args[0]
             if getattr(work, "func", None) is not function:
                 return
-            if function is tasks.outline_joined or work.args[0].path.name == "tile4.las":
+            if function is tasks.compute_joined or work.args[0].path.name == "tile4.las":
                 marker.touch()
                 os._exit(1)
 
@@ -43,15 +44,15 @@ def test_the_rows_are_those_of_one_file_read_here(tmp_path, monkeypatch, on_clus
     monkeypatch.chdir(tmp_path)
     paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS, 45))
     expected = layer(tmp_path, *JOB, whole)
-    for module in (contents, planning):  # So this process cannot be the one that reads.
+    for module in (reading, planning):  # So this process cannot be the one that reads.
         monkeypatch.delattr(module, "read_chunks")
-    returned, take = [], by_tile.TileRun._take_tile
+    returned, take = [], run._Pass._take_tile
 
-    def counting(run, tile, outcome):
+    def counting(tiles, tile, outcome):
         returned.extend(piece.rim for piece in outcome.pieces)
-        take(run, tile, outcome)
+        take(tiles, tile, outcome)
 
-    monkeypatch.setattr(by_tile.TileRun, "_take_tile", counting)
+    monkeypatch.setattr(run._Pass, "_take_tile", counting)
     assert layer(tmp_path, *JOB, whole.name, *on_cluster) == expected
     assert returned == []
     assert layer(tmp_path, *JOB, *(path.name for path in paths), *on_cluster) == expected
@@ -60,7 +61,7 @@ def test_the_rows_are_those_of_one_file_read_here(tmp_path, monkeypatch, on_clus
     assert np.abs(rims - 45).min(axis=1).max() < 2.2
 
 
-@pytest.mark.parametrize("function", [tasks.outline_tile, tasks.outline_joined])
+@pytest.mark.parametrize("function", [tasks.compute_tile, tasks.compute_joined])
 def test_a_worker_killed_in_mid_run(tmp_path, client, on_cluster, function):
     paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS))
     kill_a_worker_at(client, function, tmp_path / "died")

@@ -18,9 +18,10 @@ from shapely import box
 
 from orthohull._compiled import running
 from orthohull._errors import InputError
-from orthohull._files.options import ReadOptions
-from orthohull._survey import contents, workers
-from orthohull._survey.processes import ProcessPool
+from orthohull._runners import local
+from orthohull._runners.processes import ProcessPool
+from orthohull._runners.runner import Task
+from orthohull._survey import reading
 from synthetic import towns
 
 JOB = "outline", "--class", "6", "--cluster", "auto", "--threads", "2"
@@ -32,12 +33,12 @@ STUCK = """
 import multiprocessing
 from functools import partial
 from orthohull._cli import main
-from orthohull._survey import processes, workers
+from orthohull._runners import local, processes
 
 def do(worker, name, work, do=processes._Worker.do):
     return do(worker, name, partial(exec, "import os, time; os.write(2, b'!'); time.sleep(90)"))
 
-processes._Worker.do, workers._SECONDS_WORTH_PROCESSES = do, 0
+processes._Worker.do, local._SECONDS_WORTH_PROCESSES = do, 0
 multiprocessing.current_process().daemon = True
 main.main()
 """
@@ -66,8 +67,8 @@ def test_the_rows_and_notes_are_those_of_one_file(tmp_path, monkeypatch):
     shapes = [box(0, 0, 33, 45), box(33, 0, 90, 45), box(0, 45, 90, 90)]
     job = *JOB, "--within", towns.write_parcels(tmp_path / "parcels.geojson", shapes, [*"abc"])
     expected = layer(tmp_path, *job, whole)
-    monkeypatch.setattr(workers, "_SECONDS_WORTH_PROCESSES", 0)
-    monkeypatch.delattr(contents, "read_chunks")  # So this process cannot be the one that reads.
+    monkeypatch.setattr(local, "_SECONDS_WORTH_PROCESSES", 0)
+    monkeypatch.delattr(reading, "read_chunks")  # So this process cannot be the one that reads.
     before = psutil.Process().children()
     assert layer(tmp_path, *job, *paths) == expected
     assert set(psutil.Process().children()) <= set(before)
@@ -75,7 +76,7 @@ def test_the_rows_and_notes_are_those_of_one_file(tmp_path, monkeypatch):
 
 def test_a_small_job_starts_no_process(tmp_path, monkeypatch):
     paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS))
-    monkeypatch.delattr(workers, "ProcessPool")
+    monkeypatch.delattr(local, "ProcessPool")
     assert len(layer(tmp_path, *JOB, *paths)[0]) == 7
 
 
@@ -107,10 +108,10 @@ def test_of_two_workers_only_one_compiles(tmp_path, monkeypatch):
 
 
 def test_nothing_is_started_after_an_interrupt(tmp_path):
-    with workers.TiledSurvey([tmp_path / "a.laz"], ReadOptions(), print) as survey:
-        pass
+    runner = local.LocalRunner([tmp_path / "a.laz"])
+    local.close_all()
     with pytest.raises(CancelledError):
-        survey.run_each([workers.Task("a.laz", time.time, print, keeps=0)])
+        runner.run_each([Task("a.laz", time.time, print, keeps=0)])
 
 
 @posix_only

@@ -14,9 +14,10 @@ from shapely import box
 import orthohull as oh
 from orthohull._cli.terminal import Progress
 from orthohull._outline.cluster import choose_gap
-from orthohull._survey import by_tile, outlining, planning, tasks
-from orthohull._survey.boxes import extent_of
-from orthohull._survey.workers import TiledSurvey
+from orthohull._runners.local import LocalRunner
+from orthohull._survey import pipeline
+from orthohull._survey.coverage import Coverage
+from orthohull._survey.tiles import planning, run, tasks
 from synthetic import towns
 
 JOB = "outline", "--class", 6, "--cluster", 1.5
@@ -26,14 +27,14 @@ POINTS = towns.town()
 @pytest.fixture
 def never_at_once(monkeypatch):
     """Make sure that several files really go tile by tile."""
-    at_once = outlining.outline_at_once
+    at_once = pipeline.read_whole
 
     def of_one_file(survey, *details):
         assert len(survey.names) == 1
         return at_once(survey, *details)
 
-    monkeypatch.setattr(outlining, "outline_at_once", of_one_file)
-    monkeypatch.setattr(by_tile, "_POINTS_PER_BATCH", 1000)
+    monkeypatch.setattr(pipeline, "read_whole", of_one_file)
+    monkeypatch.setattr(run, "_POINTS_PER_BATCH", 1000)
 
 
 pytestmark = pytest.mark.usefixtures("never_at_once")
@@ -51,7 +52,7 @@ def test_any_tiling_in_any_order_gives_the_rows_of_one_file(tmp_path, side, over
 def test_tiles_may_be_done_in_any_order(tmp_path, monkeypatch):
     paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS, 15))
     shuffled = np.random.default_rng(0).permutation(len(paths))
-    monkeypatch.setattr(outlining, "reading_order", lambda *details: shuffled)
+    monkeypatch.setattr(planning, "reading_order", lambda *details: shuffled)
     assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
 
 
@@ -64,7 +65,7 @@ def test_a_seam_wider_than_the_gap_is_an_edge_of_the_data(tmp_path, monkeypatch,
     rows = records(*job)
     assert [row["is_cut"] for row in rows] == [is_cut]
     monkeypatch.undo()
-    monkeypatch.setattr(outlining, "are_piled", lambda boxes: True)
+    monkeypatch.setattr(planning, "are_piled", lambda boxes: True)
     assert records(*job) == rows
 
 
@@ -115,7 +116,7 @@ def test_the_gap_is_that_of_the_first_tiles_with_enough_points(tmp_path, monkeyp
     tiles = [random.uniform(0, 10, (400 * 2**n, 2)) + np.array([10 * n, 0]) for n in range(4)]
     paths = [write_points(tmp_path / f"{n}.csv", tile) for n, tile in enumerate(tiles)]
     monkeypatch.setattr(planning, "_POINTS_FOR_GAP", 800)
-    monkeypatch.setattr(TiledSurvey, "n_at_once", lambda survey: n_at_once)
+    monkeypatch.setattr(LocalRunner, "n_at_once", lambda survey: n_at_once)
     _, notes = layer(tmp_path, "outline", "--cluster", "auto", "--crs", towns.CRS, *paths)
     assert f"a gap of {choose_gap(tiles[1]):g} " in notes[0]
 
@@ -217,10 +218,13 @@ def test_memory_does_not_follow_the_number_of_tiles(tmp_path):
 
 def test_hairlines_are_no_edges_of_the_extent():
     boxes = np.array([(0, 0.01, 9.98, 9.9), (10.02, 0, 20, 9.99), (0.02, 10.1, 9.9, 20)])
-    whole, everywhere = np.array([0, 0, 20, 20]), np.ones(4, bool)
-    ell = extent_of(boxes, everywhere[:3], whole, 0.5)
-    assert ell.covers(box(0, 0, 20, 9.9) | box(0, 0, 9.9, 20))
-    assert not ell.intersects(box(11, 11, 20, 20))
-    square = extent_of(np.vstack([boxes, (10.1, 10.2, 19.9, 19.9)]), everywhere, whole, 0.5)
-    assert shapely.equals(square, box(0, 0, 20, 20))
-    assert extent_of(boxes, ~everywhere[:3], whole, 0.5) is None
+
+    def extent(boxes, has_ground=True):
+        coverage = Coverage.of(boxes, np.full(len(boxes), has_ground), 0.5)
+        (alike,) = coverage.sort_sets(np.array([0]), np.array([0, 1]))
+        return alike.extent
+
+    assert extent(boxes).covers(box(0, 0, 20, 9.9) | box(0, 0, 9.9, 20))
+    assert not extent(boxes).intersects(box(11, 11, 20, 20))
+    assert shapely.equals(extent(np.vstack([boxes, (10.1, 10.2, 19.9, 19.9)])), box(0, 0, 20, 20))
+    assert extent(boxes, has_ground=False) is None

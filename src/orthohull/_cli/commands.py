@@ -174,19 +174,18 @@ def outline(
         raise typer.BadParameter(f"{tolerance} is not a length", param_hint="--tolerance")
     if min_hole is not None and not 0 <= min_hole < math.inf:
         raise typer.BadParameter(f"{min_hole} is not an area", param_hint="--min-hole")
-    from orthohull._cli.outlining import OutlineJob
+    from orthohull._cli.jobs import OutlineJob
     from orthohull._cli.running import run_job
-    from orthohull._survey.rows import Drawing
 
-    drawing = Drawing(
-        tolerance,
-        None if angle is None else _finite(angle),
-        "auto" if directions == "auto" else _parse_directions(directions),
-        min_hole,
-        _finite(offset, "--offset"),
-        share_walls,
-    )
-    run_job(OutlineJob(drawing), flags)
+    options = {
+        "tolerance": tolerance,
+        "angle": None if angle is None else _finite(angle),
+        "directions": "auto" if directions == "auto" else _parse_directions(directions),
+        "min_hole": min_hole,
+        "offset": _finite(offset, "--offset"),
+        "share_walls": share_walls,
+    }
+    run_job(OutlineJob(options), flags)
 
 
 @app.command()

@@ -1,26 +1,30 @@
-"""What a subcommand's job is, and that of `hull` and `best`."""
+"""What a subcommand's job is, and those of `hull`, `best` and `outline`."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
-import orthohull
 from orthohull._cli.flags import Flags, Shape
-from orthohull._cli.loading import Directions, load_sets
-from orthohull._cli.report import Report, about_directions, as_array, titled
-from orthohull._cli.shape_loading import ShapeInput
-from orthohull._files.options import ReadOptions
+from orthohull._cli.report import (
+    Report,
+    about_directions,
+    as_array,
+    rows_of,
+    titled,
+    with_input_columns,
+)
 from orthohull._hull.hull import Hull
 from orthohull._hull_table.table import HullTable
-from orthohull._survey.shape_sets import carried
-from orthohull._survey.workers import TiledSurvey
-from orthohull._sweep.objectives import Objective
+from orthohull._survey.survey import Survey
+from orthohull._sweep.objectives import COUNTS, Objective
 
-COUNTS = ("n_steps", "n_staircases", "n_components")
+Directions = int | list[float]
+
 HULL_FIELDS = ("angle", "area", *COUNTS)
 
 
@@ -31,13 +35,9 @@ class Job(ABC):
         """The paths that it writes beside those of -o. It may refuse the flags."""
         return []
 
-    def reading(self, options: ReadOptions) -> ReadOptions:
-        """The user's options, with what else it needs of the files."""
-        return options
-
     @abstractmethod
-    def report(self, survey: TiledSurvey, flags: Flags) -> Report:
-        """Read and compute. Notes go into the survey's."""
+    def report(self, survey: Survey, flags: Flags) -> Report:
+        """Call one method of the survey, and lay out what it returns."""
 
 
 @dataclass(frozen=True)
@@ -45,36 +45,50 @@ class HullJob(Job):
     """The hulls at `angle`, or at the best angle for `objective`."""
 
     directions: Directions
-    angle: float = 0.0
+    angle: float | None = None
     objective: Objective | None = None
 
-    def report(self, survey: TiledSurvey, flags: Flags) -> Report:
-        sets = load_sets(survey, flags, self.directions)
-        points = sets.groups if isinstance(sets, ShapeInput) else sets.points
-        result: Hull | HullTable
-        if sets.keys is not None:
-            angle = None if self.objective else self.angle
-            labels = None if isinstance(sets, ShapeInput) else sets.labels
-            result = orthohull.hulls(points, labels, angle, self.objective, self.directions)
-        elif self.objective is None:
-            result = orthohull.hull(points, self.angle, self.directions)
+    def report(self, survey: Survey, flags: Flags) -> Report:
+        find = survey.hulls if flags.is_grouped else survey.hull
+        found = find(self.angle, self.objective, self.directions)
+        if isinstance(found, Hull):
+            fields = (*HULL_FIELDS, "n_points")
+            noun, columns = "Hull", {name: np.array([getattr(found, name)]) for name in fields}
         else:
-            result = orthohull.best_hull(points, self.objective, self.directions)
-        noun = "Hull" if sets.keys is None else "Hulls"
+            noun, columns = "Hulls", with_input_columns(found._own_columns(), found)
         details = [self.objective] if self.objective else []
-        found = {name: np.atleast_1d(getattr(result, name)) for name in HULL_FIELDS}
-        columns = (sets.keys or {}) | found | {"n_points": sets.sizes}
-        if isinstance(sets, ShapeInput):
-            columns = carried(columns, sets.groups, survey.notes)
+        title = titled(noun, survey.paths, *details, *about_directions(self.directions))
         return Report(
-            titled(noun, survey.names, *details, *about_directions(self.directions)),
+            title, columns, lambda shape: hull_geometry(found, shape), found._plane, found
+        )
+
+
+@dataclass(frozen=True)
+class OutlineJob(Job):
+    # The keywords of `Survey.outlines`.
+    options: dict[str, Any]
+
+    def report(self, survey: Survey, flags: Flags) -> Report:
+        table = survey.outlines(**self.options)
+        noun, columns = "Outlines", with_input_columns(table._own_columns(), table)
+        if table._is_whole:
+            noun = "Outline"
+            del columns["key"]
+        return Report(
+            titled(noun, survey.paths, *about_directions(self.options["directions"])),
             columns,
-            lambda shape: hull_geometry(result, shape),
-            sets.plane,
-            result,
-            sets.place,
+            lambda shape: _outline_geometry(table.geometry, shape),
+            table._plane,
+            table,
+            records=rows_of(columns | {"directions": table.directions}) if flags.json else None,
         )
 
 
 def hull_geometry(hull: Hull | HullTable, shape: Shape) -> NDArray[np.object_]:
     return as_array(hull.geometry if shape is Shape.EXACT else getattr(hull, shape.value))
+
+
+def _outline_geometry(outlines: NDArray[np.object_], shape: Shape) -> NDArray[np.object_]:
+    if shape is not Shape.POLYGONS:
+        return outlines.copy()
+    return np.where(shapely.get_dimensions(outlines) == 2, outlines, as_array(shapely.Polygon()))

@@ -7,8 +7,8 @@ import signal
 import sys
 import tempfile
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -28,15 +28,34 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     hooks.before_numba.append(_skip_search_for_blas)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # An interrupted job's thread cannot tidy up, so its temporary files go in a folder of ours.
-    with tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True) as scratch:
-        tempfile.tempdir = scratch
+    for name in "SIGINT", "SIGTERM", "SIGHUP":
+        # Windows has no SIGHUP, and under nohup it is to stay ignored.
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), _interrupt)
+    with _own_temporary_folder():
         status = run(sys.argv[1:])
     if status == INTERRUPTED:
         os._exit(status)  # A normal exit would wait for the threads that are still computing.
     gc.freeze()  # The exit need not search for garbage: 15 to 20 % of a small job's time.
     sys.exit(status)
+
+
+def _interrupt(*_: object) -> None:
+    """A closed terminal sends its signal twice, and the second must not stop the tidying up."""
+    for number in signal.valid_signals():
+        if signal.getsignal(number) is _interrupt:
+            signal.signal(number, signal.SIG_IGN)
+    raise KeyboardInterrupt
+
+
+@contextmanager
+def _own_temporary_folder() -> Iterator[None]:
+    """An interrupted job's thread cannot tidy up, so its temporary files go in a folder of ours."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # Most jobs need none, and the others will say so.
+            folder = tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True)
+            tempfile.tempdir = stack.enter_context(folder)
+        yield
 
 
 def _skip_search_for_blas() -> None:
@@ -72,5 +91,6 @@ def run(arguments: Sequence[str]) -> int:
     except KeyboardInterrupt:
         status = INTERRUPTED
     if status == INTERRUPTED:
-        say("interrupted")
+        with suppress(OSError):  # The terminal may be gone.
+            say("interrupted")
     return int(status or 0)

@@ -9,7 +9,7 @@ import shapely
 
 from orthohull._cli.flags import Flags, Shape
 from orthohull._cli.report import Report, Writers
-from orthohull._errors import InputError, counted, require
+from orthohull._errors import InputError, counted, note, require
 from orthohull._files.writing import WRITERS, Layer, check_can_write
 from orthohull._inputs.crs import on_globe
 
@@ -34,7 +34,7 @@ def check_formats(outputs: Sequence[Path], has_page: bool) -> None:
         check_can_write(path)
 
 
-def writers_for(report: Report, outputs: Sequence[Path], shape: Shape, notes: list[str]) -> Writers:
+def writers_for(report: Report, outputs: Sequence[Path], shape: Shape) -> Writers:
     """A writer for each output. The geometry is built here, once, and only if it is written."""
     writers = dict(report.writers)
     layer = None
@@ -43,9 +43,9 @@ def writers_for(report: Report, outputs: Sequence[Path], shape: Shape, notes: li
         if suffix in PICTURES:
             writers[path] = partial(_write_picture, report=report, form=suffix[1:])
         elif path not in writers:
-            layer = layer or _layer(report, shape, notes)
+            layer = layer or _layer(report, shape)
             if suffix in (".geojson", ".json") and _passes_for_degrees(layer):
-                notes.append(
+                note(
                     f"{path} has no CRS, so readers will take its numbers for degrees; "
                     "give --crs, or read it with --planar"
                 )
@@ -53,12 +53,12 @@ def writers_for(report: Report, outputs: Sequence[Path], shape: Shape, notes: li
     return writers
 
 
-def _layer(report: Report, shape: Shape, notes: list[str]) -> Layer:
+def _layer(report: Report, shape: Shape) -> Layer:
     geometry = report.geometry(shape)
     if (is_empty := shapely.is_empty(geometry)).any():
-        note = f"wrote {counted(int(is_empty.sum()), 'empty polygon')} for what has no area"
+        wrote = f"wrote {counted(int(is_empty.sum()), 'empty polygon')} for what has no area"
         has_more = not shapely.is_empty(report.geometry(Shape.EXACT)[is_empty]).all()
-        notes.append(note + "; --shape exact writes its lines and points" * has_more)
+        note(wrote + "; --shape exact writes its lines and points" * has_more)
     columns = dict(report.columns)
     if report.plane.units is not None:
         columns["units"] = np.full(len(geometry), report.plane.units, dtype=object)

@@ -1,24 +1,28 @@
 """What a job found, and how it is printed."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._cli.flags import Shape
 from orthohull._cli.terminal import printable
+from orthohull._errors import note
 from orthohull._files.tables import Columns, flat_cells, json_cells
 from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
 from orthohull._results.result import Result
-from orthohull._types import Floats
+from orthohull._results.table import Keyed, with_attributes
 
 Record = dict[str, object]
 Writers = dict[Path, Callable[[Path], object]]
 
+# Names that only some outputs have.
+_TAKEN = ("units", "crs", "note", "WKT", "fid", "geom", "best", "period", "connected_intervals")
 # Rows shown of a table that is also written to a file.
 _PREVIEW = 10
 # Significant digits of the fields that need fewer than an area or an attribute.
@@ -35,8 +39,6 @@ class Report:
     plane: Plane
     # The library's result, which knows how to be drawn.
     result: Result
-    # Some point of the input, in the plane.
-    place: Floats
     # What --json prints, if that is not just the rows.
     records: list[Record] | None = None
     # Lines for under the table.
@@ -48,6 +50,21 @@ class Report:
 def rows_of(columns: Columns) -> list[Record]:
     cells = zip(*map(json_cells, columns.values()), strict=True)
     return [dict(zip(columns, row, strict=True)) for row in cells]
+
+
+def with_input_columns(ours: Columns, table: Keyed[Any]) -> dict[str, Any]:
+    """Our columns, and if each feature has one or more rows, its note and its attributes."""
+    if table._notes is None:
+        return dict(ours)
+    times = len(ours["key"]) // max(len(table), 1)
+    attributes = {name: np.repeat(cells, times) for name, cells in table.attributes.items()}
+    if any(table.notes) or table._plane.centre is not None:
+        ours = {**ours, "note": np.repeat(table.notes, times)}
+    columns = with_attributes(ours, attributes, _TAKEN)
+    names = zip(attributes, list(columns)[len(ours) :], strict=True)
+    if changes := [f"{old!r} is {new!r}" for old, new in names if old != new]:
+        note(f"to keep them apart from the results, in the output {', '.join(changes)}")
+    return columns
 
 
 def as_json(report: Report) -> str:
@@ -76,9 +93,9 @@ def as_text(report: Report, is_written: bool) -> str:
     return "\n".join([printable(report.title), *body, *report.remarks, _units(report.plane)])
 
 
-def titled(subject: str, names: list[str], *details: str) -> str:
-    """`names` are those of the files."""
-    source = Path(names[0]).name if len(names) == 1 else f"{len(names):,} files"
+def titled(subject: str, paths: Sequence[Path], *details: str) -> str:
+    source = paths[0].name if len(paths) == 1 else f"{len(paths):,} files"
+    source = "standard input" if source == "-" else source
     return f"{subject} of {source}" + (f" ({', '.join(details)})" if details else "")
 
 

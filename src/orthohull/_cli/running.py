@@ -1,23 +1,22 @@
-"""The course of every subcommand: check, read, compute, write, print."""
+"""The course of every subcommand: parse, call the library, write, print."""
 
+import math
 import sys
-from pathlib import Path
+from collections.abc import Callable
+from typing import Literal
 
 from orthohull._cli.flags import Flags
 from orthohull._cli.jobs import Job
-from orthohull._cli.loading import read_options
 from orthohull._cli.outputs import check_formats, writers_for
 from orthohull._cli.report import Report, Writers, as_json, as_text
-from orthohull._cli.terminal import Progress, say
+from orthohull._cli.terminal import Progress, notes_held_back, say
 from orthohull._compiled.threads import set_threads
-from orthohull._errors import InputError, require
-from orthohull._files.finding import find_files
-from orthohull._inputs.crs import area_stretch, crs_label
+from orthohull._errors import InputError
+from orthohull._runners.local import close_all
 from orthohull._staging import check_outputs, write_together
-from orthohull._survey.workers import TiledSurvey
+from orthohull._survey.survey import READING_KEYWORDS, Survey
 
-# National grids and UTM stay well within this share. Web Mercator does only near the equator.
-_NOTABLE_STRETCH = 0.05
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 def run_job(job: Job, flags: Flags) -> None:
@@ -26,16 +25,23 @@ def run_job(job: Job, flags: Flags) -> None:
         raise InputError("give a FILE, or pipe points to standard input")
     own_outputs = job.own_outputs(flags)
     check_formats(outputs, job.has_page)
-    found = find_files(flags.files or [Path("-")])
-    check_outputs([*outputs, *own_outputs], [*found.paths, *filter(None, [flags.within])])
     if flags.threads is not None:
         set_threads(flags.threads)
 
-    with Progress() as progress, _survey(job, found.paths, flags, progress) as survey:
-        report, writers = progress.wait_for(lambda: _compute(job, flags, survey))
-    write_together(writers)
-    for note in found.notes + survey.notes:
-        say(f"note: {note}")
+    def compute() -> tuple[Report, Writers]:
+        survey = _survey_of(flags, progress.update)
+        check_outputs([*outputs, *own_outputs], [*survey.paths, *filter(None, [flags.within])])
+        report = job.report(survey, flags)
+        return report, writers_for(report, outputs, flags.shape)
+
+    with notes_held_back():
+        try:
+            with Progress() as progress:
+                report, writers = progress.wait_for(compute)
+        except KeyboardInterrupt:
+            close_all()
+            raise
+        write_together(writers)
     if flags.json:
         print(as_json(report), flush=True)
     else:
@@ -44,30 +50,42 @@ def run_job(job: Job, flags: Flags) -> None:
             say(f"wrote {path}")
 
 
-def _survey(job: Job, files: list[Path], flags: Flags, progress: Progress) -> TiledSurvey:
-    options = job.reading(read_options(flags))
-    if flags.scheduler is None:
-        return TiledSurvey(files, options, progress.update)
-    require("distributed", "dask", "--scheduler")
-    from orthohull._cli.scheduler import ClusterSurvey
+def _survey_of(flags: Flags, progress: Callable[[float, int], None]) -> Survey:
+    reading = {name: getattr(flags, name) for name in READING_KEYWORDS}
+    reading["classes"] = _parse_classes(flags.classes or [])
+    reading["delimiter"] = _DELIMITER_NAMES.get(flags.delimiter or "", flags.delimiter)
+    return Survey(
+        flags.files or "-",
+        each=flags.each,
+        by=flags.by,
+        cluster=_parse_gap(flags.cluster),
+        within=flags.within,
+        within_key=flags.within_key,
+        within_layer=flags.within_layer,
+        min_points=flags.min_points,
+        scheduler=flags.scheduler,
+        progress=progress,
+        **reading,
+    )
 
-    return ClusterSurvey(files, options, progress.update, flags.scheduler)
+
+def _parse_classes(texts: list[str]) -> list[int]:
+    try:
+        return [int(code) for text in texts for code in text.split(",")]
+    except ValueError:
+        given = " ".join(texts)
+        raise InputError(f"--class takes numbers, as in 6 or 6,17, not {given!r}") from None
 
 
-def _compute(job: Job, flags: Flags, survey: TiledSurvey) -> tuple[Report, Writers]:
-    report = job.report(survey, flags)
-    survey.notes += _stretch_notes(report)
-    return report, writers_for(report, flags.outputs or [], flags.shape, survey.notes)
-
-
-def _stretch_notes(report: Report) -> list[str]:
-    crs = report.plane.crs
-    if crs is None:
-        return []
-    stretch = area_stretch(crs, *report.place)
-    if abs(stretch - 1) < _NOTABLE_STRETCH:
-        return []
-    return [
-        f"areas are those on the map: here {crs_label(crs)} makes them {stretch:.2f} times those "
-        "on the ground; for these, reproject to longitude and latitude or to a local CRS"
-    ]
+def _parse_gap(text: str | None) -> float | Literal["auto"] | None:
+    if text is None:
+        return None
+    if text == "auto":
+        return "auto"
+    try:
+        gap = float(text)
+    except ValueError:
+        gap = math.nan
+    if not 0 <= gap < math.inf:
+        raise InputError(f"--cluster takes a distance or auto, not {text}")
+    return gap

@@ -4,11 +4,13 @@ import sys
 import threading
 import time
 import unicodedata
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
-from typing import TYPE_CHECKING, Self, TypeVar
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from orthohull._errors import counted
+from orthohull._errors import Note, counted
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
@@ -21,6 +23,25 @@ _PATIENCE = 0.5
 
 def say(message: str) -> None:
     print(f"orthohull: {printable(message)}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def notes_held_back() -> Iterator[None]:
+    """Say a job's notes once it has succeeded, so that a failure is one line."""
+    notes: list[str] = []
+    show = warnings.showwarning
+
+    def hold_back(message: Warning | str, *details: Any, **named: Any) -> None:
+        if isinstance(message, Note):
+            notes.append(str(message))
+        else:
+            show(message, *details, **named)
+
+    with warnings.catch_warnings(action="always", category=Note):
+        warnings.showwarning = hold_back
+        yield
+    for note in notes:
+        say(f"note: {note}")
 
 
 def printable(text: str) -> str:
@@ -43,7 +64,8 @@ class Progress:
 
     def __exit__(self, *exception: object) -> None:
         if self._bar is not None:
-            self._bar.stop()
+            with suppress(OSError):  # The terminal may be gone.
+                self._bar.stop()
 
     def update(self, fraction: float, n_points: int) -> None:
         self._fraction, self._n_points = fraction, n_points

@@ -50,8 +50,12 @@ def set_threads(count: int | None) -> None:
     _chosen = None if count is None else int(count)
 
 
+def chosen_threads() -> int | None:
+    return _chosen
+
+
 @contextmanager
-def limited_to(count: int) -> Iterator[None]:
+def limited_to(count: int | None) -> Iterator[None]:
     """Give the calls in this block, on this thread, only their share of the threads."""
     before, _share.count = _share.count, count
     try:

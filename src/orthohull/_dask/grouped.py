@@ -30,10 +30,8 @@ from orthohull._inputs.shapes import from_shapes
 from orthohull._inputs.tables import column_floats
 from orthohull._points.directions import Directions
 from orthohull._points.groups import Groups, as_groups
-from orthohull._points.kernels.sieve import WORTH_SIEVING
-from orthohull._points.sieving import sieve
 from orthohull._sweep.objectives import Objective
-from orthohull._types import Floats, Ints
+from orthohull._types import Floats
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -134,9 +132,9 @@ def _deal(
             labels = Labels(placement.keys, np.repeat(numbers, groups.sizes))
             flat = project_within_reach(groups.xy, placement.plane, labels)
             groups = groups._replace(xy=flat, plane=Plane(pins=Pins(flat, groups.xy)))
-    groups = _sieve_groups(groups, lines)
+    groups = groups._replace(rows=None).condensed(lines)
     buckets = _hashes(keys) % n_buckets
-    return [_take(groups, np.flatnonzero(buckets == bucket)) for bucket in range(n_buckets)]
+    return [groups.take(np.flatnonzero(buckets == bucket)) for bucket in range(n_buckets)]
 
 
 def _hashes(keys: NDArray[np.generic]) -> NDArray[np.uint64]:
@@ -162,44 +160,20 @@ def _all_keys(parts: list[NDArray[np.generic]]) -> NDArray[np.generic]:
     return np.array(integers, np.uint64 if max(integers) >= 2**63 else np.int64)
 
 
-def _sieve_groups(groups: Groups, lines: Floats) -> Groups:
-    is_kept = np.ones(len(groups.xy), bool)
-    counts = np.diff(groups.starts)
-    for group in np.flatnonzero(counts >= WORTH_SIEVING).tolist():
-        rows = sieve(groups.points_of(group), lines)[1]
-        own = is_kept[groups.starts[group] : groups.starts[group + 1]]
-        own[:] = False
-        own[rows] = True
-        counts[group] = len(rows)
-    return groups._replace(xy=groups.xy[is_kept], starts=_starts(counts), rows=None)
-
-
 def _merge(parts: list[Groups], lines: Floats) -> Groups:
-    return _sieve_groups(_join(parts), lines)
+    return _join(parts).condensed(lines)
 
 
 def _join(parts: Sequence[Groups]) -> Groups:
     """One group for each key. The keys of an empty partition may have any type."""
     parts = [part for part in parts if len(part.keys)] or parts[:1]
     keys, labels = number_keys_quietly(_all_keys([part.keys for part in parts]))
-    counts = np.concatenate([np.diff(part.starts) for part in parts])
+    counts = np.concatenate([part.counts for part in parts])
     sizes = np.zeros(len(keys), np.int64)
     np.add.at(sizes, labels, np.concatenate([part.sizes for part in parts]))
     joined = as_groups(np.concatenate([part.xy for part in parts]), np.repeat(labels, counts))
     plane = Plane(pins=join_pins([part.plane.pins for part in parts]))
     return joined._replace(keys=keys, sizes=sizes, plane=plane, rows=None)
-
-
-def _take(groups: Groups, chosen: Ints) -> Groups:
-    counts = np.diff(groups.starts)[chosen]
-    starts = _starts(counts)
-    rows = np.arange(starts[-1]) + np.repeat(groups.starts[chosen] - starts[:-1], counts)
-    xy = groups.xy[rows]
-    return Groups(xy, starts, groups.keys[chosen], groups.sizes[chosen], groups.plane.keeping(xy))
-
-
-def _starts(counts: Ints) -> Ints:
-    return np.concatenate([np.zeros(1, np.int64), np.cumsum(counts)])
 
 
 def _join_tables(tables: list[HullTable], plane: Plane) -> HullTable:

@@ -4,6 +4,7 @@ import codecs
 import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from orthohull._errors import InputError
 from orthohull._inputs.arguments import finite_number
@@ -98,3 +99,16 @@ class ReadOptions:
                     name = f"{name}_{position + 1}"
                 found[name] = position
         return found
+
+
+def as_read_options(
+    *,
+    x: str | int | None = None,
+    y: str | int | None = None,
+    layer: str | int | None = None,
+    classes: int | Iterable[int] | None = None,
+    **others: Any,
+) -> ReadOptions:
+    """From the keywords of `read_points`, some of which may be numbers or text."""
+    x, y, layer = (None if value is None else str(value) for value in (x, y, layer))
+    return ReadOptions(x=x, y=y, layer=layer, classes=as_classes(classes), **others)

@@ -11,7 +11,7 @@ import shapely
 
 from orthohull._files.chunks import Chunk
 from orthohull._files.finding import find_files
-from orthohull._files.options import ReadOptions, as_classes
+from orthohull._files.options import as_read_options
 from orthohull._files.survey import Survey
 from orthohull._inputs.features import Features
 from orthohull._inputs.point_cloud import PointCloud
@@ -104,20 +104,17 @@ def read_points(
     >>> cloud.attributes["Peg"].tolist()
     ['007', '008']
     """
-    if isinstance(path, io.IOBase | bytes):
-        raise TypeError(f"path must name files, and {type(path).__name__} does not: save it first")
-    if hasattr(path, "columns"):
-        raise TypeError("a table in memory needs no reading: every function takes it as it is")
+    paths = as_paths(path)
     if isinstance(columns, str):
         columns = [columns]
-    options = ReadOptions(
-        x=None if x is None else str(x),
-        y=None if y is None else str(y),
+    options = as_read_options(
+        x=x,
+        y=y,
         columns=None if columns is None else tuple(map(str, columns)),
         crs=crs,
         planar=planar,
-        layer=None if layer is None else str(layer),
-        classes=as_classes(classes),
+        layer=layer,
+        classes=classes,
         threshold=threshold,
         spacing=spacing,
         vertices_only=vertices_only,
@@ -128,13 +125,20 @@ def read_points(
         keep_withheld=keep_withheld,
         keeps_shapes=True,
     )
-    paths = [path] if isinstance(path, str | os.PathLike) else path
-    found = find_files(map(Path, paths))
+    found = find_files(paths)
     with Survey(found.paths, options) as survey:
         cloud = cloud_of(survey.read_all(), survey)
     for note in found.notes + survey.notes:
         warnings.warn(note, stacklevel=2)
     return cloud
+
+
+def as_paths(path: _Path | Iterable[_Path]) -> list[Path]:
+    if isinstance(path, io.IOBase | bytes):
+        raise TypeError(f"path must name files, and {type(path).__name__} does not: save it first")
+    if hasattr(path, "columns"):
+        raise TypeError("a table in memory needs no reading: every function takes it as it is")
+    return [Path(path)] if isinstance(path, str | os.PathLike) else [*map(Path, path)]
 
 
 def cloud_of(chunks: Sequence[Chunk], survey: Survey) -> PointCloud:

@@ -17,7 +17,7 @@ from orthohull._points.stages import SievedPoints, sieve_points
 from orthohull._types import Floats
 
 # Until the files' lengths are known, each has this many row numbers to itself.
-_ROWS_PER_FILE = 1 << 40
+ROWS_PER_FILE = 1 << 40
 
 
 class _Remains(NamedTuple):
@@ -45,7 +45,7 @@ def sieve_survey(survey: Survey, lines: Floats) -> SievedPoints | list[Chunk]:
         corners = np.concatenate(boxes)
         plane = plane_around(np.stack([corners.min(axis=0), corners.max(axis=0)]), crs)
         kept = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge).sieved
-    files, rows = np.divmod(kept.rows, _ROWS_PER_FILE)
+    files, rows = np.divmod(kept.rows, ROWS_PER_FILE)
     rows += np.cumsum([0, *survey.tally.n_rows])[files]
     return SievedPoints(kept.xy, rows, kept.n_points, kept.backdrop, plane.pinned(kept.plane.pins))
 
@@ -62,7 +62,7 @@ def _sieve_file(file: OpenFile, lines: Floats, plane: Plane | None) -> _Remains:
                 kept, boxes = _sieve_chunk(chunk, first_row, lines, plane)
             except InputError as error:
                 raise InputError(f"{file.name}: {error}") from error
-            yield _Remains(kept._replace(rows=file.number * _ROWS_PER_FILE + kept.rows), boxes, [])
+            yield _Remains(kept._replace(rows=file.number * ROWS_PER_FILE + kept.rows), boxes, [])
             first_row += chunk.n_rows
 
     return _merge(each_chunk(), lines)

@@ -10,6 +10,7 @@ from shapely import MultiPolygon
 from shapely.geometry.base import BaseGeometry
 
 from orthohull._errors import InputError
+from orthohull._hull.geometry import Parts
 from orthohull._hull.kernels.parts import list_parts
 from orthohull._hull.kernels.sides import Measures, lie_between, measure, trace_sides
 from orthohull._hull.kernels.staircases import (
@@ -19,15 +20,12 @@ from orthohull._hull.kernels.staircases import (
     find_overlaps,
     merging_reach,
 )
-from orthohull._hull.shapes import Parts
-from orthohull._inputs.accepted import DirectionsLike, Number, PointsLike
-from orthohull._inputs.arguments import finite_number
+from orthohull._inputs.accepted import Number, PointsLike
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.points import as_input_points
-from orthohull._inputs.shape_groups import ShapeGroups, shape_or_points
-from orthohull._points.directions import Directions, as_directions
+from orthohull._points.directions import Directions
 from orthohull._points.sieving import check_usable
-from orthohull._points.stages import ArrangedPoints, as_arranged
+from orthohull._points.stages import ArrangedPoints
 from orthohull._results.result import Region, frozen, pictures
 from orthohull._results.scene import Scene
 from orthohull._types import Bools, Floats, Indices, Ints, Records
@@ -223,42 +221,3 @@ class Hull(Region):
 def _rotate(xy: Floats, cosine: float, sine: float) -> Floats:
     x, y = xy[..., 0], xy[..., 1]
     return np.stack([x * cosine - y * sine, x * sine + y * cosine], axis=-1)
-
-
-def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -> Hull:
-    """The hull of points, with its directions turned by an angle.
-
-    Parameters
-    ----------
-    points : array-like of shape (n, 2) or (n, 3), data frame, geometry or mask
-        z is ignored, and duplicates count once. No points give an empty hull. Lines and polygons
-        count with all their points.
-    angle : float
-        Degrees counterclockwise.
-    directions : int or sequence of float
-        That many evenly spaced lines from 0°, or the lines' own degrees.
-
-    Returns
-    -------
-    Hull
-
-    Examples
-    --------
-    >>> ell = [(0, 0), (2, 0), (2, 1), (1, 2), (0, 2)]
-    >>> oh.hull(ell)
-    Hull(angle=0, area=3, n_steps=1, n_components=1)
-    >>> oh.hull([(0, 0), (1, 1)]).geometry.wkt
-    'MULTIPOINT ((0 0), (1 1))'
-    >>> import shapely
-    >>> oh.hull(shapely.Polygon([(0, 0), (4, 0), (0, 3)])).area
-    6.0
-    >>> oh.hull([]).geometry.is_empty
-    True
-    """
-    lines, angle = as_directions(directions), finite_number(angle, "angle")
-    found = shape_or_points(points)
-    if isinstance(found, ShapeGroups):
-        from orthohull._hull.shape_hull import Figure, ShapeHull
-
-        return ShapeHull(Figure(found, lines.sieve_lines(angle)), lines, angle)
-    return Hull(as_arranged(found, lines.sieve_lines(angle)), lines, angle)

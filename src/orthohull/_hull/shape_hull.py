@@ -6,8 +6,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
+from orthohull._hull.geometry import Parts
 from orthohull._hull.hull import Hull
 from orthohull._hull.kernels.sample_steps import MOST_VERTICES, UNKNOWN, count_sample_steps
+from orthohull._hull.kernels.shape_batch import ShapeBatch
 from orthohull._hull.kernels.shape_sides import (
     ShapeSides,
     Skeleton,
@@ -17,7 +19,6 @@ from orthohull._hull.kernels.shape_sides import (
 )
 from orthohull._hull.kernels.sides import APEX
 from orthohull._hull.kernels.staircases import Overlaps
-from orthohull._hull.shapes import Parts
 from orthohull._inputs.edges import Paths, paths_of
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions
@@ -27,6 +28,12 @@ from orthohull._points.stages import ArrangedPoints, SievedPoints, as_arranged, 
 from orthohull._results.result import Immutable
 from orthohull._results.scene import Scene
 from orthohull._types import Floats, Indices, Ints, Records
+
+
+def batch_of(groups: ShapeGroups) -> ShapeBatch:
+    paths = paths_of(groups.shapes)
+    starts = np.searchsorted(paths.owners, groups.starts)
+    return ShapeBatch(read_only(paths.xy), paths.is_last, starts)
 
 
 class Figure(Immutable):

@@ -8,23 +8,22 @@ import numpy as np
 import shapely
 
 from orthohull._compiled.threads import limited_to, run_all, thread_count
+from orthohull._hull.geometry import Parts
 from orthohull._hull.hull import Hull
 from orthohull._hull.kernels.sample_steps import UNKNOWN
-from orthohull._hull.shape_hull import Figure, ShapeHull
-from orthohull._hull.shapes import Parts
+from orthohull._hull.shape_hull import Figure, ShapeHull, batch_of
 from orthohull._hull_table.kernels import shape_loops
-from orthohull._hull_table.kernels.shape_loops import ShapeBatch
 from orthohull._hull_table.table import HullTable, tabulate_hulls
-from orthohull._inputs.edges import Paths, paths_of
+from orthohull._inputs.edges import paths_of
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.shape_samples import pieces_of, sampled_groups
-from orthohull._points.sieving import check_usable, read_only
+from orthohull._points.sieving import check_usable
 from orthohull._points.stages import warn_of_blur
 from orthohull._results.result import frozen
-from orthohull._sweep.objectives import AREA_SIGNS, Objective
-from orthohull._sweep.shape_angles import are_convex, hints_for, search_for
-from orthohull._sweep.shape_sweep import ShapeSweep
+from orthohull._sweep.doors import best_hull
+from orthohull._sweep.objectives import OBJECTIVES, Objective
+from orthohull._sweep.shape_angles import have_a_best_angle, polished
 from orthohull._types import Bools, Floats, Ints, Shapes
 
 Outcome = TypeVar("Outcome")
@@ -67,7 +66,7 @@ class ShapeHullTable(HullTable):
         directions = as_directions(self.directions)
 
         def build_some(some: ShapeGroups, at: Ints) -> Shapes:
-            batch, sizes = _batch_of(some, paths_of(some.shapes)), np.zeros(len(at), np.int64)
+            batch, sizes = batch_of(some), np.zeros(len(at), np.int64)
             turns = directions.axes_turn(self.angle[at])
             return build(
                 Parts(shape_loops.parts_of_shapes(batch, directions.rays, turns, sizes), sizes)
@@ -82,7 +81,7 @@ def tabulate_shapes(
     check_usable(groups.xy, np.repeat(groups.rows, shapely.get_num_coordinates(groups.shapes)))
 
     def measure(some: ShapeGroups, at: Ints) -> tuple[Floats, Floats, Ints, Bools]:
-        batch = _batch_of(some, paths_of(some.shapes))
+        batch = batch_of(some)
         if isinstance(choice, str):
             angles = _best_angles(some, directions, choice)
         else:
@@ -100,11 +99,6 @@ def tabulate_shapes(
     return ShapeHullTable(groups, directions=directions.degrees, **columns)
 
 
-def _n_vertices(groups: ShapeGroups) -> Ints:
-    counts = np.bincount(groups.numbers, shapely.get_num_coordinates(groups.shapes))
-    return counts.astype(np.int64)
-
-
 def _split(positions: Ints, weights: Ints, most: int) -> list[Ints]:
     """Consecutive runs of about that weight. There is at least one."""
     return np.split(positions, np.flatnonzero(np.diff((np.cumsum(weights) - weights) // most)) + 1)
@@ -112,7 +106,7 @@ def _split(positions: Ints, weights: Ints, most: int) -> list[Ints]:
 
 def _in_batches(groups: ShapeGroups, work: Callable[[ShapeGroups, Ints], Outcome]) -> list[Outcome]:
     """Run `work` on threads, with some groups and their positions."""
-    batches = _split(np.arange(len(groups.keys)), _n_vertices(groups), _VERTICES_PER_BATCH)
+    batches = _split(np.arange(len(groups.keys)), groups.n_vertices, _VERTICES_PER_BATCH)
 
     def work_on(at: Ints) -> Outcome:
         with limited_to(max(n_threads // len(batches), 1)):
@@ -120,12 +114,6 @@ def _in_batches(groups: ShapeGroups, work: Callable[[ShapeGroups, Ints], Outcome
 
     n_threads = thread_count()
     return run_all(work_on, batches)
-
-
-def _batch_of(groups: ShapeGroups, paths: Paths) -> ShapeBatch:
-    return ShapeBatch(
-        read_only(paths.xy), paths.is_last, np.searchsorted(paths.owners, groups.starts)
-    )
 
 
 def _to_sample(groups: ShapeGroups, chosen: Bools) -> tuple[list[Ints], list[int]]:
@@ -138,18 +126,14 @@ def _to_sample(groups: ShapeGroups, chosen: Bools) -> tuple[list[Ints], list[int
 
 
 def _best_angles(groups: ShapeGroups, directions: Directions, objective: Objective) -> Floats:
-    angles, sign = np.zeros(len(groups.keys)), AREA_SIGNS.get(objective)
-    is_open = _n_vertices(groups) > 0
-    batches, alone = _to_sample(groups, is_open if sign is None else is_open & ~are_convex(groups))
+    angles, goal = np.zeros(len(groups.keys)), OBJECTIVES[objective]
+    batches, alone = _to_sample(groups, have_a_best_angle(groups, goal))
     for at in batches:
         some = groups.take(at)
-        angles[at] = tabulate_hulls(sampled_groups(some), directions, objective).angle
-        if sign is not None:
-            batch, search = _batch_of(some, paths_of(some.shapes)), search_for(directions, sign)
-            hints = hints_for(some, angles[at], directions, sign)
-            angles[at] = shape_loops.polish_angles(batch, search, *hints)
+        of_samples = tabulate_hulls(sampled_groups(some), directions, objective).angle
+        angles[at] = polished(some, of_samples, directions, goal)
     for group in alone:
-        angles[group] = ShapeSweep(groups.group(group), directions).best(objective).angle
+        angles[group] = best_hull(groups.group(group), objective, directions.degrees).angle
     return angles
 
 
@@ -157,7 +141,7 @@ def _count(groups: ShapeGroups, directions: Directions, angles: Floats) -> _Step
     """By formula, and from the samples themselves where that does not hold."""
     paths, steps = paths_of(groups.shapes), _Steps(*np.zeros((2, len(angles)), np.int64))
     pieces, is_bent = pieces_of(groups, paths)
-    batch, turns = _batch_of(groups, paths), directions.axes_turn(angles)
+    batch, turns = batch_of(groups), directions.axes_turn(angles)
     shape_loops.count_steps(batch, directions.rays, turns, np.maximum(pieces, 1), *steps)
     steps.n_steps[groups.numbers[is_bent]] = UNKNOWN
     batches, alone = _to_sample(groups, steps.n_steps == UNKNOWN)

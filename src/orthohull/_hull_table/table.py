@@ -6,22 +6,19 @@ from operator import attrgetter
 
 import numpy as np
 
-from orthohull._errors import InputError
+from orthohull._hull.geometry import Parts
 from orthohull._hull.hull import Hull
 from orthohull._hull.kernels.pieces import VERTEX
-from orthohull._hull.shapes import Parts
 from orthohull._hull_table.kernels import group_loops
-from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
-from orthohull._inputs.arguments import finite_number
-from orthohull._inputs.shape_groups import as_shape_groups, listed
 from orthohull._points.directions import Directions, as_directions
-from orthohull._points.groups import Groups, as_groups
+from orthohull._points.groups import Groups
 from orthohull._points.sieving import WORTH_A_GRID, read_only
 from orthohull._points.stages import as_arranged, warn_of_blur
 from orthohull._results.table import Table
+from orthohull._sweep.areas import check_work_of_groups
+from orthohull._sweep.doors import best_hull
 from orthohull._sweep.kernels.counts import COMPONENTS, STEPS
-from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, Objective, check_objective
-from orthohull._sweep.sweep import best_hull
+from orthohull._sweep.objectives import OBJECTIVES, Objective
 from orthohull._types import Bools, Floats, Ints, Records, Shapes
 
 # Points times frames, above which a group is swept on its own, with the check of its work.
@@ -35,6 +32,8 @@ class HullTable(Table[Hull]):
     ----------
     keys : (m,) array
         The distinct keys, sorted.
+    parts : (m,) array or None
+        For a `Survey` of clusters within parcels, whose keys repeat: the number in the parcel.
     angle, area, n_steps, n_staircases, n_components, n_points : (m,) arrays
         As in `Hull`.
     directions : tuple of float
@@ -80,64 +79,12 @@ class HullTable(Table[Hull]):
         )
 
 
-def hulls(
-    points: PointsLike,
-    groups: KeysLike | None = None,
-    angle: float | None = None,
-    objective: Objective | None = None,
-    directions: DirectionsLike = 2,
-) -> HullTable:
-    """The hull of each group of points, at one angle or at each group's best.
-
-    Parameters
-    ----------
-    points, directions
-        As for `hull`.
-    groups : array-like of shape (n,), or the name of a column of `points`, optional
-        A key for each point, or for each geometry: numbers or text, in any order. Without it,
-        each geometry gets a row, in order, and its attributes come along.
-    angle : float, optional
-        One angle for all groups. With neither this nor an objective, it is 0.
-    objective : str, optional
-        As for `best_hull`.
-
-    Returns
-    -------
-    HullTable
-        Each row equals `hull` or `best_hull` on that group alone.
-
-    Examples
-    --------
-    >>> points = [(0, 0), (2, 0), (2, 1), (0, 1), (5, 5)]
-    >>> table = oh.hulls(points, ["shed", "shed", "shed", "shed", "pole"], objective="max-area")
-    >>> table.keys.tolist(), table.area.tolist()
-    (['pole', 'shed'], [0.0, 2.0])
-    >>> len(oh.hulls([], []))
-    0
-    """
-    lines, choice = as_directions(directions), angle_or_objective(angle, objective)
-    points = listed(points)
-    if (shapes := as_shape_groups(points, groups)) is not None:
-        from orthohull._hull_table.shape_table import tabulate_shapes
-
-        return tabulate_shapes(shapes, lines, choice)
-    assert groups is not None
-    return tabulate_hulls(as_groups(points, groups), lines, choice)
-
-
-def angle_or_objective(angle: float | None, objective: Objective | None) -> float | Objective:
-    if objective is None:
-        return 0.0 if angle is None else finite_number(angle, "angle")
-    if angle is not None:
-        raise InputError("give an angle or an objective, not both")
-    check_objective(objective)
-    return objective
-
-
 def tabulate_hulls(
     groups: Groups, directions: Directions, choice: float | Floats | Objective
 ) -> HullTable:
     """`choice` may be an angle for each group."""
+    if isinstance(choice, str):
+        check_work_of_groups(groups, directions)
     batches = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
     angles, measures, is_left, is_blurred = map(np.concatenate, zip(*batches, strict=True))
     names = group_loops.MEASURES.names or ()
@@ -166,12 +113,12 @@ def _measure(
     totals, count = np.full(size, np.iinfo(np.int64).max), STEPS
     if isinstance(choice, np.ndarray):
         angles = choice[rows].copy()
-    elif choice in COUNT_OBJECTIVES:
-        count = COUNT_OBJECTIVES.index(choice)
+    elif isinstance(choice, str) and (goal := OBJECTIVES[choice]).count is not None:
+        count = goal.count
         group_loops.angles_of_fewest(batch, directions.wedges, period, count, angles, totals)
     elif isinstance(choice, str):
-        frames, sectors, sign = directions.frames, directions.sector_table, AREA_SIGNS[choice]
-        group_loops.angles_of_extreme_area(batch, frames, sectors, period, sign, angles)
+        frames, sectors = directions.frames, directions.sector_table
+        group_loops.angles_of_extreme_area(batch, frames, sectors, period, goal.sign, angles)
     group_loops.measure_hulls(batch, directions.rays, directions.axes_turn(angles), measures)
     found = measures["n_steps"] + measures["n_staircases"]
     found += measures["n_components"] * (count == COMPONENTS)

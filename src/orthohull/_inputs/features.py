@@ -44,12 +44,13 @@ class Features:
         """The CRS, if the coordinates have to be projected."""
         return self.crs if self.crs and self.crs.is_geographic and not self.planar else None
 
-    def take(self, rows: Ints) -> "Features":
-        """Some rows, without their attributes."""
+    def take(self, rows: Ints, attributes: Mapping[str, Any] | None = None) -> "Features":
+        """Some rows, with no attributes but those given."""
         courses = None if self.courses is None else self.courses[rows]
         pixels = None if self.pixels is None else self.pixels[rows]
+        own = attributes or {}
         some = replace(
-            self, shapes=self.shapes[rows], attributes={}, courses=courses, pixels=pixels
+            self, shapes=self.shapes[rows], attributes=own, courses=courses, pixels=pixels
         )
         if "n_samples" in vars(self):
             vars(some)["n_samples"] = self.n_samples[rows]

@@ -57,6 +57,8 @@ class ShapeGroups:
     notes: NDArray[np.object_] | None = None
     # If these are some of a larger input: the row there of each shape's first sample.
     sample_rows: Ints | None = None
+    # If the input came from files: the row there of each of `features`.
+    file_rows: Ints | None = None
 
     def take(self, groups: Ints) -> "ShapeGroups":
         """Some groups, without their attributes and the rest of the input."""
@@ -117,6 +119,11 @@ class ShapeGroups:
         return np.diff(ends[self.starts])
 
     @property
+    def n_vertices(self) -> Ints:
+        counts = np.bincount(self.numbers, shapely.get_num_coordinates(self.shapes))
+        return counts.astype(np.int64)
+
+    @property
     def xy(self) -> Floats:
         """All the vertices, in their planes."""
         return shapely.get_coordinates(self.shapes)
@@ -168,7 +175,7 @@ def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | No
             raise TypeError("this is a path: read it first, with read_points or read_raster")
         if features is None:
             raise TypeError("give groups, a key for each point: only geometries can do without")
-        return _each(features)
+        return each_feature(features, np.arange(len(features)))
     if features is None or not has_edges(features.shapes):
         return None
     refuse_absent(features)
@@ -214,7 +221,8 @@ def group_features(features: Features, labels: Labels) -> ShapeGroups:
     return ShapeGroups(shapes[rows], starts, labels.keys, plane, features, rows)
 
 
-def _each(features: Features) -> ShapeGroups:
+def each_feature(features: Features, keys: Ints) -> ShapeGroups:
+    """A group for each, with its attributes. The keys are their rows in the input."""
     rows, is_absent = np.arange(len(features)), features.is_absent
     notes = np.full(len(rows), None, object)
     notes[is_absent] = ABSENT
@@ -225,9 +233,9 @@ def _each(features: Features) -> ShapeGroups:
         is_absent = is_absent | is_too_wide
         if is_too_wide.any():
             more = f" and {is_too_wide.sum() - 1:,} more" * bool(is_too_wide.sum() > 1)
-            first = np.argmax(is_too_wide)
+            first = keys[np.argmax(is_too_wide)]
             warnings.warn(f"no result for row {first}{more}: {TOO_WIDE}", stacklevel=1)
     shapes = shapes.copy()
     shapes[is_absent] = NO_SHAPE
     starts = np.arange(len(rows) + 1)
-    return ShapeGroups(shapes, starts, rows, plane, features, rows, features.attributes, notes)
+    return ShapeGroups(shapes, starts, keys, plane, features, rows, features.attributes, notes)

@@ -18,7 +18,7 @@ from orthohull._outline.surroundings import Cut, Surroundings
 from orthohull._outline.traced import Traced
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.sieving import read_only
-from orthohull._sweep.objectives import COUNT_OBJECTIVES
+from orthohull._sweep.kernels.counts import STEPS
 from orthohull._types import Bools, Floats, Ints
 
 _SQUARE = as_directions(2)
@@ -46,7 +46,7 @@ def trace(
     is_square = settings.is_square
     angles = np.full(n_groups, math.fmod(settings.angle or 0.0, 360))
     if is_square and settings.angle is None and len(xy):
-        steps = COUNT_OBJECTIVES.index("min-steps")
+        steps = STEPS
         angles = starting_angles(
             read_only(xy), starts, _SQUARE.sieve_lines(), _SQUARE.wedges, steps
         )

@@ -9,16 +9,18 @@ from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
-from orthohull._inputs.shape_groups import ShapeGroups, as_shape_groups
+from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.outline import Outline
-from orthohull._outline.settings import as_settings
+from orthohull._outline.settings import Settings, as_settings
 from orthohull._outline.surroundings import as_surroundings
 from orthohull._outline.traced import Traced
 from orthohull._outline.tracing import finish, trace
-from orthohull._points.groups import Groups, as_groups
+from orthohull._points.groups import Groups, as_either_groups
 from orthohull._points.stages import warn_of_blur
 from orthohull._results.table import Table
 from orthohull._types import Bools, Floats, Ints, Shapes
+
+_HEIGHTS = ("z_min", "z_median", "z_max")
 
 
 class OutlineTable(Table[Outline]):
@@ -29,6 +31,10 @@ class OutlineTable(Table[Outline]):
     keys : array
     angle, area, n_corners, fit, misfit, tolerance, n_points, directions, is_cut, geometry : array
         As in `Outline`. Data frames have `directions` as text.
+    parts : array or None
+        As in `HullTable`.
+    z_min, z_median, z_max : array or None
+        The heights of each set's points, from a `Survey` whose files have heights.
     """
 
     angle: Floats
@@ -39,24 +45,27 @@ class OutlineTable(Table[Outline]):
     tolerance: Floats
     directions: NDArray[np.object_]
     is_cut: Bools
+    z_min: Floats | None = None
+    z_median: Floats | None = None
+    z_max: Floats | None = None
     _traced: Traced
     _FIELDS = ("angle", "area", "n_corners", "fit", "tolerance")
 
-    def __init__(self, groups: Groups | ShapeGroups, traced: Traced) -> None:
-        super().__init__(groups, **traced.columns())
+    def __init__(self, groups: Groups | ShapeGroups, traced: Traced, **heights: Floats) -> None:
+        super().__init__(groups, **traced.columns(), **heights)
         vars(self).update(_traced=traced)
 
     def _own_columns(self) -> dict[str, NDArray[np.generic]]:
-        # Text, for GIS formats have no lists.
-        lines = [",".join(f"{line:.6g}" for line in lines) for lines in self.directions]
-        more = {"misfit": self.misfit, "is_cut": self.is_cut, "directions": np.array(lines, object)}
-        return super()._own_columns() | more
+        lines = np.array([*map(_as_text, self.directions)], object)
+        more = {"misfit": self.misfit, "is_cut": self.is_cut, "directions": lines}
+        heights = {name: getattr(self, name) for name in _HEIGHTS if name in vars(self)}
+        return super()._own_columns() | more | heights
 
     def _row(self, position: int) -> Outline:
         if isinstance(self._groups, ShapeGroups):
             return Outline._of_shapes(self._traced, self._groups, position)
         xy, plane = self._groups.points_of(position), self._groups.plane_of(position)
-        return Outline(self._traced.row(position), xy, plane, len(xy))
+        return Outline(self._traced.row(position), xy, plane, int(self.n_points[position]))
 
     @cached_property
     def _flat_geometry(self) -> Shapes:
@@ -108,19 +117,27 @@ def outlines(
     (array([200., 361.]), array([4, 4]))
     """
     settings = as_settings(tolerance, angle, directions, min_hole, offset, share_walls)
-    split: Groups | ShapeGroups | None = as_shape_groups(points, groups)
-    if split is None:
-        assert groups is not None
-        split = as_groups(points, groups)
-    around = as_surroundings(ground, extent, split.plane)
-    traced, plane = finish(trace(split, settings, around), split.plane, settings)
-    split = (
-        split._replace(plane=plane) if isinstance(split, Groups) else replace(split, plane=plane)
-    )
-    _warn_if_blurred(split, traced)
-    return OutlineTable(split, traced)
+    split = as_either_groups(points, groups)
+    traced = trace(split, settings, as_surroundings(ground, extent, split.plane))
+    return finished_table(split, traced, settings)
 
 
-def _warn_if_blurred(split: Groups | ShapeGroups, traced: Traced) -> None:
+def finished_table(
+    groups: Groups | ShapeGroups,
+    traced: Traced,
+    settings: Settings,
+    is_whole: bool = False,
+    **heights: Floats,
+) -> OutlineTable:
+    """`is_whole` says that the only group is all the input, so no warning names its key."""
+    traced, plane = finish(traced, groups.plane, settings)
     if traced.is_blurred.any():
-        warn_of_blur("points", split.keys[traced.is_blurred.argmax()])
+        warn_of_blur("points", None if is_whole else groups.keys[traced.is_blurred.argmax()])
+    if isinstance(groups, Groups):
+        return OutlineTable(groups._replace(plane=plane), traced, **heights)
+    return OutlineTable(replace(groups, plane=plane), traced, **heights)
+
+
+def _as_text(directions: tuple[float, ...]) -> str:
+    """Few formats hold lists. This is the form that --directions takes."""
+    return ",".join(f"{line:g}" for line in sorted({round(line, 3) % 180 for line in directions}))

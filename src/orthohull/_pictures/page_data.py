@@ -29,9 +29,9 @@ from orthohull._pictures.sweep_lines import (
     steps_curve,
 )
 from orthohull._points.directions import as_directions
+from orthohull._sweep.doors import sweep as sweep_of
 from orthohull._sweep.objectives import OBJECTIVES
 from orthohull._sweep.sweep import SweepScene, scene_of
-from orthohull._sweep.sweep import sweep as sweep_of
 from orthohull._types import Floats
 
 MOST_PIECES = 40_000  # of the area's formula, and of the counts

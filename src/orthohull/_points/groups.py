@@ -1,6 +1,6 @@
 """Points split into groups by a key."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -12,8 +12,10 @@ from orthohull._inputs.keys import check_same_order, key_column, number_keys
 from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import Labels, Plane
 from orthohull._inputs.points import as_grouped_points
+from orthohull._inputs.shape_groups import ShapeGroups, as_shape_groups, listed
 from orthohull._points.kernels.grouping import deal_into_groups
-from orthohull._points.sieving import check_usable, read_only
+from orthohull._points.kernels.sieve import WORTH_SIEVING
+from orthohull._points.sieving import check_usable, read_only, sieve
 from orthohull._points.stages import SievedPoints, sieve_points
 from orthohull._types import Floats, Ints
 
@@ -31,21 +33,75 @@ class Groups(NamedTuple):
     keys: NDArray[Any]
     sizes: Ints  # in the input, which may have been condensed since
     plane: Plane
-    rows: Ints | None = None  # each point's in the input, if that is known
+    # Each point's in the input, if that is known. Several groups then have a pin for each, or none.
+    rows: Ints | None = None
+    backdrop: Floats | None = None  # an even sample of the input, if `xy` is no longer one
+
+    @classmethod
+    def of_one(cls, sieved: SievedPoints) -> "Groups":
+        starts, sizes = np.array([0, len(sieved.xy)]), np.array([sieved.n_points])
+        keys = np.zeros(1, np.int64)
+        return cls(
+            read_only(sieved.xy), starts, keys, sizes, sieved.plane, sieved.rows, sieved.backdrop
+        )
+
+    @classmethod
+    def stacked(cls, parts: "Sequence[Groups]") -> "Groups":
+        """Those of plain numbers, one part after the other."""
+        xy, keys, sizes, counts = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("xy", "keys", "sizes", "counts")
+        )
+        rows = np.concatenate([part.rows for part in parts if part.rows is not None])
+        return cls(xy, starts_of(counts), keys, sizes, Plane(), rows)
+
+    @property
+    def counts(self) -> Ints:
+        """How many points each group holds now."""
+        return np.diff(self.starts)
+
+    def take(self, chosen: Ints) -> "Groups":
+        counts = self.counts[chosen]
+        starts = starts_of(counts)
+        positions = np.arange(starts[-1]) + np.repeat(self.starts[chosen] - starts[:-1], counts)
+        some = self.keeping(positions, counts)
+        plane = some.plane.of_group(chosen)
+        return some._replace(keys=self.keys[chosen], sizes=self.sizes[chosen], plane=plane)
+
+    def keeping(self, positions: Ints, counts: Ints) -> "Groups":
+        """With only the points at these positions, so many in each group."""
+        xy, pins, starts = self.xy[positions], self.plane.pins, starts_of(counts)
+        if self.rows is None:
+            return self._replace(xy=xy, starts=starts, plane=self.plane.keeping(xy))
+        plane = self.plane.pinned(pins and Pins(xy, pins.lon_lat[positions]))
+        return self._replace(xy=xy, starts=starts, plane=plane, rows=self.rows[positions])
+
+    def condensed(self, lines: Floats) -> "Groups":
+        """Without the points that the sieve drops from each group."""
+        is_kept, counts = np.ones(len(self.xy), bool), self.counts
+        for group in np.flatnonzero(counts >= WORTH_SIEVING).tolist():
+            _, kept = sieve(self.points_of(group), lines)
+            own = is_kept[self.starts[group] : self.starts[group + 1]]
+            own[:] = False
+            own[kept] = True
+            counts[group] = len(kept)
+        return self.keeping(np.flatnonzero(is_kept), counts)
 
     def points_of(self, group: int) -> Floats:
         return self.xy[self.starts[group] : self.starts[group + 1]]
 
     def plane_of(self, group: int) -> Plane:
         plane, pins = self.plane.of_group(group), self.plane.pins
-        if pins is None or self.rows is None:
+        if pins is None or self.rows is None or len(self.keys) == 1:
             return plane
-        rows = self.rows[self.starts[group] : self.starts[group + 1]]
-        return plane.pinned(Pins(pins.flat[rows], pins.lon_lat[rows]))
+        own = slice(self.starts[group], self.starts[group + 1])
+        return plane.pinned(Pins(pins.flat[own], pins.lon_lat[own]))
 
     def sieved(self, group: int, lines: Floats) -> SievedPoints:
         """One group as a point set of its own, whose rows are those of the whole input."""
         sieved = sieve_points(self.points_of(group), self.plane_of(group), lines)
+        if self.backdrop is not None and len(self.keys) == 1:
+            sieved = sieved._replace(backdrop=self.backdrop)
         rows = sieved.rows if self.rows is None else self.rows[self.starts[group] + sieved.rows]
         return sieved._replace(rows=rows, n_points=int(self.sizes[group]))
 
@@ -60,15 +116,40 @@ class Groups(NamedTuple):
         return self.starts[batch.start : batch.stop + 1]
 
 
+def as_either_groups(points: PointsLike, groups: KeysLike | None) -> Groups | ShapeGroups:
+    """Lines and polygons stay shapes, unless the keys part their samples."""
+    points = listed(points)
+    if (shapes := as_shape_groups(points, groups)) is not None:
+        return shapes
+    assert groups is not None
+    return as_groups(points, groups)
+
+
 def as_groups(points: PointsLike, groups: KeysLike) -> Groups:
     """Check any input and its keys, which may be the name of one of its columns."""
     check_same_order(points, groups)
-    keys, labels = number_keys(key_column(points, groups) if isinstance(groups, str) else groups)
-    (xy, plane), labels = as_grouped_points(points, Labels(keys, labels))
+    column = key_column(points, groups) if isinstance(groups, str) else groups
+    return group_points(points, Labels(*number_keys(column)))
+
+
+def group_points(points: PointsLike, labels: Labels) -> Groups:
+    """Every key has a point."""
+    (xy, plane), numbers = as_grouped_points(points, labels)
     check_usable(xy)
-    sizes = np.bincount(labels)
-    starts = np.concatenate([[0], np.cumsum(sizes)])
+    sizes = np.bincount(numbers)
+    starts = starts_of(sizes)
     dealt, rows = deal_into_groups(
-        read_only(xy), read_only(np.ascontiguousarray(labels)), starts.copy()
+        read_only(xy), read_only(np.ascontiguousarray(numbers)), starts.copy()
     )
-    return Groups(read_only(dealt), starts, keys, sizes, plane, rows)
+    plane = plane.pinned(plane.pins and Pins(dealt, plane.pins.lon_lat[rows]))
+    return Groups(read_only(dealt), starts, labels.keys, sizes, plane, rows)
+
+
+def one_set(groups: Groups | ShapeGroups, group: int, lines: Floats) -> PointsLike:
+    """One group of either kind, in a form that `hull` and `sweep` take."""
+    return groups.group(group) if isinstance(groups, ShapeGroups) else groups.sieved(group, lines)
+
+
+def starts_of(counts: Ints) -> Ints:
+    """Where runs of these lengths start, and where the last ends."""
+    return np.concatenate([np.zeros(1, np.int64), np.cumsum(counts)])

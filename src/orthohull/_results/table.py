@@ -1,10 +1,10 @@
-"""What the tables of hulls and of outlines share."""
+"""What the tables of hulls, sweeps and outlines share."""
 
 import json
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
 
 import numpy as np
 import shapely
@@ -12,13 +12,14 @@ from numpy.typing import NDArray
 
 from orthohull._errors import require
 from orthohull._inputs.keys import comparable, position_of
+from orthohull._inputs.plane import Plane
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._inputs.shapes import distinct_names
 from orthohull._points.groups import Groups
 from orthohull._points.shape_samples import backdrop_along
 from orthohull._points.stages import BACKDROP_SIZE, backdrop_of
 from orthohull._results.columns import Tabular
-from orthohull._results.result import Result, frozen
+from orthohull._results.result import Immutable, Result, frozen
 from orthohull._results.scene import Scene
 from orthohull._types import Ints, Shapes
 
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 Row = TypeVar("Row")
+
+TABLE_BACKDROP_SIZE = 8 * BACKDROP_SIZE
 
 
 def with_attributes(
@@ -37,13 +40,18 @@ def with_attributes(
     return dict(ours) | dict(zip(names, attributes.values(), strict=True))
 
 
-class Table(Result, Tabular, Generic[Row]):
-    """Read-only arrays with a row for each group, in the order of the sorted keys."""
+class Keyed(Immutable, Generic[Row]):
+    """A result for each group, in the order of the sorted keys."""
 
     keys: NDArray[Any]
+    # Of a survey's clusters within parcels, which share keys: each one's number in its parcel.
+    parts: Ints | None = None
     _groups: Groups | ShapeGroups
+    _plane: Plane
+    # Whether the only group is all of a survey, so that its key means nothing.
+    _is_whole = False
     # The attributes that a data frame lists between the key and the number of points.
-    _FIELDS: ClassVar[tuple[str, ...]]
+    _FIELDS: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, groups: Groups | ShapeGroups, **columns: object) -> None:
         columns |= {"keys": groups.keys}
@@ -54,16 +62,16 @@ class Table(Result, Tabular, Generic[Row]):
         return len(self.keys)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {len(self)} rows of keys, {', '.join(self._FIELDS)}>"
+        return f"<{type(self).__name__}: {len(self)} rows of {', '.join(['keys', *self._FIELDS])}>"
 
     def __getitem__(self, key: Hashable) -> Row:
-        """The result of the group with this key."""
-        if (position := position_of(key, self._comparable_keys)) is None:
+        """The result of the group with this key, or with `parts`, this pair of key and part."""
+        if (position := self._position(key)) is None:
             raise KeyError(key)
         return self._row(position)
 
     def __contains__(self, key: Hashable) -> bool:
-        return position_of(key, self._comparable_keys) is not None
+        return self._position(key) is not None
 
     def __iter__(self) -> Iterator[Row]:
         """Each group's result, in the order of `keys`."""
@@ -92,6 +100,37 @@ class Table(Result, Tabular, Generic[Row]):
     def _notes(self) -> NDArray[np.object_] | None:
         return self._groups.notes if isinstance(self._groups, ShapeGroups) else None
 
+    def _named(self, parts: Ints | None, is_whole: bool) -> Self:
+        """Tell a table that has just been made what a survey knows of its keys."""
+        vars(self).update(parts=frozen(parts), _is_whole=is_whole)
+        return self
+
+    def _names(self) -> dict[str, NDArray[np.generic]]:
+        """The columns that tell the rows apart."""
+        return {"key": self.keys} | ({} if self.parts is None else {"part": self.parts})
+
+    def _position(self, key: Hashable) -> int | None:
+        if self.parts is None:
+            return position_of(key, self._comparable_keys)
+        if not isinstance(key, tuple) or len(key) != 2:
+            return None
+        first = position_of(key[0], self._comparable_keys)
+        if first is None or key[1] not in range(len(self) - first):
+            return None
+        position = first + int(key[1])
+        return position if self.parts[position] == key[1] else None
+
+    @cached_property
+    def _comparable_keys(self) -> NDArray[Any]:
+        return comparable(self.keys)
+
+    def _row(self, position: int) -> Row:
+        raise NotImplementedError
+
+
+class Table(Keyed[Row], Result, Tabular):
+    """Read-only arrays of numbers and geometry, with a row for each group."""
+
     @cached_property
     def geometry(self) -> Shapes:
         """A Shapely geometry for each group."""
@@ -109,7 +148,7 @@ class Table(Result, Tabular, Generic[Row]):
 
     def _own_columns(self) -> dict[str, NDArray[np.generic]]:
         names = (*self._FIELDS, "n_points")
-        return {"key": self.keys} | {name: getattr(self, name) for name in names}
+        return self._names() | {name: getattr(self, name) for name in names}
 
     def _to_arrow(self) -> "pyarrow.Table":
         """With the geometry as GeoArrow's WKB."""
@@ -124,24 +163,17 @@ class Table(Result, Tabular, Generic[Row]):
         binary = pyarrow.array(shapely.to_wkb(self.geometry.copy()), field.type)
         return super()._to_arrow().append_column(field, binary)
 
-    @cached_property
-    def _comparable_keys(self) -> NDArray[Any]:
-        return comparable(self.keys)
-
-    def _row(self, position: int) -> Row:
-        raise NotImplementedError
-
     @property
     def _flat_geometry(self) -> Shapes:
         """`geometry`, in the plane."""
         raise NotImplementedError
 
     def _scene(self) -> Scene:
-        groups, most = self._groups, 8 * BACKDROP_SIZE
+        groups, most = self._groups, TABLE_BACKDROP_SIZE
         if isinstance(groups, ShapeGroups):
             backdrop = backdrop_along(groups.shapes, most)
         else:
-            backdrop = backdrop_of(groups.xy, most)
+            backdrop = backdrop_of(groups.xy if groups.backdrop is None else groups.backdrop, most)
         return Scene(repr(self), self._plane, self._flat_geometry, backdrop)
 
     def _restored(self, geometries: Shapes, keep_thin: bool = False) -> Shapes:

@@ -1,1 +1,1 @@
-"""From files to point sets and their outlines: all at once, or tile by tile."""
+"""The one path from files to results: read, split into sets, compute, finish."""

@@ -1,17 +1,38 @@
-"""What the best angle can be best at."""
+"""What the best angle can be best at. It imports no NumPy, since `--help` lists them."""
 
-from typing import Literal, get_args
+from dataclasses import dataclass
+from typing import Literal
 
 from orthohull._errors import InputError
 
-Objective = Literal["min-area", "max-area", "min-steps", "min-staircases", "min-components"]
-OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
-# The factor that turns each objective into a minimum.
-AREA_SIGNS = {"min-area": 1.0, "max-area": -1.0}
 # In the order of the kernels' counts.
-COUNT_OBJECTIVES = ("min-steps", "min-staircases", "min-components")
+COUNTS = ("n_steps", "n_staircases", "n_components")
 
 
-def check_objective(objective: object) -> None:
+@dataclass(frozen=True)
+class Goal:
+    """The best angle is where this attribute of the hull, times the sign, is least."""
+
+    measure: str
+    sign: float = 1.0
+
+    @property
+    def count(self) -> int | None:
+        """Which of the kernels' counts that is. None for the area."""
+        return COUNTS.index(self.measure) if self.measure in COUNTS else None
+
+
+Objective = Literal["min-area", "max-area", "min-steps", "min-staircases", "min-components"]
+OBJECTIVES: dict[Objective, Goal] = {
+    "min-area": Goal("area"),
+    "max-area": Goal("area", sign=-1.0),
+    "min-steps": Goal("n_steps"),
+    "min-staircases": Goal("n_staircases"),
+    "min-components": Goal("n_components"),
+}
+
+
+def as_goal(objective: Objective) -> Goal:
     if not isinstance(objective, str) or objective not in OBJECTIVES:
         raise InputError(f"unknown objective {objective!r}: choose from {', '.join(OBJECTIVES)}")
+    return OBJECTIVES[objective]

@@ -1,23 +1,39 @@
-"""What is known of the best angles of shapes before the exact search."""
+"""The best angles of shapes, one group or many, from those of their samples."""
 
 import numpy as np
 import shapely
 
+from orthohull._hull.shape_hull import batch_of
 from orthohull._inputs.edges import paths_of
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions
-from orthohull._sweep.kernels.polishing import Search
+from orthohull._sweep.kernels.polishing import Search, polish_angles
+from orthohull._sweep.objectives import Goal
 from orthohull._types import Bools, Floats, Ints
 
 # For each group, beside its samples' best angle.
 _MOST_HINTS = 32
 
 
+def have_a_best_angle(groups: ShapeGroups, goal: Goal) -> Bools:
+    """Which groups need a search. For the others, every angle is as good as 0."""
+    has_vertices = groups.n_vertices > 0
+    return has_vertices & ~_are_convex(groups) if goal.count is None else has_vertices
+
+
+def polished(groups: ShapeGroups, of_samples: Floats, directions: Directions, goal: Goal) -> Floats:
+    """Counts are those of the samples anyway. An area's angle is refined on the exact area."""
+    if goal.count is not None:
+        return of_samples
+    hints = _hints_for(groups, of_samples, directions, goal.sign)
+    return polish_angles(batch_of(groups), search_for(directions, goal.sign), *hints)
+
+
 def search_for(directions: Directions, sign: float) -> Search:
     return Search(directions.rays, directions.axes_turn(0.0), directions.period, sign)
 
 
-def are_convex(groups: ShapeGroups) -> Bools:
+def _are_convex(groups: ShapeGroups) -> Bools:
     """Which groups are one polygon with a turn at every vertex, and so their hull at any angle."""
     firsts = groups.shapes[groups.starts[:-1]]
     own, convex = map(shapely.get_num_coordinates, (firsts, shapely.convex_hull(firsts)))
@@ -27,7 +43,7 @@ def are_convex(groups: ShapeGroups) -> Bools:
     return is_convex
 
 
-def hints_for(
+def _hints_for(
     groups: ShapeGroups, of_samples: Floats, directions: Directions, sign: float
 ) -> tuple[Floats, Ints]:
     """Each group's angles to try, and where they start: its samples' best, and then those that

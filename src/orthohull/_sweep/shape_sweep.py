@@ -12,10 +12,8 @@ from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
-from orthohull._sweep.fewest import hull_of_fewest
-from orthohull._sweep.kernels.polishing import polish_angle
-from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, Objective, check_objective
-from orthohull._sweep.shape_angles import are_convex, hints_for, search_for
+from orthohull._sweep.objectives import Goal
+from orthohull._sweep.shape_angles import have_a_best_angle, polished
 from orthohull._sweep.sweep import Sweep
 from orthohull._types import Floats
 
@@ -41,17 +39,12 @@ class ShapeSweep(Sweep):
     def hull(self, angle: float) -> Hull:
         return ShapeHull(self._figure, self._directions, finite_number(angle, "angle"))
 
-    def best(self, objective: Objective = "min-area") -> Hull:
-        check_objective(objective)
-        shapes, directions = self._figure.shapes, self._directions
-        if objective not in AREA_SIGNS:
-            count = COUNT_OBJECTIVES.index(objective)
-            return self.hull(hull_of_fewest(self._arranged, directions, self._counts, count).angle)
-        if len(self._figure.paths.xy) == 0 or are_convex(shapes).all():
+    def _best(self, goal: Goal, is_alone: bool = False) -> Hull:
+        shapes = self._figure.shapes
+        if not have_a_best_angle(shapes, goal).all():
             return self.hull(0)
-        sign = AREA_SIGNS[objective]
-        hints, _ = hints_for(shapes, np.array([self._areas.best_angle(sign)]), directions, sign)
-        return self.hull(polish_angle(self._figure.skeleton, search_for(directions, sign), hints))
+        of_samples = np.array([super()._best(goal, is_alone).angle])
+        return self.hull(polished(shapes, of_samples, self._directions, goal).item())
 
     def _areas_at(self, degrees: Floats) -> Floats:
         skeleton, rays = self._figure.skeleton, self._directions.rays

@@ -9,19 +9,18 @@ from typing import NamedTuple, overload
 import numpy as np
 
 from orthohull._hull.hull import Hull
-from orthohull._inputs.accepted import ArrayOfAngles, DirectionsLike, Number, PointsLike
+from orthohull._inputs.accepted import ArrayOfAngles, Number
 from orthohull._inputs.arguments import finite_number, finite_numbers
 from orthohull._inputs.plane import Plane
-from orthohull._inputs.shape_groups import ShapeGroups, shape_or_points
-from orthohull._points.directions import Directions, as_directions
-from orthohull._points.stages import ArrangedPoints, as_arranged
+from orthohull._points.directions import Directions
+from orthohull._points.stages import ArrangedPoints
 from orthohull._results.result import Result, frozen, pictures
 from orthohull._sweep.areas import Areas, check_work, sweep_areas
 from orthohull._sweep.events import Events, list_events
 from orthohull._sweep.fewest import counts_of, hull_of_fewest
 from orthohull._sweep.kernels.counts import COMPONENTS, STAIRCASES, STEPS, Counts
 from orthohull._sweep.kernels.frame_area import TERMS
-from orthohull._sweep.objectives import AREA_SIGNS, COUNT_OBJECTIVES, Objective, check_objective
+from orthohull._sweep.objectives import Goal, Objective, as_goal
 from orthohull._sweep.profile import Profile, areas_in
 from orthohull._types import Floats, Ints
 
@@ -73,11 +72,7 @@ class Sweep(Result):
 
     def best(self, objective: Objective = "min-area") -> Hull:
         """The hull at the best angle; see `best_hull`."""
-        check_objective(objective)
-        if objective in AREA_SIGNS:
-            return self.hull(self._areas.best_angle(AREA_SIGNS[objective]))
-        count = COUNT_OBJECTIVES.index(objective)
-        return hull_of_fewest(self._arranged, self._directions, self._counts, count)
+        return self._best(as_goal(objective))
 
     @overload
     def area(self, angles: Number) -> float: ...
@@ -140,6 +135,17 @@ class Sweep(Result):
         """One self-contained page to turn the hull by hand; written to `path` if that is given."""
         return str(pictures("page").to_html(self._scene(), path, title))
 
+    def _best(self, goal: Goal, is_alone: bool = False) -> Hull:
+        """If nothing else will be asked, only what the goal needs is found, and soon freed."""
+        arranged, directions, count = self._arranged, self._directions, goal.count
+        if count is None:
+            areas = sweep_areas(arranged, directions) if is_alone else self._areas
+            angle = areas.best_angle(goal.sign)
+            del areas
+            return self.hull(angle)
+        counts = counts_of(arranged, directions, count == COMPONENTS) if is_alone else self._counts
+        return hull_of_fewest(arranged, directions, counts, count)
+
     def _scene(self) -> "SweepScene":
         return scene_of(self)
 
@@ -190,74 +196,3 @@ def scene_of(sweep: Sweep) -> SweepScene:
         lambda: sweep._counts,
         max(1e-13, arranged.rounding) * scale * scale,
     )
-
-
-def sweep(points: PointsLike, directions: DirectionsLike = 2) -> Sweep:
-    """The hull of points through a whole rotation.
-
-    Parameters
-    ----------
-    points, directions
-        As for `hull`.
-
-    Returns
-    -------
-    Sweep
-
-    Examples
-    --------
-    >>> turning = oh.sweep([(0, 0), (2, 0), (2, 1), (1, 2), (0, 2)])
-    >>> turning.period
-    90.0
-    >>> turning.area([0, 45]).round(6)
-    array([3., 1.])
-    >>> turning.n_steps([0, 10, 45])
-    array([1, 5, 4])
-    """
-    lines, found = as_directions(directions), shape_or_points(points)
-    if isinstance(found, ShapeGroups):
-        from orthohull._sweep.shape_sweep import ShapeSweep
-
-        return ShapeSweep(found, lines)
-    return Sweep(as_arranged(found, lines.sieve_lines()), lines)
-
-
-def best_hull(
-    points: PointsLike, objective: Objective = "min-area", directions: DirectionsLike = 2
-) -> Hull:
-    """The hull at the exact best angle, in O(n log n) time.
-
-    For lines and polygons, the angle is that of their samples, polished on the exact area.
-
-    Parameters
-    ----------
-    points, directions
-        As for `hull`.
-    objective : {"min-area", "max-area", "min-steps", "min-staircases", "min-components"}
-        For the orientation of a building or a grid, use "min-steps". Among equal areas the
-        least angle wins; among equal counts, the middle of the widest range of angles.
-
-    Returns
-    -------
-    Hull
-        The same as `hull` at its `angle`, which lies in [0, period).
-
-    Examples
-    --------
-    >>> diamond = [(0, 1), (1, 0), (2, 1), (1, 2)]
-    >>> oh.best_hull(diamond, "max-area")
-    Hull(angle=45, area=2, n_steps=0, n_components=1)
-    >>> oh.best_hull([]).area
-    0.0
-    """
-    check_objective(objective)
-    lines, found = as_directions(directions), shape_or_points(points)
-    if isinstance(found, ShapeGroups):
-        return sweep(found, lines.degrees).best(objective)
-    arranged = as_arranged(found, lines.sieve_lines())
-    # Without a Sweep to hold them, the areas are freed before the hull is built.
-    if objective in AREA_SIGNS:
-        return Hull(arranged, lines, sweep_areas(arranged, lines).best_angle(AREA_SIGNS[objective]))
-    count = COUNT_OBJECTIVES.index(objective)
-    counts = counts_of(arranged, lines, with_cuts=count == COMPONENTS)
-    return hull_of_fewest(arranged, lines, counts, count)

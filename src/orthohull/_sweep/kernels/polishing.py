@@ -13,8 +13,9 @@ from orthohull._compiled.arithmetic import plain_angle
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._compiled.sorting import sort_together
-from orthohull._hull.kernels.shape_sides import Skeleton, plain_us_to_trace, trace_shape
-from orthohull._types import Floats, Indices
+from orthohull._hull.kernels.shape_batch import ShapeBatch, plain_us_for_batch, skeleton_in
+from orthohull._hull.kernels.shape_sides import Skeleton, trace_shape
+from orthohull._types import Floats, Indices, Ints
 
 _GRID = 24
 _MOST_REFINED = 6
@@ -82,9 +83,17 @@ def _least_of_equals(angles: Floats, values: Floats, order: Indices, tie: float)
     return float(angles[chosen]) if least else 0.0
 
 
-@kernel(
-    plain_us=lambda skeleton, search, _: 150 * plain_us_to_trace(len(skeleton.is_last), search.rays)
-)
+@kernel(plain_us=lambda batch, search, *_: 150 * plain_us_for_batch(batch, search.rays))
+def polish_angles(batch: ShapeBatch, search: Search, hints: Floats, starts: Ints) -> Floats:
+    """Group g has hints[starts[g]:starts[g + 1]]."""
+    angles = empty(len(starts) - 1, np.float64)
+    for group in range(len(angles)):
+        own = hints[starts[group] : starts[group + 1]]
+        angles[group] = polish_angle(skeleton_in(batch, group), search, own)
+    return angles
+
+
+@helper
 def polish_angle(skeleton: Skeleton, search: Search, hints: Floats) -> float:
     """`hints` are the samples' best angle and then the edges', all within the period."""
     period, rounding = search.period, skeleton.vertices.rounding

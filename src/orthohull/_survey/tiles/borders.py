@@ -7,9 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthohull._compiled.forest import connected
-from orthohull._survey.boxes import BoxIndex, box_of_boxes, grown, is_inside
-from orthohull._survey.grouping import label_points
-from orthohull._survey.tasks import Piece, Plan
+from orthohull._outline.cluster import cluster
+from orthohull._sets.boxes import BoxIndex, box_of_boxes, grown, is_inside
+from orthohull._sets.points import clusters_in_zones
+from orthohull._survey.tiles.planning import Plan
+from orthohull._survey.tiles.tasks import Piece
 from orthohull._types import Floats, Ints
 
 
@@ -92,13 +94,13 @@ class Borders:
         box = box_of_boxes([piece.box for piece in pieces])
         reach = near = self.tiles_near(box)
         if self._parcel_boxes is not None:
-            reach = self.tiles_near(self._parcel_boxes[pieces[0].parcel])
+            reach = self.tiles_near(self._parcel_boxes[pieces[0].zone])
         return BorderSet(pieces, box, near, {tile for tile in reach if not self._is_read[tile]})
 
     def _link(self, tile: int, parts: list[list[Piece]], n_new: int) -> list[int]:
         """A number for each part, the same for those of one set. The first parts are `tile`'s."""
         if self._plan.gap is None:
-            return [part[0].parcel for part in parts]
+            return [part[0].zone for part in parts]
         if n_new in (0, len(parts)):
             return list(range(len(parts)))
         owners, pieces = zip(
@@ -108,8 +110,8 @@ class Borders:
         xy = np.concatenate([piece.rim for piece in pieces])
         is_close = is_inside(xy, grown(self._boxes[tile], self._plan.margin))
         owner = np.repeat(owners, sizes)[is_close]
-        parcels = np.repeat([piece.parcel for piece in pieces], sizes)[is_close]
-        labels = label_points(xy[is_close], parcels, self._plan.gap)
+        zones = np.repeat([piece.zone for piece in pieces], sizes)[is_close]
+        labels = clusters_in_zones(xy[is_close], zones, self._plan.gap, cluster)
         owner_of_label = np.empty(len(labels), np.int64)
         owner_of_label[labels] = owner
         links = np.unique(owner * len(parts) + owner_of_label[labels])

@@ -15,7 +15,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from orthohull._errors import InputError
-from orthohull._survey.serving import Reply
+from orthohull._runners.serving import Reply
 
 _KILLED = -9
 

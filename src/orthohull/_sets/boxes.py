@@ -1,4 +1,4 @@
-"""Boxes as (west, south, east, north), and the area that a survey's boxes cover."""
+"""Boxes as (west, south, east, north)."""
 
 from collections.abc import Sequence
 
@@ -6,8 +6,6 @@ import numpy as np
 import shapely
 
 from orthohull._types import Bools, Floats, Ints
-
-Extent = shapely.Polygon | shapely.MultiPolygon
 
 _OUTWARDS = np.array([-1.0, -1.0, 1.0, 1.0])
 
@@ -25,9 +23,20 @@ def box_of_boxes(boxes: Floats | Sequence[Floats]) -> Floats:
     return box_around(corners[~np.isnan(corners[:, 0])])
 
 
-def boxes_of_runs(xy: Floats, starts: Ints) -> Floats:
-    """A box for each run of points. `starts` holds where each begins."""
-    return np.hstack([np.minimum.reduceat(xy, starts), np.maximum.reduceat(xy, starts)])
+def boxes_of_sets(xy: Floats, labels: Ints, n_sets: int) -> Floats:
+    sides = np.repeat(-np.inf * _OUTWARDS[:, None], n_sets, axis=1)
+    for axis in 0, 1:
+        np.minimum.at(sides[axis], labels, xy[:, axis])
+        np.maximum.at(sides[axis + 2], labels, xy[:, axis])
+    return sides.T
+
+
+def joined_boxes(boxes: Floats, numbers: Ints) -> Floats:
+    """The box around the boxes of each number."""
+    joined = np.full((numbers.max(initial=-1) + 1, 4), np.nan)
+    np.fmin.at(joined[:, :2], numbers, boxes[:, :2])
+    np.fmax.at(joined[:, 2:], numbers, boxes[:, 2:])
+    return joined
 
 
 def grown(boxes: Floats, margin: float) -> Floats:
@@ -76,25 +85,3 @@ class BoxIndex:
     def pairs(self, boxes: Floats) -> Ints:
         """Two rows: a position in `boxes`, and one of the index's boxes that touches it."""
         return np.asarray(self._tree.query(shapely.box(*boxes.T)), np.int64)
-
-
-def extent_of(boxes: Floats, has_ground: Bools, whole: Floats, hairline: float) -> Extent | None:
-    """The area that some tiles cover, of a survey that lies in the box `whole`.
-
-    Points stop a little short of their tile's edge. So a side within a hairline of that of `whole`
-    moves onto it, and a hairline between tiles is closed. A file without ground may hold roofs
-    alone, and its box is then no edge of the data: it is moved out of their reach.
-    """
-    if not has_ground.any():
-        return None
-    boxes = np.where(np.abs(boxes - whole) <= hairline, whole, boxes)
-    boxes = np.where(has_ground[:, None], boxes, grown(boxes, 2 * hairline))
-    boxes = boxes[~np.isnan(boxes[:, 0])]
-    one, other = boxes[BoxIndex(boxes).pairs(grown(boxes, hairline))]
-    # Where the two overlap once grown, but no further out than they reach together.
-    wide, other_wide = grown(one, hairline), grown(other, hairline)
-    low = np.maximum(np.maximum(wide, other_wide), np.minimum(one, other))[:, :2]
-    high = np.minimum(np.minimum(wide, other_wide), np.maximum(one, other))[:, 2:]
-    bridges = shapely.box(*low.T, *high.T)
-    area = shapely.simplify(shapely.union_all(bridges[shapely.area(bridges) > 0]), 0)
-    return area if isinstance(area, Extent) and not area.is_empty else None

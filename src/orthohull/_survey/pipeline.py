@@ -1,0 +1,146 @@
+"""From files to a row for each set: read, split into sets, compute.
+
+All the files are one tile, unless their sets lie in one place each and can be found file by file.
+Either way a tile takes the same three calls, and the rows get their names and notes here.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from orthohull._errors import counted
+from orthohull._files.streaming import ROWS_PER_FILE
+from orthohull._files.survey import Survey as Reading
+from orthohull._inputs.crs import area_stretch, crs_label
+from orthohull._inputs.plane import Plane
+from orthohull._inputs.shape_groups import ShapeGroups
+from orthohull._outline.cluster import choose_gap
+from orthohull._points.groups import Groups
+from orthohull._points.stages import SievedPoints
+from orthohull._runners.runner import Runner
+from orthohull._sets.grouping import Grouping
+from orthohull._sets.points import gap_note
+from orthohull._sets.splitting import names_of, split
+from orthohull._survey.coverage import Coverage
+from orthohull._survey.reading import Scan, read_whole
+from orthohull._survey.steps import Around, Rows, Step
+from orthohull._survey.tiles.run import TiledRows, run_tiles
+from orthohull._types import Ints
+
+# National grids and UTM stay well within this share. Web Mercator does only near the equator.
+_NOTABLE_STRETCH = 0.05
+
+
+class Found(NamedTuple):
+    """Rows in their final order, whose groups have their keys and their rows in the files."""
+
+    rows: Rows
+    parts: Ints | None
+    is_whole: bool
+
+
+def find_rows(reading: Reading, runner: Runner, grouping: Grouping, step: Step) -> Found:
+    """What is chosen or left out goes into the reading's notes."""
+    if grouping.min_points is None and grouping.is_by_place:
+        grouping = grouping._replace(min_points=step.min_points)
+    columns = None if grouping.each else ()
+    reading.options = replace(
+        step.reading(reading.options),
+        key=grouping.by,
+        columns=columns,
+        keeps_rows=grouping.each,
+        keeps_shapes=True,
+    )
+    tiled = run_tiles(reading, runner, grouping, step)
+    if tiled is None:
+        found = _of_one_tile(reading, grouping, step)
+    else:
+        found = _of_many_tiles(tiled, reading, grouping)
+    reading.notes += _notes_on_stretch(found.rows.groups)
+    return found
+
+
+def _of_one_tile(reading: Reading, grouping: Grouping, step: Step) -> Found:
+    read = read_whole(reading, grouping, step.sieve_lines())
+    if isinstance(read, SievedPoints):
+        return Found(Rows(Groups.of_one(read), {}), None, is_whole=True)
+    members = read.points if isinstance(read, Scan) else read
+    around = _around(read, grouping) if isinstance(read, Scan) else None
+    is_of_points, gap, parcels = isinstance(read, Scan), grouping.gap, grouping.within
+    del read
+
+    chosen = []
+    if isinstance(gap, str):
+        gap, note = members.choose_gap()
+        chosen.append(note)
+    here = grouping._replace(gap=gap, within=parcels and parcels.in_crs(members.crs))
+    sets, zone_keys, outside = split(members, here)
+    if parcels is not None:
+        n_points = len(members.rows) if is_of_points else None
+        reading.notes += parcels.notes_on(members.crs, outside, n_points)
+    del members
+    sets, small = sets.without_small(grouping.min_points)
+    reading.notes += chosen + small.notes(grouping, len(sets.zones), sets.members.unit)
+
+    keys, parts = names_of(sets.zones, zone_keys, grouping)
+    rows = step.compute(sets, keys, around)
+    if isinstance(rows.groups, ShapeGroups):
+        reading.notes += _notes_on_absent(rows.groups)
+    else:
+        rows = rows._replace(groups=_counting_on(rows.groups, reading))
+    return Found(rows, parts, is_whole=not grouping.is_split)
+
+
+def _of_many_tiles(tiled: TiledRows, reading: Reading, grouping: Grouping) -> Found:
+    rows, parcels, plane = tiled.rows, grouping.within, Plane(reading.tally.crs)
+    if parcels is not None:
+        reading.notes += parcels.notes_on(plane.crs, tiled.outside, reading.tally.n_points)
+    if grouping.gap == "auto":
+        reading.notes.append(gap_note(tiled.hairline, plane))
+    reading.notes += tiled.small.notes(grouping, len(tiled.zones)) + tiled.notes
+    keys, parts = names_of(tiled.zones, None if parcels is None else parcels.keys, grouping)
+    assert isinstance(rows.groups, Groups)
+    groups = _counting_on(rows.groups._replace(keys=keys, plane=plane), reading)
+    return Found(rows._replace(groups=groups), parts, is_whole=False)
+
+
+def _around(scan: Scan, grouping: Grouping) -> Around | None:
+    if not scan.has_ground.any():
+        return None
+    points, hairline = scan.points, grouping.gap
+    is_in_degrees = points.crs is not None and points.crs.is_geographic and not points.planar
+    if len(scan.boxes) == 1:
+        hairline = 0.0
+    elif not isinstance(hairline, float) or is_in_degrees:
+        hairline = choose_gap(points.xy)
+    return Around(scan.ground, Coverage.of(scan.boxes, scan.has_ground, hairline))
+
+
+def _counting_on(groups: Groups, reading: Reading) -> Groups:
+    """With rows that count on from file to file."""
+    assert groups.rows is not None
+    files, rows = np.divmod(groups.rows, ROWS_PER_FILE)
+    return groups._replace(rows=rows + np.cumsum([0, *reading.tally.n_rows])[files])
+
+
+def _notes_on_absent(groups: ShapeGroups) -> list[str]:
+    if not (n_absent := int(groups.features.is_absent.sum())):
+        return []
+    return [
+        f"kept {counted(n_absent, 'row')} without a geometry, with an area of 0; "
+        "--skip-invalid leaves such rows out"
+    ]
+
+
+def _notes_on_stretch(groups: Groups | ShapeGroups) -> list[str]:
+    crs = groups.plane.crs
+    if crs is None or len(xy := groups.xy) == 0:
+        return []
+    stretch = area_stretch(crs, *xy[0])
+    if abs(stretch - 1) < _NOTABLE_STRETCH:
+        return []
+    return [
+        f"areas are those on the map: here {crs_label(crs)} makes them {stretch:.2f} times those "
+        "on the ground; for these, reproject to longitude and latitude or to a local CRS"
+    ]

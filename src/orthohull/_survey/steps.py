@@ -1,0 +1,118 @@
+"""Compute: what is done to the sets of a tile, and the rows that come of it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from orthohull._files.options import ReadOptions
+from orthohull._inputs.plane import Labels
+from orthohull._inputs.shape_groups import ShapeGroups
+from orthohull._outline.settings import Settings
+from orthohull._outline.surroundings import as_surroundings
+from orthohull._outline.traced import Traced
+from orthohull._outline.tracing import trace
+from orthohull._points.groups import Groups
+from orthohull._sets.splitting import Sets
+from orthohull._survey.coverage import Coverage
+from orthohull._survey.heights import heights_of
+from orthohull._types import Floats, Ints
+
+
+class Around(NamedTuple):
+    """What the scanner saw around some sets of points."""
+
+    ground: Floats
+    coverage: Coverage
+
+
+class Rows(NamedTuple):
+    """An entry for each set."""
+
+    groups: Groups | ShapeGroups
+    # Further numbers by name. Rows that lack one get NaN when they are joined with others.
+    columns: dict[str, Floats]
+    traced: Traced | None = None
+
+
+class Step(ABC):
+    """It is sent with each task, so it can be pickled."""
+
+    # The default for clusters and parcels.
+    min_points: ClassVar[int] = 1
+
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        """The user's options, with what else it needs of the files."""
+        return options
+
+    def sieve_lines(self) -> Floats | None:
+        """If it needs only the points that survive a sieve, the lines of that."""
+        return None
+
+    @abstractmethod
+    def compute(self, sets: Sets[Any], keys: NDArray[Any], around: Around | None) -> Rows: ...
+
+    @abstractmethod
+    def lighten(self, groups: Groups) -> Groups:
+        """What the result still needs of the points, when it is sent back from a tile."""
+
+
+@dataclass(frozen=True)
+class Condensing(Step):
+    """For hulls and sweeps. They keep their points to build on, and are made once all are in."""
+
+    lines: Floats
+
+    def sieve_lines(self) -> Floats:
+        return self.lines
+
+    def compute(self, sets: Sets[Any], keys: NDArray[Any], around: Around | None) -> Rows:
+        return Rows(sets.members.grouped(Labels(keys, sets.labels)), {})
+
+    def lighten(self, groups: Groups) -> Groups:
+        return groups.condensed(self.lines)
+
+
+@dataclass(frozen=True)
+class Outlining(Step):
+    settings: Settings
+    # Fewer points than this say little about walls, and a tile has many such specks.
+    min_points: ClassVar[int] = 10
+
+    def reading(self, options: ReadOptions) -> ReadOptions:
+        return replace(options, needs_filling=True, with_z=True, with_ground=True)
+
+    def compute(self, sets: Sets[Any], keys: NDArray[Any], around: Around | None) -> Rows:
+        groups = sets.members.grouped(Labels(keys, sets.labels))
+        heights = heights_of(sets)
+        if around is None:
+            traced = trace(groups, self.settings, as_surroundings(None, None, groups.plane))
+            return Rows(groups, heights, traced)
+        kinds, parts = list(around.coverage.sort_sets(groups.rows, groups.starts)), []
+        for alike in kinds:
+            some = groups.take(alike.sets) if len(kinds) > 1 else groups
+            ground = around.ground if alike.uses_ground else None
+            parts.append(
+                trace(some, self.settings, as_surroundings(ground, alike.extent, some.plane))
+            )
+        order = np.argsort(np.concatenate([alike.sets for alike in kinds]))
+        return Rows(groups, heights, Traced.joined(parts).take(order))
+
+    def lighten(self, groups: Groups) -> Groups:
+        return groups.keeping(groups.starts[:-1], np.ones_like(groups.sizes))
+
+
+def join_rows(parts: Sequence[Rows], order: Ints) -> Rows:
+    """The rows of points from several tiles, put in this order."""
+    groups = Groups.stacked([part.groups for part in parts if isinstance(part.groups, Groups)])
+    columns = {
+        name: np.concatenate(
+            [part.columns.get(name, np.full(len(part.groups.keys), np.nan)) for part in parts]
+        )[order]
+        for name in max((part.columns for part in parts), key=len)
+    }
+    traced = [part.traced for part in parts if part.traced is not None]
+    return Rows(groups.take(order), columns, Traced.joined(traced).take(order) if traced else None)

@@ -1,0 +1,171 @@
+"""`Survey`: the door to the pipeline, for Python and for the command."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, Literal
+
+from orthohull._errors import InputError, counted, note
+from orthohull._files.detecting import is_raster
+from orthohull._files.finding import find_files
+from orthohull._files.options import as_read_options
+from orthohull._files.reading import as_paths, read_points
+from orthohull._hull.doors import hull
+from orthohull._hull.hull import Hull
+from orthohull._hull_table.doors import angle_or_objective, tabulate
+from orthohull._hull_table.table import HullTable
+from orthohull._inputs.accepted import DirectionsLike
+from orthohull._inputs.shape_groups import ShapeGroups
+from orthohull._outline.settings import as_settings
+from orthohull._outline.table import OutlineTable, finished_table
+from orthohull._points.directions import as_directions
+from orthohull._points.groups import one_set
+from orthohull._runners.starting import started
+from orthohull._sets.grouping import as_grouping
+from orthohull._survey.pipeline import Found, find_rows
+from orthohull._survey.steps import Condensing, Outlining, Step
+from orthohull._sweep.doors import best_hull
+from orthohull._sweep.objectives import Objective
+from orthohull._sweep.table import SweepTable
+
+_Path = str | os.PathLike[str]
+
+READING_KEYWORDS = tuple(inspect.signature(read_points).parameters.keys() - {"path", "columns"})
+
+
+class Survey:
+    """Files, and how to split them into sets. Its methods do what the commands do.
+
+    Each method reads the files anew, tile by tile where it can, so they need not fit in memory.
+    What it assumes or leaves out, it says in warnings. With none of `each`, `by`, `cluster` and
+    `within`, everything is one set, whose key is 0.
+
+    Parameters
+    ----------
+    path : path or iterable of paths
+        As for `read_points`.
+    each : bool
+        A set for each line, polygon or blob, with its attributes.
+    by : str, optional
+        A set for each value of this column or LAS dimension.
+    cluster : float or "auto", optional
+        A set for each group that steps of at most this length link. "auto" follows the points'
+        spacing, and joins the polygons that touch.
+    within : path or polygons, optional
+        A set for each parcel of a file, a GeoDataFrame or a list; with `cluster`, for each cluster
+        in a parcel. What lies in no parcel is left out.
+    within_key, within_layer : str, optional
+        The parcels' column of keys, and their layer. By default a key is a row, from 0.
+    min_points : int, optional
+        Leave out smaller sets. The default is 1, but 10 for the outlines of clusters and parcels.
+    scheduler : str or distributed.Client, optional
+        The Dask cluster whose workers are to read the files. By default this machine does.
+    progress : callable, optional
+        It is called now and then with the share of a pass that is done, and the points read.
+    **reading
+        Any keyword of `read_points` but `columns`, such as `classes` or `crs`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = pathlib.Path(folder, "west.csv").write_text("x,y\\n0,0\\n0,2\\n9,9\\n")
+    ...     _ = pathlib.Path(folder, "east.csv").write_text("x,y\\n3,0\\n3,2\\n")
+    ...     table = oh.Survey(folder, cluster=3).hulls()
+    >>> table.area.tolist(), table.n_points.tolist()
+    ([6.0, 0.0], [4, 1])
+    """
+
+    def __init__(
+        self,
+        path: _Path | Iterable[_Path],
+        *,
+        each: bool = False,
+        by: str | None = None,
+        cluster: float | Literal["auto"] | None = None,
+        within: object = None,
+        within_key: str | None = None,
+        within_layer: str | int | None = None,
+        min_points: int | None = None,
+        scheduler: object = None,
+        progress: Callable[[float, int], None] | None = None,
+        **reading: Any,
+    ) -> None:
+        if unknown := sorted(set(reading) - set(READING_KEYWORDS)):
+            raise TypeError(f"Survey() got an unexpected keyword argument {unknown[0]!r}")
+        self._options = as_read_options(**reading)
+        self._paths, self._notes = find_files(as_paths(path))
+        self._grouping = as_grouping(
+            each, by, cluster, within, within_key, within_layer, min_points, self._options
+        )
+        self._scheduler, self._progress = scheduler, progress or (lambda share, n_points: None)
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """The files, with folders and patterns spelled out."""
+        return tuple(self._paths)
+
+    def __repr__(self) -> str:
+        return f"<Survey: {counted(len(self._paths), 'file')}>"
+
+    def hull(
+        self,
+        angle: float | None = None,
+        objective: Objective | None = None,
+        directions: DirectionsLike = 2,
+    ) -> Hull:
+        """The hull of a survey that is one set. The arguments are those of `hulls`."""
+        lines, choice = as_directions(directions), angle_or_objective(angle, objective)
+        if self._grouping.is_split:
+            raise InputError("this survey is split into sets, so ask for its hulls")
+        groups = self._run(Condensing(lines.sieve_lines())).rows.groups
+        points = one_set(groups, 0, lines.sieve_lines())
+        if isinstance(choice, str):
+            return best_hull(points, choice, lines.degrees)
+        return hull(points, choice, lines.degrees)
+
+    def hulls(
+        self,
+        angle: float | None = None,
+        objective: Objective | None = None,
+        directions: DirectionsLike = 2,
+    ) -> HullTable:
+        """The hull of each set, as `orthohull.hulls` gives them."""
+        lines, choice = as_directions(directions), angle_or_objective(angle, objective)
+        rows, parts, is_whole = self._run(Condensing(lines.sieve_lines()))
+        return tabulate(rows.groups, lines, choice)._named(parts, is_whole)
+
+    def sweeps(self, directions: DirectionsLike = 2) -> SweepTable:
+        """The sweep of each set."""
+        lines = as_directions(directions)
+        rows, parts, is_whole = self._run(Condensing(lines.sieve_lines()))
+        return SweepTable(rows.groups, lines)._named(parts, is_whole)
+
+    def outlines(self, **options: Any) -> OutlineTable:
+        """The outline of each set, with its heights. A raster's blobs are each a set by default.
+
+        The keywords are those of `orthohull.outlines` from `tolerance` on, but for `ground` and
+        `extent`, which come from the files.
+        """
+        settings = as_settings(**options)
+        rows, parts, is_whole = self._run(Outlining(settings))
+        assert rows.traced is not None
+        if is_whole and isinstance(rows.groups, ShapeGroups) and len(rows.groups.shapes) > 1:
+            n_shapes = len(rows.groups.shapes)
+            note(f"took the {n_shapes:,} shapes as one; --each gives a row for each", stacklevel=2)
+        table = finished_table(rows.groups, rows.traced, settings, is_whole, **rows.columns)
+        return table._named(parts, is_whole)
+
+    def _run(self, step: Step) -> Found:
+        grouping, options = self._grouping, self._options
+        with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
+            may_part_blobs = isinstance(step, Outlining) and not options.asks_for_points
+            if may_part_blobs and not grouping.is_split and is_raster(reading.paths[0]):
+                grouping = grouping._replace(each=True)
+            if grouping.min_points is not None and not grouping.is_split:
+                raise InputError("--min-points needs --each, --by, --cluster or --within")
+            found = find_rows(reading, runner, grouping, step)
+        for text in self._notes + reading.notes:
+            note(text, stacklevel=3)
+        return found

@@ -1,0 +1,191 @@
+"""The work on one tile, and on the sets that cross tiles. Any worker can do it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from orthohull._files.options import ReadOptions
+from orthohull._files.streaming import ROWS_PER_FILE
+from orthohull._files.tally import Receipt
+from orthohull._points.groups import Groups, starts_of
+from orthohull._points.stages import backdrop_of
+from orthohull._sets.boxes import (
+    BoxIndex,
+    are_touching,
+    box_of_boxes,
+    boxes_of_sets,
+    grown,
+    is_inside,
+    is_inside_any,
+    points_in_boxes,
+)
+from orthohull._sets.grouping import Grouping, Small
+from orthohull._sets.parcels import ParcelLayer
+from orthohull._sets.points import PointMembers
+from orthohull._sets.splitting import Sets, split
+from orthohull._survey.coverage import Coverage, Ground
+from orthohull._survey.reading import File, read_tile
+from orthohull._survey.steps import Around, Rows
+from orthohull._survey.tiles.planning import Plan
+from orthohull._types import Floats, Ints
+
+# A set's box may take in the corner of a tile that has none of its points. So ground is kept to at
+# least this share of the tile's shorter side. That decides only how often a tile is read again.
+_LEAST_DEPTH = 0.1
+
+
+class Neighbourhood(NamedTuple):
+    """What a tile is told of the rest of the survey."""
+
+    # The tiles in sight, and itself.
+    coverage: Coverage
+    parcels: ParcelLayer | None
+    # The parcels that may have points in another tile, if each is to be one set.
+    split_parcels: Ints
+
+
+class Piece(NamedTuple):
+    """What one tile holds of a set that may go on in another."""
+
+    # The points that could link to those of another tile.
+    rim: Floats
+    n_points: int
+    box: Floats
+    zone: int
+    # The tile's number times ROWS_PER_FILE, plus the position there of its first point.
+    first: int
+
+    @property
+    def tile(self) -> int:
+        return self.first // ROWS_PER_FILE
+
+
+class Kept(NamedTuple):
+    """What stays with the worker, until the sets on a tile's border are whole."""
+
+    # The points of each piece, by its `first`.
+    points: dict[int, PointMembers]
+    # All the tile's ground but that in the box `middle`.
+    ground: Floats
+    middle: Floats
+
+
+class Part(NamedTuple):
+    """What one tile gives to a batch of sets."""
+
+    points: dict[int, PointMembers]
+    ground: Floats
+
+
+class Computed(NamedTuple):
+    """Rows, and what sorts them: the `zone` and the `first` of each."""
+
+    rows: Rows
+    zones: Ints
+    firsts: Ints
+
+
+class TileOutcome(NamedTuple):
+    computed: Computed
+    pieces: list[Piece]
+    small: Small
+    n_in_no_parcel: float
+    box: Floats
+    ground: Ground
+    receipts: list[Receipt]
+    backdrop: Floats
+
+
+def compute_tile(tile: File, around: Neighbourhood, plan: Plan) -> tuple[TileOutcome, Kept]:
+    """Compute the sets that no other tile can touch, and keep the points of the rest."""
+    (points, ground, (box,), (has_ground,)), receipts = read_tile(tile, plan.options)
+    sets, _, outside = split(points, Grouping(within=around.parcels, gap=plan.gap))
+    sets = sets._replace(firsts=tile.number * ROWS_PER_FILE + sets.firsts)
+
+    is_own = around.coverage.numbers == tile.number
+    other_tiles = around.coverage.boxes[~is_own]
+    boxes = boxes_of_sets(sets.members.xy, sets.labels, len(sets.zones))
+    is_border = np.isin(sets.zones, around.split_parcels)
+    is_border[BoxIndex(other_tiles).pairs(grown(boxes, plan.margin))[0]] = True
+    pieces, held = _pieces(sets.only(is_border), boxes[is_border], other_tiles, plan)
+
+    inner, small = sets.only(~is_border).without_small(plan.min_points)
+    seen = np.where(is_own & has_ground, Ground.IN_FILE, around.coverage.ground)
+    outcome = TileOutcome(
+        _compute(inner, Around(ground, around.coverage._replace(ground=seen)), plan),
+        pieces,
+        small,
+        outside,
+        box,
+        Ground(seen[is_own].item()),
+        receipts,
+        backdrop_of(sets.members.xy, plan.n_in_backdrop),
+    )
+    return outcome, _keep(held, boxes[is_border], ground, box, plan)
+
+
+def compute_joined(
+    joined: Sequence[list[int]], zones: Ints, coverage: Coverage, plan: Plan, *parts: Part
+) -> Computed:
+    """Compute sets that are given as the `first` of each of their pieces."""
+    points = {first: each for part in parts for first, each in part.points.items()}
+    pieces = [points[first] for firsts in joined for first in sorted(firsts)]
+    owners = np.repeat(np.arange(len(joined)), [*map(len, joined)])
+    labels = np.repeat(owners, [len(piece.xy) for piece in pieces])
+    sets = Sets(PointMembers.joined(pieces), labels, zones, np.array([*map(min, joined)]))
+    return _compute(sets, Around(np.concatenate([part.ground for part in parts]), coverage), plan)
+
+
+def _compute(sets: Sets[PointMembers], around: Around, plan: Plan) -> Computed:
+    """The keys are stand-ins, until all the rows are in order."""
+    rows = plan.step.compute(sets, np.arange(len(sets.zones)), around)
+    assert isinstance(rows.groups, Groups)
+    return Computed(rows._replace(groups=plan.step.lighten(rows.groups)), sets.zones, sets.firsts)
+
+
+def _pieces(
+    sets: Sets[PointMembers], boxes: Floats, other_tiles: Floats, plan: Plan
+) -> tuple[list[Piece], dict[int, PointMembers]]:
+    # Without a gap, pieces join by their parcel and need no rim.
+    reach = grown(other_tiles, plan.margin) if plan.gap is not None else np.empty((0, 4))
+    order, starts = np.argsort(sets.labels, kind="stable"), starts_of(sets.sizes)
+    pieces, held = [], {}
+    for at, (zone, first) in enumerate(zip(sets.zones.tolist(), sets.firsts.tolist(), strict=True)):
+        held[first] = own = sets.members.take(order[starts[at] : starts[at + 1]])
+        rim = own.xy[is_inside_any(own.xy, reach)]
+        pieces.append(Piece(rim, len(own.xy), boxes[at].copy(), zone, first))
+    return pieces, held
+
+
+def _keep(
+    points: dict[int, PointMembers], boxes: Floats, ground: Floats, box: Floats, plan: Plan
+) -> Kept:
+    """The ground is kept as far into the tile as its pieces, in `boxes`, reach."""
+    if len(ground) == 0:
+        return Kept(points, ground, np.full(4, np.nan))
+    low, high = box[:2], box[2:]
+    # How far each piece comes in from the side that it is closest to.
+    reaches = np.hstack([boxes[:, 2:] - low, high - boxes[:, :2]]).min(axis=1)
+    depth = reaches.max(initial=_LEAST_DEPTH * (high - low).min()) + 2 * plan.margin
+    middle = grown(box, -depth)
+    return Kept(points, ground[~is_inside(ground, middle)], middle)
+
+
+def fetch_part(
+    tile: File, firsts: list[int], windows: Floats, options: ReadOptions, kept: Kept | None
+) -> Part:
+    """Some of a tile's pieces, and its ground in some boxes.
+
+    The tile is read again only for a set whose box reaches much further into it than its pieces
+    do, as that of a ring round the tile does. By then nothing may be kept.
+    """
+    points = {} if kept is None else {first: kept.points[first] for first in firsts}
+    if len(windows) == 0:
+        return Part(points, np.empty((0, 2)))
+    if kept is None or are_touching(windows, kept.middle).any():
+        ground = read_tile(tile, options)[0].ground
+    else:
+        ground = kept.ground
+    ground = ground[is_inside(ground, box_of_boxes(windows))]
+    return Part(points, ground[np.unique(np.concatenate(points_in_boxes(ground, windows)))])

@@ -2,6 +2,7 @@
 
 import ast
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -50,6 +51,30 @@ def test_every_part_of_the_package_is_a_layer():
 def test_a_layer_imports_only_lower_ones(layer):
     used = {name.split(".")[1] for name in imports(layer) if name.startswith("orthohull.")}
     assert {other for other in used - {layer} if RANK.get(other, -1) >= RANK[layer]} == set()
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    """Imports inside functions and for types count too. `__init__` loads nothing of itself."""
+    paths = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    graph = {
+        module: {each for name in imports_in(path) for each in (name, name.rpartition(".")[0])}
+        & set(paths)
+        for module, path in paths.items()
+    }
+    assert "orthohull._hull.hull" in graph["orthohull._hull.doors"]
+    TopologicalSorter(graph).prepare()  # Its error lists the circle.
+
+
+def test_one_module_uses_numbas_private_names():
+    public = "numba", "numba.extending.intrinsic", "numba.extending.overload"
+    assert [
+        path.name
+        for path in PACKAGE.rglob("*.py")
+        if any(name.startswith("numba") and name not in public for name in imports_in(path))
+    ] == ["private_numba.py"]
 
 
 def test_kernels_know_only_arrays():

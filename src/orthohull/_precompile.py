@@ -10,8 +10,9 @@ import shapely
 
 from orthohull._arcs.arc_chain import arc_chain
 from orthohull._arcs.regions import wound_polygons
-from orthohull._compiled import cache
-from orthohull._compiled.running import compiling_everything, mode
+from orthohull._compiled import cache, compilers
+from orthohull._compiled.notices import compiling_everything
+from orthohull._compiled.running import mode
 from orthohull._errors import InputError
 from orthohull._hull.doors import hull
 from orthohull._hull_table.doors import hulls
@@ -34,6 +35,9 @@ def precompile(progress: bool = True) -> None:
     """
     if mode() == "never":
         raise InputError("compiling is turned off by ORTHOHULL_COMPILE or NUMBA_DISABLE_JIT")
+
+    if not compilers.can_cache():
+        raise InputError("nothing can be compiled ahead with this installation of Numba")
 
     def say(line: str) -> None:
         if progress:

@@ -11,6 +11,7 @@ from reference import turned
 from shape_reference import random_case
 
 import orthohull as oh
+from orthohull._compiled import compilers
 from orthohull._compiled.running import Kernel
 
 KERNELS = {
@@ -112,6 +113,7 @@ def test_precompile_reaches_every_kernel(monkeypatch, capsys):
         monkeypatch.setattr(kernel, "compiled", None)
     oh.precompile()
     assert [kernel.__name__ for kernel in KERNELS if not kernel.compiled] == []
+    assert compilers.can_cache()  # No kernel needed the fallback.
     first, *_, last = capsys.readouterr().err.splitlines()
     assert first.startswith("orthohull: [1/")
     assert "the machine code is in" in last

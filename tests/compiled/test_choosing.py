@@ -141,9 +141,11 @@ def test_a_loop_of_small_calls_changes_over(run):
 
 
 def test_a_loop_of_processes_changes_over(run):
+    """However quick this machine is, each process notes its time."""
+    script = "import orthohull._compiled.running as running; running._WORTH_NOTING = 0\n"
     outcomes = []
     while "compiled" not in outcomes and len(outcomes) < 20:
-        outcomes.append(run("answer = total(1_400_000)")[1])
+        outcomes.append(run(script + "answer = total(1_400_000)")[1])
     assert (outcomes[0], outcomes[-1]) == ("plain", "compiled")
 
 

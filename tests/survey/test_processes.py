@@ -16,7 +16,7 @@ import pytest
 from command import layer, messages_in
 from shapely import box
 
-from orthohull._compiled import running
+from orthohull._compiled import notices
 from orthohull._errors import InputError
 from orthohull._runners import local
 from orthohull._runners.processes import ProcessPool
@@ -86,7 +86,7 @@ def test_what_workers_have_to_say_is_said_once(pool, monkeypatch, caplog):
         on_both(pool, partial(warnings.warn, "mind the gap"))
     assert [str(each.message) for each in caught] == ["mind the gap"]
 
-    monkeypatch.setattr(running, "_has_announced", False)
+    monkeypatch.setattr(notices, "_said", set())
     monkeypatch.delenv("ORTHOHULL_QUIET", raising=False)
     on_both(pool, partial(logging.getLogger("orthohull").warning, "compiling"))
     assert len(caplog.records) == 1

@@ -9,7 +9,6 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from importlib import import_module
 from typing import NoReturn
 
 import typer
@@ -20,14 +19,13 @@ from orthohull._compiled import hooks
 from orthohull._errors import InputError, MissingExtraError
 
 INTERRUPTED = 130
-_BLAS = "scipy.linalg.cython_blas"
 
 
 def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    hooks.before_numba.append(_skip_search_for_blas)
+    hooks.has_numba_to_itself = True
     for name in "SIGINT", "SIGTERM", "SIGHUP":
         # Windows has no SIGHUP, and under nohup it is to stay ignored.
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
@@ -56,18 +54,6 @@ def _own_temporary_folder() -> Iterator[None]:
             folder = tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True)
             tempfile.tempdir = stack.enter_context(folder)
         yield
-
-
-def _skip_search_for_blas() -> None:
-    """Numba imports SciPy's linear algebra just to see if it is there: 18 % of a job of a second.
-
-    No kernel uses it. A library could not do this, since its user's kernels might.
-    """
-    if _BLAS not in sys.modules:
-        sys.modules[_BLAS] = None  # type: ignore[assignment]
-        with suppress(ImportError):
-            import_module("numba.np.arraymath")
-        del sys.modules[_BLAS]
 
 
 def run(arguments: Sequence[str]) -> int:

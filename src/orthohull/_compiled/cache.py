@@ -9,11 +9,14 @@ import os
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-_HERE = Path(__file__).parent
+# Inside the package, it would outlast `pip uninstall` and leave an empty package to import.
+_BESIDE_PACKAGE = Path(__file__).parents[2] / "__pycache__" / "orthohull-kernels"
 _CHECKSUM_BYTES = 32
+# A process that takes longer over one kernel has probably been stopped.
+_SECONDS_FOR_A_TURN, _SECONDS_BETWEEN_TRIES = 60, 0.05
 _SECONDS_KEPT = 30 * 24 * 3600
 
 
@@ -23,7 +26,7 @@ def folders() -> list[Path]:
         return [Path(chosen, "orthohull")]
     users = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
     users = users or os.path.expanduser("~/.cache")
-    return [_HERE / "__pycache__" / "kernels", *([Path(users, "orthohull")] * os.path.isabs(users))]
+    return [_BESIDE_PACKAGE, *([Path(users, "orthohull")] * os.path.isabs(users))]
 
 
 def folder_in_use() -> Path | None:
@@ -39,6 +42,20 @@ def _found(pattern: str) -> Iterator[Path]:
 
 def digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12]
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _wait_for(lock: int) -> None:
+    import fcntl
+
+    for _ in range(round(_SECONDS_FOR_A_TURN / _SECONDS_BETWEEN_TRIES)):
+        with suppress(BlockingIOError):
+            return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(_SECONDS_BETWEEN_TRIES)
 
 
 class Shelf:
@@ -64,6 +81,19 @@ class Shelf:
         name = f"{self._stem}.{compiler}.{signature}.code"
         self._write(name, hashlib.sha256(code).digest() + code)
 
+    @contextmanager
+    def taking_turns(self) -> Iterator[None]:
+        """Of processes that need the kernel at once, one compiles it and the others load it."""
+        with ExitStack() as turn:
+            for folder in folders() if sys.platform != "win32" else ():
+                with suppress(OSError):  # Without a lock, each compiles for itself.
+                    folder.mkdir(parents=True, exist_ok=True)
+                    lock = turn.enter_context((folder / f".{self._stem}.lock").open("ab"))
+                    _wait_for(lock.fileno())
+                    turn.callback(_remove, Path(lock.name))
+                    break
+            yield
+
     def load_seconds(self) -> float:
         for path in _found(f"{self._stem}.seconds"):
             with suppress(OSError, ValueError):
@@ -81,8 +111,7 @@ class Shelf:
                 staged.write_bytes(data)
                 staged.replace(folder / name)
             except OSError:
-                with suppress(OSError):
-                    staged.unlink()
+                _remove(staged)
             else:
                 return self._tidy(folder)
 

@@ -1,6 +1,4 @@
 """What the owner of the process may ask for. It imports nothing, so that `--help` stays quick."""
 
-from collections.abc import Callable
-
-# To be called just before Numba is imported, if it ever is.
-before_numba: list[Callable[[], None]] = []
+# Whether no code but ours will use Numba in this process.
+has_numba_to_itself = False

@@ -41,5 +41,5 @@ def inline(function: Function) -> Function:
 
 
 def intrinsic(function: Function) -> Function:
-    """Mark the plain form of a machine instruction, which has the same name in `intrinsics`."""
+    """Mark the plain form of an instruction in `intrinsics`, or of a hint in `private_numba`."""
     return mark(function, Role.INTRINSIC)

@@ -21,7 +21,7 @@ class Role(Enum):
 
 
 class Reach(NamedTuple):
-    functions: list[Callable[..., object]]
+    functions: tuple[Callable[..., object], ...]  # the kernel first
     fingerprint: str  # changes with any of their code, or any constant or record that they use
     n_bytes: int  # of their bytecode
 
@@ -49,7 +49,8 @@ def reach_of(kernel: Callable[..., object]) -> Reach:
                 facts.append(_describe(value))
                 if role_of(value) and callable(value) and value not in functions:
                     functions.append(value)
-    return Reach(functions, hashlib.sha256("\n".join(facts).encode()).hexdigest()[:16], n_bytes)
+    fingerprint = hashlib.sha256("\n".join(facts).encode()).hexdigest()[:16]
+    return Reach(tuple(functions), fingerprint, n_bytes)
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:

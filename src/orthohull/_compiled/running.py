@@ -5,19 +5,18 @@ calls follow, that is at most about twice the cost of the better choice. Seconds
 benchmarks' machine; only their ratios matter.
 """
 
-import logging
 import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property, update_wrapper
-from types import ModuleType
 
 import numpy as np
 
+from orthohull._compiled import compilers
 from orthohull._compiled.cache import Shelf
-from orthohull._compiled.hooks import before_numba
+from orthohull._compiled.notices import is_precompiling, is_set
 from orthohull._compiled.reach import Reach, reach_of
 from orthohull._errors import InputError
 
@@ -34,32 +33,7 @@ class _Thread(threading.local):
 
 
 _thread = _Thread()
-_lock = threading.RLock()
-_compiler: ModuleType | None = None
 _plain_seconds = 0.0
-_precompiling: list[None] = []
-_has_announced = False
-
-
-def _hold_for_fork() -> None:
-    """A child must inherit neither half an import of Numba nor half a compilation."""
-    _lock.acquire()
-    if _compiler:
-        _compiler.global_compiler_lock.acquire()
-
-
-def _release_after_fork() -> None:
-    if _compiler:
-        _compiler.global_compiler_lock.release()
-    _lock.release()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_hold_for_fork,
-        after_in_parent=_release_after_fork,
-        after_in_child=_release_after_fork,
-    )
 
 
 def mode() -> str:
@@ -67,32 +41,7 @@ def mode() -> str:
     setting = os.environ.get("ORTHOHULL_COMPILE", "").strip().lower() or "auto"
     if setting not in _MODES:
         raise InputError(f"ORTHOHULL_COMPILE must be one of {', '.join(_MODES)}, not {setting!r}")
-    return "never" if _is_set("NUMBA_DISABLE_JIT") else setting
-
-
-@contextmanager
-def compiling_everything() -> Iterator[None]:
-    """In this block, on any thread, every call is worth compiling, and needs no excuse."""
-    _precompiling.append(None)
-    try:
-        yield
-    finally:
-        _precompiling.pop()
-
-
-def announce() -> None:
-    """Say, once, why the user waits."""
-    global _has_announced
-    if not (_has_announced or _precompiling or _is_set("ORTHOHULL_QUIET")):
-        _has_announced = True
-        logging.getLogger("orthohull").warning(
-            "orthohull: compiling for this machine, once; `orthohull precompile` does it ahead, "
-            "and ORTHOHULL_QUIET=1 hides this note"
-        )
-
-
-def _is_set(variable: str) -> bool:
-    return bool(os.environ.get(variable, "").strip("0 "))
+    return "never" if is_set("NUMBA_DISABLE_JIT") else setting
 
 
 @contextmanager
@@ -122,8 +71,7 @@ class Kernel:
         if self.compiled is None:
             if not self._is_worth_compiling(arguments):
                 return self._run_plain(arguments)
-            with _lock:
-                self.compiled = _started_compiler().compile_lazily(self)
+            self.compiled = compilers.machine_code(self.reach.functions, self.shelf, arguments)
         return self.compiled(*arguments) if self.compiled else self._run_plain(arguments)
 
     @cached_property
@@ -141,13 +89,13 @@ class Kernel:
         return self.shelf.load_seconds()
 
     def _is_worth_compiling(self, arguments: tuple[object, ...]) -> bool:
-        if (chosen := mode()) != "auto" or _precompiling:
+        if (chosen := mode()) != "auto" or is_precompiling():
             return chosen != "never"
         ahead = 1e-6 * max(self._plain_us(*arguments), 1) * _thread.n_calls_to_come
-        start = 0.0 if _compiler else _SECONDS_TO_START_NUMBA
+        start = 0.0 if compilers.is_started() else _SECONDS_TO_START_NUMBA
         if _plain_seconds + ahead < start:
             return False
-        if self._is_cached(None) and self._is_cached(_started_compiler().identity()):
+        if self._is_cached(None) and self._is_cached(compilers.identity()):
             return True
         cost = start + _SECONDS_FOR_A_KERNEL + _SECONDS_FOR_A_BYTE * self.reach.n_bytes
         return self._earlier_seconds + self._seconds + ahead >= cost
@@ -174,17 +122,6 @@ class Kernel:
         if self._seconds - self._noted_seconds >= _WORTH_NOTING and mode() == "auto":
             self._noted_seconds = self._seconds
             self.shelf.store_seconds(self._earlier_seconds + self._seconds)
-
-
-def _started_compiler() -> ModuleType:
-    global _compiler
-    with _lock:
-        while before_numba:
-            before_numba.pop()()
-        from orthohull._compiled import compiler
-
-        _compiler = compiler
-    return compiler
 
 
 def _with_python_numbers(result: object) -> object:

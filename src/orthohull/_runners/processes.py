@@ -31,8 +31,7 @@ class ProcessPool:
         }
         with ExitStack() as started:
             self._workers = [
-                started.enter_context(closing(_Worker(environment, folder)))
-                for _ in range(n_workers)
+                started.enter_context(closing(_Worker(environment))) for _ in range(n_workers)
             ]
             self._started = started.pop_all()
         self._idle: SimpleQueue[_Worker] = SimpleQueue()
@@ -59,11 +58,11 @@ class ProcessPool:
 
 
 class _Worker:
-    def __init__(self, environment: dict[str, str], folder: Path) -> None:
+    def __init__(self, environment: dict[str, str]) -> None:
         command = [sys.executable, "-P", "-c", f"from {Reply.__module__} import serve; serve()"]
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(
-            [*command, folder], stdin=pipe, stdout=pipe, env=environment, process_group=0
+            command, stdin=pipe, stdout=pipe, env=environment, process_group=0
         )
         # Later work fails with the same error, so that it names the work that was under way.
         self._death: InputError | None = None

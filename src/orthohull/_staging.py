@@ -1,9 +1,10 @@
 """Outputs appear together and whole, or not at all, and never in place of an input."""
 
+import errno
 import os
+import shutil
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -57,9 +58,11 @@ def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
         for path, write in writers.items():
             with _blaming(path):
                 target = path.resolve()
-                folder = Path(folders.enter_context(_folder_beside(target)))
+                folder = folders.enter_context(_folder_beside(target))
                 write(folder / target.name)
-                moves |= {target.with_name(made.name): made for made in folder.iterdir()}
+                for made in folder.iterdir():
+                    moves[place := target.with_name(made.name)] = made
+                    _make_ready(made, place if place.exists() else target)
         targets = [path.resolve() for path in writers]
         stale = {part for target in targets for part in parts_of(target)} - moves.keys()
         shared = set()
@@ -70,14 +73,77 @@ def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
         for target in moves:
             if target.is_dir():
                 raise InputError(f"cannot write {target}: it is a folder")
+        # Stale parts go first, since some file systems take a.PRJ for a.prj.
+        changes: dict[Path, Path | None] = dict.fromkeys(filter(Path.is_file, stale - shared))
+        changes |= {target: made for target, made in moves.items() if target not in shared}
         with _uninterrupted():
-            # First, since some file systems take a.PRJ for a.prj.
-            for part in filter(Path.is_file, stale - shared):
-                with _blaming(part):
-                    part.unlink()
-            for target in [target for target in moves if target not in shared]:
-                with _blaming(target):
-                    moves[target].replace(target)
+            _change_all(changes)
+
+
+def _make_ready(made: Path, old: Path) -> None:
+    """Get a file onto the disk, which may be full only now, with the permissions of the old one."""
+    with made.open("r+b") as file:
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Not every file system can.
+                raise
+    if not old.is_file():
+        return
+    status = old.stat()
+    # Only root may give a file away, and some file systems have no permissions.
+    for owner, group in (-1, status.st_gid), (status.st_uid, -1):
+        with suppress(OSError, AttributeError):
+            os.chown(made, owner, group)
+    with suppress(OSError):
+        shutil.copystat(old, made)  # With its list of who has access, but also its times.
+    with suppress(OSError):
+        os.utime(made)
+
+
+def _change_all(changes: Mapping[Path, Path | None]) -> None:
+    """Replace each file, or remove it for None. If one fails, those before it are put back."""
+    done: dict[Path, Path | None] = {}
+    try:
+        for target, made in changes.items():
+            with _blaming(target):
+                done[target] = _set_aside(target, stays=made is not None)
+                if made is not None:
+                    os.replace(made, target)
+    except BaseException as error:
+        if lost := [(t, old) for t, old in reversed(done.items()) if not _put_back(t, old)]:
+            places = ", ".join(f"the old {t.name} is in {old}" for t, old in lost if old)
+            raise InputError(f"{error}; not all could be put back: {places}") from error
+        raise
+    for old in filter(None, done.values()):
+        with suppress(OSError):
+            old.unlink()
+
+
+def _set_aside(target: Path, stays: bool) -> Path | None:
+    """A second name for a file. With a link, the first never stands empty for a reader."""
+    if not os.path.lexists(target):
+        return None
+    old = _hidden_name(target.parent)
+    if stays and not target.is_symlink():
+        with suppress(OSError):
+            os.link(target, old)
+            return old
+    os.replace(target, old)
+    return old
+
+
+def _put_back(target: Path, old: Path | None) -> bool:
+    try:
+        if old is None:
+            target.unlink(missing_ok=True)
+        elif os.path.lexists(target) and os.path.samestat(target.lstat(), old.lstat()):
+            old.unlink()
+        else:
+            os.replace(old, target)
+    except OSError:
+        return False
+    return True
 
 
 def _check_not_open(path: Path) -> None:
@@ -103,12 +169,23 @@ def _identity(path: Path) -> tuple[int, int] | None:
     return None
 
 
-def _folder_beside(path: Path) -> "tempfile.TemporaryDirectory[str]":
+def _hidden_name(folder: Path) -> Path:
+    return folder / f".orthohull-{os.urandom(8).hex()}"
+
+
+@contextmanager
+def _folder_beside(path: Path) -> Iterator[Path]:
+    """A file made in it has the group and the access that it would have beside `path`."""
     try:
-        parent = path.resolve().parent
+        folder = _hidden_name(path.resolve().parent)
     except (RuntimeError, ValueError) as error:  # A loop of links, or a NUL in the name.
         raise InputError(str(error)) from error
-    return tempfile.TemporaryDirectory(prefix=".orthohull-", dir=parent)
+    # Windows hands a private folder's access down to its files, and other systems do not.
+    folder.mkdir(0o777 if os.name == "nt" else 0o700)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
@@ -126,7 +203,8 @@ def _uninterrupted() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    before = {kind: signal.signal(kind, signal.SIG_IGN) for kind in (signal.SIGINT, signal.SIGTERM)}
+    kinds = [kind for kind in signal.Signals if kind.name in ("SIGINT", "SIGTERM", "SIGHUP")]
+    before = {kind: signal.signal(kind, signal.SIG_IGN) for kind in kinds}
     try:
         yield
     finally:

@@ -26,11 +26,16 @@ def counted(number: int, noun: str) -> str:
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:
-    """Import an optional module, or say which extra brings it."""
+    """Import an optional module, or say which extra brings it, or why it does not load."""
+    package = module.partition(".")[0]
     try:
         return import_module(module)
-    except ImportError as error:
+    except Exception as error:  # One built for another NumPy, say, raises what it likes.
+        if isinstance(error, ModuleNotFoundError) and error.name in (package, module):
+            remedy = f'in a clone of orthohull, run pip install ".[{extra}]"'
+            raise MissingExtraError(f"{purpose} needs {package}: {remedy}") from error
+        cause = " ".join(str(error).split())[:300]
         raise MissingExtraError(
-            f"{purpose} needs {module.partition('.')[0]}: in a clone of orthohull, "
-            f'run pip install ".[{extra}]"'
+            f"{purpose} uses {package}, which is installed but fails to import: "
+            f"{type(error).__name__}: {cause}"
         ) from error

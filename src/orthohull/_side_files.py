@@ -16,7 +16,8 @@ SIDE_SUFFIXES = (
     *SHAPEFILE_PARTS,
     *_JOURNALS,
     *(".csvt", ".lax", ".lasx", ".aux.xml", ".xml", ".qml", ".qmd", ".ovr", ".crc"),
-    *(".tfw", ".tifw", ".pgw", ".pngw", ".wld", ".msk"),
+    *(".tfw", ".tifw", ".tiffw", ".pgw", ".pngw", ".jgw", ".jpgw", ".jpegw", ".bpw", ".bmpw"),
+    *(".wld", ".msk"),
 )
 # A .prj says nothing about files with these endings.
 _WITHOUT_PRJ = (
@@ -24,6 +25,12 @@ _WITHOUT_PRJ = (
     *(".gpkg", ".geojson", ".json", ".fgb", ".parquet", ".geoparquet", ".zip", ".xlsx", ".npy"),
     *(".png", ".svg", ".pdf", ".html", ".qgz", ".qgs", ".md", ".log", ".py"),
 )
+
+
+def world_suffixes(suffix: str) -> tuple[str, ...]:
+    """Those of an image's world file: .tfw and .tifw for .tif, and .wld for any."""
+    own = (f".{suffix[1]}{suffix[-1]}w".lower(), f"{suffix}w".lower()) if suffix else ()
+    return (*own, ".wld")
 
 
 def prj_beside(path: Path) -> Path | None:
@@ -48,7 +55,7 @@ def was_written_before(path: Path) -> bool:
 
 def _is_placed_png(path: Path) -> bool:
     """One with a world file is a map, and not a mere picture."""
-    world_files = (path.with_suffix(suffix) for suffix in (".pgw", ".pngw", ".wld"))
+    world_files = (path.with_suffix(suffix) for suffix in world_suffixes(".png"))
     return path.suffix.lower() == ".png" and any(map(os.path.isfile, world_files))
 
 

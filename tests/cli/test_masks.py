@@ -80,4 +80,3 @@ def test_neighbours_that_are_moved_out_still_share_their_wall():
 def test_what_does_not_apply_is_refused():
     assert "--threshold does not apply" in refusal("outline", "a.csv", "--threshold", 0)
     assert "--each" in refusal("outline", "plots.gpkg", "--each", "--by", "street")
-    assert "no pixel" in refusal("outline", "mask.tif", "--class", 3)

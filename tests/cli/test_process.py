@@ -32,14 +32,14 @@ main.main()
 STUCK_WHILE_READING = """
 import os, time
 from orthohull._cli import main
-from orthohull._files import survey
+from orthohull._files import passes
 
-def read_slowly(*details, read=survey.read_chunks):
+def read_slowly(*details, read=passes.read_chunks):
     yield from read(*details)
     os.write(1, b"stuck\\n")  # Once the bar is up, it would catch a print.
     time.sleep(90)
 
-survey.read_chunks = read_slowly
+passes.read_chunks = read_slowly
 main.main()
 """
 

@@ -11,7 +11,7 @@ from command import orthohull, records, refusal, write_points
 from distributed import WorkerPlugin
 
 from orthohull._dask.tree import FAN_IN
-from orthohull._files import survey
+from orthohull._files import passes
 from orthohull._runners import on_dask
 
 
@@ -41,7 +41,7 @@ def test_the_answer_is_that_of_a_local_run(tmp_path, monkeypatch, on_cluster, he
     monkeypatch.chdir(tmp_path)
     names = [path.name for path in tiles(tmp_path, header)]
     expected = records(*job, *names)
-    monkeypatch.delattr(survey, "read_chunks")  # So this process cannot be the one that reads.
+    monkeypatch.delattr(passes, "read_chunks")  # So this process cannot be the one that reads.
     found = records(*job, *names, *on_cluster)
     assert found == up_to_rounding(expected)
     assert sum(record["n_points"] for record in found) == 300 * len(names)

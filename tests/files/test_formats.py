@@ -19,9 +19,9 @@ import shapely
 import orthohull as oh
 from orthohull._files.drivers import lidar, npy, parquet
 from orthohull._files.options import ReadOptions
+from orthohull._files.passes import Reading
 from orthohull._files.sources import read_chunks
-from orthohull._files.streaming import sieve_survey
-from orthohull._files.survey import Survey
+from orthohull._files.streaming import sieve_files
 from orthohull._points.directions import as_directions
 
 XY = np.random.default_rng(1).integers(0, 400, (200, 2)) / 4 + [85_000, 447_000]
@@ -120,8 +120,8 @@ def test_classes_select_points_and_rows_stay_true(folder):
     assert oh.read_points(folder / "a.laz", classes=[6, 1]).coordinates.tolist() == (
         XY[CODES != 2].tolist()
     )
-    with Survey([folder / "a.las", folder / "a.laz"], ReadOptions(classes=(6,))) as survey:
-        kept = sieve_survey(survey, as_directions(2).sieve_lines())
+    with Reading([folder / "a.las", folder / "a.laz"], ReadOptions(classes=(6,))) as reading:
+        kept = sieve_files(reading, as_directions(2).sieve_lines())
     assert kept.n_points == 200
     assert kept.rows.max() >= len(XY)
     assert (np.tile(CODES, 2)[kept.rows] == 6).all()

@@ -12,7 +12,7 @@ from scipy import ndimage
 from shapely import affinity, box
 
 import orthohull as oh
-from orthohull._files.rasters import blobs
+from orthohull._files.rasters import raster
 from synthetic import buildings, burning
 
 PLACE = Affine(0.5, 0, 85_000, 0, -0.5, 447_000)
@@ -68,7 +68,7 @@ def test_windows_give_the_blobs_that_scipy_finds(tmp_path, monkeypatch, size, la
     whole = shapes_of(oh.read_raster(mask, PLACE))
     tiles = {"tiled": True, "blockxsize": 16, "blockysize": 16} if layout == "tiles" else {}
     path = write(tmp_path / "mask.tif", mask.astype(np.uint8), **tiles)
-    monkeypatch.setattr(blobs, "WINDOW_SIZE", size)
+    monkeypatch.setattr(raster, "WINDOW_SIZE", size)
     found = shapes_of(oh.read_raster(path))
     assert shapely.equals_exact(found, whole, 0).all()
     assert shapely.is_valid(found).all()
@@ -235,15 +235,15 @@ def test_a_path_given_for_shapes_names_its_readers():
 
 
 def test_a_warning_on_opening_a_raster_reaches_the_user(tmp_path, monkeypatch):
-    path, real_open = tmp_path / "mask.tif", rasterio.open
+    path, real_open = tmp_path / "mask.tif", rasterio.DatasetReader
     grid = {"width": 4, "height": 4, "transform": Affine(2, 0, 10, 0, -2, 10)}
-    with real_open(path, "w", driver="GTiff", count=1, dtype="uint8", **grid) as file:
+    with rasterio.open(path, "w", driver="GTiff", count=1, dtype="uint8", **grid) as file:
         file.write(np.pad(np.ones((2, 2), np.uint8), 1), 1)
 
     def complaining(*arguments, **named):
         warnings.warn("an odd tag", stacklevel=1)
         return real_open(*arguments, **named)
 
-    monkeypatch.setattr(rasterio, "open", complaining)
+    monkeypatch.setattr(rasterio, "DatasetReader", complaining)
     with pytest.warns(UserWarning, match="an odd tag"):
         oh.read_points(path)

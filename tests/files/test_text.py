@@ -66,7 +66,7 @@ SAME = {
     "label like a comment": CLEAN.replace("C d", "#12"),
     "trailing delimiter": CLEAN.replace("\n", ",\n").replace("y,", "y"),
     "optional last text": "x,y,note\n1000.5,2000.25\n1010.125,-2001.5,hi\n1004.75,2012\n",
-    "x and y beside WKT": CLEAN.replace("name", "WKT").replace("Ab", '"LINESTRING (1 2, 3 4)"'),
+    "x and y beside WKT": CLEAN.replace("name", "WKT").replace("Ab", '"POINT (1 2)"'),
     "code fence": f"```csv\n{CLEAN}```\n",
     "gzip": gzip.compress(CLEAN.encode()),
     "gzip of UTF-16": gzip.compress(GERMAN.encode("utf-16")),

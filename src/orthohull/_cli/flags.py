@@ -125,6 +125,10 @@ class Flags:
         _flag(_INPUT, "--x", value="COLUMN", help="The x column, by name or by number from 1."),
     ] = None
     y: Annotated[str | None, _flag(_INPUT, "--y", value="COLUMN", help="The y column.")] = None
+    geometry: Annotated[
+        str | None,
+        _flag(_INPUT, "--geometry", value="COLUMN", help="The column of WKT or WKB, if in doubt."),
+    ] = None
     classes: Annotated[
         list[str] | None,
         _flag(

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     import pyarrow as pa
     from pyproj import CRS
 
-    from orthohull._files.rasters.placing import Image
+    from orthohull._files.rasters.image import Image
     from orthohull._inputs.features import Features
 
 CHUNK_ROWS = 1 << 19
+# A table of points has no more without names. An image has.
+MOST_UNNAMED_COLUMNS = 16
 NO_PIXELS = "no pixel counts: each is 0, is no-data, or is left out by --class or --threshold"
 SKIP_HINT = "--skip-invalid skips such rows"
 
@@ -36,6 +38,8 @@ class Chunk:
     progress: float = 1.0
     n_skipped: int = 0
     n_withheld: int = 0
+    # How many samples of edges this chunk announces, for itself and the next ones.
+    n_samples: float = 0
     # What the reader assumed, for the user to check.
     notes: tuple[str, ...] = ()
     # The LAS classes met, whether selected or not.

@@ -18,7 +18,14 @@ _UNREAD = {
     b"\x89HDF": "an HDF5 or NetCDF file",
     b"CDF\x01": "a NetCDF file",
     b"ASTM-E57": "an E57 scan",
-    b"\xff\xd8\xff": "a JPEG, whose compression blurs a mask",
+    b"glTF": "a glTF mesh",
+    b"Kaydara FBX": "an FBX mesh",
+    b"DRACO": "a Draco mesh",
+    b"AutoCAD Binary DXF": "a DXF drawing",
+    b"GIF87a": "a GIF image",
+    b"GIF89a": "a GIF image",
+    b"\0\0\0\x0cjP  ": "a JPEG 2000 image",
+    b"EHFA_HEADER": "an Erdas Imagine raster",
     b"ZLAS": "Esri's own compression of LAS",
     b"BZh9": "packed with bzip2",
     b"\xfd7zXZ": "packed with xz",
@@ -29,6 +36,29 @@ _UNREAD = {
 _UNREAD_TEXT = {
     r"\[\s*[\[{]": "a JSON list, not GeoJSON",
     r"(?i)<(\?xml|!doctype|html|kml|gpx|svg)": "XML or HTML",
+    r"(?s)RIFF.{1,4}WEBP": "a WebP image",
+    r"AC10\d\d\0": "a DWG drawing",
+    # Among their lines of numbers are faces, normals, cells or a scanner's position.
+    r"(?i)solid\b.*\s+facet\s+normal": "an STL mesh",
+    r"(#.*\n\s*)*(ST)?C?N?4?n?OFF\s*(#.*\n\s*)*\d+\s+\d+\s+\d+\s*\n": "an OFF mesh",
+    r"(?i)# vtk DataFile": "a VTK file",
+    r"\$MeshFormat|\$NOD\s": "a Gmsh mesh",
+    r"(#.*\n\s*)*MeshVersionFormatted": "a Medit mesh",
+    r"(?is)(?=\*)(.*\n)?\*node\b": "an Abaqus mesh",
+    r"#(VRML|Inventor|X3D) ": "a VRML scene",
+    r"; FBX \d": "an FBX mesh",
+    r"GOCAD \w": "a GOCAD surface",
+    r"ISO-10303-21": "a STEP or IFC model",
+    r"(999\s*\n.*\n\s*)*0\s*\n\s*SECTION\s": "a DXF drawing",
+    r"(?i)version\s+\d+\s+charset\s": "a MapInfo interchange file",
+    r"(#.*\n\s*)*(VERSION .*\n\s*)?FIELDS .*\n\s*SIZE ": "a PCD cloud",
+    r"(\d+\s*\n){2}((\S+[ \t]+){2}\S+\s*\n){4}((\S+[ \t]+){3}\S+\s*\n){4}": "a PTX scan",
+    r"# (Image|Camera) list with": "COLMAP's list of cameras",
+    r"\$G[A-Z]{4},": "an NMEA log",
+    r"DSAA\s": "a Surfer grid",
+    r"(?i)((proj|zone):.*\n)*north:.*\nsouth:": "a GRASS ASCII grid",
+    r"%%MatrixMarket": "a Matrix Market file",
+    r"P[1-6]\r?\n(#.*\n)*\d+\s+\d+\s|P[25] \d+ \d+ (255|65535)\n(?!P\d)": "a Netpbm image",
 }
 
 
@@ -44,10 +74,10 @@ def detect_format(path: Path, options: ReadOptions) -> Format:
     return found
 
 
-def is_raster(path: Path, options: ReadOptions | None = None) -> bool:
+def is_raster(path: Path, options: ReadOptions) -> bool:
     """What is wrong with a file that cannot be read is for its reader to say."""
     with suppress(InputError, OSError, EOFError, zlib.error, zipfile.BadZipFile):
-        return detect_format(path, options or ReadOptions()).is_raster
+        return detect_format(path, options).is_raster
     return False
 
 
@@ -64,5 +94,9 @@ def _refuse_by_name(start: Start) -> None:
         raise InputError("this is JSON below a comment or a code fence: remove those lines")
     names = [what for magic, what in _UNREAD.items() if start.data.startswith(magic)]
     names += [what for pattern, what in _UNREAD_TEXT.items() if re.match(pattern, start.text)]
+    # Binary STL has no mark, but counts its triangles.
+    n_triangles = int.from_bytes(start.data[80:84], "little")
+    if b"\0" in start.data[80:84] and start.path.stat().st_size == 84 + 50 * n_triangles:
+        names.append("an STL mesh")
     if names:
         raise InputError(f"this is {names[0]}; {_KNOWN}")

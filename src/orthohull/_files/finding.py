@@ -16,13 +16,13 @@ from orthohull._side_files import SIDE_SUFFIXES
 
 class _Kind(NamedTuple):
     title: str
-    # Beside files of any other kind, these are a read-me, metadata, a preview or the download.
-    is_vague: bool = False
+    # Beside files of a kind that is less vague, these are a read-me, a preview or the download.
+    vagueness: int = 0
 
 
 # A folder's files are chosen by their extension, so that none has to be opened.
 _KINDS = {
-    suffix.rstrip("?"): _Kind(form.title, suffix.endswith("?"))
+    suffix.rstrip("?"): _Kind(form.title, suffix.count("?"))
     for form in FORMATS
     for suffix in form.suffixes.split()
 }
@@ -134,8 +134,9 @@ def _of_one_kind(source: str, files: list[str]) -> list[str]:
         )
     if _Kind(LAS.title) in kinds:
         return kinds[_Kind(LAS.title)]
-    telling = [kind for kind in kinds if not kind.is_vague]
-    rivals = sorted(telling or kinds, key=lambda kind: (-len(kinds[kind]), kind))
+    least = min(kind.vagueness for kind in kinds)
+    telling = [kind for kind in kinds if kind.vagueness == least]
+    rivals = sorted(telling, key=lambda kind: (-len(kinds[kind]), kind))
     most = kinds[rivals[0]]
     if 2 * len(most) <= sum(len(kinds[kind]) for kind in rivals):
         raise InputError(

@@ -6,6 +6,7 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
+from orthohull._files.chunks import MOST_UNNAMED_COLUMNS
 from orthohull._files.opening import Start
 from orthohull._files.text.wkt import is_wkt_table
 
@@ -14,13 +15,14 @@ Sign = Callable[[Start], bool]
 
 class Format(NamedTuple):
     title: str
-    # The module in `drivers/`. Its `read(path, options)` yields chunks, and gets a gzipped file
-    # unpacked unless it sets `READS_GZIP`. A format that is written has `write(path, layer)` too,
-    # and may have `check_output(path)`, which refuses a path before the work.
+    # The module in `drivers/`. Its `read(path, options)` yields chunks, or else it has an
+    # `open_raster`. It gets a gzipped file unpacked, unless it sets `READS_GZIP`. If the format is
+    # written, it has `write(path, layer)`, and perhaps `check_output(path)` for before the work.
     module: str
     # What tells its content: the first bytes, or a test.
     sign: bytes | tuple[bytes, ...] | Sign
-    # These choose a folder's files. One with a ? may also be a read-me, a preview or a download.
+    # These choose a folder's files. A ? marks one that may also be a read-me, a preview or a
+    # download, and counts only if no file has fewer marks.
     suffixes: str
     # The flags that choose among its data. Ignoring one in silence would change the answer.
     selectors: str = ""
@@ -49,12 +51,33 @@ def _zip(member: str) -> Sign:
 
 
 def _has_wkt(start: Start) -> bool:
-    return start.options.x is None and start.is_text and is_wkt_table(start.text)
+    return start.is_text and is_wkt_table(start.text, start.options)
 
 
+def _is_npy_image(start: Start) -> bool:
+    """A boolean array is points, as it is in Python, unless an option asks for blobs."""
+    header = re.match(rb"(?s)\x93NUMPY.*?'descr': '.(.).*?'shape': \(([\d, ]+)\)", start.data)
+    options = start.options
+    if header is None or options.x is not None:
+        return False
+    kind, shape = header[1], [int(side) for side in re.findall(rb"\d+", header[2])]
+    if options.threshold is not None or options.classes or options.layer is not None:
+        return True
+    is_wide = sum(side > MOST_UNNAMED_COLUMNS for side in shape) >= 2
+    return options.keeps_rows if kind == b"b" else is_wide
+
+
+def _is_bmp(start: Start) -> bool:
+    return start.data[:2] == b"BM" and start.data[6:10] == bytes(4)
+
+
+_COLUMNS = "--x --geometry"
 _PIXELS = "--class --threshold --layer"
 # An object, or a sequence of them whose first line is damaged.
 _JSON = _text(r'\x1e?\{\s*("|$)|.*\}\s*\n\{\s*"')
+_GRID = _text(r"(?i)n(cols|rows)\s+\d+\s+n(cols|rows)\s")
+# Comments and names, and then a vertex.
+_OBJ = _text(r"((#|(mtllib|usemtl|[ogs]|v[ntp])\b).*\n\s*)*v([ \t]+[-+.\d]\S*){3}")
 _GEOJSON = ".geojson .geojsonl .geojsons .ndjson .jsonl .json?"
 _PARQUET = ".parquet .geoparquet"
 _WORKBOOKS = ".xlsx .xlsm .xls .xlsb .ods"
@@ -63,16 +86,22 @@ _TABLES = ".csv .tsv .xyz .pts .tsp .wkt .txt? .dat? .asc?"
 # A file has the first format that fits.
 FORMATS = (
     LAS := Format("LAS or LAZ", "lidar", b"LASF", ".las .laz", "--class"),
-    PARQUET := Format("Parquet", "parquet", b"PAR1", f"{_PARQUET} .parq .pq", "--x", _PARQUET),
+    PARQUET := Format("Parquet", "parquet", b"PAR1", f"{_PARQUET} .parq .pq", _COLUMNS, _PARQUET),
+    Format("an image in .npy", "npy_image", _is_npy_image, "", _PIXELS),
     Format(".npy", "npy", b"\x93NUMPY", ".npy", "--x"),
+    Format("PLY", "ply", _text(r"(?i)ply\s+(format|comment|obj_info)\s"), ".ply", "--x"),
     Format("GeoPackage", "geopackage", b"SQLite format 3\0", ".gpkg", "--layer", ".gpkg"),
     Format("FlatGeobuf", "flatgeobuf", b"fgb\x03", ".fgb", "--layer", ".fgb"),
     Format("Shapefile", "shapefile", b"\0\0\x27\x0a", ".shp", "--layer", ".shp"),
-    Format("xlsx", "workbook", _zip(r"xl/workbook\.xml"), _WORKBOOKS, "--x --layer"),
+    Format("xlsx", "workbook", _zip(r"xl/workbook\.xml"), _WORKBOOKS, f"{_COLUMNS} --layer"),
     Format("zipped Shapefile", "zipped_shapefile", _zip(r".*\.shp"), ".zip?", "--layer"),
     Format("GeoTIFF", "raster", (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"), ".tif .tiff", _PIXELS),
     Format("PNG", "raster", b"\x89PNG", ".png?", _PIXELS),
+    Format("JPEG", "raster", b"\xff\xd8\xff", ".jpg?? .jpeg??", _PIXELS),
+    Format("BMP", "raster", _is_bmp, ".bmp??", _PIXELS),
+    Format("Esri's ASCII grid", "raster", _GRID, "", _PIXELS),
     Format("GeoJSON", "geojson", _JSON, _GEOJSON, "--layer", ".geojson .json"),
-    Format("CSV with WKT", "wkt_table", _has_wkt, "", "", ".csv"),
+    Format("Wavefront OBJ", "obj", _OBJ, ".obj??", "--x"),
+    Format("CSV with WKT", "wkt_table", _has_wkt, "", "--geometry", ".csv"),
     TEXT := Format("delimited text", "delimited", lambda start: start.is_text, _TABLES, "--x"),
 )

@@ -4,7 +4,7 @@ import codecs
 import operator
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from orthohull._errors import InputError
 from orthohull._inputs.arguments import finite_number
@@ -23,12 +23,30 @@ def as_classes(classes: int | Iterable[int] | None) -> tuple[int, ...]:
         raise TypeError(f"classes must be whole numbers, not {classes!r:.60}") from None
 
 
+class PixelMeaning(NamedTuple):
+    """How all the rasters of a job are read. `rasters/judging.py` decides."""
+
+    # Whether a palette's colours are the values, and not its indices.
+    by_colour: bool = False
+    # Whether all colours are greys, whose value is then their level.
+    is_grey: bool = True
+    # Whether a fourth band says what is transparent.
+    has_alpha: bool = True
+    # Whether a row is all the pixels of a value, and not a blob.
+    is_labelled: bool = False
+    # Whether rows need their file's name, since their coordinates do not tell the files apart.
+    names_files: bool = False
+    # What could be otherwise, each with the flag that settles it.
+    doubts: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """The options of `read_points`, in a form that can be sent to a worker."""
 
     x: str | None = None
     y: str | None = None
+    geometry: str | None = None
     crs: object = None
     planar: bool = False
     layer: str | None = None
@@ -56,22 +74,34 @@ class ReadOptions:
     keeps_shapes: bool = False
     # Whether the points that those ask for stay together, as a geometry for each row.
     keeps_rows: bool = False
+    # Until this is set for the job, a raster is judged alone.
+    meaning: PixelMeaning | None = None
 
     @property
     def asks_for_points(self) -> bool:
         return self.spacing is not None or self.vertices_only
 
+    @property
+    def prefers_geometry(self) -> bool:
+        """Whether a table's geometry goes before its x and y. Points have no row each."""
+        return self.x is None and (self.geometry is not None or self.keeps_rows)
+
     def __post_init__(self) -> None:
         if (self.x is None) != (self.y is None):
             raise InputError("give both --x and --y, or neither")
+        if self.geometry is not None and self.x is not None:
+            raise InputError("give --geometry or --x and --y, not both")
         if self.spacing is not None and not self.spacing > 0:
             raise InputError(f"--spacing must be above 0, not {self.spacing}")
         if self.spacing is not None and self.vertices_only:
             raise InputError("give --spacing or --vertices-only, not both")
         if self.threshold is not None:
             finite_number(self.threshold, "--threshold")
-            if self.classes:
-                raise InputError("give --threshold or --class, not both")
+            if self.classes not in ((), (0,)):
+                raise InputError(
+                    "give --threshold or --class, not both; only --class 0 goes with a threshold, "
+                    "and takes the pixels below it"
+                )
         if self.decimal not in (None, ".", ","):
             raise InputError(f"--decimal is '.' or ',', not {self.decimal!r}")
         if self.delimiter is not None and (
@@ -105,10 +135,12 @@ def as_read_options(
     *,
     x: str | int | None = None,
     y: str | int | None = None,
+    geometry: str | int | None = None,
     layer: str | int | None = None,
     classes: int | Iterable[int] | None = None,
     **others: Any,
 ) -> ReadOptions:
     """From the keywords of `read_points`, some of which may be numbers or text."""
-    x, y, layer = (None if value is None else str(value) for value in (x, y, layer))
-    return ReadOptions(x=x, y=y, layer=layer, classes=as_classes(classes), **others)
+    x, y, geometry, layer = (None if n is None else str(n) for n in (x, y, geometry, layer))
+    codes = as_classes(classes)
+    return ReadOptions(x=x, y=y, geometry=geometry, layer=layer, classes=codes, **others)

@@ -3,6 +3,7 @@
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,13 @@ from numpy.typing import ArrayLike
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
+from orthohull._files.declarations import FileCrs
+from orthohull._files.forks import without_forks
 from orthohull._files.options import ReadOptions, as_classes
-from orthohull._files.rasters.blobs import trace_blobs, windows_of
-from orthohull._files.rasters.picking import pick
-from orthohull._files.rasters.placing import Grid, Image, as_one_layer
+from orthohull._files.rasters.image import Image, trace_image
+from orthohull._files.rasters.judging import judge
+from orthohull._files.rasters.mosaic import as_one_layer
+from orthohull._files.rasters.raster import raster_of_array
 from orthohull._files.sources import read_chunks
 from orthohull._inputs.crs import as_crs
 from orthohull._inputs.features import Features
@@ -36,8 +40,8 @@ def read_raster(
 
     Parameters
     ----------
-    source : path or 2-D array
-        A GeoTIFF or PNG file, or the pixels.
+    source : path or array
+        A GeoTIFF, PNG, JPEG, BMP, ASCII grid or .npy file, or the pixels.
     transform : affine.Affine or six numbers, optional
         For an array, in rasterio's order: x = a·column + b·row + c and y = d·column + e·row + f, at
         a pixel's corner. By default x is the column and y the row.
@@ -46,9 +50,9 @@ def read_raster(
     threshold : float, optional
         Take the blobs of the pixels that are at least this, as for probabilities.
     classes : int or iterable of int, optional
-        Take the blobs of each of these values.
+        Take the blobs of each of these values. With a threshold, 0 takes the pixels below it.
     layer : int or str, optional
-        A file's band, by name or by number from 1.
+        A band, by name or by number from 1, or a TIFF's page.
 
     Returns
     -------
@@ -71,6 +75,7 @@ def read_raster(
         layer=None if layer is None else str(layer),
         columns=None,
         keeps_shapes=True,
+        keeps_rows=True,
     )
     system, notes = as_crs(crs), []
     if isinstance(source, str | os.PathLike):
@@ -78,34 +83,22 @@ def read_raster(
             raise InputError("a file has its own transform: give one only with an array")
         chunk: Chunk = next(read_chunks(Path(source), options))
         if chunk.image is None:
-            raise InputError(f"{source}: this is not a GeoTIFF or a PNG; use read_points")
+            raise InputError(f"{source}: this is not a raster; use read_points")
         image, system, notes = chunk.image, chunk.crs, [f"{source}: {n}" for n in chunk.notes]
     else:
         image = _image_of(source, transform, options)
-        notes = list(image.notes)
+    features = as_one_layer(Features(image.shapes, image.attributes, system), [image], notes)
     for note in notes:
         warnings.warn(note, stacklevel=2)
-    features = as_one_layer(Features(image.shapes, image.attributes, system), [image], notes)
     return PointCloud._of_features(features, 0)
 
 
+@without_forks()
 def _image_of(source: ArrayLike, transform: Sequence[float] | None, options: ReadOptions) -> Image:
-    if options.layer is not None:
-        raise InputError("layer picks a file's band: take an array's by indexing it")
-    array = np.asanyarray(source)
-    if array.ndim == 3 and 1 in (array.shape[0], array.shape[2]):
-        array = array[0] if array.shape[0] == 1 else array[..., 0]
-    if array.ndim != 2:
-        raise InputError(f"an image must have rows and columns, not the shape {array.shape}")
-    if transform is not None and not hasattr(transform, "to_gdal"):
-        transform = _checked(transform)
-    height, width = array.shape
-    pieces = (
-        (window, *pick(np.ma.getdata(array[window]), ~np.ma.getmaskarray(array[window]), options))
-        for window in windows_of(height, width, is_tiled=True)
-    )
-    grid = Grid.of(None if transform is None else tuple(transform), height, width)
-    return Image.of(trace_blobs(pieces, height, width), grid, options)
+    if transform is not None:
+        transform = tuple(transform) if hasattr(transform, "to_gdal") else _checked(transform)
+    raster = raster_of_array(np.asanyarray(source), transform, FileCrs(None), options.layer)
+    return trace_image(raster, judge([lambda: nullcontext(raster)], options), options)
 
 
 def _checked(transform: Sequence[float]) -> list[float]:

@@ -11,8 +11,9 @@ import shapely
 
 from orthohull._files.chunks import Chunk
 from orthohull._files.finding import find_files
+from orthohull._files.forks import without_forks
 from orthohull._files.options import as_read_options
-from orthohull._files.survey import Survey
+from orthohull._files.passes import Reading
 from orthohull._inputs.features import Features
 from orthohull._inputs.point_cloud import PointCloud
 
@@ -37,11 +38,12 @@ def read_points(
     encoding: str | None = None,
     keep_withheld: bool = False,
     threshold: float | None = None,
+    geometry: str | int | None = None,
 ) -> PointCloud:
     """Read points from a file, or from several files as one cloud.
 
     The formats are delimited text, xlsx, Parquet and GeoParquet, .npy, GeoJSON, GeoPackage,
-    Shapefile, FlatGeobuf, LAS, LAZ, COPC, and GeoTIFF and PNG as for `read_raster`. A file's
+    Shapefile, FlatGeobuf, LAS, LAZ, COPC, PLY, OBJ, and rasters as for `read_raster`. A file's
     content decides, not its extension.
 
     Parameters
@@ -74,6 +76,8 @@ def read_points(
         Keep the LAS points that are marked as withheld, which means deleted.
     threshold : float, optional
         Keep the pixels that are at least this.
+    geometry : str or int, optional
+        A table's column of geometry, where it also has x and y or another such column.
 
     Returns
     -------
@@ -116,6 +120,7 @@ def read_points(
         layer=layer,
         classes=classes,
         threshold=threshold,
+        geometry=geometry,
         spacing=spacing,
         vertices_only=vertices_only,
         skip_invalid=skip_invalid,
@@ -126,9 +131,10 @@ def read_points(
         keeps_shapes=True,
     )
     found = find_files(paths)
-    with Survey(found.paths, options) as survey:
-        cloud = cloud_of(survey.read_all(), survey)
-    for note in found.notes + survey.notes:
+    with Reading(found.paths, options) as reading:
+        reading.look_over()
+        cloud = cloud_of(reading.read_all(), reading)
+    for note in found.notes + reading.notes:
         warnings.warn(note, stacklevel=2)
     return cloud
 
@@ -141,27 +147,30 @@ def as_paths(path: _Path | Iterable[_Path]) -> list[Path]:
     return [Path(path)] if isinstance(path, str | os.PathLike) else [*map(Path, path)]
 
 
-def cloud_of(chunks: Sequence[Chunk], survey: Survey) -> PointCloud:
-    """Join all the chunks of a survey."""
+@without_forks()
+def cloud_of(chunks: Sequence[Chunk], reading: Reading) -> PointCloud:
+    """Join all the chunks of a reading."""
     attributes = {}
     if any(chunk.attributes for chunk in chunks):
         from orthohull._files.attributes import join_attributes
 
-        attributes = join_attributes(chunks, survey.options.key, survey.options.keeps_rows)
+        attributes = join_attributes(chunks, reading.options.key, reading.options.keeps_rows)
     if any(chunk.features is not None for chunk in chunks):
-        features = _joined(chunks, attributes, survey)
+        features = _joined(chunks, attributes, reading)
         if len(images := [chunk.image for chunk in chunks if chunk.image]) == len(chunks):
-            from orthohull._files.rasters.placing import as_one_layer
+            from orthohull._files.rasters.mosaic import as_one_layer
 
-            features = as_one_layer(features, images, survey.notes)
-        return PointCloud._of_features(features, survey.tally.n_skipped)
+            features = as_one_layer(features, images, reading.notes)
+        return PointCloud._of_features(features, reading.tally.n_skipped)
     xy = np.concatenate([chunk.xy for chunk in chunks])
     return PointCloud(
-        xy, attributes, survey.tally.crs, survey.options.planar, survey.tally.n_skipped
+        xy, attributes, reading.tally.crs, reading.options.planar, reading.tally.n_skipped
     )
 
 
-def _joined(chunks: Sequence[Chunk], attributes: Mapping[str, object], survey: Survey) -> Features:
+def _joined(
+    chunks: Sequence[Chunk], attributes: Mapping[str, object], reading: Reading
+) -> Features:
     """Beside lines and polygons, plain points become geometries too."""
     shapes, courses, counts = [], [], []
     for chunk in chunks:
@@ -169,7 +178,7 @@ def _joined(chunks: Sequence[Chunk], attributes: Mapping[str, object], survey: S
         shapes.append(np.asarray(shapely.points(chunk.xy)) if own is None else own.shapes)
         courses.append(unstated if own is None or own.courses is None else own.courses)
         counts.append(unstated + 1 if own is None else own.n_samples)
-    crs, planar = survey.tally.crs, survey.options.planar
+    crs, planar = reading.tally.crs, reading.options.planar
     features = Features(np.concatenate(shapes), attributes, crs, planar, np.concatenate(courses))
     vars(features)["n_samples"] = np.concatenate(counts)  # The tally has counted them already.
     return features

@@ -3,16 +3,23 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, nullcontext
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, nullcontext
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from orthohull._errors import InputError, MissingExtraError
 from orthohull._files.chunks import Chunk
-from orthohull._files.detecting import detect_format
+from orthohull._files.detecting import detect_format, is_raster
+from orthohull._files.forks import without_forks
 from orthohull._files.formats import Format
 from orthohull._files.opening import is_gzip, plain_file
 from orthohull._files.options import ReadOptions
+
+if TYPE_CHECKING:
+    from orthohull._files.rasters.raster import Raster
 
 
 def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None) -> Iterator[Chunk]:
@@ -21,15 +28,59 @@ def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None)
     Text, Parquet, .npy and LAS take memory for a few chunks only. The arguments can be pickled, so
     a worker can be told to make this call.
     """
-    path, title = Path(path), "a file of points"
-    name = name or str(path)
+    with closing(_chunks(Path(path), options, name or str(path))) as chunks:
+        while True:
+            with without_forks():
+                chunk = next(chunks, None)
+            if chunk is None:
+                return
+            yield chunk
+
+
+def with_pixels_judged(
+    paths: Sequence[Path], names: Sequence[str], options: ReadOptions
+) -> ReadOptions:
+    """The options for a job. If it starts with a raster, they say what its pixels mean."""
+    if options.meaning is not None or not is_raster(paths[0], options):
+        return options
+    from orthohull._files.rasters.judging import judge
+
+    @contextmanager
+    def opened(path: Path, name: str) -> Iterator["Raster"]:
+        with (
+            without_forks(),
+            _as_its_format(path, options, name) as (form, readable),
+            form.driver.open_raster(readable, options) as raster,
+        ):
+            yield raster
+
+    files = zip(paths, names, strict=True)
+    openers = [partial(opened, path, name) for path, name in files if is_raster(path, options)]
+    return replace(options, meaning=judge(openers, options))
+
+
+def _chunks(path: Path, options: ReadOptions, name: str) -> Generator[Chunk, None, None]:
+    with _as_its_format(path, options, name) as (form, readable):
+        if form.is_raster:
+            from orthohull._files.rasters.chunking import chunks_of_raster
+
+            opener = partial(form.driver.open_raster, readable, options)
+            yield from chunks_of_raster(opener, name, options)
+        else:
+            yield from form.driver.read(readable, options)
+
+
+@contextmanager
+def _as_its_format(path: Path, options: ReadOptions, name: str) -> Iterator[tuple[Format, Path]]:
+    """The format, and a path that its driver can read. Whatever fails is blamed on the file."""
+    title = "a file of points"
     try:
         form = detect_format(path, options)
         title = form.title
         _check_selectors(form, options)
         needs_copy = is_gzip(path) and not hasattr(form.driver, "READS_GZIP")
         with plain_file(path) if needs_copy else nullcontext(path) as readable:
-            yield from form.driver.read(readable, options)
+            yield form, readable
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
     except (MissingExtraError, MemoryError):
@@ -65,6 +116,7 @@ def copy_of_stream(path: Path) -> Iterator[Path]:
 def _check_selectors(form: Format, options: ReadOptions) -> None:
     given = {
         "--x": bool(options.x),
+        "--geometry": options.geometry is not None,
         "--layer": bool(options.layer),
         "--class": bool(options.classes),
         "--threshold": options.threshold is not None,

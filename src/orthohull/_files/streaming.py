@@ -1,4 +1,4 @@
-"""A survey of any size, reduced chunk by chunk to the points that matter at some angle."""
+"""Files of any size, reduced chunk by chunk to the points that matter at some angle."""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -8,7 +8,7 @@ import numpy as np
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
-from orthohull._files.survey import OpenFile, Survey
+from orthohull._files.passes import OpenFile, Reading
 from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import Plane, lon_lat_box, plane_around, project_within_reach
 from orthohull._points.condense import merge_sieved
@@ -28,25 +28,25 @@ class _Remains(NamedTuple):
     shapes: list[Chunk]
 
 
-def sieve_survey(survey: Survey, lines: Floats) -> SievedPoints | list[Chunk]:
-    """Sieve a survey in bounded memory. The rows kept count on from file to file.
+def sieve_files(reading: Reading, lines: Floats) -> SievedPoints | list[Chunk]:
+    """Sieve files in bounded memory. The rows kept count on from file to file.
 
     Longitude and latitude take a second pass, since their plane depends on all the points. If
     some chunks have `features`, those chunks are returned instead.
     """
     merge = partial(_merge, lines=lines)
-    plane = Plane() if survey.options.planar else None
-    kept, boxes, shapes = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
+    plane = Plane() if reading.options.planar else None
+    kept, boxes, shapes = reading.fold(partial(_sieve_file, lines=lines, plane=plane), merge)
     if shapes:
         return list(shapes)
-    crs = survey.tally.crs
+    crs = reading.tally.crs
     plane = Plane(crs)
     if boxes and crs is not None:
         corners = np.concatenate(boxes)
         plane = plane_around(np.stack([corners.min(axis=0), corners.max(axis=0)]), crs)
-        kept = survey.fold(partial(_sieve_file, lines=lines, plane=plane), merge).sieved
+        kept = reading.fold(partial(_sieve_file, lines=lines, plane=plane), merge).sieved
     files, rows = np.divmod(kept.rows, ROWS_PER_FILE)
-    rows += np.cumsum([0, *survey.tally.n_rows])[files]
+    rows += np.cumsum([0, *reading.tally.n_rows])[files]
     return SievedPoints(kept.xy, rows, kept.n_points, kept.backdrop, plane.pinned(kept.plane.pins))
 
 

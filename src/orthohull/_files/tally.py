@@ -7,6 +7,7 @@ from orthohull._errors import InputError, counted
 from orthohull._files.chunks import NO_PIXELS, Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import crs_label, same_crs
+from orthohull._inputs.edges import check_samples
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -22,6 +23,9 @@ class Receipt(NamedTuple):
     crs: "CRS | None"
     notes: tuple[str, ...]
     classes: frozenset[int]
+    # A mask without blobs is a layer without rows, and no mistake.
+    is_image: bool = False
+    n_samples: float = 0
 
 
 def receipt_of(chunk: Chunk) -> Receipt:
@@ -33,6 +37,8 @@ def receipt_of(chunk: Chunk) -> Receipt:
         chunk.crs,
         chunk.notes,
         chunk.classes,
+        chunk.image is not None,
+        chunk.n_samples,
     )
 
 
@@ -45,6 +51,7 @@ class Tally:
         self.n_rows = [0] * len(names)
         self._names, self._options = names, options
         self._classes: set[int] = set()
+        self._has_image, self._n_samples = False, 0.0
         self._notes: dict[str, set[int]] = {}
         self._with_crs: set[int] = set()
         self._without_crs: set[int] = set()
@@ -58,6 +65,9 @@ class Tally:
         self.n_rows[file] += receipt.n_rows
         self.n_skipped += receipt.n_skipped
         self._classes |= receipt.classes
+        self._has_image |= receipt.is_image
+        self._n_samples += receipt.n_samples
+        check_samples(self._n_samples)
         if receipt.n_skipped:
             self._with_skips.add(file)
         if receipt.n_withheld:
@@ -68,7 +78,7 @@ class Tally:
 
     def close(self) -> list[str]:
         """Refuse a pass that found no points, and return the notes. Files share a line."""
-        if self.n_points == 0:
+        if self.n_points == 0 and not self._has_image:
             raise InputError(self._why_nothing())
         notes = [f"{self._listed(files)}: {note}" for note, files in self._notes.items()]
         if self._with_crs and self._without_crs:

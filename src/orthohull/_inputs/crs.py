@@ -3,6 +3,7 @@
 import codecs
 import json
 import math
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,6 +49,9 @@ def _identified(wkt: str) -> "CRS | None":
     import pyproj
 
     crs = _unbound(pyproj.CRS(wkt))
+    # WKT without axes looks more like a twin with x first than like the CRS whose code it bears.
+    if (stated := _stated(crs)) is not None and _maps_alike(crs.to_2d(), stated.to_2d()):
+        return stated
     if crs.is_compound:
         parts = [_identified(part.to_wkt()) for part in crs.sub_crs_list]
         codes = [part.to_epsg() if part else None for part in parts]
@@ -55,10 +59,21 @@ def _identified(wkt: str) -> "CRS | None":
             return None
         crs = pyproj.CRS("EPSG:" + "+".join(map(str, codes)))
         return pyproj.CRS(code) if (code := crs.to_epsg(min_confidence=90)) else crs
-    for match in crs.list_authority(min_confidence=25)[:_MOST_CANDIDATES]:
+    matches = crs.list_authority(min_confidence=25)[:_MOST_CANDIDATES]
+    matches.sort(key=lambda each: (each.confidence < 100, each.auth_name != "EPSG"))
+    for match in matches:
         candidate = pyproj.CRS.from_authority(match.auth_name, match.code)
         if match.confidence >= 90 or _maps_alike(crs, candidate):
             return candidate
+    return None
+
+
+def _stated(crs: "CRS") -> "CRS | None":
+    import pyproj
+
+    with suppress(KeyError, pyproj.exceptions.CRSError):
+        identifier = crs.to_json_dict()["id"]
+        return pyproj.CRS.from_authority(identifier["authority"], identifier["code"])
     return None
 
 
@@ -94,7 +109,18 @@ def same_crs(first: "CRS", second: "CRS") -> bool:
         return True
     # Dialects of WKT spell one system in ways that PROJ does not find equal.
     code = first.to_authority()
-    return code is not None and code == second.to_authority()
+    return (code is not None and code == second.to_authority()) or _alike_to_esri(first, second)
+
+
+def _alike_to_esri(first: "CRS", second: "CRS") -> bool:
+    """A Shapefile's dialect renames a datum, and has no axes, so those are checked by a point."""
+    import pyproj
+
+    try:
+        one, other = (pyproj.CRS(crs.to_wkt("WKT1_ESRI")) for crs in (first, second))
+    except pyproj.exceptions.CRSError:
+        return False
+    return one.equals(other, ignore_axis_order=True) and means_same_place(first, second, 1, 2)
 
 
 def means_same_place(first: "CRS", second: "CRS", x: float, y: float) -> bool:

@@ -85,13 +85,25 @@ def sample_geometries(
         return paths.xy, paths.owners
     check_finite(paths.xy[:, :2], paths.owners)
     counts = samples_per_vertex(paths, crs, spacing, course)
-    if counts.sum() > MAX_SAMPLES:
-        raise InputError(
-            f"sampling the edges would make {counts.sum():.3g} points, and the limit is "
-            f"{MAX_SAMPLES:,}: give a larger --spacing, or --vertices-only"
-        )
+    check_samples(counts.sum())
     samples, vertex = divide_edges(paths, counts.astype(np.int64), crs, course)
     return samples, paths.owners[vertex]
+
+
+def count_samples(
+    geometries: Shapes, crs: "CRS | None", spacing: float | None, course: Edges = Edges.UNSTATED
+) -> float:
+    """Those of the lines and polygons, without making them."""
+    paths = paths_of(geometries[shapely.get_dimensions(geometries) > 0])
+    return float(samples_per_vertex(paths, crs, spacing, course).sum())
+
+
+def check_samples(count: float) -> None:
+    if count > MAX_SAMPLES:
+        raise InputError(
+            f"sampling the edges would make {count:.3g} points or more, and the limit is "
+            f"{MAX_SAMPLES:,}: give a larger --spacing, or --vertices-only"
+        )
 
 
 def check_finite(xy: Floats, rows: Ints) -> None:

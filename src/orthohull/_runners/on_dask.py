@@ -24,9 +24,8 @@ from orthohull._dask.tree import reduce_in_tree
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
+from orthohull._files.passes import OpenFile, Outcome, Reading
 from orthohull._files.sources import is_stream, read_chunks
-from orthohull._files.survey import OpenFile, Outcome
-from orthohull._files.survey import Survey as Reading
 from orthohull._files.tally import Receipt, Tally, receipt_of
 from orthohull._runners.runner import Runner, Task, one_of_many
 

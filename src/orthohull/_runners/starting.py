@@ -6,7 +6,7 @@ from pathlib import Path
 
 from orthohull._errors import require
 from orthohull._files.options import ReadOptions
-from orthohull._files.survey import Survey as Reading
+from orthohull._files.passes import Reading
 from orthohull._runners.local import LocalRunner
 from orthohull._runners.runner import Runner
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._errors import counted
+from orthohull._files.passes import Reading
 from orthohull._files.streaming import ROWS_PER_FILE
-from orthohull._files.survey import Survey as Reading
 from orthohull._inputs.crs import area_stretch, crs_label
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.shape_groups import ShapeGroups
@@ -52,6 +52,7 @@ def find_rows(reading: Reading, runner: Runner, grouping: Grouping, step: Step) 
         keeps_rows=grouping.each,
         keeps_shapes=True,
     )
+    reading.look_over()
     tiled = run_tiles(reading, runner, grouping, step)
     if tiled is None:
         found = _of_one_tile(reading, grouping, step)

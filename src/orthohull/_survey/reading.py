@@ -12,11 +12,10 @@ import shapely
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import Z_COLUMN, ReadOptions
+from orthohull._files.passes import OpenFile, Reading
 from orthohull._files.reading import cloud_of
 from orthohull._files.sources import read_chunks
-from orthohull._files.streaming import ROWS_PER_FILE, sieve_survey
-from orthohull._files.survey import OpenFile
-from orthohull._files.survey import Survey as Reading
+from orthohull._files.streaming import ROWS_PER_FILE, sieve_files
 from orthohull._files.tally import Receipt, receipt_of
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import SievedPoints
@@ -112,7 +111,7 @@ def _read(reading: Reading, lines: Floats | None) -> list[list[Chunk]] | SievedP
     """The chunks of each file. If the sieve meets shapes, it leaves just their chunks."""
     if lines is None:
         return reading.fold(_chunks_of_file, _concatenate)
-    found = sieve_survey(reading, lines)
+    found = sieve_files(reading, lines)
     return found if isinstance(found, SievedPoints) else [found]
 
 

@@ -161,7 +161,7 @@ class Survey:
         grouping, options = self._grouping, self._options
         with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
             may_part_blobs = isinstance(step, Outlining) and not options.asks_for_points
-            if may_part_blobs and not grouping.is_split and is_raster(reading.paths[0]):
+            if may_part_blobs and not grouping.is_split and is_raster(reading.paths[0], options):
                 grouping = grouping._replace(each=True)
             if grouping.min_points is not None and not grouping.is_split:
                 raise InputError("--min-points needs --each, --by, --cluster or --within")

@@ -56,7 +56,7 @@ _PARAMETERS = {
     "k_0": (3092, 3093),
 }
 # The registry's endings for the twins in feet of a CRS in metres.
-_NAME_ENDINGS = {"US survey foot": "ftUS", "foot": "ft", "metre": "m"}
+_NAME_ENDINGS = {"US reading foot": "ftUS", "foot": "ft", "metre": "m"}
 
 _Keys = Mapping[int, float]
 

@@ -13,6 +13,7 @@ from orthohull._errors import InputError, require
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, without_invalid
 from orthohull._files.declarations import FileCrs, crs_beside, parse_crs, settle_crs, unreadable
 from orthohull._files.drivers.laszip import prepare_laz
+from orthohull._files.forks import is_forked
 from orthohull._files.options import Z_COLUMN, ReadOptions
 from orthohull._inputs.crs import on_globe
 from orthohull._side_files import prj_beside
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 # Ground and water.
 _GROUND_CLASSES = (2, 9)
+_NOISE_CLASSES = (7, 18)
 _WKT_RECORD, _KEYS_RECORD, _DOUBLES_RECORD = 2112, 34735, 34736
 
 
@@ -34,7 +36,9 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         crs, notes = _crs(path, header, options)
         if header.are_points_compressed:
             require("lazrs", "geo", "Reading LAZ")
-            if not prepare_laz(path, header) or (options.threads or thread_count()) == 1:
+            # In a forked process, lazrs would wait for good for the threads of the parent.
+            n_threads = 1 if is_forked() else options.threads or thread_count()
+            if not prepare_laz(path, header) or n_threads == 1:
                 file.laz_backend = laspy.LazBackend.Lazrs
         else:
             notes += _correct_count(path, header)
@@ -90,10 +94,11 @@ def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: Rea
     )
     if not options.with_ground:
         return chunk
-    x, y = all_xy.T
     others = [code for code in _GROUND_CLASSES if options.classes and code not in options.classes]
     is_ground = np.isin(points.classification, others) & exists
-    box = np.array([x.min(), y.min(), x.max(), y.max()])
+    # A stray point would move the edge of the data.
+    x, y = all_xy.compress(chosen | (exists & ~np.isin(points.classification, _NOISE_CLASSES)), 0).T
+    box = np.array([x.min(), y.min(), x.max(), y.max()]) if len(x) else np.full(4, np.nan)
     return replace(chunk, ground=all_xy.compress(is_ground, axis=0), box=box)
 
 

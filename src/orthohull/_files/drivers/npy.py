@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
-from orthohull._files.chunks import CHUNK_ROWS, Chunk, axes_notes, without_invalid
+from orthohull._files.chunks import CHUNK_ROWS, Chunk
 from orthohull._files.declarations import settle_crs
 from orthohull._files.options import ReadOptions
-from orthohull._inputs.arrays import as_floats, from_array
+from orthohull._files.records import Records, chunks_of_records
+from orthohull._inputs.arrays import from_array
 from orthohull._inputs.columns import table_axes
 from orthohull._inputs.crs import as_crs
-
-if TYPE_CHECKING:
-    import pyarrow as pa
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
@@ -29,19 +27,16 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
 
     names, x, y = _columns(array, options)
     axes = table_axes(names, x, y, "name them with --x and --y")
-    crs, notes = settle_crs(options, lon_lat=axes.geographic)
-    wanted = options.attributes(names, (axes.x, axes.y))
-    for start in range(0, len(array), CHUNK_ROWS):
-        # A fresh mapping each time, so that the pages already read leave memory.
-        part = _mapped(path)[start : start + CHUNK_ROWS]
-        columns = [part[name] for name in names] if array.dtype.names else part.T
-        xy = np.column_stack([as_floats(columns[i], "points") for i in (axes.x, axes.y)])
-        attributes = {name: _arrow(columns[position]) for name, position in wanted.items()}
-        progress = (start + len(xy)) / len(array)
-        chunk = Chunk(
-            xy, len(xy), attributes, crs, progress=progress, notes=notes + axes_notes(axes, names)
-        )
-        yield without_invalid(chunk, options, start)
+    crs = settle_crs(options, lon_lat=axes.geographic)
+
+    def parts() -> Iterator[Records]:
+        for start in range(0, len(array), CHUNK_ROWS):
+            # A fresh mapping each time, so that the pages already read leave memory.
+            part = _mapped(path)[start : start + CHUNK_ROWS]
+            columns = [part[name] for name in names] if array.dtype.names else list(part.T)
+            yield Records(columns, (start + len(part)) / len(array))
+
+    yield from chunks_of_records(parts(), names, axes, crs, options)
 
 
 def _mapped(path: Path) -> NDArray[Any]:
@@ -57,14 +52,7 @@ def _columns(
     if array.ndim != 2 or (options.x is None and array.shape[1] not in (2, 3)):
         raise InputError(
             f"the array must have shape (n, 2) or (n, 3), not {array.shape}; "
-            "of more columns, pick two by number with --x and --y; if it is an image, save "
-            "it as a GeoTIFF or PNG, or give the array to read_raster"
+            "of more columns, pick two by number with --x and --y; if it is an image, give "
+            "--threshold or --class"
         )
     return [str(i + 1) for i in range(array.shape[1])], options.x or "1", options.y or "2"
-
-
-def _arrow(column: NDArray[np.generic]) -> "pa.Array":
-    import pyarrow as pa
-
-    native = column.astype(column.dtype.newbyteorder("="))
-    return pa.array(native if native.ndim == 1 else native.tolist())

@@ -17,9 +17,16 @@ from orthohull._errors import InputError
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, axes_notes, without_invalid
 from orthohull._files.declarations import settle_crs
 from orthohull._files.options import ReadOptions
+from orthohull._files.shapes.geoparquet import (
+    GeometryColumn,
+    box_columns,
+    choose_geometry,
+    crs_of_column,
+    geometry_columns,
+    note_on_others,
+)
 from orthohull._files.tables import Layer, flat_cells
-from orthohull._files.text.wkt import WKT_COLUMNS
-from orthohull._inputs.columns import find_axes, listing, table_axes
+from orthohull._inputs.columns import table_axes
 from orthohull._types import Floats
 
 _REMEDY = "name them with --x and --y"
@@ -44,15 +51,6 @@ class _Rows(NamedTuple):
     progress: float
 
 
-class _GeometryColumn(NamedTuple):
-    name: str
-    encoding: str = "wkb"
-    crs: str | None = None
-    edges: str | None = None
-    # Parquet's own type defaults to WGS 84, but writers leave out a CRS that they do not know too.
-    implies_lon_lat: bool = False
-
-
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     # Without a buffer size Arrow loads whole row groups, and a file may be one row group.
     with (
@@ -60,11 +58,13 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         ParquetFile(opened, pre_buffer=False, buffer_size=1 << 20) as file,
     ):
         source = _Source(file, _partition(path, file.schema_arrow.names))
-        geometry = _geometry_column(file) if options.x is None else None
+        columns = geometry_columns(file) if options.x is None else []
+        geometry = choose_geometry(columns, file, options)
+        notes = note_on_others(file, columns, geometry) if options.geometry is None else ()
         if geometry is None:
-            yield from _read_columns(source, options)
+            yield from _read_columns(source, notes, options)
         else:
-            yield from _read_geometry(source, geometry, options)
+            yield from _read_geometry(source, geometry, notes, options)
 
 
 def _partition(path: Path, stored: list[str]) -> dict[str, str | None]:
@@ -81,12 +81,12 @@ def _partition(path: Path, stored: list[str]) -> dict[str, str | None]:
     return {name: values.get(name) for name in schema.names}
 
 
-def _read_columns(source: _Source, options: ReadOptions) -> Iterator[Chunk]:
+def _read_columns(source: _Source, notes: tuple[str, ...], options: ReadOptions) -> Iterator[Chunk]:
     names, stored = source.names, source.file.schema_arrow.names
     axes = table_axes(names if options.x else stored, options.x, options.y, _REMEDY)
-    crs, notes = settle_crs(options, lon_lat=axes.geographic)
-    notes += axes_notes(axes, names)
-    for part in _rows_in_chunks(source, [axes.x, axes.y], options):
+    crs, crs_notes = settle_crs(options, lon_lat=axes.geographic)
+    notes += crs_notes + axes_notes(axes, names)
+    for part in _rows_in_chunks(source, [axes.x, axes.y], 2, options):
         xy = np.column_stack([*map(_floats, part.columns, (names[axes.x], names[axes.y]))])
         chunk = Chunk(
             xy,
@@ -101,7 +101,7 @@ def _read_columns(source: _Source, options: ReadOptions) -> Iterator[Chunk]:
 
 
 def _read_geometry(
-    source: _Source, column: _GeometryColumn, options: ReadOptions
+    source: _Source, column: GeometryColumn, notes: tuple[str, ...], options: ReadOptions
 ) -> Iterator[Chunk]:
     from orthohull._files.shapes.geoarrow import from_arrow
     from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes, could_be_degrees
@@ -112,17 +112,17 @@ def _read_geometry(
         column.edges, Edges.GEODESIC
     )
     settled = None
-    for part in _rows_in_chunks(source, [source.names.index(column.name)], options):
+    # A box that goes with the geometry would not fit the result.
+    used = [source.names.index(name) for name in (column.name, *box_columns(source.file, column))]
+    for part in _rows_in_chunks(source, used, 1, options):
         (cells,) = part.columns
         shapes, srid = from_arrow(cells, column.encoding)
-        settled = settled or settle_crs(
-            options, column.crs or srid, column.implies_lon_lat and could_be_degrees(shapes)
-        )
+        settled = settled or crs_of_column(column, srid, could_be_degrees(shapes), options)
         rows = ShapeRows(
             shapes,
             part.attributes,
             settled.crs,
-            settled.notes,
+            notes + settled.notes,
             course,
             part.first_row,
             part.progress,
@@ -131,67 +131,13 @@ def _read_geometry(
         yield from chunks_of_shapes(rows, options)
 
 
-def _geometry_column(file: ParquetFile) -> _GeometryColumn | None:
-    """By GeoParquet's metadata; or, unless there are x and y, by its type or its name."""
-    metadata = file.metadata.metadata or {}
-    geo = json.loads(metadata.get(b"geo", "{}"))
-    if geo.get("primary_column") in file.schema_arrow.names:
-        entry = geo["columns"][geo["primary_column"]]
-        # The default applies when the entry is absent. A null says that the CRS is unknown.
-        crs = _crs_text(entry.get("crs", "OGC:CRS84"), metadata)
-        edges = entry.get("algorithm") or entry.get("edges") or "planar"
-        return _GeometryColumn(geo["primary_column"], entry["encoding"].lower(), crs, edges)
-    if find_axes(file.schema_arrow.names) is not None:
-        return None
-    found = [column for field in file.schema_arrow if (column := _described(field, file))]
-    named = [column for column in found if column.name.lower() in WKT_COLUMNS]
-    if len(named or found) > 1:
-        names = listing([column.name for column in found])
-        raise InputError(f"the columns {names} all hold geometry: keep one, or save as GeoParquet")
-    return next(iter(named or found), None)
-
-
-def _described(field: pa.Field, file: ParquetFile) -> _GeometryColumn | None:
-    metadata, tags = file.metadata.metadata or {}, field.metadata or {}
-    extension = tags.get(b"ARROW:extension:name", b"").decode()
-    details = tags.get(b"ARROW:extension:metadata")
-    if isinstance(field.type, pa.ExtensionType):
-        extension, details = field.type.extension_name, field.type.__arrow_ext_serialize__()
-    if extension.startswith("geoarrow."):
-        entry = json.loads(details or "{}")
-        crs, edges = _crs_text(entry.get("crs"), metadata), entry.get("edges") or "planar"
-        return _GeometryColumn(field.name, extension.removeprefix("geoarrow."), crs, edges)
-    for leaf in file.schema:
-        entry = json.loads(leaf.logical_type.to_json()) if leaf.path == field.name else {}
-        if entry.get("Type") in ("Geometry", "Geography"):
-            edges = entry.get(
-                "algorithm", "spherical" if entry["Type"] == "Geography" else "planar"
-            )
-            crs = _crs_text(entry.get("crs"), metadata)
-            return _GeometryColumn(field.name, "wkb", crs, edges, not entry.get("crs"))
-    if field.name.lower() not in WKT_COLUMNS:
-        return None
-    if field.type in (pa.string(), pa.large_string(), pa.string_view()):
-        return _GeometryColumn(field.name, "wkt")
-    is_binary = field.type in (pa.binary(), pa.large_binary(), pa.binary_view())
-    return _GeometryColumn(field.name) if is_binary else None
-
-
-def _crs_text(crs: object, metadata: dict[bytes, bytes]) -> str | None:
-    if not crs or crs == "srid:0":
-        return None
-    if not isinstance(crs, str):
-        return json.dumps(crs)
-    scheme, _, name = crs.partition(":")
-    if scheme == "projjson":
-        return metadata.get(name.encode(), b"unknown").decode()
-    return f"EPSG:{name}" if scheme == "srid" else crs
-
-
-def _rows_in_chunks(source: _Source, used: list[int], options: ReadOptions) -> Iterator[_Rows]:
+def _rows_in_chunks(
+    source: _Source, used: list[int], n_read: int, options: ReadOptions
+) -> Iterator[_Rows]:
+    """The `used` columns are no attributes, and the first `n_read` of them hold the points."""
     file, names = source.file, source.names
     wanted = {name: names[i] for name, i in options.attributes(names, used).items()}
-    needed = {*(names[position] for position in used), *wanted.values()}
+    needed = {*(names[position] for position in used[:n_read]), *wanted.values()}
     untyped = frozenset(name for name in wanted if wanted[name] in source.partition)
     done = 0
     for part in file.iter_batches(CHUNK_ROWS, columns=sorted(needed - set(source.partition))):
@@ -204,7 +150,7 @@ def _rows_in_chunks(source: _Source, used: list[int], options: ReadOptions) -> I
 
             attributes = {name: mended(part[column]) for name, column in wanted.items()}
         progress = (done + len(part)) / file.metadata.num_rows
-        yield _Rows([part[names[i]] for i in used], attributes, untyped, done, progress)
+        yield _Rows([part[names[i]] for i in used[:n_read]], attributes, untyped, done, progress)
         done += len(part)
 
 

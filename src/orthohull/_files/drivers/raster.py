@@ -1,115 +1,157 @@
-"""GeoTIFF and PNG, through rasterio."""
+"""GeoTIFF, PNG and the other images that rasterio opens."""
 
+import math
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pyarrow as pa
 
 from orthohull._errors import InputError, require
-from orthohull._files.chunks import NO_PIXELS, Chunk
 from orthohull._files.declarations import crs_beside, settle_crs
 from orthohull._files.gdal.complaints import catching_complaints
 from orthohull._files.opening import plain_file
 from orthohull._files.options import ReadOptions
-from orthohull._files.rasters.blobs import Window, trace_blobs, windows_of
-from orthohull._files.rasters.picking import Pixels, pick
-from orthohull._files.rasters.placing import Grid, Image
-from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes
-from orthohull._inputs.columns import listing
-from orthohull._inputs.edges import Edges
-from orthohull._types import Bools
+from orthohull._files.rasters.picking import pick
+from orthohull._files.rasters.raster import Grid, Patch, Raster, Window, choose_band, windows_of
+from orthohull._files.rasters.tiff_blocks import stored_blocks
+from orthohull._files.rasters.world_files import read_world_file, world_file_of
+from orthohull._types import Bools, Ints
 
 if TYPE_CHECKING:
     from rasterio import DatasetReader
 
-# GDAL's cache would grow to a twentieth of the memory, and its quick way with a PNG takes a file
-# that is truncated for whole.
-_SETTINGS = {"GDAL_CACHEMAX": 64 << 20, "GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO"}
+# GDAL decodes a block at once.
+MAX_BLOCK_BYTES = 1 << 30
+
+# Left to choose, GDAL might take a file for one that refers to others.
+_DRIVERS = ["GTiff", "PNG", "JPEG", "BMP", "AAIGrid"]
+# GDAL's cache would grow to a twentieth of the memory.
+_CACHE_BYTES = 64 << 20
+# Without these, a PNG or a JPEG that is truncated passes for whole.
+_SETTINGS = {"GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO", "GDAL_ERROR_ON_LIBJPEG_WARNING": "TRUE"}
 _RGB = ["red", "green", "blue"]
 
 
-def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
+@contextmanager
+def open_raster(path: Path, options: ReadOptions) -> Iterator[Raster]:
     rasterio = require("rasterio", "geo", "Reading a raster")
-    with path.open("rb") as file:
-        driver = "PNG" if file.read(4) == b"\x89PNG" else "GTiff"
-    with plain_file(path) as plain, rasterio.Env(**_SETTINGS):
+    with ExitStack() as opened:
+        plain = opened.enter_context(plain_file(path))
+        opened.enter_context(rasterio.Env(**_SETTINGS))
         with catching_complaints() as complaints:
+            warnings.simplefilter("always", UserWarning)
             warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
-            dataset = rasterio.open(plain, driver=driver)
-        with dataset:
-            image, declared = _image_of(dataset, options), dataset.crs
-    for complaint in complaints:
-        warnings.warn(complaint, stacklevel=1)
-    settled = settle_crs(options, declared.to_wkt()) if declared else crs_beside(path, options)
-    notes, crs = image.notes + settled.notes, settled.crs
-    if not image.grid.is_placed:
-        notes += ("it has no transform or world file, so x is the column and y the row",)
-        crs = settle_crs(options).crs
-    notes += (NO_PIXELS,) * (len(image.shapes) == 0)
-    columns = image.attributes
-    wanted = options.attributes(list(columns))
-    attributes = {name: pa.array([*columns.values()][place]) for name, place in wanted.items()}
-    blobs = ShapeRows(image.shapes, attributes, crs, notes, Edges.STRAIGHT)
-    chunks = list(chunks_of_shapes(blobs, options))
-    for chunk in chunks or [Chunk(np.empty((0, 2)), 0, crs=crs, notes=notes)]:
-        is_area = options.keeps_shapes and not options.asks_for_points
-        yield replace(chunk, image=image) if is_area else chunk
+            first = dataset = opened.enter_context(rasterio.DatasetReader(plain, driver=_DRIVERS))
+            layer, pages, notes = options.layer, first.subdatasets, []
+            if len(pages) > 1 and first.count == 1 and layer is not None:
+                page = choose_band([str(n + 1) for n in range(len(pages))], layer, "page")
+                dataset, layer = opened.enter_context(rasterio.open(pages[page - 1])), None
+            elif len(pages) > 1:
+                remedy = "; --layer picks another" * (first.count == 1)
+                notes.append(f"read page 1 of {len(pages):,}{remedy}")
+        if dataset.driver == "JPEG" and options.threshold is None:
+            raise InputError("a JPEG's compression blurs a mask: give --threshold, as in 128")
+        # A block that leaves the cache between two windows is decoded again for each.
+        opened.enter_context(rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES + 2 * _block_bytes(dataset)))
+
+        # A later page lies where the first does, unless it says otherwise.
+        is_alike = dataset.transform.is_identity and dataset.shape == first.shape
+        placed = first if is_alike else dataset
+        grid = Grid.of(_transform(placed, plain), dataset.height, dataset.width)
+        if not grid.is_placed:
+            crs = settle_crs(options)
+        elif placed.crs:
+            crs = settle_crs(options, placed.crs.to_wkt())
+        else:
+            crs = crs_beside(path, options)
+        bands, has_fourth = _bands(dataset, layer)
+        palette = _palette(dataset, bands[0])
+        block, is_stored = dataset.block_shapes[0], _stored(dataset, plain, palette, options)
+        read = partial(_patch, dataset, bands, has_fourth, options)
+        yield Raster(
+            grid,
+            lambda: map(read, windows_of(grid.height, grid.width, block, is_stored)),
+            math.prod(dataset.shape if is_stored is None else (int(is_stored.sum()), *block)),
+            crs,
+            len(bands) > 1 or has_fourth,
+            palette,
+            (*notes, *(str(each) for each in complaints if isinstance(each, UserWarning))),
+        )
 
 
-def _image_of(dataset: "DatasetReader", options: ReadOptions) -> Image:
-    height, width, bands = dataset.height, dataset.width, _bands_of(dataset, options.layer)
-    transform = None if dataset.transform.is_identity else tuple(dataset.transform)
-    if transform is None and (dataset.gcps[0] or dataset.rpcs):
+def _block_bytes(dataset: "DatasetReader") -> int:
+    high, wide = dataset.block_shapes[0]
+    n_bands = 1 if dataset.profile.get("interleave") == "band" else dataset.count
+    kind = dataset.dtypes[0].replace("complex_int16", "complex64")
+    size = int(high * wide * n_bands * np.dtype(kind).itemsize)
+    if size > MAX_BLOCK_BYTES:
+        raise InputError(
+            f"it is stored in blocks of {size:,} bytes, and the limit is {MAX_BLOCK_BYTES:,}: "
+            "save it in tiles"
+        )
+    return size
+
+
+def _transform(dataset: "DatasetReader", path: Path) -> tuple[float, ...] | None:
+    world = world_file_of(path)
+    if world and (dataset.transform.is_identity or str(world) in dataset.files):
+        return read_world_file(world)
+    if not dataset.transform.is_identity:
+        return tuple(dataset.transform)
+    if dataset.gcps[0] or dataset.rpcs:
         raise InputError("it is placed by control points, not by a transform: warp it first")
-    grid = Grid.of(transform, height, width)
-    windows = list(windows_of(height, width, is_tiled=dataset.block_shapes[0][1] < width))
-    if len(bands) > 1 and all(_is_grey(dataset.read(bands, window=_span(w))) for w in windows):
-        bands = bands[:1]
-    if len(bands) > 1 and options.threshold is not None:
-        raise InputError("--threshold needs one band of a colour image: choose it with --layer")
-    pieces = ((w, *pick(*_read_window(dataset, bands, w, options), options)) for w in windows)
-    return Image.of(trace_blobs(pieces, height, width), grid, options)
+    return None
 
 
-def _bands_of(dataset: "DatasetReader", wanted: str | None) -> list[int]:
-    """One band's number, or those of red, green and blue."""
+def _bands(dataset: "DatasetReader", wanted: str | None) -> tuple[list[int], bool]:
+    """One band's number or those of red, green and blue, and whether a fourth may hide pixels."""
     roles = [role.name for role in dataset.colorinterp]
     names = [
         text or (role if role in (*_RGB, "alpha") else str(number))
         for number, text, role in zip(dataset.indexes, dataset.descriptions, roles, strict=True)
     ]
-    if wanted is not None:
-        if wanted.isdecimal() and int(wanted) in dataset.indexes:
-            return [int(wanted)]
-        if wanted not in names:
-            raise InputError(f"there is no band {wanted!r}; the bands are {listing(names)}")
-        return [names.index(wanted) + 1]
     bands = [number for number in dataset.indexes if roles[number - 1] != "alpha"] or [1]
-    if len(bands) > 1 and ([roles[n - 1] for n in bands] != _RGB or dataset.dtypes[0][0] != "u"):
-        raise InputError(f"choose one of the bands {listing(names)} with --layer")
-    return bands
+    is_rgb = [roles[n - 1] for n in bands] == _RGB and dataset.dtypes[0] in ("uint8", "uint16")
+    if wanted is not None or (len(bands) > 1 and not is_rgb):
+        bands = [choose_band(names, wanted)]
+    flags = [flag.name for flag in dataset.mask_flag_enums[bands[0] - 1]]
+    return bands, dataset.count == 4 and "alpha" in flags
 
 
-def _span(window: Window) -> tuple[tuple[int, int], ...]:
-    return tuple((side.start, side.stop) for side in window)
+def _palette(dataset: "DatasetReader", band: int) -> Ints | None:
+    if dataset.colorinterp[band - 1].name != "palette" or dataset.dtypes[band - 1][0] != "u":
+        return None
+    return np.array([r << 16 | g << 8 | b for r, g, b, _ in dataset.colormap(band).values()])
 
 
-def _is_grey(colours: Pixels) -> bool:
-    return bool((colours[1:] == colours[0]).all())
-
-
-def _read_window(
-    dataset: "DatasetReader", bands: list[int], window: Window, options: ReadOptions
-) -> tuple[Pixels, Bools]:
-    """The values, and which are known. A colour's value is 0xRRGGBB."""
-    values, *others = dataset.read(bands, window=_span(window))
-    for other in others:
-        values = values.astype(np.int64) << 8 * other.itemsize | other
+def _patch(
+    dataset: "DatasetReader", bands: list[int], has_fourth: bool, options: ReadOptions, at: Window
+) -> Patch:
+    span = tuple((side.start, side.stop) for side in at)
+    values = dataset.read(bands, window=span)
     scale, offset = dataset.scales[bands[0] - 1], dataset.offsets[bands[0] - 1]
-    if options.threshold is not None and (scale, offset) != (1, 0):
+    if options.threshold is not None and (scale, offset) != (1, 0) and len(bands) == 1:
         values = values * scale + offset
-    return values, dataset.read_masks(bands, window=_span(window)).any(axis=0)
+    if has_fourth or [flag.name for flag in dataset.mask_flag_enums[bands[0] - 1]] == ["all_valid"]:
+        is_known = np.ones(values.shape[1:], bool)
+    else:
+        is_known = dataset.read_masks(bands, window=span).any(axis=0)
+    return Patch(at, values, is_known, dataset.read(4, window=span) if has_fourth else None)
+
+
+def _stored(
+    dataset: "DatasetReader", path: Path, palette: Ints | None, options: ReadOptions
+) -> Bools | None:
+    """The blocks that need reading, if not all do. One that is absent is no-data, or else 0."""
+    directory = dataset.get_tag_item("IFD_OFFSET", "TIFF", bidx=1)
+    zero = np.array([dataset.offsets[0] if options.threshold is not None else 0])
+    is_counted = pick(zero, np.ones(1, bool), options)[1][0] or (palette is not None and palette[0])
+    if directory is None or (dataset.nodata is None and is_counted):
+        return None
+    high, wide = dataset.block_shapes[0]
+    shape = -(-dataset.height // high), -(-dataset.width // wide)
+    return stored_blocks(path, int(directory), shape)

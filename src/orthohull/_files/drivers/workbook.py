@@ -23,6 +23,7 @@ from orthohull._files.text.layout import SAMPLE_ROWS, Layout, find_header, find_
 from orthohull._files.text.numbers import Stored
 from orthohull._files.text.row import COMMENT, Row, Uncomputed
 from orthohull._files.text.rows import TOTALS, parse_rows
+from orthohull._files.text.wkt import find_wkt_header, is_wkt_table
 from orthohull._inputs.columns import listing
 
 
@@ -39,6 +40,13 @@ class _Sheet(NamedTuple):
     def sample(self) -> list[Row]:
         return list(islice(self.rows(), SAMPLE_ROWS))
 
+    def as_lines(self) -> list[str]:
+        """The sample, as a text file would have it."""
+        return ["\t".join(" ".join(cell.split()) for cell in row.cells) for row in self.sample()]
+
+    def has_wkt(self, options: ReadOptions) -> bool:
+        return is_wkt_table("\n".join(self.as_lines()), options)
+
     def after(self, line: int) -> "_Sheet":
         start = bisect_right(self.lines, line)
         return _Sheet(self.lines[start:], self.values[start:])
@@ -47,14 +55,32 @@ class _Sheet(NamedTuple):
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     sheets = _read_sheets(path, options.layer)
     name = _choose_sheet(sheets, options)
+    chosen = (f"read the sheet {name!r}; --layer picks another",) if len(sheets) > 1 else ()
+    if sheets[name].has_wkt(options):
+        yield from _read_shapes(sheets[name], chosen, options)
+        return
     layout = find_layout(sheets[name].sample(), options)
     body = sheets[name].after(layout.preamble)
-    chosen = (f"read the sheet {name!r}; --layer picks another",) if len(sheets) > 1 else ()
     crs, notes = settle_crs(options, lon_lat=layout.axes.geographic)
     chunk = _by_columns(body, layout, options)
     if chunk is None:
         chunk = parse_rows(list(body.rows()), layout, options, at_end=True)
     yield replace(chunk, crs=crs, notes=chosen + notes + layout.notes + chunk.notes)
+
+
+def _read_shapes(sheet: _Sheet, notes: tuple[str, ...], options: ReadOptions) -> Iterator[Chunk]:
+    from orthohull._files.shapes.sampling import chunks_of_shapes
+    from orthohull._files.text.wkt_rows import shapes_of_rows
+
+    header, rows = find_wkt_header(sheet.as_lines(), options), list(sheet.rows())
+    first = min(next(i for i, cell in enumerate(row.cells) if cell) for row in rows)
+    rows = [Row(row.line, [*map(str, row.cells[first:])]) for row in rows]
+    names, body = (["WKT"], rows) if header is None else (rows[header].cells, rows[header + 1 :])
+    names = [name or str(position + 1) for position, name in enumerate(names)]
+    table, srid = shapes_of_rows(names, body, "\t", options)
+    crs, crs_notes = settle_crs(options, srid)
+    notes += table.notes + crs_notes
+    yield from chunks_of_shapes(replace(table, crs=crs, notes=notes), options)
 
 
 def _by_columns(body: _Sheet, layout: Layout, options: ReadOptions) -> Chunk | None:
@@ -128,6 +154,12 @@ def _choose_sheet(sheets: dict[str, _Sheet], options: ReadOptions) -> str:
         for name, sheet in sheets.items()
         if find_header(sheet.sample(), options, by_spaces=False) is not None
     ]
+    with_wkt = [
+        name
+        for name, sheet in sheets.items()
+        if find_wkt_header(sheet.as_lines(), options) is not None
+    ]
+    named = (with_wkt or named) if options.prefers_geometry else (named or with_wkt)
     candidates = named or list(sheets)
     if len(candidates) > 1:
         raise InputError(f"choose one of the sheets {listing(candidates)} with --layer")

@@ -16,10 +16,10 @@ from orthohull._files.text.numbers import Stored
 from orthohull._files.text.row import Uncomputed
 
 # calamine holds the whole rectangle from A1 to the last filled row and column.
-MAX_CELLS = 100_000_000
+MAX_CELLS, MAX_EMPTY_CELLS = 100_000_000, 30_000_000
 
-# Parsing is slow, so it waits for a sign: a formula, an error, 16 digits, or a column past Z.
-_SIGNS = (rb"[<:]f[ >/]", rb"t=[\"']e[\"']", rb"v>-?\d{16,}<", rb" r=[\"'][A-Z]{2}")
+# Parsing is slow, so it waits for a sign: a formula, an error, 16 digits, or a cell far out.
+_SIGNS = (rb"[<:]f[ >/]", rb"t=[\"']e[\"']", rb"v>-?\d{16,}<", rb" r=[\"']([A-Z]{2}|[A-Z]?\d{7})")
 _LONG_INTEGER = re.compile(r"-?\d{16,}")
 
 
@@ -44,8 +44,9 @@ def lost_cells(archive: ZipFile, sheet: str) -> dict[Place, str]:
         return {}
     lost: dict[Place, str] = {}
     formulas: list[_Cell] = []
-    n_rows = n_columns = 0
+    n_rows = n_columns = n_filled = 0
     for cell in _cells(xml):
+        n_filled += 1
         n_rows, n_columns = max(n_rows, cell.place.row + 1), max(n_columns, cell.place.column + 1)
         if cell.kind == "e":
             lost[cell.place] = cell.value or "#N/A"
@@ -53,10 +54,11 @@ def lost_cells(archive: ZipFile, sheet: str) -> dict[Place, str]:
             lost[cell.place] = Stored(cell.value)
         elif cell.formula is not None:
             formulas.append(cell)
-    if n_rows * n_columns > MAX_CELLS:
+    if n_rows * n_columns > min(MAX_CELLS, n_filled + MAX_EMPTY_CELLS):
         raise InputError(
             f"the sheet {sheet!r} spans {n_rows:,} rows and {n_columns:,} columns, and the limit "
-            f"is {MAX_CELLS:,} cells: clear any stray cell, or save it as CSV"
+            f"is {MAX_CELLS:,} cells, of which {MAX_EMPTY_CELLS:,} may be empty: clear any stray "
+            "cell, or save it as CSV"
         )
     # A library that cannot compute writes 0 for every formula, and asks Excel to compute them.
     are_placeholders = all(cell.value in (None, "", "0") for cell in formulas) and any(

@@ -1,6 +1,6 @@
 """Trace the blobs of an image a window at a time. Corners are whole (row, column) pairs."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain
 from typing import NamedTuple
 
@@ -8,18 +8,11 @@ import numpy as np
 import shapely
 
 from orthohull._errors import require
-from orthohull._files.rasters.picking import Pixels
+from orthohull._files.rasters.raster import Pixels, Window
 from orthohull._types import Bools, Ints, Shapes
 
-# Pixels in a window. Reading one takes some tens of bytes for each.
-WINDOW_SIZE = 1 << 22
 # GDAL traces these as they are.
 _TRACEABLE = (np.uint8, np.uint16, np.int16, np.int32)
-
-
-class Window(NamedTuple):
-    rows: slice
-    columns: slice
 
 
 class Blobs(NamedTuple):
@@ -30,15 +23,6 @@ class Blobs(NamedTuple):
 
     def take(self, positions: Ints | Bools) -> "Blobs":
         return Blobs(self.shapes[positions], self.values[positions])
-
-
-def windows_of(height: int, width: int, is_tiled: bool) -> Iterator[Window]:
-    """Squares, or whole rows where only those can be read quickly."""
-    wide = max(min(width, int(WINDOW_SIZE**0.5)) if is_tiled else width, 1)
-    high = max(WINDOW_SIZE // wide, 1)
-    for top in range(0, height, high):
-        for left in range(0, width, wide):
-            yield Window(slice(top, min(top + high, height)), slice(left, min(left + wide, width)))
 
 
 def trace_blobs(pieces: Iterable[tuple[Window, Pixels, Bools]], height: int, width: int) -> Blobs:

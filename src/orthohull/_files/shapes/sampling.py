@@ -10,9 +10,17 @@ import shapely
 from orthohull._files.chunks import CHUNK_ROWS, Chunk, key_faults, valid_rows
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import on_globe
-from orthohull._inputs.edges import Edges, cut_at_seam, has_edges, notes_on_seam, sample_geometries
+from orthohull._inputs.edges import (
+    Edges,
+    check_samples,
+    count_samples,
+    cut_at_seam,
+    has_edges,
+    notes_on_seam,
+    sample_geometries,
+)
 from orthohull._inputs.features import NO_SHAPE, SHAPES_AT_ONCE, Features
-from orthohull._types import Floats, Ints, Shapes
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -42,66 +50,87 @@ class ShapeRows:
 
 
 def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
+    """The valid rows: as they are if the options keep shapes, and else as points along them."""
     shapes, crs = table.shapes, None if options.planar else table.crs
-    notes = table.notes + notes_on_seam(shapes, crs, table.course)
-    faults = key_faults(table.attributes, options)
-    is_absent = shapely.get_num_coordinates(shapes) == 0
+    table = replace(table, notes=table.notes + notes_on_seam(shapes, crs, table.course))
+    is_valid = _valid_rows(table, options)
+    kept = np.flatnonzero(is_valid)
+    is_point = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT) & ~shapely.is_empty(
+        shapes
+    )
+    keeps_shapes = options.keeps_shapes and not is_point[kept].all()
+    if options.with_shapes:
+        whole = _chunk_of(table, is_valid, slice(0, len(shapes)), kept, np.empty((0, 2)))
+        yield replace(whole, shapes=cut_at_seam(shapes[kept], crs, table.course))
+    elif keeps_shapes and not options.asks_for_points:
+        courses = np.full(len(kept), table.course.value)
+        firsts = _firsts(*shapely.get_coordinates(shapes, return_index=True), kept)
+        whole = _chunk_of(table, is_valid, slice(0, len(shapes)), kept, firsts)
+        yield replace(
+            whole, features=Features(shapes[kept], {}, table.crs, options.planar, courses)
+        )
+    else:
+        yield from _sampled(table, is_valid, keeps_shapes and options.keeps_rows, options)
+
+
+def _valid_rows(table: ShapeRows, options: ReadOptions) -> Bools:
+    shapes, faults = table.shapes, key_faults(table.attributes, options)
     faults["the geometry is damaged"] = shapely.is_missing(shapes)
     # With a result for each row, one without a geometry is no fault, but may be skipped.
     if options.skip_invalid or not (options.keeps_rows and options.keeps_shapes):
-        faults["the geometry is missing or empty"] = is_absent
+        faults["the geometry is missing or empty"] = shapely.get_num_coordinates(shapes) == 0
     xy, owners = shapely.get_coordinates(shapes, return_index=True)
     faults["a coordinate is NaN or infinite"] = (
         np.bincount(owners, ~np.isfinite(xy).all(axis=1), len(shapes)) > 0
     )
     places = table.first_row + np.arange(len(shapes)) if table.lines is None else table.lines
-    valid = valid_rows(faults, options, places, are_lines=table.lines is not None)
+    return valid_rows(faults, options, places, are_lines=table.lines is not None)
 
-    def chunk_of(start: int, n_rows: int, rows: Ints, xy: Floats) -> Chunk:
-        return Chunk(
-            xy,
-            n_rows,
-            {name: cells.take(start + rows) for name, cells in table.attributes.items()},
-            table.crs,
-            rows,
-            table.progress,
-            n_skipped=int(np.count_nonzero(~valid[start : start + n_rows])),
-            notes=notes,
-            untyped=table.untyped,
-        )
 
-    if options.with_shapes:
-        whole = chunk_of(0, len(shapes), np.flatnonzero(valid), np.empty((0, 2)))
-        yield replace(whole, shapes=cut_at_seam(shapes[valid], crs, table.course))
-        return
-    is_point = (shapely.get_type_id(shapes) == shapely.GeometryType.POINT) & ~is_absent
-    keeps_shapes = options.keeps_shapes and (valid & ~is_point).any()
-    if keeps_shapes and not options.asks_for_points:
-        kept = np.flatnonzero(valid)
-        courses = np.full(len(kept), table.course.value)
-        features = Features(shapes[kept], {}, table.crs, options.planar, courses)
-        whole = chunk_of(0, len(shapes), kept, _firsts(xy, owners, kept))
-        yield replace(whole, features=features)
-        return
+def _sampled(
+    table: ShapeRows, is_valid: Bools, stay_together: bool, options: ReadOptions
+) -> Iterator[Chunk]:
+    """If the points `stay_together`, those of each row are one geometry."""
+    shapes, crs = table.shapes, None if options.planar else table.crs
     if options.needs_filling and has_edges(shapes):
-        notes += (_HOLLOW_NOTE,)
-
+        table = replace(table, notes=(*table.notes, _HOLLOW_NOTE))
+    spacing, n_samples = np.inf if options.vertices_only else options.spacing, 0.0
+    if not options.vertices_only:
+        n_samples = count_samples(shapes[is_valid], crs, spacing, table.course)
+        check_samples(n_samples)
     has_z = options.with_z and bool(shapely.has_z(shapes).any())
-    spacing = np.inf if options.vertices_only else options.spacing
-    step = SHAPES_AT_ONCE if len(xy) > len(shapes) else CHUNK_ROWS
+    step = SHAPES_AT_ONCE if shapely.get_num_coordinates(shapes).sum() > len(shapes) else CHUNK_ROWS
     for start in range(0, len(shapes), step):
-        part = valid[start : start + step]
-        kept = np.flatnonzero(part)
-        samples, owners = sample_geometries(shapes[start + kept], crs, spacing, has_z, table.course)
-        if keeps_shapes and options.keeps_rows and len(kept):
+        part = slice(start, min(start + step, len(shapes)))
+        kept = np.flatnonzero(is_valid[part])
+        samples, owners = sample_geometries(shapes[part][kept], crs, spacing, has_z, table.course)
+        if stay_together and len(kept):
             sets = np.full(len(kept), NO_SHAPE, object)
             if len(samples):
                 shapely.multipoints(samples, indices=owners, out=sets)
-            chunk = chunk_of(start, len(part), kept, _firsts(samples, owners, np.arange(len(kept))))
-            yield replace(chunk, features=Features(sets, {}, table.crs, options.planar))
-            continue
-        chunk = chunk_of(start, len(part), kept[owners], np.ascontiguousarray(samples[:, :2]))
-        yield replace(chunk, z=samples[:, 2] if has_z else None)
+            firsts = _firsts(samples, owners, np.arange(len(kept)))
+            chunk = _chunk_of(table, is_valid, part, kept, firsts)
+            chunk = replace(chunk, features=Features(sets, {}, table.crs, options.planar))
+        else:
+            xy = np.ascontiguousarray(samples[:, :2])
+            chunk = _chunk_of(table, is_valid, part, kept[owners], xy)
+            chunk = replace(chunk, z=samples[:, 2] if has_z else None)
+        yield replace(chunk, n_samples=0 if start else n_samples)
+
+
+def _chunk_of(table: ShapeRows, is_valid: Bools, part: slice, rows: Ints, xy: Floats) -> Chunk:
+    """`rows` has each point's row, counting from the start of the `part`."""
+    return Chunk(
+        xy,
+        part.stop - part.start,
+        {name: cells.take(part.start + rows) for name, cells in table.attributes.items()},
+        table.crs,
+        rows,
+        table.progress,
+        n_skipped=int(np.count_nonzero(~is_valid[part])),
+        notes=table.notes,
+        untyped=table.untyped,
+    )
 
 
 def _firsts(xy: Floats, owners: Ints, rows: Ints) -> Floats:

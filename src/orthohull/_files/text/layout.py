@@ -4,14 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from orthohull._errors import InputError
-from orthohull._files.chunks import axes_notes
+from orthohull._files.chunks import MOST_UNNAMED_COLUMNS, axes_notes
 from orthohull._files.options import ReadOptions
 from orthohull._files.text.comments import Marks, find_marks
 from orthohull._files.text.degrees import EAST_WEST, NORTH_SOUTH, parse_angle
 from orthohull._files.text.numbers import Spelling, find_spelling, is_number, is_whole
 from orthohull._files.text.row import COMMENT, Row
+from orthohull._files.text.row_names import ROW_NAMES, with_row_names
+from orthohull._files.text.wkt import holds_shape, note_on_shapes
 from orthohull._inputs.columns import Axes, find_axes, find_column, listing, names_an_axis
 
 SAMPLE_ROWS = 300
@@ -41,12 +44,22 @@ class Layout:
 
 def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = False) -> Layout:
     """Work out a table's layout. `by_spaces` says that cells are mere words, as a title's are."""
+    rows = with_row_names(rows)
     header = find_header(rows, options, by_spaces)
     if header is None:
         start, names, notes = _start_without_known_names(rows, options)
     else:
         start, names = header + 1, _names(rows[header], by_spaces)
         notes = _check_rows_above(rows[:header], len(names))
+        # Under a plain header it may be a damaged row, unless it is right.
+        n_below = len(rows) - start - 1
+        if (
+            n_below > 0
+            and rows[start].is_count
+            and (rows[header].is_commented or rows[start].cells == [str(n_below)])
+        ):
+            notes += (f"took line {rows[start].line} for a count of the points",)
+            start += 1
     data = [row for row in rows[start:] if not row.is_commented] or list(rows[start:])
     if not data:
         raise InputError("there are no rows below the header")
@@ -56,6 +69,9 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
         axes, note = _axes_by_position(names, data, options)
         notes += note
     notes += axes_notes(axes, names)
+    if options.x is None:
+        shaped = (name for i, name in enumerate(names) for r in data if holds_shape(r.cell(i)))
+        notes += tuple(map(note_on_shapes, islice(shaped, 1)))
     if start and all(UNIT.fullmatch(data[0].cell(i)) for i in (axes.x, axes.y)) and data[1:]:
         notes += (f"took line {data[0].line} for a row of units",)
         start, data = rows.index(data[0]) + 1, data[1:]
@@ -89,7 +105,7 @@ def find_header(rows: Sequence[Row], options: ReadOptions, by_spaces: bool) -> i
     for position, row in enumerate(rows):
         if found is not None and row.n_numbers >= 2:
             break
-        below = next((r for r in rows[position + 1 :] if not r.is_commented), None)
+        below = next((r for r in rows[position + 1 :] if not (r.is_commented or r.is_count)), None)
         if _is_header(row, below, options, by_spaces) and (found is None or not row.is_commented):
             found = position
     return found
@@ -190,6 +206,8 @@ def _axes_by_position(
         numeric = [0, 1]
     if all(name.isdecimal() for name in names):
         return _unnamed_axes(numeric, data)
+    if len(numeric) == 3 and names[0] in (ROW_NAMES, "1"):  # As R and pandas number the rows.
+        numeric = [i for i in numeric if i != 0]
     if len(numeric) != 2 or any(map(names_an_axis, names)):
         raise InputError(
             f"found no x and y among the columns {listing(names)}: name them with --x and --y"
@@ -201,6 +219,11 @@ def _axes_by_position(
 def _unnamed_axes(numeric: list[int], data: Sequence[Row]) -> tuple[Axes, tuple[str, ...]]:
     if len(numeric) < 2:
         raise InputError("found no header, and no two columns of numbers: give --x and --y")
+    if len(numeric) > MOST_UNNAMED_COLUMNS:
+        raise InputError(
+            f"found {len(numeric):,} unnamed columns of numbers, which look like a grid: save that "
+            "as a raster, or if each row is a point, give --x and --y"
+        )
     x, y = numeric[:2]
     if len(numeric) == 2:
         return Axes(x, y), ()

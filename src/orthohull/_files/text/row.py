@@ -37,6 +37,11 @@ class Row(NamedTuple):
             _SPREADSHEET_ERROR.fullmatch(first) and len(self.cells) > 1
         )
 
+    @property
+    def is_count(self) -> bool:
+        """Whether it is one whole number, as scanners' programs write above the points."""
+        return len(self.cells) == 1 and self.cells[0].isdecimal()
+
     def cell(self, position: int) -> str:
         return self.cells[position] if position < len(self.cells) else ""
 

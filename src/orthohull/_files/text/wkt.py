@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 
 from orthohull._errors import InputError
+from orthohull._files.options import ReadOptions
 from orthohull._files.text.numbers import is_number
 from orthohull._inputs.columns import find_axes
 
@@ -31,12 +32,28 @@ def holds_wkt(text: str) -> bool:
     return bool(_WKT.search(text))
 
 
-def is_wkt_table(start: str) -> bool:
+def holds_shape(cell: str) -> bool:
+    """Whether a cell has a geometry that is more than a point."""
+    if _HEX.match(cell):
+        code = cell.removeprefix("\\x")[:10]
+        kind = int.from_bytes(bytes.fromhex(code[2:]), "little" if code[1] == "1" else "big")
+        return (kind & 0xFFFF) % 1000 != 1
+    opening = OPENS_WKT.match(cell)
+    return opening is not None and opening[2].upper() != "POINT" and holds_wkt(cell)
+
+
+def note_on_shapes(column: str, taken: str = "x and y") -> str:
+    return f"took {taken}, not the shapes in {column!r}; for those, give --geometry {column!r}"
+
+
+def is_wkt_table(start: str, options: ReadOptions) -> bool:
     """Whether a header names a column of WKT and no x and y, or there is nothing but WKT."""
+    if options.x is not None or options.geometry is not None:
+        return options.x is None
     lines = start.splitlines()
     if holds_wkt(start) or _HEX.search(start):
-        return find_wkt_header(lines) is not None or is_bare_wkt(lines)
-    return len(lines) == 1 and find_wkt_header(lines) is not None
+        return find_wkt_header(lines, options) is not None or is_bare_wkt(lines)
+    return len(lines) == 1 and find_wkt_header(lines, options) is not None
 
 
 def is_bare_wkt(lines: Sequence[str]) -> bool:
@@ -46,9 +63,11 @@ def is_bare_wkt(lines: Sequence[str]) -> bool:
     return bool(OPENS_WKT.match(first)) and is_alone
 
 
-def find_wkt_header(lines: Sequence[str]) -> int | None:
+def find_wkt_header(lines: Sequence[str], options: ReadOptions) -> int | None:
     """The position of the line that names the column: by a usual name, or else just above it."""
     above: list[int] = []
+    is_named = options.geometry is not None and not options.geometry.isdecimal()
+    usual = [str(options.geometry).lower()] if is_named else WKT_COLUMNS
     for position, line in enumerate(lines):
         if holds_wkt(line) or OPENS_WKT.match(line):
             named = (row for row in reversed(above) if not _lacks_geometry(lines[row], line))
@@ -56,16 +75,20 @@ def find_wkt_header(lines: Sequence[str]) -> int | None:
             # Below a row of numbers, WKT is a remark or a stray cell.
             return None if header is None or any(map(is_number, _words(lines[header]))) else header
         names = _words(line)
-        try:
-            if find_axes(names):
-                return None
-        except InputError:
+        if not options.prefers_geometry and _names_axes(names):
             return None
         if any(names) and not line.startswith(_COMMENT):
-            if any(name in WKT_COLUMNS for name in names):
+            if any(name in usual for name in names):
                 return position
             above.append(position)
     return None
+
+
+def _names_axes(names: Sequence[str]) -> bool:
+    try:
+        return find_axes(names) is not None
+    except InputError:  # Too many do.
+        return True
 
 
 def _words(line: str) -> list[str]:

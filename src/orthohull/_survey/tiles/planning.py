@@ -9,8 +9,8 @@ import numpy as np
 
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
+from orthohull._files.passes import Reading
 from orthohull._files.sources import read_chunks
-from orthohull._files.survey import Survey as Reading
 from orthohull._outline.cluster import choose_gap
 from orthohull._results.table import TABLE_BACKDROP_SIZE
 from orthohull._runners.runner import Fetch, Runner, Task

@@ -16,7 +16,7 @@ import shapely
 
 from orthohull._compiled.running import expecting
 from orthohull._errors import InputError
-from orthohull._files.survey import Survey as Reading
+from orthohull._files.passes import Reading
 from orthohull._files.tally import Tally
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._points.groups import Groups

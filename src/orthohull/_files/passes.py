@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
@@ -9,22 +10,23 @@ from typing import NamedTuple, Self, TypeVar
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.options import ReadOptions
-from orthohull._files.sources import copy_of_stream, is_stream, read_chunks
+from orthohull._files.sources import copy_of_stream, is_stream, read_chunks, with_pixels_judged
 from orthohull._files.tally import Tally, receipt_of
 from orthohull._inputs.crs import as_crs
+from orthohull._inputs.edges import check_samples, count_samples
 
 Outcome = TypeVar("Outcome")
 
 
 class OpenFile(NamedTuple):
-    """One of a survey's files, in the course of being read."""
+    """One of the files, in the course of being read."""
 
     number: int
     name: str
     chunks: Iterator[Chunk]
 
 
-class Survey:
+class Reading:
     """Files read in this process. Use it in a `with` statement.
 
     `tally` and `notes` are complete once a pass has ended.
@@ -58,6 +60,22 @@ class Survey:
 
     def __exit__(self, *exception: object) -> None:
         self._resources.close()
+
+    def look_over(self) -> None:
+        """Before the first pass, settle what depends on all the files, and refuse too much."""
+        self.options = with_pixels_judged(self.paths, self.names, self.options)
+        if self.options.spacing is not None and len(self.paths) > 1:
+            for total in accumulate(self._counts_of_samples()):
+                check_samples(total)
+
+    def _counts_of_samples(self) -> Iterator[float]:
+        as_shapes = replace(self.options, spacing=None, keeps_shapes=True, key=None, columns=())
+        for path, name in zip(self.paths, self.names, strict=True):
+            # With a cluster, only the workers may see the files.
+            for chunk in read_chunks(path, as_shapes, name) if path.exists() else ():
+                if (features := chunk.features) is None:
+                    break
+                yield count_samples(features.shapes, features.globe, self.options.spacing)
 
     def fold(
         self, work: Callable[[OpenFile], Outcome], merge: Callable[[Iterable[Outcome]], Outcome]

@@ -1,0 +1,113 @@
+"""Whether the bands and palettes of a job's rasters are what their files call them."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from orthohull._errors import InputError
+from orthohull._files.options import PixelMeaning, ReadOptions
+from orthohull._files.rasters.raster import Grid, Patch, Pixels, Raster, Window
+
+_BLACK = 0
+
+
+def on_border(pixels: Pixels, window: Window, grid: Grid) -> Pixels:
+    """Those of a window's pixels that lie along the sides of the raster."""
+    rows, columns = window
+    sides = [
+        pixels[0, :] if rows.start == 0 else None,
+        pixels[-1, :] if rows.stop == grid.height else None,
+        pixels[:, 0] if columns.start == 0 else None,
+        pixels[:, -1] if columns.stop == grid.width else None,
+    ]
+    return np.concatenate([pixels[0, :0], *(side for side in sides if side is not None)])
+
+
+class ColourCensus:
+    def __init__(self, options: ReadOptions) -> None:
+        self._options = options
+        # Of red, green and blue, or the one band that was chosen.
+        self._greatest = np.zeros(3, np.int64)
+        self._is_grey = True
+        self._has_fourth = self._fourth_varies = self._has_opaque = self._has_hidden = False
+        # For each pair of an index and a colour that is in use, its pixels on the border.
+        self._entries: Counter[tuple[int, int]] = Counter()
+
+    def add(self, raster: Raster) -> None:
+        if raster.palette is not None:
+            for patch in raster.patches():
+                for index, count in _indices(patch, raster.grid):
+                    self._entries[index, int(raster.palette.take(index, mode="clip"))] += count
+        elif raster.has_colours:
+            for patch in raster.patches():
+                self._add_bands(patch)
+
+    def verdict(self) -> PixelMeaning:
+        options, doubts = self._options, []
+        has_alpha = self._has_opaque or not self._greatest.any()
+        are_classes = self._greatest.max() == 1 and self._greatest.sum() > 1 and not self._is_grey
+        if options.layer is None and (are_classes or (self._has_fourth and not has_alpha)):
+            raise InputError("the bands hold classes, not colours: choose one with --layer")
+        if options.layer is not None and has_alpha and self._has_hidden:
+            doubts.append("took band 4 for alpha, and left out the pixels where it is 0")
+        if options.layer is None and self._fourth_varies and not self._greatest.any():
+            doubts.append("only the alpha band holds anything, and --layer alpha reads that")
+
+        by_colour = self._reads_by_colour()
+        if by_colour:
+            doubts.append("took the palette's colours for values, not its indices, so black is 0")
+        is_grey = self._is_grey and (not by_colour or self._has_only_greys())
+        if not is_grey and options.threshold is not None:
+            raise InputError("--threshold needs one band of a colour image: choose it with --layer")
+        if not self._is_grey:
+            doubts.append("took the bands for colours, as 0xRRGGBB, and --layer picks one band")
+        return PixelMeaning(by_colour, is_grey, has_alpha, doubts=tuple(doubts))
+
+    def has_black_background(self) -> bool:
+        """Whether black has more of the border than the first colour, which is another."""
+        first = {colour: n for (index, colour), n in self._entries.items() if index == 0}
+        black = sum(n for (index, colour), n in self._entries.items() if index and colour == _BLACK)
+        return set(first) != {_BLACK} and black > sum(first.values())
+
+    def _add_bands(self, patch: Patch) -> None:
+        bands, fourth = patch.bands, patch.fourth
+        self._is_grey = self._is_grey and bool((bands[1:] == bands[0]).all())
+        self._greatest = np.maximum(self._greatest, bands.max(axis=(1, 2)).astype(np.int64))
+        if fourth is None:
+            return
+        brightest, full = bands.max(axis=0), 256**fourth.itemsize - 1
+        self._has_fourth = True
+        self._fourth_varies |= bool(fourth.min() != fourth.max())
+        self._has_hidden |= bool(brightest[fourth == 0].any())
+        # Classes share a pixel out among them, give or take a rounding. Colour and alpha do not.
+        room = np.where(fourth == full, 0, full + 1 - fourth.astype(np.int64))
+        self._has_opaque |= bool((brightest > room).any())
+
+    def _reads_by_colour(self) -> bool:
+        """Indices are labels in a palette made for them, and mean nothing in one made to fit."""
+        if not self._entries:
+            return False
+        indices, colours = zip(*sorted(self._entries), strict=True)
+        if len(set(colours)) <= len(set(indices)) < len(self._entries):
+            return True  # The files have the same colours in different orders.
+        threshold, classes = self._options.threshold, self._options.classes
+        if threshold is None and classes and set(classes) <= set(indices):
+            return False
+        if threshold is not None and threshold > 1 and self._has_only_greys():
+            return [colour & 0xFF for colour in colours] != list(indices)
+        return self.has_black_background()
+
+    def _has_only_greys(self) -> bool:
+        return all(colour == (colour & 0xFF) * 0x010101 for _, colour in self._entries)
+
+
+def _indices(patch: Patch, grid: Grid) -> Iterator[tuple[int, int]]:
+    """Each index in use, and its pixels on the border."""
+    (indices,), is_known = patch.bands, patch.is_known
+    known = indices[is_known]
+    used = np.unique(np.append(known[:1], known[1:][known[1:] != known[:-1]]))
+    border = on_border(indices, patch.window, grid)
+    border = border[on_border(is_known, patch.window, grid).astype(bool)]
+    counts = np.bincount(np.searchsorted(used, border), minlength=len(used))
+    return zip(used.tolist(), counts.tolist(), strict=True)

@@ -101,8 +101,9 @@ def test_a_reader_that_leaves_early_gets_no_complaint():
         (STUCK_WHILE_READING, signal.SIGINT),
         (STUCK_WHILE_WRITING, signal.SIGINT),
         (STUCK_WHILE_WRITING, signal.SIGTERM),
+        (STUCK_WHILE_READING, getattr(signal, "SIGHUP", None)),
     ],
-    ids=["Ctrl-C in reading", "Ctrl-C in writing", "terminated"],
+    ids=["Ctrl-C in reading", "Ctrl-C in writing", "terminated", "hung up"],
 )
 def test_an_interrupt_leaves_nothing_behind(scratch, script, sign):
     Path("old.csv").write_text("as it was")
@@ -128,6 +129,38 @@ def test_an_interrupt_leaves_nothing_behind(scratch, script, sign):
     assert (process.returncode, messages_in(said)) == (130, ["orthohull: interrupted"])
     assert set(scratch.iterdir()) == before
     assert Path("old.csv").read_text() == "as it was"
+
+
+@posix_only
+def test_a_terminal_that_is_closed_leaves_nothing_behind(scratch):
+    before, (screen, terminal) = set(scratch.iterdir()), os.openpty()
+    command = [sys.executable, "-c", STUCK_WHILE_READING, "hull", "a.csv"]
+    environment = os.environ | {"TERM": "xterm", "TMPDIR": str(scratch)}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as job:
+        os.close(terminal)
+        assert job.stdout.readline() == b"stuck\n"
+        os.read(screen, 1)  # The bar is up.
+        os.close(screen)
+        job.send_signal(signal.SIGHUP)
+        job.send_signal(signal.SIGHUP)
+        assert job.wait(60) == 130
+    assert set(scratch.iterdir()) == before
+
+
+def test_a_picture_needs_no_home(scratch):
+    nowhere = dict.fromkeys(["HOME", "XDG_CONFIG_HOME", "XDG_CACHE_HOME"], str(scratch / "a.csv"))
+    done = run("hull", "a.csv", "-o", "a.png", env=os.environ | nowhere | {"MPLCONFIGDIR": ""})
+    assert (done.returncode, Path("a.png").exists()) == (0, True)
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("files", [["a.csv", "lots.csv", "--cluster", "2"], ["-"]])
+def test_only_a_pipe_needs_a_temporary_folder(files):
+    script = "import tempfile, orthohull._cli.main as m; tempfile.tempdir = 'a.csv'; m.main()"
+    command = [sys.executable, "-c", script, "hull"]
+    done = subprocess.run([*command, *files], capture_output=True, text=True, input="0 0\n")
+    is_pipe = files == ["-"]
+    assert (done.returncode, len(messages_in(done.stderr))) == (is_pipe, is_pipe)
 
 
 @posix_only

@@ -4,10 +4,12 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import orthohull as oh
+from orthohull._compiled import cache
 
 # A kernel that compiles in a moment, with its helper and a constant in another file.
 KERNEL = """
@@ -210,6 +212,12 @@ def test_a_full_disk_costs_only_time(run, tmp_path):
     script = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (99, 99))\n"
     assert run(script + "answer = total(10)", ORTHOHULL_COMPILE="always") == (90, "compiled")
     assert [path for path in (tmp_path / "cache").rglob("*") if path.is_file()] == []
+
+
+def test_the_cache_is_not_in_the_package_nor_under_a_name_to_import(monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    beside = cache.folders()[0].relative_to(Path(oh.__file__).parents[1])
+    assert beside.parts[0] == "__pycache__"
 
 
 def test_no_folder_and_no_huge_pages(run, tmp_path):

@@ -1,8 +1,13 @@
 """--scheduler: the workers read the files, and the answers are those of a local run."""
 
 import os
+import signal
 import socket
+import subprocess
+import sys
+import time
 
+import distributed
 import laspy
 import numpy as np
 import pytest
@@ -10,6 +15,7 @@ from catalogue import disc
 from command import orthohull, records, refusal, write_points
 from distributed import WorkerPlugin
 
+import orthohull as oh
 from orthohull._dask.tree import FAN_IN
 from orthohull._files import passes
 from orthohull._runners import on_dask
@@ -91,6 +97,47 @@ def test_a_file_that_kills_too_many_workers_is_named(tmp_path, monkeypatch, clie
 def test_workers_with_another_version_are_refused(tmp_path, monkeypatch, on_cluster):
     monkeypatch.setattr("orthohull.__version__", "99")
     assert "the worker at" in refusal("best", *tiles(tmp_path, count=1), *on_cluster)
+
+
+def test_python_may_give_its_client_and_keeps_it(tmp_path, client):
+    paths = tiles(tmp_path, count=3)
+    found = oh.Survey(paths, cluster=0.002, scheduler=client).hulls()
+    assert found.area.tolist() == pytest.approx(oh.Survey(paths, cluster=0.002).hulls().area)
+    assert client.status == "running"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("job", [["best"], ["outline", "--cluster", "1"]], ids=" ".join)
+def test_ctrl_c_is_one_line_and_frees_the_cluster(tmp_path, client, on_cluster, job):
+    def hold_up():
+        distributed.Event("go on").wait()
+
+    def wait_until(is_done):
+        deadline = time.monotonic() + 60
+        while not is_done():
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+    held = [client.submit(hold_up, pure=False, workers=[name]) for name in client.nthreads()]
+    known = client.cluster.scheduler.tasks
+    wait_until(lambda: set(known) == {future.key for future in held})
+    with subprocess.Popen(
+        [sys.executable, "-m", "orthohull", *job, *tiles(tmp_path, count=3), *on_cluster],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as command:
+        try:
+            wait_until(lambda: len(known) > len(held))
+            command.send_signal(signal.SIGINT)
+            _, said = command.communicate(timeout=60)
+            wait_until(lambda: len(known) == len(held))
+        finally:
+            command.kill()
+            distributed.Event("go on").set()
+            client.gather(held)
+            distributed.Event("go on").clear()
+    assert (command.returncode, said) == (130, "orthohull: interrupted\n")
 
 
 def test_a_pipe_cannot_be_read_by_workers(on_cluster):

@@ -150,3 +150,38 @@ def test_whiskers_that_cross_share_a_vertex(angle):
     assert shapely.get_num_coordinates(hull.geometry.geoms).tolist() == [2, 2]
     one, other = (set(line.coords) for line in hull.connected.geoms)
     assert len(one & other) == 1
+
+
+@pytest.mark.filterwarnings("ignore:the detail")
+@pytest.mark.parametrize("angle", [0, 90, -180])
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    "stretch",
+    [
+        lambda xy: xy * (1e21, 0.1),
+        lambda xy: xy * (1e-20, 1) + (0, 7),
+        lambda xy: np.column_stack([100.0 ** xy[:, 0], xy[:, 1]]),
+    ],
+    ids=["x vast", "x tiny", "x over many magnitudes"],
+)
+def test_along_the_axes_no_scale_changes_the_fronts(stretch, seed, angle):
+    """They follow from the order of x and of y, so the definition is asked about whole numbers."""
+    random = np.random.default_rng(seed)
+    whole = random.integers(0, 16, (random.choice([6, 30, 300]), 2)).astype(float)
+    whole = np.vstack([whole, [(17, 18), (19, 19)]])
+    points, cells = stretch(whole), np.argwhere(np.ones((19, 19))).astype(float)
+    fronts = [set(rows) for rows in reference.staircases(whole, angle)]
+    is_inside = reference.contains(whole, cells + 0.5, angle)
+    area = np.prod(stretch(cells + 1) - stretch(cells), axis=1)[is_inside].sum()
+    table = oh.hulls(points, np.zeros(len(points)), angle)
+    for hull in oh.hull(points, angle), oh.sweep(points).hull(angle), table[0]:
+        assert [set(rows) for rows in hull.staircases] == fronts
+        assert hull.n_components == reference.counts(whole, angle)[2]
+        assert hull.contains(stretch(cells + 0.5)).tolist() == is_inside.tolist()
+        assert hull.contains(points).all()
+        assert hull.geometry.is_valid
+        assert hull.geometry.equals_exact(table.geometry[0], 0)
+        assert [hull.area, table.area[0]] == pytest.approx([area] * 2, rel=1e-12, abs=0)
+        covered = shapely.intersects_xy(hull.polygons, *stretch(cells + 0.5).T)
+        assert covered.tolist() == is_inside.tolist()
+        assert np.isin(hull.overlaps, points).all()

@@ -1,14 +1,17 @@
 """The entry point: whatever goes wrong becomes one line and an exit status."""
 
+import atexit
 import gc
 import io
 import os
+import shutil
 import signal
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import NoReturn
 
 import typer
@@ -30,30 +33,38 @@ def main() -> NoReturn:
         # Windows has no SIGHUP, and under nohup it is to stay ignored.
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
             signal.signal(getattr(signal, name), _interrupt)
-    with _own_temporary_folder():
-        status = run(sys.argv[1:])
+    remove_temporary_files = _own_temporary_folder()
+    status = run(sys.argv[1:])
+    _ignore_signals()
     if status == INTERRUPTED:
+        remove_temporary_files()
         os._exit(status)  # A normal exit would wait for the threads that are still computing.
     gc.freeze()  # The exit need not search for garbage: 15 to 20 % of a small job's time.
     sys.exit(status)
 
 
 def _interrupt(*_: object) -> None:
-    """A closed terminal sends its signal twice, and the second must not stop the tidying up."""
-    for number in signal.valid_signals():
-        if signal.getsignal(number) is _interrupt:
-            signal.signal(number, signal.SIG_IGN)
+    _ignore_signals()
     raise KeyboardInterrupt
 
 
-@contextmanager
-def _own_temporary_folder() -> Iterator[None]:
-    """An interrupted job's thread cannot tidy up, so its temporary files go in a folder of ours."""
-    with ExitStack() as stack:
-        with suppress(OSError):  # Most jobs need none, and the others will say so.
-            folder = tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True)
-            tempfile.tempdir = stack.enter_context(folder)
-        yield
+def _ignore_signals() -> None:
+    """Nothing must stop the tidying up, and a closed terminal sends its signal twice."""
+    for number in signal.valid_signals():
+        if signal.getsignal(number) is _interrupt:
+            signal.signal(number, signal.SIG_IGN)
+
+
+def _own_temporary_folder() -> Callable[[], None]:
+    """Put all temporary files in one folder, since an interrupted job's thread cannot tidy up.
+
+    It goes when the returned function is called, or else after the libraries' own exit handlers.
+    """
+    try:
+        tempfile.tempdir = tempfile.mkdtemp(prefix="orthohull-")
+    except OSError:  # Most jobs need none, and the others will say so.
+        return lambda: None
+    return atexit.register(partial(shutil.rmtree, tempfile.tempdir, ignore_errors=True))
 
 
 def run(arguments: Sequence[str]) -> int:

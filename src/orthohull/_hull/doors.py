@@ -1,6 +1,7 @@
 """`hull`, for points and for shapes."""
 
 from orthohull._hull.hull import Hull
+from orthohull._hull.ranked_hull import hull_of_points
 from orthohull._hull.shape_hull import Figure, ShapeHull
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.arguments import finite_number
@@ -43,4 +44,4 @@ def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -
     found = shape_or_points(points)
     if isinstance(found, ShapeGroups):
         return ShapeHull(Figure(found, lines.sieve_lines(angle)), lines, angle)
-    return Hull(as_arranged(found, lines.sieve_lines(angle)), lines, angle)
+    return hull_of_points(as_arranged(found, lines.sieve_lines(angle)), lines, angle)

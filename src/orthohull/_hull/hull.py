@@ -170,8 +170,7 @@ class Hull(Region):
             )
         inside = np.zeros(len(queries), bool)
         if self.n_components:
-            boundary, arranged = self._boundary, self._arranged
-            centred = (self._plane.project(queries) - arranged.centre) / arranged.scale
+            boundary, centred = self._boundary, self._from_plane(self._plane.project(queries))
             turned = _rotate(centred, boundary.cosine, -boundary.sine)
             inside = lie_between(*self._sides, turned, merging_reach(boundary))
         return bool(inside[0]) if is_pair else inside
@@ -184,10 +183,17 @@ class Hull(Region):
             self._plane,
             self._parts.exact(),
             arranged.sieved.backdrop,
-            vertices=arranged.place(arranged.points[boundary.order[boundary.members]]),
+            vertices=self._to_plane(arranged.points[boundary.order[boundary.members]]),
             overlaps=self._overlap_corners,
             directions=turned if self.n_components else (),
         )
+
+    def _from_plane(self, xy: Floats) -> Floats:
+        """To the units of the arranged points."""
+        return (xy - self._arranged.centre) / self._arranged.scale
+
+    def _to_plane(self, points: Floats) -> Floats:
+        return self._arranged.place(points)
 
     def _rows(self, members: Indices) -> Ints:
         return self._arranged.rows(self._boundary.order[members])
@@ -210,7 +216,7 @@ class Hull(Region):
         on_one, on_other = np.stack([r, r, q, q], axis=1), np.stack([p, s, s, p], axis=1)
         normal = np.array([-other[1], other[0]])
         corners = on_one + ((on_other - on_one) @ normal / (one @ normal))[..., None] * one
-        return self._arranged.place(_rotate(corners, boundary.cosine, boundary.sine))
+        return self._to_plane(_rotate(corners, boundary.cosine, boundary.sine))
 
     @cached_property
     def _parts(self) -> Parts:

@@ -9,16 +9,17 @@ import numpy as np
 from orthohull._hull.geometry import Parts
 from orthohull._hull.hull import Hull
 from orthohull._hull.kernels.pieces import VERTEX
+from orthohull._hull.ranked_hull import RankedHull, hull_of_points
 from orthohull._hull_table.kernels import group_loops
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups
 from orthohull._points.sieving import WORTH_A_GRID, read_only
-from orthohull._points.stages import as_arranged, warn_of_blur
+from orthohull._points.stages import ArrangedPoints, warn_of_blur
 from orthohull._results.table import Table
 from orthohull._sweep.areas import check_work_of_groups
-from orthohull._sweep.doors import best_hull
 from orthohull._sweep.kernels.counts import COMPONENTS, STEPS
 from orthohull._sweep.objectives import OBJECTIVES, Objective
+from orthohull._sweep.sweep import Sweep
 from orthohull._types import Bools, Floats, Ints, Records, Shapes
 
 # Points times frames, above which a group is swept on its own, with the check of its work.
@@ -92,6 +93,7 @@ def tabulate_hulls(
         own = choice if isinstance(choice, str) else float(angles[group])
         hull = _one_hull(groups, group, directions, own)
         angles[group], measures[group] = hull.angle, attrgetter(*names)(hull)
+        is_blurred[group] |= hull._arranged.arrangement.is_blurred or isinstance(hull, RankedHull)
     columns = {name: measures[name].copy() for name in names}
     if is_blurred.any():
         warn_of_blur("points", groups.keys[is_blurred.argmax()])
@@ -122,7 +124,13 @@ def _measure(
     group_loops.measure_hulls(batch, directions.rays, directions.axes_turn(angles), measures)
     found = measures["n_steps"] + measures["n_staircases"]
     found += measures["n_components"] * (count == COMPONENTS)
-    return angles, measures, (np.diff(starts) > most) | (found > totals), batch.groups["is_blurred"]
+    is_left = (np.diff(starts) > most) | (found > totals) | _need_ranks(batch, directions, angles)
+    return angles, measures, is_left, batch.groups["is_blurred"]
+
+
+def _need_ranks(batch: group_loops.Batch, directions: Directions, angles: Floats) -> Bools:
+    """Which groups the loops would get wrong, and `hull_of_points` gets right."""
+    return np.asarray(batch.groups["is_blurred"] & directions.run_along_axes(angles))
 
 
 def _parts(groups: Groups, rows: slice, directions: Directions, all_angles: Floats) -> Parts:
@@ -132,10 +140,11 @@ def _parts(groups: Groups, rows: slice, directions: Directions, all_angles: Floa
     batch = group_loops.arrange_groups(read_only(groups.xy), starts, WORTH_A_GRID - 1, lines)
     turns, sizes = directions.axes_turn(angles), np.zeros(len(angles), np.int64)
     vertices = group_loops.parts_of_hulls(batch, directions.rays, turns, sizes)
-    if sizes.all():
+    is_left = (sizes == 0) | _need_ranks(batch, directions, angles)
+    if not is_left.any():
         return Parts(vertices, sizes)
     tables = np.split(vertices, np.cumsum(sizes)[:-1])
-    for row in np.flatnonzero(sizes == 0).tolist():
+    for row in np.flatnonzero(is_left).tolist():
         hull = _one_hull(groups, rows.start + row, directions, float(angles[row]))
         tables[row] = hull._parts.vertices
     return Parts(np.concatenate(tables, dtype=VERTEX), np.array([*map(len, tables)]))
@@ -144,7 +153,9 @@ def _parts(groups: Groups, rows: slice, directions: Directions, all_angles: Floa
 def _one_hull(
     groups: Groups, group: int, directions: Directions, choice: float | Objective
 ) -> Hull:
+    """It warns of no blur, which the table does once for all."""
     if isinstance(choice, str):
-        return best_hull(groups.sieved(group, directions.sieve_lines()), choice, directions.degrees)
-    lines = directions.sieve_lines(choice)
-    return Hull(as_arranged(groups.sieved(group, lines), lines), directions, choice)
+        arranged = ArrangedPoints.of(groups.sieved(group, directions.sieve_lines()))
+        return Sweep(arranged, directions)._best(OBJECTIVES[choice], is_alone=True)
+    sieved = groups.sieved(group, directions.sieve_lines(choice))
+    return hull_of_points(ArrangedPoints.of(sieved), directions, choice)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Set
 from functools import cached_property, lru_cache
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -66,6 +66,10 @@ class Directions:
         starts = np.concatenate([self.degrees, np.add(self.degrees, 180)])
         apertures = 180 - np.tile(np.roll(self.sectors, 1), 2)
         return np.column_stack([np.radians(starts), np.radians(apertures)])
+
+    def run_along_axes(self, angle: Angle) -> Any:
+        """Whether, at an angle or at each of an array, the lines are those of x and y."""
+        return (self.sectors.tolist() == [90, 90]) & ((angle + self.degrees[0]) % 90 == 0)
 
     def staircase_number(self, traced: Ints) -> Ints:
         """The public number of a kernel's staircase, which counts from its first edge's ray."""

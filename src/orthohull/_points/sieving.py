@@ -28,6 +28,8 @@ _WORTH_THREADS = 1 << 21
 _FEW_LINES = 5
 # With more, it pays to pass over the input twice.
 _MANY_LINES = 16
+# With more, it pays to try an eighth as many first.
+_WORTH_A_TRIAL = 32
 
 
 def check_usable(xy: Floats, rows: Ints | None = None, first_row: int = 0) -> None:
@@ -123,6 +125,11 @@ def _fans(lines: Floats) -> list[Floats]:
 
 def _survivors(xy: Floats, lines: Floats) -> Ints:
     xy = read_only(xy)
+    if len(lines) > _WORTH_A_TRIAL and len(xy) >= _WORTH_FANS:
+        # What wide cones keep, narrow ones keep too. So they may have next to nothing to drop.
+        n_kept = len(_survivors(xy, sieve_lines(8 * 360 / len(lines))))
+        if n_kept > 0.95 * len(xy):
+            return np.arange(len(xy))
     # A bin costs a narrow cone more of its length.
     most_bins = MOST_BINS * (1 if len(lines) <= _FEW_LINES else 4)
     needed = run_all(lambda fan: survives(xy, fan, most_bins), _fans(lines), len(xy) >= _WORTH_FANS)

@@ -34,6 +34,10 @@ class ArrangedPoints(NamedTuple):
     arrangement: Arrangement  # of `sieved.xy`
     sieved: SievedPoints
 
+    @classmethod
+    def of(cls, sieved: SievedPoints) -> "ArrangedPoints":
+        return cls(arrange(read_only(sieved.xy)), sieved)
+
     @property
     def points(self) -> Floats:
         return self.arrangement.points
@@ -89,11 +93,10 @@ def as_sieved(points: PointsLike, lines: Floats) -> SievedPoints:
 
 
 def as_arranged(points: PointsLike, lines: Floats) -> ArrangedPoints:
-    sieved = as_sieved(points, lines)
-    arrangement = arrange(read_only(sieved.xy))
-    if arrangement.is_blurred:
+    arranged = ArrangedPoints.of(as_sieved(points, lines))
+    if arranged.arrangement.is_blurred:
         warn_of_blur("points")
-    return ArrangedPoints(arrangement, sieved)
+    return arranged
 
 
 def warn_of_blur(noun: str, key: object = None) -> None:

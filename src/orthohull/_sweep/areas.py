@@ -11,8 +11,6 @@ from orthohull._compiled.threads import run_all
 from orthohull._errors import InputError
 from orthohull._points.directions import Directions
 from orthohull._points.groups import Groups
-from orthohull._points.kernels.arranging import arrange
-from orthohull._points.sieving import read_only, sieve
 from orthohull._points.stages import ArrangedPoints
 from orthohull._sweep.kernels.frame_area import TERMS, play_stretch
 from orthohull._sweep.kernels.frame_events import (
@@ -81,8 +79,7 @@ def check_work_of_groups(groups: Groups, directions: Directions) -> None:
     """Refuse a group that is too large before any other is swept."""
     n_passes, lines = len(directions.frames), directions.sieve_lines()
     for group in np.flatnonzero(groups.counts * n_passes > MOST_WORK).tolist():
-        survivors, _ = sieve(groups.points_of(group), lines)
-        check_work(len(arrange(read_only(survivors)).points), n_passes)
+        check_work(len(ArrangedPoints.of(groups.sieved(group, lines)).points), n_passes)
 
 
 def sweep_areas(arranged: ArrangedPoints, directions: Directions) -> Areas:

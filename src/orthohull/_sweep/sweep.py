@@ -9,6 +9,7 @@ from typing import NamedTuple, overload
 import numpy as np
 
 from orthohull._hull.hull import Hull
+from orthohull._hull.ranked_hull import hull_of_points
 from orthohull._inputs.accepted import ArrayOfAngles, Number
 from orthohull._inputs.arguments import finite_number, finite_numbers
 from orthohull._inputs.plane import Plane
@@ -68,7 +69,7 @@ class Sweep(Result):
 
     def hull(self, angle: float) -> Hull:
         """The hull at an angle in degrees."""
-        return Hull(self._arranged, self._directions, finite_number(angle, "angle"))
+        return hull_of_points(self._arranged, self._directions, finite_number(angle, "angle"))
 
     def best(self, objective: Objective = "min-area") -> Hull:
         """The hull at the best angle; see `best_hull`."""

@@ -30,7 +30,7 @@ def disc(n, seed=0):
 
 
 def band(n, seed=0):
-    """A diagonal so thin that nearly every gap is a cut."""
+    """A diagonal so thin that nearly every gap is a divide."""
     rng = np.random.default_rng(seed)
     return (np.arange(n)[:, None] + 0.9 * rng.random((n, 2))) / n
 
@@ -158,6 +158,10 @@ def replay(sweep, points, angle):
 
 
 def _split_between(points, one, other, angle, lines):
-    """The only cut that parts two points."""
-    (cut,) = (cut for cut in reference.cuts(points, angle, lines) if (one in cut) != (other in cut))
-    return reference.split(cut, points)
+    """The only divide that parts two points."""
+    (divide,) = (
+        divide
+        for divide in reference.divides(points, angle, lines)
+        if (one in divide) != (other in divide)
+    )
+    return reference.split(divide, points)

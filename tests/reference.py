@@ -57,7 +57,7 @@ def staircases(points, angle=0, directions=2, slack=1e-11):
     return found
 
 
-def cuts(points, angle=0, directions=2, slack=1e-11):
+def divides(points, angle=0, directions=2, slack=1e-11):
     """The splits that lines of both of a sector's directions separate, as the rows on one side."""
     found = []
     for wedge in wedges(angle, directions)[: len(lines_of(directions))]:
@@ -69,14 +69,14 @@ def cuts(points, angle=0, directions=2, slack=1e-11):
     return found
 
 
-def split(cut, points):
-    """A cut as the side that holds row 0, whichever side it was given by."""
-    return cut if 0 in cut else frozenset(range(len(points))) - cut
+def split(divide, points):
+    """A divide as the side that holds row 0, whichever side it was given by."""
+    return divide if 0 in divide else frozenset(range(len(points))) - divide
 
 
 def counts(points, angle=0, directions=2):
     sizes = [len(rows) for rows in staircases(points, angle, directions)]
-    pieces = len(cuts(points, angle, directions)) + 1
+    pieces = len(divides(points, angle, directions)) + 1
     return sum(sizes) - len(sizes), sum(size > 1 for size in sizes), pieces
 
 
@@ -109,7 +109,7 @@ def _area(polygon):
 
 
 def area(points, angle=0, directions=2):
-    """Cut a box into convex cells, wedge by wedge, keeping those whose wedge holds a point."""
+    """Divide a box into convex cells, wedge by wedge, keeping those whose wedge holds a point."""
     points = np.asarray(points, float)
     points = points - points[0]
     size = np.abs(points).max()

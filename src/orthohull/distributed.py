@@ -41,7 +41,7 @@ def condense(collection: "Array | DataFrame", directions: DirectionsLike = 2) ->
     Returns
     -------
     (m, 2) array
-        Some of the input's points, in their order: all that matter, and others near the rim.
+        Some of the input's points, in their order: all that matter, and others near the boundary.
 
     Examples
     --------

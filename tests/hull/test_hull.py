@@ -142,7 +142,7 @@ def test_100_000_components():
 def test_an_overlap_is_empty_space_inside_two_opposite_wedges(lines):
     points = band(12)
     hull = oh.hull(points, 0 if lines == 2 else -10, lines)
-    assert len(hull.overlaps) == len(reference.cuts(points, hull.angle, lines)) > 0
+    assert len(hull.overlaps) == len(reference.divides(points, hull.angle, lines)) > 0
     for corners, rows in zip(hull.overlaps, hull.overlap_rows, strict=True):
         shape = shapely.Polygon(corners)
         assert shape.exterior.is_ccw

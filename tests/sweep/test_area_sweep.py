@@ -9,7 +9,7 @@ from hypothesis import given
 import orthohull as oh
 from orthohull._compiled import bitset
 from orthohull._sweep.kernels.frame_area import _joining, _overlap
-from orthohull._sweep.kernels.frame_events import CUTS
+from orthohull._sweep.kernels.frame_events import DIVIDES
 from orthohull._sweep.kernels.tangents import UPPER
 
 
@@ -109,7 +109,7 @@ def test_a_cut_that_rounding_opens_before_its_steps_has_no_area():
     for point in 0, 2:
         bitset.toggle(sets, UPPER, point)
     without_the_cut = _joining(points, sets, UPPER, 1)
-    bitset.toggle(sets, CUTS, 0)
+    bitset.toggle(sets, DIVIDES, 0)
     assert _overlap(points, sets, 0) == (0, 0, 0, 0)
     assert _joining(points, sets, UPPER, 1) == without_the_cut
 

@@ -56,7 +56,7 @@ def check_replay(points, lines, most_angles):
         staircases, cuts = replay(sweep, points, angle)
         assert staircases == [set(rows) for rows in reference.staircases(points, angle, lines)]
         assert cuts == {
-            reference.split(cut, points) for cut in reference.cuts(points, angle, lines)
+            reference.split(divide, points) for divide in reference.divides(points, angle, lines)
         }
 
 

@@ -67,7 +67,7 @@ class Curve(NamedTuple):
                 f"{MOST_VERTICES:,}. Use a larger tolerance, a wider aperture or fewer points"
             )
         arcs, firsts = _repeated(counts.astype(np.int64))
-        places = self._cut(arcs, (np.arange(len(arcs)) - firsts[arcs]) / counts[arcs])
+        places = self._at_shares(arcs, (np.arange(len(arcs)) - firsts[arcs]) / counts[arcs])
         return np.stack([*map(as_pairs, places)], axis=1), firsts
 
     def area(self) -> float:
@@ -107,7 +107,7 @@ class Curve(NamedTuple):
         bends = 2 * np.arcsin(np.minimum(np.abs(ends - starts) * curvatures[order] / 2, 1))
         return Curve(starts, ends, bends)
 
-    def _cut(self, arcs: Ints, shares: Floats) -> tuple[Complexes, Complexes]:
+    def _at_shares(self, arcs: Ints, shares: Floats) -> tuple[Complexes, Complexes]:
         """The starts and ends of parts that begin at rising shares of the arcs, in order."""
         starts, inner = self.starts[arcs], np.flatnonzero(shares)
         starts[inner] = self.at(arcs[inner], shares[inner])
@@ -123,13 +123,15 @@ class Curve(NamedTuple):
         return _Slabs(int(work), turn, pieces, edges)
 
     def _monotone(self) -> "Curve":
-        """The same curve, cut wherever its tangent is parallel to an axis."""
-        to_first_cut = (np.angle(self.chords) + self.bends / 2) % _QUARTER
-        n_cuts = np.maximum(np.ceil((self.bends - to_first_cut) / _QUARTER), 0).astype(np.int64)
-        arcs, firsts = _repeated(n_cuts + 1)
-        ahead = to_first_cut[arcs] + _QUARTER * (np.arange(len(arcs)) - firsts[arcs])
+        """The same curve, broken wherever its tangent is parallel to an axis."""
+        to_first_break = (np.angle(self.chords) + self.bends / 2) % _QUARTER
+        n_breaks = np.maximum(np.ceil((self.bends - to_first_break) / _QUARTER), 0).astype(np.int64)
+        arcs, firsts = _repeated(n_breaks + 1)
+        ahead = to_first_break[arcs] + _QUARTER * (np.arange(len(arcs)) - firsts[arcs])
         start, end = np.maximum(ahead - _QUARTER, 0), np.minimum(ahead, self.bends[arcs])
-        return Curve(*self._cut(arcs, start / np.maximum(self.bends[arcs], 1e-300)), end - start)
+        return Curve(
+            *self._at_shares(arcs, start / np.maximum(self.bends[arcs], 1e-300)), end - start
+        )
 
     def _pieces(self) -> Records:
         """The arcs of a monotone curve as PIECE, by their left x."""

@@ -75,7 +75,7 @@ def as_json(report: Report) -> str:
 
 
 def as_text(report: Report, is_written: bool) -> str:
-    """A summary for people. A long table that is in a file anyway is cut short."""
+    """A summary for people. A long table that is in a file anyway is shortened."""
     n_rows = len(report.columns["area"])
     shown = _PREVIEW if is_written and n_rows > 2 * _PREVIEW else n_rows
     cells = {

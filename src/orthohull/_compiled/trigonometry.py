@@ -1,4 +1,4 @@
-"""Angles to the last place from a table and a short series. They cut a small sweep by a sixth."""
+"""Angles to the last place from a table and a short series. They trim a small sweep by a sixth."""
 
 import math
 

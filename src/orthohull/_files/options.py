@@ -63,7 +63,6 @@ class ReadOptions:
     columns: tuple[str, ...] | None = ()
     # A column that groups the points, so that no row may lack it. It replaces `columns`.
     key: str | None = None
-    threads: int | None = None
     # Whether the job expects points that fill a shape, which samples of edges do not.
     needs_filling: bool = False
     # Whether to fill `Chunk.z` or `Z_COLUMN`, `Chunk.ground` and `Chunk.box`, and `Chunk.shapes`.

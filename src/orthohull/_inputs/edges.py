@@ -181,7 +181,7 @@ def notes_on_seam(geometries: Shapes, crs: "CRS | None", course: Edges) -> tuple
     return (note,) * bool(len(_over_seam(geometries, crs)))
 
 
-def cut_at_seam(geometries: Shapes, crs: "CRS | None", course: Edges) -> Shapes:
+def parted_at_seam(geometries: Shapes, crs: "CRS | None", course: Edges) -> Shapes:
     """The same polygons for Shapely's overlays, which take every edge as straight."""
     if course is Edges.STRAIGHT or crs is None or not crs.is_geographic:
         return geometries

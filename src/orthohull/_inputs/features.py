@@ -32,7 +32,7 @@ class Features:
     planar: bool = False
     # Each row's `Edges`, unless all are unstated.
     courses: Ints | None = None
-    # From rasters: (n, 2, 2), the two sides of each row's pixel, and the area that they cover.
+    # From rasters: (n, 2, 2), the two sides of each row's pixel, and the area of the images.
     pixels: Floats | None = None
     extent: shapely.Geometry | None = None
 
@@ -88,7 +88,7 @@ class Features:
         return np.concatenate([np.empty(0), *counts]).astype(np.int64)
 
     def samples(self) -> Iterator[Floats]:
-        """The samples at the default spacing, in the input's coordinates, a batch at a time."""
+        """The samples at the default spacing, in the input's coordinates, a few at a time."""
         for rows, course in self.runs(SHAPES_AT_ONCE):
             yield sample_geometries(self.shapes[rows], self.globe, course=course)[0]
 

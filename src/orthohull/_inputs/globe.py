@@ -35,7 +35,7 @@ def wrap_onto_globe(
         shapes[row] = _collect(_mend(shapes[row]), flat[row], keep_thin)
     bounds = shapely.bounds(shapes)
     for row in np.flatnonzero((bounds[:, 0] < west) | (bounds[:, 2] > west + turn)):
-        shapes[row] = _collect(_cut_at_seam(shapes[row], west, turn), flat[row], keep_thin)
+        shapes[row] = _collect(_parted_at_seam(shapes[row], west, turn), flat[row], keep_thin)
     return shapes
 
 
@@ -72,7 +72,7 @@ def simple_parts(shapes: list[BaseGeometry] | Shapes) -> Shapes:
     return parts[~shapely.is_empty(parts)]
 
 
-def _cut_at_seam(shape: BaseGeometry, west: float, turn: float) -> list[BaseGeometry]:
+def _parted_at_seam(shape: BaseGeometry, west: float, turn: float) -> list[BaseGeometry]:
     parts = shapely.get_parts(shape)
     pieces = []
     for shift in (-turn, 0.0, turn):

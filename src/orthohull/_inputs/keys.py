@@ -151,7 +151,7 @@ def _by_hashing(keys: Keys) -> tuple[Keys, Ints]:
 
 
 def _by_instant(keys: Keys) -> tuple[Keys, Ints]:
-    """Times in any units and zones, as UTC. Arrow would cut pandas' nanoseconds off."""
+    """Times in any units and zones, as UTC. Arrow would drop pandas' nanoseconds."""
 
     def instant(key: object) -> np.datetime64:
         key = _as_utc(key)

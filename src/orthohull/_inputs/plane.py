@@ -89,7 +89,7 @@ class Plane:
         """Take Shapely geometries back to the input's CRS.
 
         With a plane for each group, the array has one geometry for each group. What crosses the
-        antimeridian is cut there. `keep_thin` keeps, as lines, polygons that fall flat.
+        antimeridian is parted there. `keep_thin` keeps, as lines, polygons that fall flat.
         """
         if self.crs is None or self.centre is None:
             return geometry

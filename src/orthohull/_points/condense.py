@@ -39,7 +39,7 @@ def condense(chunks: Iterable[PointsLike] | PointsLike, directions: DirectionsLi
     Returns
     -------
     (m, 2) array
-        Some of the input's points, in their order: all that matter, and others near the rim.
+        Some of the input's points, in their order: all that matter, and others near the boundary.
 
     Examples
     --------

@@ -107,8 +107,8 @@ class Groups(NamedTuple):
 
     def in_batches(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
         """Run `work` on threads, for consecutive ranges of groups. There is at least one range."""
-        cuts = np.flatnonzero(np.diff(self.starts[:-1] // _POINTS_PER_BATCH)) + 1
-        edges = [0, *cuts.tolist(), len(self.keys)]
+        breaks = np.flatnonzero(np.diff(self.starts[:-1] // _POINTS_PER_BATCH)) + 1
+        edges = [0, *breaks.tolist(), len(self.keys)]
         return run_all(work, list(map(slice, edges, edges[1:])))
 
     def starts_of(self, batch: slice) -> Ints:

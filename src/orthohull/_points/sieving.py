@@ -88,7 +88,7 @@ def sieve(points: Floats | PointsInPlace, lines: Floats, first_row: int = 0) -> 
 
 def _judge_sample(points: PointsInPlace, lines: Floats, first_row: int) -> tuple[Grid | None, bool]:
     """A grid if it is worth its pass, and whether the sieve would drop next to nothing."""
-    # Sample and grid cost a small share of the pass, and leave a rim of about equal width.
+    # Sample and grid cost a small share of the pass, and leave a band of about equal width.
     boost = 1 if len(lines) <= _FEW_LINES else 3  # Narrow cones make each survivor dearer.
     size = min(int(1.5 * boost * points.size ** (2 / 3)), _LARGEST_SAMPLE)
     sample = read_only(spread_sample(points, size))

@@ -9,6 +9,7 @@ import shapely
 
 from orthohull._compiled.forest import connected
 from orthohull._inputs.edges import paths_of
+from orthohull._sets.boxes import BoxIndex, grown
 from orthohull._types import Ints, Shapes
 
 # A cell's diagonal is safely shorter than the gap.
@@ -24,13 +25,32 @@ def link_shapes(shapes: Shapes, gap: float) -> Ints:
     crowds[cells] = shapes
     if is_crowded.any():
         _fill_with_edges(crowds, shapes[is_crowded], cells[is_crowded])
-    links = shapely.STRtree(crowds).query(crowds, "dwithin", gap)
+    links = _pairs_within(crowds, gap)
     roots = np.array(connected(len(crowds), links.T.tolist()), np.int64)
-    if (roots != roots[:1]).any():  # Edges do not tell what lies deep inside a polygon.
-        outer, inner = shapely.STRtree(shapes).query(shapes[is_crowded], "intersects")
-        links = np.hstack([links, [cells[is_crowded][outer], cells[inner]]])
+    if is_crowded.any() and (roots != roots[0]).any():
+        # Edges do not tell what lies deep inside a polygon.
+        links = np.hstack([links, cells[_pairs_within(shapes, 0, roots[cells])]])
         roots = np.array(connected(len(crowds), links.T.tolist()), np.int64)
     return roots[cells]
+
+
+def _pairs_within(shapes: Shapes, gap: float, linked: Ints | None = None) -> Ints:
+    """Two rows of positions. Shapes with the same number in `linked` are not compared."""
+    boxes = shapely.bounds(shapes)
+    # A little more than the gap, so that no rounding loses a pair.
+    reach = np.minimum(1.01 * gap, np.ptp(boxes)) + np.spacing(np.abs(boxes).max()) * (gap > 0)
+    one, other = BoxIndex(boxes).pairs(grown(boxes, reach))
+    # The one with more vertices gets an index, which serves all its pairs.
+    ranks = np.argsort(np.argsort(shapely.get_num_coordinates(shapes)))
+    is_asked = ranks[one] > ranks[other]
+    if linked is not None:
+        is_asked &= linked[one] != linked[other]
+    pairs = np.stack([one[is_asked], other[is_asked]])
+    indexed = shapes[np.unique(pairs[0])]
+    shapely.prepare(indexed)
+    are_within = shapely.dwithin(shapes[pairs[0]], shapes[pairs[1]], gap)
+    shapely.destroy_prepared(indexed)
+    return np.asarray(pairs[:, are_within])
 
 
 def _cells(shapes: Shapes, gap: float) -> Ints:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from orthohull._inputs.edges import cut_at_seam
+from orthohull._inputs.edges import parted_at_seam
 from orthohull._inputs.features import Features
 from orthohull._inputs.plane import Labels
 from orthohull._inputs.shape_groups import ShapeGroups, each_feature, group_features
@@ -63,7 +63,7 @@ class ShapeMembers:
         """The polygons' pieces in each parcel, that parcel, and the share of the area in none."""
         features = self.features
         runs = features.runs(len(features))
-        shapes = [cut_at_seam(features.shapes[rows], features.globe, way) for rows, way in runs]
+        shapes = [parted_at_seam(features.shapes[rows], features.globe, way) for rows, way in runs]
         found = pieces_in_plots(np.concatenate(shapes), parcels.shapes)
         pieces = replace(features.take(found.shapes), shapes=found.pieces)
         members = ShapeMembers(pieces, self.rows[found.shapes])

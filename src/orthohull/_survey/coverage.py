@@ -49,7 +49,7 @@ class Coverage(NamedTuple):
     blocks: Ints
     block_boxes: Floats
     ground: Ints
-    # Points stop a little short of their file's edge. A seam as thin as this is closed.
+    # Points stop a little short of their file's edge. A space as thin as this is closed.
     hairline: float
 
     @classmethod

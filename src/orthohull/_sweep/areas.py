@@ -99,7 +99,7 @@ def _play_on_threads(points: Floats, frames: Records) -> Profiles:
     stretches = [
         _Stretch(frame._replace(turns=angles[rows]), number, rows)
         for frame, rows in zip(found, map(slice, edges, edges[1:]), strict=True)
-        for number in range(len(frame.covers))
+        for number in range(len(frame.base_areas))
     ]
     del found  # Free the frames' own turns before the terms take their room.
     run_all(lambda stretch: sort_stretch(stretch.frame, stretch.number), stretches)

@@ -13,14 +13,14 @@ from orthohull._types import Floats, Records
 _WORTH_THREADS = 10_000
 
 
-def escapes_of(points: Floats, aperture: float, rounding: float, with_cuts: bool) -> Records:
+def escapes_of(points: Floats, aperture: float, rounding: float, with_divides: bool) -> Records:
     """As `find_escapes`."""
     if len(points) < _WORTH_THREADS:
-        return find_escapes(points, aperture, rounding, with_cuts)
+        return find_escapes(points, aperture, rounding, with_divides)
     search = add_up_in_order(
         lambda number: make_probe(points, number, aperture),
         add_escapes,
-        start_search(len(points), aperture, rounding, with_cuts),
+        start_search(len(points), aperture, rounding, with_divides),
         probe_count(aperture),
     )
     return search.escapes[: search.n_found]

@@ -40,16 +40,16 @@ class Events(Columns):
 
 
 def find_changes(
-    arranged: ArrangedPoints, directions: Directions, with_cuts: bool
+    arranged: ArrangedPoints, directions: Directions, with_divides: bool
 ) -> tuple[Changes, Records]:
     """The changes, and the escapes that they refer to."""
     aperture, period = math.radians(directions.narrowest_wedge), math.radians(directions.period)
-    escapes = escapes_of(arranged.points, aperture, arranged.rounding, with_cuts)
+    escapes = escapes_of(arranged.points, aperture, arranged.rounding, with_divides)
     return turn_wedges(escapes, len(arranged.points), directions.wedges, period), escapes
 
 
 def list_events(arranged: ArrangedPoints, directions: Directions) -> Events:
-    changes, escapes = find_changes(arranged, directions, with_cuts=True)
+    changes, escapes = find_changes(arranged, directions, with_divides=True)
     order = np.argsort(changes.angles, kind="stable")
     order = order[changes.angles[order] > 0]
     angles, (wedges, kinds) = changes.angles[order], np.divmod(changes.codes[order], N_KINDS)

@@ -25,13 +25,13 @@ from orthohull._sweep.kernels.counts import (
 from orthohull._sweep.kernels.rows import tilt_of_longest_row
 
 
-def counts_of(arranged: ArrangedPoints, directions: Directions, with_cuts: bool) -> Counts:
-    """Only components depend on cuts, which are half of the work."""
+def counts_of(arranged: ArrangedPoints, directions: Directions, with_divides: bool) -> Counts:
+    """Only components depend on divides, which are half of the work."""
     points = arranged.points
     check_work(len(points), len(directions.frames))
     if len(points) == 0:
         return Counts(np.zeros(1), np.zeros((1, 3), np.int32))
-    angles, codes, _ = find_changes(arranged, directions, with_cuts)[0]
+    angles, codes, _ = find_changes(arranged, directions, with_divides)[0]
     return add_up_changes(angles, codes, len(directions.wedges))
 
 

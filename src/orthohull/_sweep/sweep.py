@@ -156,7 +156,7 @@ class Sweep(Result):
 
     @cached_property
     def _counts(self) -> Counts:
-        return counts_of(self._arranged, self._directions, with_cuts=True)
+        return counts_of(self._arranged, self._directions, with_divides=True)
 
     def _areas_at(self, degrees: Floats) -> Floats:
         return areas_in(self.profile, degrees)

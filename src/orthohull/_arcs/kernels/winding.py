@@ -77,36 +77,36 @@ def _extend(runs: Records, count: int, latest: Ints, piece: int, left: float, ri
 
 
 @helper
-def _cuts(pieces: Records, tangle: Indices, left: float, right: float) -> Floats:
+def _breaks(pieces: Records, tangle: Indices, left: float, right: float) -> Floats:
     """A slab's two ends and, in order, the x between them at which some pieces may cross."""
-    cuts, count = empty(2 + len(tangle), np.float64), 2
-    cuts[0], cuts[1] = left, right
+    breaks, count = empty(2 + len(tangle), np.float64), 2
+    breaks[0], breaks[1] = left, right
     for one in range(len(tangle)):
-        cuts = with_room_for(cuts, count, 2 * one)
+        breaks = with_room_for(breaks, count, 2 * one)
         for other in range(one):
             for x in _crossings(pieces[tangle[one]], pieces[tangle[other]]):
-                cuts[count] = x
+                breaks[count] = x
                 count += left < x < right
-    sorting_order(cuts[:count])
-    return cuts[:count]
+    sorting_order(breaks[:count])
+    return breaks[:count]
 
 
 @helper
 def _untangle(
     pieces: Records,
     tangle: Indices,
-    cuts: Floats,
+    breaks: Floats,
     below: float,
     runs: Records,
     count: int,
     latest: Ints,
 ) -> int:
-    """Add the runs of some pieces between their `cuts`, given the winding `below` them."""
+    """Add the runs of some pieces between their `breaks`, given the winding `below` them."""
     heights, stack = empty(len(tangle), np.float64), empty(len(tangle), np.int32)
     for layer in range(len(stack)):
         stack[layer] = tangle[layer]
-    for cut in range(len(cuts) - 1):
-        left, right = cuts[cut], cuts[cut + 1]
+    for slab in range(len(breaks) - 1):
+        left, right = breaks[slab], breaks[slab + 1]
         for layer in range(len(stack)):  # Off the middle, where symmetric arcs would touch.
             heights[layer] = _height(pieces[stack[layer]], left + 0.46 * (right - left))
         sort_together(heights, stack)
@@ -158,9 +158,9 @@ def find_border(pieces: Records, edges: Floats) -> Records:
                 change, rises, stop = change + sign, rises + (sign > 0), stop + 1
             if winding + rises >= 1 and stop > first + 1:
                 tangle = active[first:stop]
-                cuts = _cuts(pieces, tangle, left, right)
-                runs = with_room_for(runs, count, len(tangle) * (len(cuts) // 2))
-                count = _untangle(pieces, tangle, cuts, winding, runs, count, latest)
+                breaks = _breaks(pieces, tangle, left, right)
+                runs = with_room_for(runs, count, len(tangle) * (len(breaks) // 2))
+                count = _untangle(pieces, tangle, breaks, winding, runs, count, latest)
             elif winding + rises == 1:
                 runs = with_room_for(runs, count, 1) if count == len(runs) else runs
                 count = _extend(runs, count, latest, active[first], left, right)

@@ -97,7 +97,7 @@ def _parse_ahead(
     blocks: Iterator[Block], delimiter: str, layout: Layout, options: ReadOptions
 ) -> Iterator[Chunk]:
     """Parse blocks in order, with threads working a few blocks ahead of the consumer."""
-    threads = min(options.threads or thread_count(), _MAX_THREADS)
+    threads = min(thread_count(), _MAX_THREADS)
 
     def parse(block: Block) -> Chunk | None:
         return parse_clean(block.data, delimiter, layout, options)

@@ -37,7 +37,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         if header.are_points_compressed:
             require("lazrs", "geo", "Reading LAZ")
             # In a forked process, lazrs would wait for good for the threads of the parent.
-            n_threads = 1 if is_forked() else options.threads or thread_count()
+            n_threads = 1 if is_forked() else thread_count()
             if not prepare_laz(path, header) or n_threads == 1:
                 file.laz_backend = laspy.LazBackend.Lazrs
         else:

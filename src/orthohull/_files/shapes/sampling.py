@@ -14,9 +14,9 @@ from orthohull._inputs.edges import (
     Edges,
     check_samples,
     count_samples,
-    cut_at_seam,
     has_edges,
     notes_on_seam,
+    parted_at_seam,
     sample_geometries,
 )
 from orthohull._inputs.features import NO_SHAPE, SHAPES_AT_ONCE, Features
@@ -61,7 +61,7 @@ def chunks_of_shapes(table: ShapeRows, options: ReadOptions) -> Iterator[Chunk]:
     keeps_shapes = options.keeps_shapes and not is_point[kept].all()
     if options.with_shapes:
         whole = _chunk_of(table, is_valid, slice(0, len(shapes)), kept, np.empty((0, 2)))
-        yield replace(whole, shapes=cut_at_seam(shapes[kept], crs, table.course))
+        yield replace(whole, shapes=parted_at_seam(shapes[kept], crs, table.course))
     elif keeps_shapes and not options.asks_for_points:
         courses = np.full(len(kept), table.course.value)
         firsts = _firsts(*shapely.get_coordinates(shapes, return_index=True), kept)

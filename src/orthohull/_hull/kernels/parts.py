@@ -77,7 +77,7 @@ def _tie_points(points: Records, later: Records) -> None:
 
 
 @helper
-def cut_into_parts(
+def form_parts(
     lower: Records, upper: Records, overlaps: Overlaps, boundary: Boundary, arranged: Arrangement
 ) -> tuple[Records, bool]:
     """The VERTEX of all that lies between two sides, and whether that is valid."""
@@ -107,7 +107,7 @@ def list_parts(boundary: Boundary, arranged: Arrangement) -> Records:
     overlaps = find_overlaps(boundary)
     while True:
         lower, upper = trace_sides(boundary)
-        parts, is_valid = cut_into_parts(lower, upper, overlaps, boundary, arranged)
+        parts, is_valid = form_parts(lower, upper, overlaps, boundary, arranged)
         if is_valid:
             return parts
         # Detail only just above the rounding can still touch itself. That is rare.

@@ -1,4 +1,4 @@
-"""Cut what lies between the two sides into polygons, whiskers and lone points, in linear time.
+"""Part what lies between the two sides into polygons, whiskers and lone points, in linear time.
 
 Each function adds rows of VERTEX to a table after its first `count`, and returns the new count.
 """

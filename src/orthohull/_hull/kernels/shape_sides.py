@@ -11,7 +11,7 @@ from orthohull._compiled.growing import append_records
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.memory import empty
 from orthohull._compiled.sorting import count_below, sorting_order
-from orthohull._hull.kernels.parts import cut_into_parts
+from orthohull._hull.kernels.parts import form_parts
 from orthohull._hull.kernels.ramps import trace_staircase
 from orthohull._hull.kernels.sides import APEX, CORNER, align_sides, area_between
 from orthohull._hull.kernels.staircases import (
@@ -94,25 +94,25 @@ def _list_edges(boundary: Boundary, is_last: Bools) -> tuple[Indices, Floats]:
 @helper
 def _uncrossed_overlaps(boundary: Boundary, edges: Indices) -> Overlaps:
     """No wedge that rests on a ramp overlaps another. So they are the vertices' own, less those
-    whose cut an edge crosses."""
+    whose divide an edge crosses."""
     steps, sector = find_overlaps(boundary)
     points, rays = boundary.turned, boundary.rays
-    cuts, changes = empty(len(steps), np.float64), empty(len(steps) + 1, np.int64)
-    for cut in range(len(steps)):
-        q, r = steps[cut, 1], steps[cut, 2]
-        cuts[cut] = (height(points, q, rays, sector) + height(points, r, rays, sector)) / 2
-        changes[cut] = 0
+    divides, changes = empty(len(steps), np.float64), empty(len(steps) + 1, np.int64)
+    for divide in range(len(steps)):
+        q, r = steps[divide, 1], steps[divide, 2]
+        divides[divide] = (height(points, q, rays, sector) + height(points, r, rays, sector)) / 2
+        changes[divide] = 0
     changes[len(steps)] = 0
     for edge in range(len(edges) if len(steps) else 0):
-        one = count_below(cuts, height(points, edges[edge, 0], rays, sector))
-        other = count_below(cuts, height(points, edges[edge, 1], rays, sector))
+        one = count_below(divides, height(points, edges[edge, 0], rays, sector))
+        other = count_below(divides, height(points, edges[edge, 1], rays, sector))
         changes[min(one, other)] += 1
         changes[max(one, other)] -= 1
     count = n_crossing = 0
-    for cut in range(len(steps)):
-        n_crossing += changes[cut]
+    for divide in range(len(steps)):
+        n_crossing += changes[divide]
         for column in range(4):
-            steps[count, column] = steps[cut, column]
+            steps[count, column] = steps[divide, column]
         count += int(n_crossing == 0)
     return Overlaps(steps[:count], sector)
 
@@ -191,7 +191,7 @@ def list_shape_parts(sides: ShapeSides, skeleton: Skeleton) -> Records:
     overlaps = sides.overlaps
     while True:
         lower, upper, boundary = sides.lower, sides.upper, sides.boundary
-        parts, is_valid = cut_into_parts(lower, upper, overlaps, boundary, skeleton.vertices)
+        parts, is_valid = form_parts(lower, upper, overlaps, boundary, skeleton.vertices)
         if is_valid:
             return parts
         sides = _trace(coarser(boundary), skeleton.is_last)

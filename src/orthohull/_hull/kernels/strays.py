@@ -55,15 +55,15 @@ def find_strays(stations: Records, boundary: Boundary) -> Indices:
         x, y = points[index, 0], points[index, 1]
         while first + 1 < len(stations) and stations[first + 1]["x"] < x - reach:
             first += 1
-        at, is_covered = first, False
-        while not is_covered and at < len(stations) and stations[at]["x"] <= x + reach:
+        at, is_held = first, False
+        while not is_held and at < len(stations) and stations[at]["x"] <= x + reach:
             bottom, top = place(stations, at, OUTER), y_of(stations, at, UPPER + OUTER)
-            is_covered = (
+            is_held = (
                 bottom.x >= x - reach and bottom.y <= top and bottom.y - reach <= y <= top + reach
             ) or (at + 1 < len(stations) and _is_in_slab(stations, at, x, y, reach))
             at += 1
         strays[count] = index
-        count += not is_covered
+        count += not is_held
     return strays[:count]
 
 

@@ -40,13 +40,13 @@ def _widen(records: Floats, start: float, step: float, span: int) -> None:
         records[slot, BELOW] -= start + step * slot + max(step, 0.0)
     # The outermost bins have no end.
     records[0, ABOVE], records[-1, BELOW] = math.inf, -math.inf
-    covered = 1
-    while covered < span:
-        ahead = records[min(covered, span - covered) :]
+    spanned = 1
+    while spanned < span:
+        ahead = records[min(spanned, span - spanned) :]
         for slot in range(len(ahead)):
             records[slot, ABOVE] = max(records[slot, ABOVE], ahead[slot, ABOVE])
             records[slot, BELOW] = min(records[slot, BELOW], ahead[slot, BELOW])
-        covered *= 2
+        spanned *= 2
 
 
 @kernel(plain_us=lambda witnesses, lines, side, _: 3 * (len(witnesses) + side**2) * len(lines))

@@ -1,6 +1,6 @@
 """Drop points that are on no staircase, before anything is sorted.
 
-Some lines through a point cut the plane around it into cones. If every wedge contains a whole
+Some lines through a point part the plane around it into cones. If every wedge contains a whole
 cone, and every cone holds another point, no wedge at that point is empty.
 
 Point q lies in p's cone between lines d and d + 1 if it is higher across line d and lower

@@ -45,7 +45,7 @@ class Plan(NamedTuple):
     step: Step
     gap: float | None
     min_points: int
-    # The widest seam between tiles that is closed: the gap, or else the one that would be chosen.
+    # The widest space between tiles that is closed: the gap, or else the one that would be chosen.
     hairline: float
     # How many of each tile's points a picture shows.
     n_in_backdrop: int
@@ -166,8 +166,8 @@ def _gap_in(runner: Runner, tiles: list[File], options: ReadOptions) -> float:
 def _claimed_boxes(runner: Runner, tiles: list[File]) -> dict[int, Floats]:
     boxes: dict[int, Floats] = {}
     starts = range(0, len(tiles), _HEADERS_PER_TASK)
-    batches = (tiles[start : start + _HEADERS_PER_TASK] for start in starts)
-    runner.run_each(Task(b[0].name, partial(_header_boxes, b), boxes.update) for b in batches)
+    runs = (tiles[start : start + _HEADERS_PER_TASK] for start in starts)
+    runner.run_each(Task(run[0].name, partial(_header_boxes, run), boxes.update) for run in runs)
     return boxes
 
 

@@ -77,17 +77,17 @@ def _list_events(
     for row in range(len(escapes)):
         escape = escapes[row]
         start, end = escape["start"] + escape["start_slack"], escape["end"] - escape["end_slack"]
-        is_cut = escape["owner"] >= n_points
+        is_divide = escape["owner"] >= n_points
         lap, wedge = _first_wedge_after(wedges, start - period)
         while wedges[wedge, 0] + lap * math.tau < end - narrowest:
             direction = wedges[wedge, 0] + lap * math.tau
             first, last = start - direction, end - direction - wedges[wedge, 1]
-            # A cut is seen from both sides; count it for the first of two opposite wedges.
-            if max(first, 0.0) < last and not (is_cut and 2 * wedge >= len(wedges)):
+            # A divide is seen from both sides; count it for the first of two opposite wedges.
+            if max(first, 0.0) < last and not (is_divide and 2 * wedge >= len(wedges)):
                 for leaves in range(2 if last < period else 1):
                     if count < len(angles):
                         angles[count] = last if leaves else first if first > 0 else BEFORE_START
-                        codes[count] = N_KINDS * wedge + (OVERLAP if is_cut else IN) + leaves
+                        codes[count] = N_KINDS * wedge + (OVERLAP if is_divide else IN) + leaves
                         rows[count] = row
                     count += 1
             lap, wedge = (lap, wedge + 1) if wedge + 1 < len(wedges) else (lap + 1, 0)
@@ -191,9 +191,9 @@ def total_at(counts: Counts, count: int, degrees: float) -> int:
 
 @helper
 def count_profile(
-    points: Floats, rounding: float, wedges: Floats, period: float, with_cuts: bool
+    points: Floats, rounding: float, wedges: Floats, period: float, with_divides: bool
 ) -> Counts:
-    """The counts of arranged points through `period` degrees. Without cuts, components stay 1."""
-    escapes = find_escapes(points, _narrowest(wedges), rounding, with_cuts)
+    """The counts of arranged points through `period` degrees. Only divides part the hull."""
+    escapes = find_escapes(points, _narrowest(wedges), rounding, with_divides)
     changes = turn_wedges(escapes, len(points), wedges, math.radians(period))
     return add_up_changes(changes.angles, changes.codes, len(wedges))

@@ -1,8 +1,8 @@
-"""Escapes: the empty angles at each point, and likewise through each cut.
+"""Escapes: the empty angles at each point, and likewise through each divide.
 
-An escape is a maximal range of directions in which its owner sees no point. Through a cut, it is
+An escape is a maximal range of directions in which its owner sees no point. Through a divide, it is
 the range of directions of the lines that separate the two sets. A wedge that fits inside puts the
-point on its staircase, or opens an overlap in the cut. That holds for any aperture and any turn,
+point on its staircase, or opens an overlap in the divide. That holds for any aperture and any turn,
 so the events, the counts, the maxima and the chain of arcs all start from here.
 
 Each end has a slack: how far the rounding can turn the line through its two points.
@@ -36,7 +36,7 @@ ESCAPE = np.dtype(
         ("end", "f8"),  # above the start
         ("start_slack", "f8"),
         ("end_slack", "f8"),
-        ("owner", "i4"),  # a point, or for a cut n plus the number of points on its left
+        ("owner", "i4"),  # a point, or for a divide n plus the number of points on its left
         ("start_from", "i4"),  # Each end is the direction from one point to another.
         ("start_to", "i4"),
         ("end_from", "i4"),
@@ -64,7 +64,7 @@ class Search(NamedTuple):
 
     aperture: float
     rounding: float
-    with_cuts: bool
+    with_divides: bool
     latest: Indices  # the row of each owner's last escape, or -1
     escapes: Records
     n_found: int
@@ -142,7 +142,7 @@ def _is_known(escapes: Records, row: int, direction: float, margin: float) -> bo
 def _innermost(
     points: Floats, tangents: Indices, split: int, side: int, bound: Bound, rounding: float
 ) -> Bound:
-    """Of the points in line with an inner tangent, the two next to the cut: only it parts them."""
+    """Of the points along an inner tangent, the two next to the divide: only it parts them."""
     x, y = offset(points, bound.left, bound.right)
     reach = rounding * math.sqrt(x * x + y * y)
     left, right = split, split + 1
@@ -172,26 +172,26 @@ def make_probe(arranged: Floats, number: int, aperture: float) -> Probe:
 
 
 @kernel(plain_us=lambda *_: 10)
-def start_search(n_points: int, aperture: float, rounding: float, with_cuts: bool) -> Search:
-    latest = empty((1 + with_cuts) * n_points, np.int32)
+def start_search(n_points: int, aperture: float, rounding: float, with_divides: bool) -> Search:
+    latest = empty((1 + with_divides) * n_points, np.int32)
     latest[:] = -1
-    room = (1 + with_cuts) * _USUAL_ROOM * n_points
-    return Search(aperture, rounding, with_cuts, latest, empty(room, ESCAPE), 0)
+    room = (1 + with_divides) * _USUAL_ROOM * n_points
+    return Search(aperture, rounding, with_divides, latest, empty(room, ESCAPE), 0)
 
 
 @kernel(plain_us=lambda search, probe: 50 * len(probe.points))
 def add_escapes(search: Search, probe: Probe) -> Search:
     """Add the new escapes that hold a probe's vertical."""
-    aperture, rounding, with_cuts, latest, escapes, count = search
+    aperture, rounding, with_divides, latest, escapes, count = search
     turn, points, order, tangents = probe
     assert points.shape[1] == 2
-    n, n_kinds = len(points), 4 if with_cuts else 2
+    n, n_kinds = len(points), 4 if with_divides else 2
     escapes = with_room_for(escapes, count, n_kinds * n)
     narrow_cosine, reach = math.cos(0.99 * aperture), 400 * rounding / aperture
     for kind in range(n_kinds):
-        is_cut, side = kind >= 2, kind % 2
-        for member in range(n - is_cut):
-            if is_cut:
+        is_divide, side = kind >= 2, kind % 2
+        for member in range(n - is_divide):
+            if is_divide:
                 left, right = inner_tangent(points, tangents, member, UPPER)
                 start = Bound(left, right, side)
                 left, right = inner_tangent(points, tangents, member, LOWER)
@@ -209,7 +209,7 @@ def add_escapes(search: Search, probe: Probe) -> Search:
             high, high_slack = _direction(points, end, rounding)
             if high - low + low_slack + high_slack < aperture or high <= low:
                 continue
-            if is_cut and min(vertical - low, high - vertical) < 0.04 * aperture:
+            if is_divide and min(vertical - low, high - vertical) < 0.04 * aperture:
                 continue  # Rounding may have ordered its points. Another probe lies well inside.
             if _is_known(escapes, latest[owner], turn + 0.5 * (low + high), 0.0):
                 continue
@@ -218,23 +218,23 @@ def add_escapes(search: Search, probe: Probe) -> Search:
             escape["end"] = escape["start"] + (high - low)
             escape["start_slack"], escape["end_slack"] = low_slack, high_slack
             escape["owner"], escape["earlier"] = owner, latest[owner]
-            if is_cut:
+            if is_divide:
                 start = _innermost(points, tangents, member, UPPER, start, rounding)
                 end = _innermost(points, tangents, member, LOWER, end, rounding)
             escape["start_from"], escape["start_to"] = _from_and_to(start, order)
             escape["end_from"], escape["end_to"] = _from_and_to(end, order)
             latest[owner] = count
             count += 1
-    return Search(aperture, rounding, with_cuts, latest, escapes, count)
+    return Search(aperture, rounding, with_divides, latest, escapes, count)
 
 
 @kernel(plain_us=lambda points, aperture, *_: 90 * len(points) * probe_count(aperture))
-def find_escapes(arranged: Floats, aperture: float, rounding: float, with_cuts: bool) -> Records:
+def find_escapes(arranged: Floats, aperture: float, rounding: float, with_divides: bool) -> Records:
     """Every escape at least `aperture` wide, slack included, of two or more distinct points.
 
     `escapes.escapes_of` takes the same steps on threads.
     """
-    search = start_search(len(arranged), aperture, rounding, with_cuts)
+    search = start_search(len(arranged), aperture, rounding, with_divides)
     for number in range(probe_count(aperture) if len(arranged) > 1 else 0):
         search = add_escapes(search, make_probe(arranged, number, aperture))
     return search.escapes[: search.n_found]

@@ -4,7 +4,7 @@ Between events that is constant + cosine * cos 2β + sine * sin 2β. Every chang
 parallelogram along the wedge's sides e1 and e2, of area (a × e1)(b × e2) / sin(aperture):
 
     a point r joins the step (p, q)             a = q − r, b = r − p
-    a cut opens between steps (p, q), (r, s)    a = q − r, b = s − p
+    a divide opens between steps (p, q), (r, s)    a = q − r, b = s − p
     a point joins at a staircase's end          minus half of it, a = b = the new step
 
 Each is zero at its own event, so events that rounding swaps cost no more than rounding.
@@ -21,8 +21,8 @@ from orthohull._compiled.marking import inline, kernel
 from orthohull._compiled.memory import AHEAD, prefetch
 from orthohull._compiled.trigonometry import arctangent
 from orthohull._sweep.kernels.frame_events import (
-    CUT_DELAY,
-    CUTS,
+    DIVIDE_DELAY,
+    DIVIDES,
     FrameEvents,
     sets_of,
     trapezoid,
@@ -64,9 +64,9 @@ def _plus(total: Products, weight: float, a: Vector, b: Vector) -> Products:
 
 
 @inline
-def _overlap(points: Floats, sets: Ints, cut: int) -> Products:
-    p, q = bitset.before(sets, UPPER, cut + 1), bitset.after(sets, UPPER, cut)
-    r, s = bitset.before(sets, LOWER, cut + 1), bitset.after(sets, LOWER, cut)
+def _overlap(points: Floats, sets: Ints, divide: int) -> Products:
+    p, q = bitset.before(sets, UPPER, divide + 1), bitset.after(sets, UPPER, divide)
+    r, s = bitset.before(sets, LOWER, divide + 1), bitset.after(sets, LOWER, divide)
     if min(min(p, q), min(r, s)) < 0:
         return _NOTHING
     return _plus(_NOTHING, 1.0, offset(points, r, q), offset(points, p, s))
@@ -82,16 +82,16 @@ def _joining(points: Floats, sets: Ints, side: int, point: int) -> Products:
     before, beyond = offset(points, left, point), offset(points, point, right)
     gain = _plus(_NOTHING, 1.0, beyond, before)
     # The overlaps under the old step now end at the point. In exact order there is at most one.
-    cut = -1 if bitset.is_empty(sets, CUTS) else bitset.before(sets, CUTS, right)
-    while cut >= left:
-        far_left = bitset.before(sets, 1 - side, cut + 1)
-        far_right = bitset.after(sets, 1 - side, cut)
+    divide = -1 if bitset.is_empty(sets, DIVIDES) else bitset.before(sets, DIVIDES, right)
+    while divide >= left:
+        far_left = bitset.before(sets, 1 - side, divide + 1)
+        far_right = bitset.after(sets, 1 - side, divide)
         if far_left >= 0 and far_right >= 0:
-            on_right = cut >= point  # A coin toss, so the corners are picked by arithmetic.
+            on_right = divide >= point  # A coin toss, so the corners are picked by arithmetic.
             a = offset(points, point + (far_left - point) * on_right, right)
             b = offset(points, left, far_right + (point - far_right) * on_right)
             gain = _plus(gain, -1.0, a, b)
-        cut = bitset.before(sets, CUTS, cut)
+        divide = bitset.before(sets, DIVIDES, divide)
     # For the lower wedge a and b trade places, which only turns the cross product's sign.
     return Products(gain.dot, gain.cross * (1 - 2 * side), gain.real, gain.imaginary)
 
@@ -108,14 +108,14 @@ def _accumulate(
 
 
 @inline
-def _first_state(points: Floats, sets: Ints, cover: float) -> tuple[Products, Products]:
+def _first_state(points: Floats, sets: Ints, base_area: float) -> tuple[Products, Products]:
     """The sums at the frame's start. A plain area counts as twice itself in the cross product."""
-    total, lost = Products(0.0, -2 * cover, 0.0, 0.0), _NOTHING
+    total, lost = Products(0.0, -2 * base_area, 0.0, 0.0), _NOTHING
     for kind in range(3):
         right = bitset.before(sets, kind, len(points))
         while right >= 0:
             left = bitset.before(sets, kind, right)
-            if kind == CUTS:
+            if kind == DIVIDES:
                 total, lost = _accumulate(total, lost, 1.0, _overlap(points, sets, right))
             elif left >= 0:
                 step = offset(points, left, right)
@@ -136,7 +136,7 @@ def _expect(points: Floats, sets: Ints, event: int) -> None:
         bitset.expect(sets, kind, member)
 
 
-@kernel(plain_us=lambda frame, *_: 50 * len(frame.turns) / len(frame.covers))
+@kernel(plain_us=lambda frame, *_: 50 * len(frame.turns) / len(frame.base_areas))
 def play_stretch(frame: FrameEvents, stretch: int, terms: Records) -> None:
     """Fill a sorted stretch's rows of the frame's TERMS, and change its turns to angles.
 
@@ -150,15 +150,15 @@ def play_stretch(frame: FrameEvents, stretch: int, terms: Records) -> None:
     half_cosecant = 0.5 / math.sin(aperture)
     half_cotangent = half_cosecant * math.cos(aperture)
     cosine, sine = half_cosecant * math.cos(2 * middle), half_cosecant * math.sin(2 * middle)
-    total, lost = _first_state(points, sets, frame.covers[stretch])
+    total, lost = _first_state(points, sets, frame.base_areas[stretch])
     for index in range(len(events)):
         if len(points) > _WORTH_PREFETCH:
             _expect(points, sets, events[min(index + AHEAD, len(events) - 1)])
         if index:
             member, kind, leaves = unpack_event(events[index])
-            if kind == CUTS:
+            if kind == DIVIDES:
                 change = _overlap(points, sets, member)
-                turns[index] += CUT_DELAY * (2 * leaves - 1)  # It has served its order.
+                turns[index] += DIVIDE_DELAY * (2 * leaves - 1)  # It has served its order.
             else:
                 change = _joining(points, sets, kind, member)
             bitset.toggle(sets, kind, member)

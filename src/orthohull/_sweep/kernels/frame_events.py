@@ -4,7 +4,7 @@ r"""The events of one frame: a range of turns through which a wedge contains the
           \  |  /           With g = (π − aperture) / 2, side e1 has slope β + g and e2 has
            \ | /            slope β − g. The lower wedge is its mirror image in the apex.
              p              Both staircases then run in the order of x all through the frame,
-                            and every cut splits that order in two.
+                            and every divide splits that order in two.
 
 Turns are held as tan β, which needs no trigonometry.
 """
@@ -31,13 +31,13 @@ from orthohull._sweep.kernels.tangents import (
 )
 from orthohull._types import Floats, Indices, Ints
 
-# The three ordered sets are UPPER, LOWER and CUTS. Cut i lies between points i and i + 1.
-CUTS = 2
+# The three ordered sets are UPPER, LOWER and DIVIDES. Divide i lies between points i and i + 1.
+DIVIDES = 2
 _N_SETS = 3
 
-# A cut starts this much late and ends this much early, so that rounding never has it exist
-# without its steps. Else many cuts could span one step, and collinear points cost O(n²).
-CUT_DELAY = 16 * EPSILON
+# A divide starts this much late and ends this much early, so that rounding never has it exist
+# without its steps. Else many divides could span one step, and collinear points cost O(n²).
+DIVIDE_DELAY = 16 * EPSILON
 WORTH_STRETCHES = 1 << 16
 
 
@@ -55,7 +55,7 @@ class FrameEvents(NamedTuple):
     events: Indices
     edges: Indices  # the rows at which the stretches start and end
     sets: Ints  # as each stretch starts
-    covers: Floats  # `_cover` as each stretch starts
+    base_areas: Floats  # `_base_area` as each stretch starts
 
 
 @inline
@@ -116,7 +116,7 @@ def _turn_at(points: Floats, left: int, right: int, cosine: float, sine: float) 
 
 
 @inline
-def _is_never_a_cut(
+def _is_never_a_divide(
     points: Floats, tangents: Indices, split: int, cosine: float, sine: float
 ) -> bool:
     """A quick test: whether a point at the gap sees the other side under clearly more than 2g."""
@@ -136,14 +136,14 @@ def _is_never_a_cut(
 def _lifetime(
     points: Floats, tangents: Indices, kind: int, member: int, cosine: float, sine: float
 ) -> tuple[float, float]:
-    """The turns between which a point is on a staircase, or a cut exists."""
-    if kind == CUTS:
-        if member == len(points) - 1 or _is_never_a_cut(points, tangents, member, cosine, sine):
+    """The turns between which a point is on a staircase, or a divide exists."""
+    if kind == DIVIDES:
+        if member == len(points) - 1 or _is_never_a_divide(points, tangents, member, cosine, sine):
             return math.inf, -math.inf
         left, right = inner_tangent(points, tangents, member, UPPER)
-        start = _turn_at(points, left, right, cosine, -sine) + CUT_DELAY
+        start = _turn_at(points, left, right, cosine, -sine) + DIVIDE_DELAY
         left, right = inner_tangent(points, tangents, member, LOWER)
-        return start, _turn_at(points, left, right, cosine, sine) - CUT_DELAY
+        return start, _turn_at(points, left, right, cosine, sine) - DIVIDE_DELAY
     on_left, on_right = tangents[2 * kind + LEFT, member], tangents[2 * kind + RIGHT, member]
     if kind == UPPER:
         start = _turn_at(points, member, on_right, cosine, -sine)
@@ -170,15 +170,15 @@ def trapezoid(points: Floats, left: int, right: int) -> float:
 
 
 @inline
-def _cover(points: Floats, tangents: Indices, sets: Ints) -> float:
+def _base_area(points: Floats, tangents: Indices, sets: Ints) -> float:
     """The integral of y along the convex hull over the upper staircase, less under the lower."""
-    cover = 0.0
+    base_area = 0.0
     for side in range(2):
         rightmost = bitset.before(sets, side, len(points))
         leftmost = 0 if bitset.before(sets, side, 1) == 0 else bitset.after(sets, side, 0)
-        cover += (1 - 2 * side) * _area_under_hull(points, tangents, side, rightmost)
-        cover -= (1 - 2 * side) * _area_under_hull(points, tangents, side, leftmost)
-    return cover
+        base_area += (1 - 2 * side) * _area_under_hull(points, tangents, side, rightmost)
+        base_area -= (1 - 2 * side) * _area_under_hull(points, tangents, side, leftmost)
+    return base_area
 
 
 @helper
@@ -233,15 +233,17 @@ def find_events(arranged: Floats, middle: float, half_width: float, aperture: fl
     convex_area = 0.0
     for side in range(2):
         convex_area += (1 - 2 * side) * _area_under_hull(points, tangents, side, len(points) - 1)
-    covers = empty(n_stretches, np.float64)
+    base_areas = empty(n_stretches, np.float64)
     for stretch in range(n_stretches):
-        covers[stretch] = _cover(points, tangents, sets_of(sets, stretch))
+        base_areas[stretch] = _base_area(points, tangents, sets_of(sets, stretch))
 
     turns, events, edges = _part(all_turns[:count], all_events, limit, n_stretches)
-    return FrameEvents(points, middle, aperture, convex_area, turns, events, edges, sets, covers)
+    return FrameEvents(
+        points, middle, aperture, convex_area, turns, events, edges, sets, base_areas
+    )
 
 
-@kernel(plain_us=lambda frame, _: 4 * len(frame.turns) / len(frame.covers))
+@kernel(plain_us=lambda frame, _: 4 * len(frame.turns) / len(frame.base_areas))
 def sort_stretch(frame: FrameEvents, stretch: int) -> None:
     first, stop = frame.edges[stretch], frame.edges[stretch + 1]
     sort_together(frame.turns[first:stop], frame.events[first:stop])

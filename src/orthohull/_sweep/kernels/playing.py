@@ -22,7 +22,7 @@ def play_frames(points: Floats, frames: Records) -> Profiles:
     for number in range(len(frames)):
         frame = frames[number]
         found = find_events(points, frame["middle"], frame["half_width"], frame["aperture"])
-        for stretch in range(len(found.covers)):
+        for stretch in range(len(found.base_areas)):
             sort_stretch(found, stretch)
             play_stretch(found, stretch, terms[row:])
         for angle in found.turns:

@@ -1,6 +1,6 @@
 """Add up the sectors' profiles over one period, and find the extremes in closed form.
 
-Sectors of one aperture share a profile, which covers half a turn, and each reads it from its own
+Sectors of one aperture share a profile, which spans half a turn, and each reads it from its own
 bisector on. A tournament tree holds the sum of their current terms and the next angle at which
 one of them changes, so no rounding builds up and nothing needs to be stored.
 """

@@ -8,6 +8,7 @@ import reference
 from catalogue import UTM, disc, grid
 
 import orthohull as oh
+from orthohull._points import sieving
 from orthohull._points.kernels.cells import in_open_cells, open_cells
 from orthohull._points.sieving import read_only
 
@@ -126,3 +127,17 @@ def test_narrow_wedges_on_a_wide_rim():
     rim = points[np.hypot(*points.T) > 0.93]  # A 3° wedge from deeper down is due 60 points.
     found, expected = (oh.best_hull(each, directions=(0, 3)) for each in (points, rim))
     assert (found.angle, found.area) == (expected.angle, expected.area)
+
+
+def test_narrow_cones_are_not_tried_where_wide_ones_drop_nothing(monkeypatch):
+    """That would hold up the refusal of a sweep that is too large."""
+    turns = np.random.default_rng(0).random(40_000) * 2 * np.pi
+    tried, survives = [], sieving.survives
+
+    def counting(xy, lines, most_bins):
+        tried.append(len(lines) - 1)
+        return survives(xy, lines, most_bins)
+
+    monkeypatch.setattr(sieving, "survives", counting)
+    assert len(oh.condense(np.column_stack([np.cos(turns), np.sin(turns)]), [0, 1])) == 40_000
+    assert sum(tried) < 36

@@ -8,6 +8,7 @@ from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups, as_either_groups
+from orthohull._sweep.areas import check_work_of_groups
 from orthohull._sweep.objectives import Objective, as_goal
 
 
@@ -55,6 +56,8 @@ def tabulate(
 ) -> HullTable:
     if isinstance(groups, ShapeGroups):
         return tabulate_shapes(groups, directions, choice)
+    if isinstance(choice, str):
+        check_work_of_groups(groups, directions)
     return tabulate_hulls(groups, directions, choice)
 
 

@@ -16,7 +16,6 @@ from orthohull._points.groups import Groups
 from orthohull._points.sieving import WORTH_A_GRID, read_only
 from orthohull._points.stages import ArrangedPoints, warn_of_blur
 from orthohull._results.table import Table
-from orthohull._sweep.areas import check_work_of_groups
 from orthohull._sweep.kernels.counts import COMPONENTS, STEPS
 from orthohull._sweep.objectives import OBJECTIVES, Objective
 from orthohull._sweep.sweep import Sweep
@@ -84,8 +83,6 @@ def tabulate_hulls(
     groups: Groups, directions: Directions, choice: float | Floats | Objective
 ) -> HullTable:
     """`choice` may be an angle for each group."""
-    if isinstance(choice, str):
-        check_work_of_groups(groups, directions)
     batches = groups.in_batches(lambda batch: _measure(groups, batch, directions, choice))
     angles, measures, is_left, is_blurred = map(np.concatenate, zip(*batches, strict=True))
     names = group_loops.MEASURES.names or ()

@@ -11,6 +11,7 @@ from orthohull._compiled.threads import run_all
 from orthohull._errors import InputError
 from orthohull._points.directions import Directions
 from orthohull._points.groups import Groups
+from orthohull._points.kernels.sieve import WORTH_SIEVING
 from orthohull._points.stages import ArrangedPoints
 from orthohull._sweep.kernels.frame_area import TERMS, play_stretch
 from orthohull._sweep.kernels.frame_events import (
@@ -76,10 +77,15 @@ def check_work(n_points: int, n_passes: int) -> None:
 
 
 def check_work_of_groups(groups: Groups, directions: Directions) -> None:
-    """Refuse a group that is too large before any other is swept."""
-    n_passes, lines = len(directions.frames), directions.sieve_lines()
-    for group in np.flatnonzero(groups.counts * n_passes > MOST_WORK).tolist():
-        check_work(len(ArrangedPoints.of(groups.sieved(group, lines)).points), n_passes)
+    """The limit holds for all the groups together. They are sieved only until that is settled."""
+    n_passes, lines, counts = len(directions.frames), directions.sieve_lines(), groups.counts
+    at_least, at_most = int(counts[counts < WORTH_SIEVING].sum()), int(counts.sum())
+    for group in np.flatnonzero(counts >= WORTH_SIEVING).tolist():
+        if not at_least * n_passes <= MOST_WORK < at_most * n_passes:
+            break
+        n_left = len(ArrangedPoints.of(groups.sieved(group, lines)).points)
+        at_least, at_most = at_least + n_left, at_most - int(counts[group]) + n_left
+    check_work(at_least, n_passes)
 
 
 def sweep_areas(arranged: ArrangedPoints, directions: Directions) -> Areas:

@@ -11,6 +11,7 @@ import numpy as np
 
 from orthohull._compiled.arithmetic import ANGLE_ROUNDING, plain_angle
 from orthohull._hull.hull import Hull
+from orthohull._hull.ranked_hull import hull_of_points
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
 from orthohull._sweep.areas import check_work
@@ -39,12 +40,12 @@ def hull_of_fewest(
     arranged: ArrangedPoints, directions: Directions, counts: Counts, count: int
 ) -> Hull:
     period = directions.period
-    hull = Hull(arranged, directions, angle_of_fewest(counts, count, period))
+    hull = hull_of_points(arranged, directions, angle_of_fewest(counts, count, period))
     if _total(hull, count) <= total_at(counts, count, hull.angle):
         return hull
     radians = math.radians(hull.angle) + tilt_of_longest_row(hull._boundary)
     angle = plain_angle(radians % math.radians(period), ANGLE_ROUNDING, period)
-    candidates = hull, Hull(arranged, directions, angle)
+    candidates = hull, hull_of_points(arranged, directions, angle)
     return min(candidates, key=lambda each: (_counts(each)[count], _total(each, count)))
 
 

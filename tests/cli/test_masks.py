@@ -80,3 +80,15 @@ def test_neighbours_that_are_moved_out_still_share_their_wall():
 def test_what_does_not_apply_is_refused():
     assert "--threshold does not apply" in refusal("outline", "a.csv", "--threshold", 0)
     assert "--each" in refusal("outline", "plots.gpkg", "--each", "--by", "street")
+
+
+@pytest.mark.parametrize("crs", [CRS, "EPSG:4326"])
+@pytest.mark.parametrize("command", ["hull", "best", "sweep", "outline"])
+def test_an_empty_mask_has_no_sets_however_it_is_split(command, crs):
+    place = rasterio.Affine(1e-4, 0, 5, 0, -1e-4, 52)
+    with rasterio.open("none.tif", "w", "GTiff", 4, 3, 1, crs, place, "uint8") as file:
+        file.write(np.zeros((3, 4), np.uint8), 1)
+    for way in "--each", "--by=value", "--cluster=2", "--cluster=auto", "--within=plots.gpkg":
+        assert records(command, "none.tif", way, "-o", "out.csv", "-o", "out.geojson") == []
+    rows = records(command, "none.tif", "-o", "out.gpkg", "-o", "out.svg")
+    assert [row["area"] for row in rows] == ([] if command == "outline" else [0])

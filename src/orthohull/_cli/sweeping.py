@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import ClassVar
 
 import numpy as np
 
+import orthohull
 from orthohull._cli.flags import Flags
 from orthohull._cli.jobs import HULL_FIELDS, Directions, Job, hull_geometry
 from orthohull._cli.outputs import PAGE, wants_picture
@@ -53,14 +55,13 @@ class SweepJob(Job):
         outputs = [(path, path.suffix.lower()) for path in flags.outputs or ()]
         has_profile = any(suffix == ".csv" for _, suffix in outputs)
         hulls, rotations, profiles, events = [], [], [], []
-        for sweep in table:  # One at a time, since each may take much memory.
+        # One at a time, for each may take much memory. With no set, an empty one has the fields.
+        for sweep in table or [orthohull.sweep([])]:
             hulls.append([sweep.best(objective) for objective in OBJECTIVES])
             intervals = sweep.connected_intervals.tolist()
             rotations.append({"period": sweep.period, "connected_intervals": intervals})
             profiles += [_profile(sweep)] if has_profile else []
             events += [_events(sweep, table)] if self.events else []
-        if not hulls:
-            raise InputError("there is nothing to sweep: no pixel counts")
 
         # A picture and a page are refused for more than one set, so that is the last.
         title = titled("Sweep", survey.paths, *about_directions(self.directions))
@@ -73,14 +74,15 @@ class SweepJob(Job):
         if self.events is not None:
             writers[self.events] = partial(write_csv, columns=_stacked(events, table))
 
-        ours = _stacked([*map(_optima, hulls, table.n_points)], table)
+        ours = _stacked([*map(_optima, hulls)], table)
         columns = with_input_columns(ours, table)
+        n_rows = len(ours["area"])
         # A set's rows, one for each objective, repeat its attributes. Its record has them once.
         once = {name: columns[name][:: len(OBJECTIVES)] for name in columns}
         return Report(
             title,
             columns,
-            lambda shape: np.hstack([hull_geometry(h, shape) for each in hulls for h in each]),
+            lambda shape: np.hstack([hull_geometry(h, shape) for h in chain(*hulls)])[:n_rows],
             table._plane,
             sweep,
             records=[*map(partial(_record, ours), rows_of(once), hulls, rotations)],
@@ -91,17 +93,20 @@ class SweepJob(Job):
 
 def _stacked(tables: Sequence[Columns], sweeps: SweepTable) -> Columns:
     """The sets' tables one below the other, with their keys if they have any."""
-    columns = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
-    lengths = [len(next(iter(table.values()))) for table in tables]
+    lengths = [len(next(iter(table.values()))) for table in tables[: len(sweeps)]]
+    columns = {
+        name: np.concatenate([table[name] for table in tables])[: sum(lengths)]
+        for name in tables[0]
+    }
     names = {} if sweeps._is_whole else sweeps._names()
-    return {name: np.repeat(keys, lengths) for name, keys in names.items()} | columns
+    return {name: np.repeat(keys, np.array(lengths, int)) for name, keys in names.items()} | columns
 
 
-def _optima(hulls: list[Hull], n_points: int) -> Columns:
+def _optima(hulls: list[Hull]) -> Columns:
     return {
         "objective": np.array(list(OBJECTIVES), dtype=object),
         **{name: np.array([getattr(hull, name) for hull in hulls]) for name in HULL_FIELDS},
-        "n_points": np.full(len(hulls), n_points),
+        "n_points": np.full(len(hulls), hulls[0].n_points),
     }
 
 

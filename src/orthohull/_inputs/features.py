@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from orthohull._inputs.edges import Edges, paths_of, sample_geometries, samples_per_vertex
+from orthohull._inputs.edges import (
+    Edges,
+    parted_at_seam,
+    paths_of,
+    sample_geometries,
+    samples_per_vertex,
+)
 from orthohull._types import Bools, Floats, Ints, Shapes
 
 if TYPE_CHECKING:
@@ -60,9 +66,15 @@ class Features:
         """Consecutive ranges of at most that many rows, whose edges run alike."""
         courses = np.zeros(len(self), np.int64) if self.courses is None else self.courses
         changes = np.flatnonzero(np.diff(courses)) + 1
-        starts = np.union1d(np.arange(0, len(self), most), changes).tolist()
+        starts = np.union1d(np.arange(0, len(self), max(most, 1)), changes).tolist()
         for start, stop in zip(starts, [*starts[1:], len(self)], strict=False):
             yield slice(start, stop), Edges(courses[start])
+
+    def for_overlays(self) -> Shapes:
+        """The shapes as Shapely is to take them, to which every edge is straight."""
+        runs = self.runs(len(self))
+        parted = [parted_at_seam(self.shapes[rows], self.globe, course) for rows, course in runs]
+        return np.concatenate([self.shapes[:0], *parted])
 
     @cached_property
     def n_samples(self) -> Ints:

@@ -52,4 +52,5 @@ def with_bends(features: Features, crs: "CRS") -> Shapes:
     if len(xy):
         lon_lat_box(xy, crs, rows=owners)  # Metres taken for degrees would make countless pieces.
     runs = features.runs(len(features))
-    return np.concatenate([with_short_edges(features.shapes[r], crs, course) for r, course in runs])
+    bent = [with_short_edges(features.shapes[rows], crs, course) for rows, course in runs]
+    return np.concatenate([features.shapes[:0], *bent])

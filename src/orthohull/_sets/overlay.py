@@ -25,6 +25,8 @@ class Overlay(NamedTuple):
 
 def pieces_in_plots(shapes: Shapes, plots: Shapes) -> Overlay:
     """Where plots overlap, the first has the area."""
+    if len(shapes) == 0:
+        return Overlay(shapes, np.empty(0, np.int64), np.empty(0, np.int64), 0.0)
     parts, wholes = _polygons_in(shapely.make_valid(shapes))
     part, plot = shapely.STRtree(plots).query(parts)
     order = np.lexsort([plot, part])

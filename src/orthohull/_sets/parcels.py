@@ -13,7 +13,6 @@ from orthohull._errors import InputError, require
 from orthohull._files.options import ReadOptions
 from orthohull._files.sources import read_chunks
 from orthohull._inputs.crs import crs_label, same_crs
-from orthohull._inputs.edges import parted_at_seam
 from orthohull._inputs.keys import key_column, number_keys
 from orthohull._inputs.shape_groups import as_features
 from orthohull._inputs.shapes import refuse_absent
@@ -102,10 +101,9 @@ def as_parcels(
     if features is None:
         raise TypeError(f"within must be a path or polygons, not {type(source).__name__}")
     refuse_absent(features)
-    rows, runs = np.arange(len(features)), features.runs(len(features) + 1)
-    shapes = [parted_at_seam(features.shapes[run], features.globe, way) for run, way in runs]
+    rows = np.arange(len(features))
     keys = rows if key is None else key_column(source, key)
-    return _checked("within", shapes, rows, keys, features.crs, [])
+    return _checked("within", [features.for_overlays()], rows, keys, features.crs, [])
 
 
 def _read(path: Path, options: ReadOptions) -> ParcelLayer:

@@ -77,7 +77,9 @@ class PointMembers:
 
 def clusters_in_zones(items: Any, zones: Ints, gap: float, link: Callable[..., Ints]) -> Ints:
     """A number from 0 for each item, the same for those of one zone that `link` connects."""
-    if (zones == zones[:1]).all():
+    if len(zones) == 0:
+        return zones
+    if (zones == zones[0]).all():
         return link(items, gap)
     order = np.argsort(zones, kind="stable")
     labels, n_sets = np.empty(len(items), np.int64), 0

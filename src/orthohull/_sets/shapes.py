@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from orthohull._inputs.edges import parted_at_seam
 from orthohull._inputs.features import Features
 from orthohull._inputs.plane import Labels
 from orthohull._inputs.shape_groups import ShapeGroups, each_feature, group_features
@@ -62,16 +61,12 @@ class ShapeMembers:
     def in_parcels(self, parcels: ParcelLayer) -> "tuple[ShapeMembers, Ints, float]":
         """The polygons' pieces in each parcel, that parcel, and the share of the area in none."""
         features = self.features
-        runs = features.runs(len(features))
-        shapes = [parted_at_seam(features.shapes[rows], features.globe, way) for rows, way in runs]
-        found = pieces_in_plots(np.concatenate(shapes), parcels.shapes)
+        found = pieces_in_plots(features.for_overlays(), parcels.shapes)
         pieces = replace(features.take(found.shapes), shapes=found.pieces)
         members = ShapeMembers(pieces, self.rows[found.shapes])
         return members, parcels.numbers[found.plots], found.share_outside
 
     def clusters(self, zones: Ints, gap: float) -> Ints:
-        if len(zones) == 0:
-            return zones
         shapes, _ = in_planes(self.features, None)
         return clusters_in_zones(shapes, zones, gap, link_shapes)
 

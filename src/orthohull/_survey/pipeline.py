@@ -120,7 +120,8 @@ def _around(scan: Scan, grouping: Grouping) -> Around | None:
 
 def _counting_on(groups: Groups, reading: Reading) -> Groups:
     """With rows that count on from file to file."""
-    assert groups.rows is not None
+    if groups.rows is None or len(reading.names) == 1:
+        return groups
     files, rows = np.divmod(groups.rows, ROWS_PER_FILE)
     return groups._replace(rows=rows + np.cumsum([0, *reading.tally.n_rows])[files])
 

@@ -17,8 +17,9 @@ from orthohull._files.reading import cloud_of
 from orthohull._files.sources import read_chunks
 from orthohull._files.streaming import ROWS_PER_FILE, sieve_files
 from orthohull._files.tally import Receipt, receipt_of
+from orthohull._inputs.point_cloud import PointCloud
 from orthohull._points.sieving import check_usable
-from orthohull._points.stages import SievedPoints
+from orthohull._points.stages import SievedPoints, as_sieved
 from orthohull._sets.boxes import box_around, box_of_boxes
 from orthohull._sets.grouping import Grouping
 from orthohull._sets.points import PointMembers
@@ -65,7 +66,11 @@ def read_whole(
         n_others = reading.tally.n_points - sum(receipt_of(chunk).n_points for chunk in shapes)
         if _stay_shapes(shapes, n_others, grouping):
             is_all = sum(chunk.n_rows for chunk in chunks) == sum(reading.tally.n_rows)
-            return _shapes_of(chunks if is_all else reading.read_all(), reading, grouping)
+            members = _shapes_of(chunks if is_all else reading.read_all(), reading, grouping)
+            if lines is None or len(members.rows):
+                return members
+            # An empty mask, as one set, is the empty set.
+            return as_sieved(PointCloud(np.empty((0, 2)), {}, members.crs), lines)
         del found, chunks, shapes
         reading.options = replace(reading.options, keeps_shapes=False)
         found = _read(reading, lines)

@@ -18,7 +18,7 @@ class Grouping(NamedTuple):
     by: str | None = None
     within: ParcelLayer | None = None
     gap: float | Literal["auto"] | None = None
-    # None leaves it to the step.
+    # None leaves it to the computation.
     min_points: int | None = None
 
     @property

@@ -1,13 +1,13 @@
 """Where a survey's data ends, and where its ground tells a courtyard from a scan shadow.
 
-Files that touch or lie among each other form a block. What a set may rely on depends only on the
-files that hold its own points and on their blocks, so no other file changes its row:
+Files that touch or lie among each other form a district. What a set may rely on depends only on the
+files that hold its own points and on their districts, so no other file changes its row:
 
 - Ground is used if one of those files has some. Without any, every courtyard would be a shadow.
 - If they all have ground, the data ends with the boxes of the files.
 - A file without ground may hold roofs alone, so its box is no edge. Then the data ends with the
-  box of the block, as it would if the block were one file.
-- If the block has no ground either, nothing is known to be an edge.
+  box of the district, as it would if the district were one file.
+- If the district has no ground either, nothing is known to be an edge.
 """
 
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ class Ground(IntEnum):
     """How near to a file some ground was seen."""
 
     NOWHERE = 0
-    IN_BLOCK = 1
+    IN_DISTRICT = 1
     IN_FILE = 2
 
 
@@ -46,8 +46,8 @@ class Coverage(NamedTuple):
 
     numbers: Ints  # rising
     boxes: Floats
-    blocks: Ints
-    block_boxes: Floats
+    districts: Ints
+    district_boxes: Floats
     ground: Ints
     # Points stop a little short of their file's edge. A space as thin as this is closed.
     hairline: float
@@ -55,22 +55,22 @@ class Coverage(NamedTuple):
     @classmethod
     def of(cls, boxes: Floats, has_ground: Bools, hairline: float) -> Self:
         """All the files."""
-        numbers = blocks = np.arange(len(boxes))
-        block_boxes = boxes
+        numbers = districts = np.arange(len(boxes))
+        district_boxes = boxes
         while True:
-            links = BoxIndex(block_boxes).pairs(grown(block_boxes, hairline))
-            roots, merged = np.unique(connected(len(block_boxes), links.T), return_inverse=True)
-            if len(roots) == len(block_boxes):
+            links = BoxIndex(district_boxes).pairs(grown(district_boxes, hairline))
+            roots, merged = np.unique(connected(len(district_boxes), links.T), return_inverse=True)
+            if len(roots) == len(district_boxes):
                 break
-            blocks, block_boxes = merged[blocks], joined_boxes(block_boxes, merged)
-        in_block = np.isin(blocks, blocks[has_ground]) * Ground.IN_BLOCK
-        ground = np.where(has_ground, Ground.IN_FILE, in_block)
-        return cls(numbers, boxes, blocks, block_boxes[blocks], ground, hairline)
+            districts, district_boxes = merged[districts], joined_boxes(district_boxes, merged)
+        in_district = np.isin(districts, districts[has_ground]) * Ground.IN_DISTRICT
+        ground = np.where(has_ground, Ground.IN_FILE, in_district)
+        return cls(numbers, boxes, districts, district_boxes[districts], ground, hairline)
 
     def add_ground(self, file: int) -> None:
         """Take note, among all the files, that one has ground."""
         if self.ground[file] == Ground.NOWHERE:
-            self.ground[self.blocks == self.blocks[file]] = Ground.IN_BLOCK
+            self.ground[self.districts == self.districts[file]] = Ground.IN_DISTRICT
         self.ground[file] = Ground.IN_FILE
 
     def take(self, files: list[int]) -> "Coverage":
@@ -93,8 +93,8 @@ class Coverage(NamedTuple):
     def _extent(self, ground: Ground) -> Extent | None:
         if ground is Ground.NOWHERE:
             return None
-        boxes = self.block_boxes
-        if ground is Ground.IN_FILE:  # A side within a hairline of the block's moves onto it.
+        boxes = self.district_boxes
+        if ground is Ground.IN_FILE:  # A side within a hairline of the district's moves onto it.
             boxes = np.where(np.abs(self.boxes - boxes) <= self.hairline, boxes, self.boxes)
         return _closed_union(np.unique(boxes[~np.isnan(boxes[:, 0])], axis=0), self.hairline)
 

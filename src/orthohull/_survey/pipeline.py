@@ -22,9 +22,9 @@ from orthohull._runners.runner import Runner
 from orthohull._sets.grouping import Grouping
 from orthohull._sets.points import gap_note
 from orthohull._sets.splitting import names_of, split
+from orthohull._survey.computing import Around, Computation, Rows
 from orthohull._survey.coverage import Coverage
 from orthohull._survey.reading import Scan, read_whole
-from orthohull._survey.steps import Around, Rows, Step
 from orthohull._survey.tiles.run import TiledRows, run_tiles
 from orthohull._types import Ints
 
@@ -40,30 +40,32 @@ class Found(NamedTuple):
     is_whole: bool
 
 
-def find_rows(reading: Reading, runner: Runner, grouping: Grouping, step: Step) -> Found:
+def find_rows(
+    reading: Reading, runner: Runner, grouping: Grouping, computation: Computation
+) -> Found:
     """What is chosen or left out goes into the reading's notes."""
     if grouping.min_points is None and grouping.is_by_place:
-        grouping = grouping._replace(min_points=step.min_points)
+        grouping = grouping._replace(min_points=computation.min_points)
     columns = None if grouping.each else ()
     reading.options = replace(
-        step.reading(reading.options),
+        computation.reading(reading.options),
         key=grouping.by,
         columns=columns,
         keeps_rows=grouping.each,
         keeps_shapes=True,
     )
     reading.look_over()
-    tiled = run_tiles(reading, runner, grouping, step)
+    tiled = run_tiles(reading, runner, grouping, computation)
     if tiled is None:
-        found = _of_one_tile(reading, grouping, step)
+        found = _of_one_tile(reading, grouping, computation)
     else:
         found = _of_many_tiles(tiled, reading, grouping)
     reading.notes += _notes_on_stretch(found.rows.groups)
     return found
 
 
-def _of_one_tile(reading: Reading, grouping: Grouping, step: Step) -> Found:
-    read = read_whole(reading, grouping, step.sieve_lines())
+def _of_one_tile(reading: Reading, grouping: Grouping, computation: Computation) -> Found:
+    read = read_whole(reading, grouping, computation.sieve_lines())
     if isinstance(read, SievedPoints):
         return Found(Rows(Groups.of_one(read), {}), None, is_whole=True)
     members = read.points if isinstance(read, Scan) else read
@@ -85,7 +87,7 @@ def _of_one_tile(reading: Reading, grouping: Grouping, step: Step) -> Found:
     reading.notes += chosen + small.notes(grouping, len(sets.zones), sets.members.unit)
 
     keys, parts = names_of(sets.zones, zone_keys, grouping)
-    rows = step.compute(sets, keys, around)
+    rows = computation.compute(sets, keys, around)
     if isinstance(rows.groups, ShapeGroups):
         reading.notes += _notes_on_absent(rows.groups)
     else:

@@ -23,8 +23,8 @@ from orthohull._points.directions import as_directions
 from orthohull._points.groups import one_set
 from orthohull._runners.starting import started
 from orthohull._sets.grouping import as_grouping
+from orthohull._survey.computing import Computation, Condensing, Outlining
 from orthohull._survey.pipeline import Found, find_rows
-from orthohull._survey.steps import Condensing, Outlining, Step
 from orthohull._sweep.doors import best_hull
 from orthohull._sweep.objectives import Objective
 from orthohull._sweep.table import SweepTable
@@ -157,15 +157,15 @@ class Survey:
         table = finished_table(rows.groups, rows.traced, settings, is_whole, **rows.columns)
         return table._named(parts, is_whole)
 
-    def _run(self, step: Step) -> Found:
+    def _run(self, computation: Computation) -> Found:
         grouping, options = self._grouping, self._options
         with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
-            may_part_blobs = isinstance(step, Outlining) and not options.asks_for_points
+            may_part_blobs = isinstance(computation, Outlining) and not options.asks_for_points
             if may_part_blobs and not grouping.is_split and is_raster(reading.paths[0], options):
                 grouping = grouping._replace(each=True)
             if grouping.min_points is not None and not grouping.is_split:
                 raise InputError("--min-points needs --each, --by, --cluster or --within")
-            found = find_rows(reading, runner, grouping, step)
+            found = find_rows(reading, runner, grouping, computation)
         for text in self._notes + reading.notes:
             note(text, stacklevel=3)
         return found

@@ -16,8 +16,8 @@ from orthohull._results.table import TABLE_BACKDROP_SIZE
 from orthohull._runners.runner import Fetch, Runner, Task
 from orthohull._sets.boxes import box_of_boxes, grown, is_inside
 from orthohull._sets.grouping import Grouping
+from orthohull._survey.computing import Computation
 from orthohull._survey.reading import File, box_of_chunk, files_of, has_shapes, read_tile
-from orthohull._survey.steps import Step
 from orthohull._types import Floats, Ints
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class Plan(NamedTuple):
     """What is the same for every task."""
 
     options: ReadOptions
-    step: Step
+    computation: Computation
     gap: float | None
     min_points: int
     # The widest space between tiles that is closed: the gap, or else the one that would be chosen.
@@ -82,7 +82,11 @@ class _HasShapesError(Exception):
 
 
 def lay_out(
-    reading: Reading, runner: Runner, grouping: Grouping, step: Step, trust_headers: bool
+    reading: Reading,
+    runner: Runner,
+    grouping: Grouping,
+    computation: Computation,
+    trust_headers: bool,
 ) -> Layout | None:
     """None if the files have to be one tile."""
     if not grouping.is_by_place or not runner.suits_tiles():
@@ -102,7 +106,7 @@ def lay_out(
         hairline = _find_gap(runner, [tiles[number] for number in order], options)
     gap = None if grouping.gap is None else hairline
     n_in_backdrop = TABLE_BACKDROP_SIZE // len(tiles)
-    plan = Plan(options, step, gap, grouping.min_points or 1, hairline, n_in_backdrop)
+    plan = Plan(options, computation, gap, grouping.min_points or 1, hairline, n_in_backdrop)
     return Layout(plan, boxes, order, crs)
 
 

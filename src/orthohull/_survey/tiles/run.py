@@ -23,9 +23,9 @@ from orthohull._points.groups import Groups
 from orthohull._runners.runner import Fetch, Runner, Task
 from orthohull._sets.boxes import BoxIndex, grown, joined_boxes
 from orthohull._sets.grouping import Grouping, Small
+from orthohull._survey.computing import Computation, Rows, join_rows
 from orthohull._survey.coverage import Coverage, Ground
 from orthohull._survey.reading import files_of
-from orthohull._survey.steps import Rows, Step, join_rows
 from orthohull._survey.tiles.borders import Borders, BorderSet
 from orthohull._survey.tiles.planning import Layout, lay_out
 from orthohull._survey.tiles.tasks import (
@@ -53,10 +53,14 @@ class TiledRows(NamedTuple):
     notes: list[str]
 
 
-def run_tiles(reading: Reading, runner: Runner, grouping: Grouping, step: Step) -> TiledRows | None:
+def run_tiles(
+    reading: Reading, runner: Runner, grouping: Grouping, computation: Computation
+) -> TiledRows | None:
     """None if the files have to be one tile. A pass that relied on a wrong guess is run again."""
     notes: list[str] = []
-    while (layout := lay_out(reading, runner, grouping, step, trust_headers=not notes)) is not None:
+    while (
+        layout := lay_out(reading, runner, grouping, computation, trust_headers=not notes)
+    ) is not None:
         try:
             tiles = _Pass(reading, runner, grouping, layout, np.zeros(len(layout.boxes), bool))
             if not tiles.run():
@@ -98,7 +102,7 @@ class _Pass:
         self._reading, self._runner, self._layout = reading, runner, layout
         self._tiles, self._boxes, self._plan = files_of(reading), layout.boxes, layout.plan
         self._coverage = Coverage.of(layout.boxes, has_ground, layout.plan.hairline)
-        # Whether each tile's sets were computed as if its block had no ground.
+        # Whether each tile's sets were computed as if its district had no ground.
         self._did_without = np.zeros(len(self._tiles), bool)
         self._parcels = grouping.within and grouping.within.in_crs(layout.crs)
         self._parcel_boxes = None
@@ -120,7 +124,7 @@ class _Pass:
         return np.asarray(self._coverage.ground == Ground.IN_FILE)
 
     def run(self) -> bool:
-        """Whether it holds: no block turned out to have ground after a tile did without."""
+        """Whether it holds: no district turned out to have ground after a tile did without."""
         reading = self._reading
         reading.tally = Tally(reading.names, reading.options)
         self._runner.run(self._next_task)

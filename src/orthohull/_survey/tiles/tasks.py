@@ -24,9 +24,9 @@ from orthohull._sets.grouping import Grouping, Small
 from orthohull._sets.parcels import ParcelLayer
 from orthohull._sets.points import PointMembers
 from orthohull._sets.splitting import Sets, split
+from orthohull._survey.computing import Around, Rows
 from orthohull._survey.coverage import Coverage, Ground
 from orthohull._survey.reading import File, read_tile
-from orthohull._survey.steps import Around, Rows
 from orthohull._survey.tiles.planning import Plan
 from orthohull._types import Floats, Ints
 
@@ -139,9 +139,11 @@ def compute_joined(
 
 def _compute(sets: Sets[PointMembers], around: Around, plan: Plan) -> Computed:
     """The keys are stand-ins, until all the rows are in order."""
-    rows = plan.step.compute(sets, np.arange(len(sets.zones)), around)
+    rows = plan.computation.compute(sets, np.arange(len(sets.zones)), around)
     assert isinstance(rows.groups, Groups)
-    return Computed(rows._replace(groups=plan.step.lighten(rows.groups)), sets.zones, sets.firsts)
+    return Computed(
+        rows._replace(groups=plan.computation.lighten(rows.groups)), sets.zones, sets.firsts
+    )
 
 
 def _pieces(

@@ -38,7 +38,7 @@ class Rows(NamedTuple):
     traced: Traced | None = None
 
 
-class Step(ABC):
+class Computation(ABC):
     """It is sent with each task, so it can be pickled."""
 
     # The default for clusters and parcels.
@@ -61,7 +61,7 @@ class Step(ABC):
 
 
 @dataclass(frozen=True)
-class Condensing(Step):
+class Condensing(Computation):
     """For hulls and sweeps. They keep their points to build on, and are made once all are in."""
 
     lines: Floats
@@ -77,7 +77,7 @@ class Condensing(Step):
 
 
 @dataclass(frozen=True)
-class Outlining(Step):
+class Outlining(Computation):
     settings: Settings
     # Fewer points than this say little about walls, and a tile has many such specks.
     min_points: ClassVar[int] = 10

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from importlib import import_module
 
 
@@ -64,6 +65,17 @@ def _open_gate() -> None:
 def _start_child() -> None:
     global _gate
     _gate = _Gate(is_in_child=True)
+    if sys.version_info < (3, 12):
+        _unlock_cached_properties()
+
+
+def _unlock_cached_properties() -> None:
+    """Before Python 3.12 each has one lock for all instances, which any thread may have held."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("orthohull.")]
+    for kind in {each for m in modules for each in vars(m).values() if isinstance(each, type)}:
+        for member in vars(kind).values():
+            if isinstance(member, cached_property):
+                vars(member)["lock"] = threading.RLock()
 
 
 if hasattr(os, "register_at_fork"):

@@ -9,6 +9,7 @@ from typing import NamedTuple, Self, TypeVar
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
+from orthohull._files.forks import without_forks
 from orthohull._files.options import ReadOptions
 from orthohull._files.sources import copy_of_stream, is_stream, read_chunks, with_pixels_judged
 from orthohull._files.tally import Tally, receipt_of
@@ -40,7 +41,8 @@ class Reading:
     ) -> None:
         if not paths:
             raise InputError("no files were given")
-        as_crs(options.crs)  # A mistyped CRS is not the fault of the first file.
+        with without_forks():
+            as_crs(options.crs)  # A mistyped CRS is not the fault of the first file.
         self.options = options
         self.names = ["standard input" if str(path) == "-" else str(path) for path in paths]
         self.tally = Tally(self.names, options)
@@ -90,7 +92,8 @@ class Reading:
 
         def chunks(number: int) -> Iterator[Chunk]:
             for chunk in read_chunks(self.paths[number], self.options, self.names[number]):
-                self.tally.add(number, receipt_of(chunk))
+                with without_forks():
+                    self.tally.add(number, receipt_of(chunk))
                 done = ends[number] + chunk.progress * (ends[number + 1] - ends[number])
                 self.on_progress(done / ends[-1], self.tally.n_points)
                 yield chunk

@@ -63,6 +63,7 @@ def test_a_pixel_is_a_square_on_the_map(tmp_path, transform):
 
 @pytest.mark.parametrize("size", [1, 49, 300, 1 << 22])
 @pytest.mark.parametrize("layout", ["strips", "tiles"])
+@pytest.mark.filterwarnings("ignore:1 fills most of the border")
 def test_windows_give_the_blobs_that_scipy_finds(tmp_path, monkeypatch, size, layout):
     mask = np.random.default_rng(0).random((21, 37)) < 0.6
     whole = shapes_of(oh.read_raster(mask, PLACE))
@@ -143,6 +144,7 @@ def test_every_kind_of_png(tmp_path, mode):
 
 
 @pytest.mark.filterwarnings(f"ignore:.*{UNPLACED}")
+@pytest.mark.filterwarnings("ignore:took the bands for colours")
 def test_colours_are_labels_and_what_is_transparent_is_background(tmp_path):
     bands = [two_houses(values=values) for values in [(255, 0), (0, 0), (0, 255), (255, 255)]]
     bands[1][28:], path = 9, tmp_path / "colours.png"

@@ -1,7 +1,10 @@
 """GDAL reads back what was written, and a failure leaves nothing behind."""
 
 import csv
+import itertools
 import os
+from functools import partial
+from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -10,7 +13,7 @@ import pyproj
 import pytest
 import shapely
 
-from orthohull import InputError
+from orthohull import InputError, read_points
 from orthohull._files.tables import write_csv
 from orthohull._files.writing import WRITERS, Layer
 from orthohull._staging import check_outputs, write_together
@@ -124,3 +127,120 @@ def test_an_input_is_never_an_output_under_any_name(tmp_path):
     for name in ("in.csv", "soft.csv", "hard.csv", f"../{tmp_path.name}/in.csv"):
         with pytest.raises(InputError, match="overwrite an input"):
             check_outputs([tmp_path / name], [source])
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize("corners", [4, 400])
+def test_a_full_disk_leaves_the_old_output(tmp_path, suffix, corners):
+    resource = pytest.importorskip("resource")
+    disc = shapely.Point(0, 0).buffer(1, quad_segs=corners // 4)
+    what = Layer(np.full(80, disc), {"area": np.ones(80), "key": np.full(80, "a" * 200)}, None)
+    write(path := tmp_path / f"a{suffix}", what)
+    before, limits = contents(tmp_path), resource.getrlimit(resource.RLIMIT_FSIZE)
+    size = max(map(len, before.values()))
+    for room in 0, size // 2, size - 100, size - 1:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+        try:
+            with pytest.raises(InputError, match="cannot write"):
+                write(path, what)
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+def test_whichever_move_fails_the_others_are_undone(tmp_path, monkeypatch, has_links):
+    def refuse(*names):
+        raise PermissionError(13, "in use")
+
+    def move(source, target, real=os.replace):
+        (refuse if next(moves) == failing else real)(source, target)
+
+    write(tmp_path / "a.shp", features(PIECES, crs=28992))
+    before, new = contents(tmp_path), features(PIECES, PIECES)
+    outputs = {
+        tmp_path / f"{n}{s}": partial(WRITERS[s], layer=new)
+        for n, s in [("b", ".csv"), ("a", ".shp")]
+    }
+    monkeypatch.setattr(os, "replace", move)
+    if not has_links:
+        monkeypatch.setattr(os, "link", refuse)
+    # The old .prj goes, and five files come. Without links, four old ones are first moved aside.
+    for failing in range(6 if has_links else 10):
+        moves = itertools.count()
+        with pytest.raises(InputError, match="in use"):
+            write_together(outputs)
+        assert contents(tmp_path) == before, failing
+
+
+def test_what_cannot_be_put_back_is_kept_and_named(tmp_path, monkeypatch):
+    def move_once(source, target, real=os.replace):
+        if next(moves):
+            raise PermissionError(13, "in use")
+        real(source, target)
+
+    moves, paths = itertools.count(), [tmp_path / "a.txt", tmp_path / "b.txt"]
+    paths[0].write_text("old")
+    monkeypatch.setattr(os, "replace", move_once)
+    with pytest.raises(InputError, match=r"the old a\.txt is in") as caught:
+        write_together(dict.fromkeys(paths, lambda path: path.write_text("new")))
+    assert Path(str(caught.value).rpartition(" is in ")[2]).read_text() == "old"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+@pytest.mark.parametrize("suffix", [".shp", ".gpkg", ".csv"])
+def test_permissions_are_the_folders_and_then_the_old_files(tmp_path, suffix):
+    def modes():
+        return {path.stat().st_mode & 0o777 for path in tmp_path.iterdir()}
+
+    (tmp_path / "plain").touch()
+    write(tmp_path / f"a{suffix}", features(PIECES))
+    assert len(modes()) == 1
+    for path in tmp_path.iterdir():
+        path.chmod(0o640)
+    write(tmp_path / f"a{suffix}", features(PIECES, crs=28992))
+    assert modes() == {0o640}
+
+
+def test_a_shapefiles_names_are_shortened_between_letters(tmp_path):
+    names = [
+        "Gebäudehöhe",
+        "Gebäudehöhe_max",
+        "高さメートル",
+        "area",
+        "building_a",
+        "building_area",
+    ]
+    what = Layer(np.array([PIECES]), {n: np.array([float(i)]) for i, n in enumerate(names)}, None)
+    with pytest.warns(UserWarning, match="in the Shapefile, the column"):
+        write(tmp_path / "a.shp", what)
+    row = read(tmp_path / "a.shp").drop(columns="geometry").iloc[0]
+    assert list(row.index) == [
+        "Gebäudeh",
+        "Gebäude_1",
+        "高さメ",
+        "area",
+        "building_a",
+        "building_1",
+    ]
+    assert row.tolist() == [0, 1, 2, 3, 4, 5]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".shp"])
+@pytest.mark.parametrize("code", [3035, 3006, 3044, 31467, 2053, 4258])
+def test_a_prj_reads_back_as_its_code(tmp_path, suffix, code):
+    write(tmp_path / f"a{suffix}", features(PIECES, crs=code))
+    assert read_points(tmp_path / f"a{suffix}").crs.to_authority("EPSG", 100) == ("EPSG", str(code))
+
+
+@pytest.mark.parametrize("order", [(".csv", ".shp"), (".shp", ".csv")])
+def test_a_custom_crs_is_the_same_in_both_dialects(tmp_path, order):
+    custom = "+proj=tmerc +lon_0=7.25 +ellps=bessel"
+    for suffix in order:
+        write(tmp_path / f"a{suffix}", features(PIECES, crs=custom))
+    with pytest.raises(InputError, match="CRS is another"):
+        write(tmp_path / "a.csv", features(PIECES, crs=f"{custom} +axis=wsu"))

@@ -55,6 +55,7 @@ _UNREAD_TEXT = {
     r"(\d+\s*\n){2}((\S+[ \t]+){2}\S+\s*\n){4}((\S+[ \t]+){3}\S+\s*\n){4}": "a PTX scan",
     r"# (Image|Camera) list with": "COLMAP's list of cameras",
     r"\$G[A-Z]{4},": "an NMEA log",
+    r"MESH2D\s": "an SMS mesh",
     r"DSAA\s": "a Surfer grid",
     r"(?i)((proj|zone):.*\n)*north:.*\nsouth:": "a GRASS ASCII grid",
     r"%%MatrixMarket": "a Matrix Market file",

@@ -67,17 +67,26 @@ def _is_npy_image(start: Start) -> bool:
     return options.keeps_rows if kind == b"b" else is_wide
 
 
+def _is_obj(start: Start) -> bool:
+    """Each line starts with one of its keywords. A long comment may come before them all."""
+    words = set(re.findall(r"(?m)^[ \t]*([^#\s]\S*)\s", start.text))
+    is_named = start.is_text and ".obj" in start.path.name.lower()
+    has_vertex = re.search(r"(?m)^vn?([ \t]+[-+.\d]\S*){3}", start.text)
+    return words <= _OBJ_WORDS and (is_named or has_vertex is not None)
+
+
 def _is_bmp(start: Start) -> bool:
     return start.data[:2] == b"BM" and start.data[6:10] == bytes(4)
 
 
+_OBJ_WORDS = {"v", "vn", "vt", "vp", "f", "l", "p", "o", "g", "s", "mg"} | {
+    *("mtllib", "usemtl", "maplib", "usemap", "cstype", "deg", "curv", "surf", "parm", "end")
+}
 _COLUMNS = "--x --geometry"
 _PIXELS = "--class --threshold --layer"
 # An object, or a sequence of them whose first line is damaged.
 _JSON = _text(r'\x1e?\{\s*("|$)|.*\}\s*\n\{\s*"')
-_GRID = _text(r"(?i)n(cols|rows)\s+\d+\s+n(cols|rows)\s")
-# Comments and names, and then a vertex.
-_OBJ = _text(r"((#|(mtllib|usemtl|[ogs]|v[ntp])\b).*\n\s*)*v([ \t]+[-+.\d]\S*){3}")
+_GRID = _text(r"(?i)((ncols|nrows|[xy]ll(corner|center)|cellsize)\s+[-+.\d]\S*\s+){3}")
 _GEOJSON = ".geojson .geojsonl .geojsons .ndjson .jsonl .json?"
 _PARQUET = ".parquet .geoparquet"
 _WORKBOOKS = ".xlsx .xlsm .xls .xlsb .ods"
@@ -101,7 +110,7 @@ FORMATS = (
     Format("BMP", "raster", _is_bmp, ".bmp??", _PIXELS),
     Format("Esri's ASCII grid", "raster", _GRID, "", _PIXELS),
     Format("GeoJSON", "geojson", _JSON, _GEOJSON, "--layer", ".geojson .json"),
-    Format("Wavefront OBJ", "obj", _OBJ, ".obj??", "--x"),
+    Format("Wavefront OBJ", "obj", _is_obj, ".obj??", "--x"),
     Format("CSV with WKT", "wkt_table", _has_wkt, "", "--geometry", ".csv"),
     TEXT := Format("delimited text", "delimited", lambda start: start.is_text, _TABLES, "--x"),
 )

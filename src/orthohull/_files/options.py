@@ -30,7 +30,7 @@ class PixelMeaning(NamedTuple):
     by_colour: bool = False
     # Whether all colours are greys, whose value is then their level.
     is_grey: bool = True
-    # Whether a fourth band says what is transparent.
+    # Whether the band that is called alpha says what is transparent.
     has_alpha: bool = True
     # Whether a row is all the pixels of a value, and not a blob.
     is_labelled: bool = False
@@ -82,8 +82,8 @@ class ReadOptions:
 
     @property
     def prefers_geometry(self) -> bool:
-        """Whether a table's geometry goes before its x and y. Points have no row each."""
-        return self.x is None and (self.geometry is not None or self.keeps_rows)
+        """Whether a table's shapes go before its points, which would be of no use."""
+        return self.x is None and (self.geometry is not None or self.keeps_rows or self.with_shapes)
 
     def __post_init__(self) -> None:
         if (self.x is None) != (self.y is None):

@@ -92,7 +92,8 @@ def _as_its_format(path: Path, options: ReadOptions, name: str) -> Iterator[tupl
         if isinstance(error, OSError) and error.errno and error.filename:
             raise InputError(f"{name}: {error.strerror}") from error
         # Each library has its own errors for a damaged file, and lets others' through as well.
-        detail = " ".join(str(error).split())[:160] or type(error).__name__
+        cause = error.__cause__ if "previous exception" in str(error) else error  # rasterio's way
+        detail = " ".join(str(cause).split())[:160] or type(error).__name__
         raise InputError(
             f"{name}: cannot be read as {title}; it may be truncated or damaged ({detail})"
         ) from (error if isinstance(error, Exception) else None)

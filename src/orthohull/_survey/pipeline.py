@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._errors import counted
+from orthohull._errors import InputError, counted
 from orthohull._files.passes import Reading
 from orthohull._files.streaming import ROWS_PER_FILE
 from orthohull._inputs.crs import area_stretch, crs_label
@@ -22,7 +22,7 @@ from orthohull._runners.runner import Runner
 from orthohull._sets.grouping import Grouping
 from orthohull._sets.points import gap_note
 from orthohull._sets.splitting import names_of, split
-from orthohull._survey.computing import Around, Computation, Rows
+from orthohull._survey.computing import Around, Computation, Outlining, Rows
 from orthohull._survey.coverage import Coverage
 from orthohull._survey.reading import Scan, read_whole
 from orthohull._survey.tiles.run import TiledRows, run_tiles
@@ -55,6 +55,8 @@ def find_rows(
         keeps_shapes=True,
     )
     reading.look_over()
+    if (meaning := reading.options.meaning) is not None and meaning.names_files:
+        grouping = _with_files_apart(reading, grouping, computation)
     tiled = run_tiles(reading, runner, grouping, computation)
     if tiled is None:
         found = _of_one_tile(reading, grouping, computation)
@@ -64,11 +66,23 @@ def find_rows(
     return found
 
 
+def _with_files_apart(reading: Reading, grouping: Grouping, computation: Computation) -> Grouping:
+    """Rasters without a place lie on top of each other, and are no neighbours for that."""
+    if isinstance(computation, Outlining) and computation.settings.share_walls:
+        raise InputError("--share-walls takes rasters without a place one at a time")
+    if grouping.gap is None or grouping.within is not None:
+        return grouping
+    reading.options = replace(reading.options, key="file")
+    return grouping._replace(by="file")
+
+
 def _of_one_tile(reading: Reading, grouping: Grouping, computation: Computation) -> Found:
     read = read_whole(reading, grouping, computation.sieve_lines())
     if isinstance(read, SievedPoints):
         return Found(Rows(Groups.of_one(read), {}), None, is_whole=True)
     members = read.points if isinstance(read, Scan) else read
+    if len(members.rows) == 0 and not grouping.is_split:
+        raise InputError("; ".join(reading.notes))  # They say why no pixel counts.
     around = _around(read, grouping) if isinstance(read, Scan) else None
     is_of_points, gap, parcels = isinstance(read, Scan), grouping.gap, grouping.within
     del read

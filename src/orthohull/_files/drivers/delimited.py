@@ -1,5 +1,6 @@
 """CSV and its kin. Arrow parses each clean block, and any other goes row by row."""
 
+import re
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -26,6 +27,7 @@ READS_GZIP = True
 
 _SAMPLE_BYTES = 1 << 18
 _LEAST_LINES = 4
+_R_GEOMETRY = re.compile(r"\bc\(-?[\d.]+, -?\d")
 # Each thread holds a block.
 _MAX_THREADS = 8
 
@@ -84,6 +86,11 @@ def _study(sample: list[bytes], options: ReadOptions) -> tuple[str, Layout, list
             "found geometry as WKT: name its column WKT on the first line, "
             "or choose columns of numbers with --x and --y"
         )
+    if (
+        any(_R_GEOMETRY.search(line) for line in lines)
+        and find_header(rows, options, by_spaces) is None
+    ):
+        raise InputError("found geometry as R prints it, in c(...): save it with sf's st_write")
     layout = find_layout(rows, options, by_spaces)
     data = [row for row in rows if row.line > layout.preamble]
     # Semicolons come from countries that write a thousand as 1.000.

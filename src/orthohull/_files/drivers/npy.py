@@ -22,7 +22,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     if array.dtype.kind == "b" and array.ndim == 2:
         options.attributes([])  # A mask has none, so this refuses any that was asked for.
         xy = from_array(array)
-        yield Chunk(xy, len(xy), crs=as_crs(options.crs))
+        note = "took each true pixel for a point; --each gives a row for each blob"
+        yield Chunk(xy, len(xy), crs=as_crs(options.crs), notes=(note,) * options.needs_filling)
         return
 
     names, x, y = _columns(array, options)

@@ -23,9 +23,10 @@ from orthohull._files.shapes.geoparquet import (
     choose_geometry,
     crs_of_column,
     geometry_columns,
-    note_on_others,
+    rival_with_shapes,
 )
 from orthohull._files.tables import Layer, flat_cells
+from orthohull._files.text.wkt import note_on_shapes
 from orthohull._inputs.columns import table_axes
 from orthohull._types import Floats
 
@@ -60,7 +61,12 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         source = _Source(file, _partition(path, file.schema_arrow.names))
         columns = geometry_columns(file) if options.x is None else []
         geometry = choose_geometry(columns, file, options)
-        notes = note_on_others(file, columns, geometry) if options.geometry is None else ()
+        rival = rival_with_shapes(file, columns, geometry) if options.geometry is None else None
+        notes: tuple[str, ...] = ()
+        if rival is not None and options.prefers_geometry:
+            geometry, notes = rival, (f"took {rival.name!r} as the geometry",)
+        elif rival is not None:
+            notes = (note_on_shapes(rival.name, repr(geometry.name) if geometry else "x and y"),)
         if geometry is None:
             yield from _read_columns(source, notes, options)
         else:

@@ -68,16 +68,16 @@ def open_raster(path: Path, options: ReadOptions) -> Iterator[Raster]:
             crs = settle_crs(options, placed.crs.to_wkt())
         else:
             crs = crs_beside(path, options)
-        bands, has_fourth = _bands(dataset, layer)
+        bands, has_alpha = _bands(dataset, layer)
         palette = _palette(dataset, bands[0])
         block, is_stored = dataset.block_shapes[0], _stored(dataset, plain, palette, options)
-        read = partial(_patch, dataset, bands, has_fourth, options)
+        read = partial(_patch, dataset, bands, has_alpha, options)
         yield Raster(
             grid,
             lambda: map(read, windows_of(grid.height, grid.width, block, is_stored)),
             math.prod(dataset.shape if is_stored is None else (int(is_stored.sum()), *block)),
             crs,
-            len(bands) > 1 or has_fourth,
+            len(bands) > 1 or has_alpha,
             palette,
             (*notes, *(str(each) for each in complaints if isinstance(each, UserWarning))),
         )
@@ -108,7 +108,7 @@ def _transform(dataset: "DatasetReader", path: Path) -> tuple[float, ...] | None
 
 
 def _bands(dataset: "DatasetReader", wanted: str | None) -> tuple[list[int], bool]:
-    """One band's number or those of red, green and blue, and whether a fourth may hide pixels."""
+    """One band's number or those of red, green and blue, and whether the last may be alpha."""
     roles = [role.name for role in dataset.colorinterp]
     names = [
         text or (role if role in (*_RGB, "alpha") else str(number))
@@ -119,7 +119,7 @@ def _bands(dataset: "DatasetReader", wanted: str | None) -> tuple[list[int], boo
     if wanted is not None or (len(bands) > 1 and not is_rgb):
         bands = [choose_band(names, wanted)]
     flags = [flag.name for flag in dataset.mask_flag_enums[bands[0] - 1]]
-    return bands, dataset.count == 4 and "alpha" in flags
+    return bands, "alpha" in flags
 
 
 def _palette(dataset: "DatasetReader", band: int) -> Ints | None:
@@ -129,18 +129,19 @@ def _palette(dataset: "DatasetReader", band: int) -> Ints | None:
 
 
 def _patch(
-    dataset: "DatasetReader", bands: list[int], has_fourth: bool, options: ReadOptions, at: Window
+    dataset: "DatasetReader", bands: list[int], has_alpha: bool, options: ReadOptions, at: Window
 ) -> Patch:
     span = tuple((side.start, side.stop) for side in at)
     values = dataset.read(bands, window=span)
     scale, offset = dataset.scales[bands[0] - 1], dataset.offsets[bands[0] - 1]
     if options.threshold is not None and (scale, offset) != (1, 0) and len(bands) == 1:
         values = values * scale + offset
-    if has_fourth or [flag.name for flag in dataset.mask_flag_enums[bands[0] - 1]] == ["all_valid"]:
+    if has_alpha or [flag.name for flag in dataset.mask_flag_enums[bands[0] - 1]] == ["all_valid"]:
         is_known = np.ones(values.shape[1:], bool)
     else:
         is_known = dataset.read_masks(bands, window=span).any(axis=0)
-    return Patch(at, values, is_known, dataset.read(4, window=span) if has_fourth else None)
+    alpha = dataset.read(dataset.count, window=span) if has_alpha else None
+    return Patch(at, values, is_known, alpha)
 
 
 def _stored(

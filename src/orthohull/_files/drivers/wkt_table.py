@@ -15,7 +15,7 @@ from orthohull._files.prj import as_prj
 from orthohull._files.shapes.sampling import chunks_of_shapes
 from orthohull._files.tables import Layer, write_csv
 from orthohull._files.text.blocks import read_blocks
-from orthohull._files.text.delimiters import split_rows
+from orthohull._files.text.delimiters import SPACES, split_rows
 from orthohull._files.text.layout import SAMPLE_ROWS
 from orthohull._files.text.row_names import with_row_names
 from orthohull._files.text.rows import END_MARKS
@@ -33,6 +33,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         names, delimiter, body = ["WKT"], "\t", lines
     else:
         delimiter = options.delimiter or max(DELIMITERS, key=lines[header].count)
+        if options.delimiter is None and delimiter not in lines[header] and '" "' in lines[header]:
+            delimiter = SPACES  # As R writes by default.
         head = next(split_rows(lines[header : header + 1], delimiter))
         names = head.cells
         body = [""] * (header + 1) + lines[header + 1 :]

@@ -9,7 +9,7 @@ import shapely
 
 from orthohull._errors import require
 from orthohull._files.rasters.raster import Pixels, Window
-from orthohull._types import Bools, Ints, Shapes
+from orthohull._types import Bools, Floats, Ints, Shapes
 
 # GDAL traces these as they are.
 _TRACEABLE = (np.uint8, np.uint16, np.int16, np.int32)
@@ -54,9 +54,29 @@ def by_label(blobs: Blobs) -> Blobs:
     )
 
 
-def united(shapes: Shapes) -> shapely.Geometry:
-    """Without the vertices that their seams leave on straight edges."""
-    return shapely.normalize(shapely.disjoint_subset_union_all(shapes)).simplify(0)
+def united(polygons: Shapes) -> shapely.Geometry:
+    """Without the vertices that their joins leave on straight edges.
+
+    A union's time grows faster than its holes, so those near no other polygon sit it out.
+    """
+    rings, owners = shapely.get_rings(polygons, return_index=True)
+    near, others = shapely.STRtree(polygons).query(rings)
+    takes_part = np.diff(owners, prepend=-1) != 0
+    takes_part[near[owners[near] != others]] = True
+    filled = np.asarray(shapely.polygons(rings[takes_part], indices=owners[takes_part]))
+    whole = shapely.normalize(shapely.disjoint_subset_union_all(filled)).simplify(0)
+    if takes_part.all():
+        return whole
+
+    parts, homes = shapely.get_parts(whole), np.empty(len(polygons), np.int64)
+    found, inside = shapely.STRtree(shapely.point_on_surface(filled)).query(parts, "intersects")
+    homes[inside] = found
+    kept, keepers = shapely.get_rings(parts, return_index=True)
+    keepers = np.concatenate([keepers, homes[owners[~takes_part]]])
+    order = np.argsort(keepers, kind="stable")
+    rings = np.concatenate([kept, rings[~takes_part]])[order]
+    parts = np.asarray(shapely.polygons(rings, indices=keepers[order]))
+    return shapely.normalize(parts[0] if len(parts) == 1 else shapely.MultiPolygon([*parts]))
 
 
 def _trace(values: Pixels, is_picked: Bools, top: int, left: int) -> Blobs:
@@ -76,12 +96,21 @@ def _trace(values: Pixels, is_picked: Bools, top: int, left: int) -> Blobs:
         n_rings.append(len(rings))
         found.append(int(value))
     xy = np.concatenate(corners).reshape(-1, 2)[:, ::-1] + (top, left)
-    loops = np.asarray(shapely.linearrings(xy, indices=np.repeat(np.arange(len(sizes)), sizes)))
-    shapes = np.asarray(shapely.polygons(loops, indices=np.repeat(np.arange(len(found)), n_rings)))
+    ring_of = np.repeat(np.arange(len(sizes)), sizes)
+    blob_of = np.repeat(np.arange(len(found)), n_rings)
+    loops = np.asarray(shapely.linearrings(xy, indices=ring_of))
+    shapes = np.asarray(shapely.polygons(loops, indices=blob_of))
     # Some releases of GDAL let a ring touch itself where two pixels meet at a corner.
-    is_invalid = ~shapely.is_valid(shapes)
-    shapes[is_invalid] = shapely.make_valid(shapes[is_invalid], method="structure")
+    invalid = np.unique(blob_of[_touching_themselves(xy, ring_of)])
+    shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure")
     return Blobs(shapes, (np.array(found) if table is None else table[found]).astype(np.int64))
+
+
+def _touching_themselves(xy: Floats, ring_of: Ints) -> Ints:
+    """The rings that have a corner twice. `is_valid` takes far longer on a blob of many holes."""
+    corners = np.column_stack([xy, ring_of])[np.diff(ring_of, append=-1) == 0]
+    corners = corners[np.lexsort(corners.T)]
+    return np.asarray(corners[1:][(corners[1:] == corners[:-1]).all(axis=1), 2], np.int64)
 
 
 def _joined(parts: list[Blobs]) -> Blobs:

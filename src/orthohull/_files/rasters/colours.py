@@ -24,13 +24,48 @@ def on_border(pixels: Pixels, window: Window, grid: Grid) -> Pixels:
     return np.concatenate([pixels[0, :0], *(side for side in sides if side is not None)])
 
 
+class _AlphaCensus:
+    """Whether the band that is called alpha is that, or one more class."""
+
+    def __init__(self) -> None:
+        # The pixels that are not black, by whether it hides them.
+        self._n_shown = self._n_hidden = 0
+        self._has_opaque = self._hides_black = self._varies = self._fades = False
+
+    def add(self, brightness: Pixels, alpha: Pixels) -> None:
+        is_hidden, is_lit, full = alpha == 0, brightness != 0, 256**alpha.itemsize - 1
+        self._n_shown += int(np.count_nonzero(is_lit & ~is_hidden))
+        self._n_hidden += int(np.count_nonzero(is_lit & is_hidden))
+        self._hides_black |= bool((is_hidden & ~is_lit).any())
+        self._varies |= bool(alpha.min() != alpha.max())
+        self._fades |= bool((is_lit & ~is_hidden & (alpha < alpha.max() // 2)).any())
+        # Classes share a pixel out among them, give or take a rounding. Colour and alpha do not.
+        room = np.where(alpha == full, 0, full + 1 - alpha.astype(np.int32))
+        self._has_opaque |= bool((brightness > room).any())
+
+    def verdict(self, is_one_band: bool) -> tuple[bool, list[str]]:
+        """Whether it is alpha, and the doubts."""
+        if self._n_shown + self._n_hidden == 0:
+            doubt = "only the alpha band holds anything, and --layer alpha reads that"
+            return True, [doubt] * (self._varies and not is_one_band)
+        if not self._has_opaque:
+            return False, []
+        # Classes may overlap too. Then most of the mask, and of its background, would be hidden.
+        if is_one_band and self._hides_black and self._n_hidden > self._n_shown:
+            return False, ["did not take the last band for alpha, since it would hide most of this"]
+        if is_one_band and self._n_hidden:
+            return True, ["took the last band for alpha, and left out the pixels where it is 0"]
+        doubt = "nearly transparent pixels count; --layer alpha with --threshold leaves them out"
+        return True, [doubt] * self._fades
+
+
 class ColourCensus:
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
         # Of red, green and blue, or the one band that was chosen.
         self._greatest = np.zeros(3, np.int64)
         self._is_grey = True
-        self._has_fourth = self._fourth_varies = self._has_opaque = self._has_hidden = False
+        self._alpha = _AlphaCensus()
         # For each pair of an index and a colour that is in use, its pixels on the border.
         self._entries: Counter[tuple[int, int]] = Counter()
 
@@ -44,16 +79,11 @@ class ColourCensus:
                 self._add_bands(patch)
 
     def verdict(self) -> PixelMeaning:
-        options, doubts = self._options, []
-        has_alpha = self._has_opaque or not self._greatest.any()
+        options = self._options
+        has_alpha, doubts = self._alpha.verdict(is_one_band=options.layer is not None)
         are_classes = self._greatest.max() == 1 and self._greatest.sum() > 1 and not self._is_grey
-        if options.layer is None and (are_classes or (self._has_fourth and not has_alpha)):
+        if options.layer is None and (are_classes or not has_alpha):
             raise InputError("the bands hold classes, not colours: choose one with --layer")
-        if options.layer is not None and has_alpha and self._has_hidden:
-            doubts.append("took band 4 for alpha, and left out the pixels where it is 0")
-        if options.layer is None and self._fourth_varies and not self._greatest.any():
-            doubts.append("only the alpha band holds anything, and --layer alpha reads that")
-
         by_colour = self._reads_by_colour()
         if by_colour:
             doubts.append("took the palette's colours for values, not its indices, so black is 0")
@@ -71,18 +101,11 @@ class ColourCensus:
         return set(first) != {_BLACK} and black > sum(first.values())
 
     def _add_bands(self, patch: Patch) -> None:
-        bands, fourth = patch.bands, patch.fourth
+        bands = patch.bands
         self._is_grey = self._is_grey and bool((bands[1:] == bands[0]).all())
         self._greatest = np.maximum(self._greatest, bands.max(axis=(1, 2)).astype(np.int64))
-        if fourth is None:
-            return
-        brightest, full = bands.max(axis=0), 256**fourth.itemsize - 1
-        self._has_fourth = True
-        self._fourth_varies |= bool(fourth.min() != fourth.max())
-        self._has_hidden |= bool(brightest[fourth == 0].any())
-        # Classes share a pixel out among them, give or take a rounding. Colour and alpha do not.
-        room = np.where(fourth == full, 0, full + 1 - fourth.astype(np.int64))
-        self._has_opaque |= bool((brightest > room).any())
+        if patch.alpha is not None:
+            self._alpha.add(bands.max(axis=0), patch.alpha)
 
     def _reads_by_colour(self) -> bool:
         """Indices are labels in a palette made for them, and mean nothing in one made to fit."""

@@ -60,7 +60,8 @@ class _ValueCensus:
         # Whether one raster has several values that count. Masks may differ in their one value.
         self.has_several = False
         self._n_corners = 0
-        self._is_empty, self._is_boolean = True, False
+        self._is_empty, self._is_boolean, self._is_graded = True, False, False
+        self._some_values: set[int] = set()
         self._low, self._high = math.inf, -math.inf
         # How many pixels of the border are known, and how many of those count, by their values.
         self._n_on_border = 0
@@ -88,24 +89,30 @@ class _ValueCensus:
             is_counted = on_border(is_picked, patch.window, grid).astype(bool)
             self._picked_on_border.update(border[is_counted].tolist())
         self.has_several |= len(extremes) > 1
+        self._some_values |= extremes
 
     def doubts(self, may_be_background: bool) -> tuple[str, ...]:
         low, high, threshold = self._low, self._high, self._options.threshold
-        span = f"the values run from {low:g} to {high:g}"
+        span = f"the values run from {_plain(low)} to {_plain(high)}"
+        if self._is_empty and (low, high) == (0, 0):
+            is_framed = self._n_on_border == 0 and threshold is None
+            return ("no-data surrounds the zeros, which --class 0 takes",) * is_framed
         if self._is_empty:
-            return (span,) * (low <= high and (low, high) != (0, 0))
+            return (span,) * (low <= high)
         value, count = next(iter(self._picked_on_border.most_common(1)), (0, 0))
         says_true = self._is_boolean or low == high == 1
-        if not may_be_background or says_true or 2 * count <= self._n_on_border:
-            return ()
+        is_background = may_be_background and not says_true and 2 * count > self._n_on_border
+        fills = "fills most of the border and may be the background"
         if threshold is None:
-            others = "--class 0 takes the zeros" if low == 0 else "--class picks other values"
-            return (f"{value} fills most of the border and may be the background; {others}",)
-        remedy = "adding --class 0 takes the pixels below it"
-        if 0 < threshold < 1 < high:
-            remedy = f"try --threshold {_on_scale(threshold, high)}"
-        doubt = "what reaches the threshold fills most of the border and may be the background"
-        return (f"{doubt}; {span}, and {remedy}",)
+            other = 0 if low == 0 else min(self._some_values - {value}, default=0)
+            doubt = f"{value} {fills}; --class picks other values, as in --class {other}"
+            return (doubt,) * is_background
+        is_for_fractions = low >= 0 and 0 < threshold < 1 < high
+        if is_for_fractions and (is_background or (self._is_graded and high > _FULL_SCALES[0] / 2)):
+            level = _on_scale(threshold, high)
+            return (f"{span}, so if they are probabilities, give --threshold {level}",)
+        doubt = f"what reaches the threshold {fills}; {span}, and --class 0 takes those below it"
+        return (doubt,) * is_background
 
     def _count_corners(self, labels: Pixels, is_picked: Bools) -> None:
         is_edge = (is_picked[1:] != is_picked[:-1]) | (is_picked[1:] & (labels[1:] != labels[:-1]))
@@ -121,10 +128,13 @@ class _ValueCensus:
         if threshold is None and self._options.classes:
             return
         # Between 0 and 1, a threshold was meant for fractions. Whole numbers all pass it, but 0.
-        if threshold is not None and not (0 < threshold < 1 and values.dtype.kind in "iu"):
+        if threshold is not None and not 0 < threshold < 1:
             return
         picked = values[is_picked]
-        if picked.min() == picked.max() or not are_shades(np.where(is_picked, values, 0)):
+        if picked.min() == picked.max():
+            return
+        self._is_graded = True
+        if values.dtype.kind == "f" or not are_shades(np.where(is_picked, values, 0)):
             return
         if not self._meaning.is_grey:
             raise InputError(
@@ -138,6 +148,10 @@ class _ValueCensus:
             f"the pixels are whole shades up to {self._high:g}, so --threshold {threshold:g} takes "
             f"all but 0: give --threshold {level}, or --threshold 1 if you mean that"
         )
+
+
+def _plain(value: float) -> str:
+    return f"{value:.0f}" if value.is_integer() and abs(value) < 1e15 else f"{value:g}"
 
 
 def _on_scale(share: float, greatest: float) -> str:

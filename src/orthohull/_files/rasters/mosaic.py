@@ -16,7 +16,7 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 
 # In pixels: images whose corners are this near to one lattice are tiles of one image.
 _ALIGNED = 0.01
-_OWN_NUMBERS = "each file numbers its own, so those that meet at a seam were joined"
+_OWN_NUMBERS = "each file numbers its own, so those that meet across files were joined"
 
 
 def as_one_layer(features: Features, images: Sequence[Image], notes: list[str]) -> Features:

@@ -17,8 +17,8 @@ def values_of(patch: Patch, raster: Raster, meaning: PixelMeaning) -> tuple[Pixe
         raise InputError(f"the pixels must be real numbers, not {values.dtype}")
     if values.dtype.kind == "f":
         is_known = is_known & ~np.isnan(values)
-    if patch.fourth is not None and meaning.has_alpha:
-        is_known = is_known & (patch.fourth != 0)
+    if patch.alpha is not None and meaning.has_alpha:
+        is_known = is_known & (patch.alpha != 0)
     if raster.palette is not None and meaning.by_colour:
         colours = raster.palette.astype(np.uint8 if meaning.is_grey else np.int32)
         values = colours.take(values, mode="clip")

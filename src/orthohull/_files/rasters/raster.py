@@ -64,8 +64,8 @@ class Patch(NamedTuple):
     # One band, or red, green and blue.
     bands: Pixels
     is_known: Bools
-    # A fourth band, which GDAL calls alpha whatever it holds.
-    fourth: Pixels | None = None
+    # What the file calls alpha. By default GDAL calls any fourth band of bytes that.
+    alpha: Pixels | None = None
 
 
 class Raster(NamedTuple):
@@ -74,7 +74,7 @@ class Raster(NamedTuple):
     patches: Callable[[], Iterator[Patch]]
     n_stored: int
     crs: FileCrs
-    # Whether it has red, green and blue, or a fourth band.
+    # Whether it has red, green and blue, or alpha.
     has_colours: bool = False
     # Each index's colour, as 0xRRGGBB.
     palette: Ints | None = None

@@ -8,8 +8,9 @@ from pyarrow.parquet import ParquetFile
 
 from orthohull._errors import InputError
 from orthohull._files.declarations import FileCrs, settle_crs
+from orthohull._files.encodings import decode
 from orthohull._files.options import ReadOptions
-from orthohull._files.text.wkt import WKT_COLUMNS, note_on_shapes
+from orthohull._files.text.wkt import WKT_COLUMNS, holds_shape
 from orthohull._inputs.columns import find_axes, find_column, listing
 
 _DEFAULT_CRS = "OGC:CRS84"
@@ -20,6 +21,7 @@ class GeometryColumn(NamedTuple):
     name: str
     encoding: str = "wkb"
     crs: str | None = None
+    # None unless its type or the metadata call it geometry.
     edges: str | None = None
     # What the format takes it to be, if `crs` is missing.
     implied_crs: str | None = None
@@ -50,7 +52,8 @@ def geometry_columns(file: ParquetFile) -> list[GeometryColumn]:
     """By GeoParquet's metadata, with the primary one first; or else by their types or names."""
     geo, names = _geo_metadata(file), file.schema_arrow.names
     if geo.get("primary_column") not in names:
-        return [column for field in file.schema_arrow if (column := _described(field, file))]
+        described = [column for field in file.schema_arrow if (column := _described(field, file))]
+        return described + _by_content(file, {column.name for column in described})
     found = []
     for name in dict.fromkeys([geo["primary_column"], *filter(names.__contains__, geo["columns"])]):
         entry = geo["columns"][name]
@@ -77,27 +80,43 @@ def choose_geometry(
         return columns[0]
     if not columns or (not options.prefers_geometry and find_axes(schema.names) is not None):
         return None
-    named = [column for column in columns if column.name.lower() in WKT_COLUMNS] or columns
+    typed = [column for column in columns if column.edges is not None] or columns
+    named = [column for column in columns if column.name.lower() in WKT_COLUMNS] or typed
     if len(named) > 1:
         names = listing([column.name for column in columns])
         raise InputError(f"the columns {names} all hold geometry: choose one with --geometry")
     return named[0]
 
 
-def note_on_others(
+def rival_with_shapes(
     file: ParquetFile, columns: list[GeometryColumn], taken: GeometryColumn | None
-) -> tuple[str, ...]:
-    """A note if points are read, and another column starts with lines or polygons."""
+) -> GeometryColumn | None:
+    """If points are taken, another column that starts with lines or polygons."""
     if all(column == taken for column in columns):
-        return ()
+        return None
     from orthohull._files.shapes.geoarrow import from_arrow
     from orthohull._inputs.edges import has_edges
 
     first = next(file.iter_batches(_SAMPLE_ROWS, columns=[each.name for each in columns]), None)
     shaped = [c for c in columns if first and has_edges(from_arrow(first[c.name], c.encoding)[0])]
-    if not shaped or taken in shaped:
-        return ()
-    return (note_on_shapes(shaped[0].name, "x and y" if taken is None else repr(taken.name)),)
+    return shaped[0] if shaped and taken not in shaped else None
+
+
+def _by_content(file: ParquetFile, known: set[str]) -> list[GeometryColumn]:
+    """The other columns, of any name, that start with lines or polygons."""
+    others = (field for field in file.schema_arrow if field.name not in known)
+    found = [column for field in others if (column := _by_type(field))]
+    names = [column.name for column in found]
+    first = next(file.iter_batches(_SAMPLE_ROWS, columns=names), None) if found else None
+
+    def holds_shapes(column: GeometryColumn) -> bool:
+        cells = filter(
+            None, first[column.name].cast(pa.large_binary()).to_pylist() if first else ()
+        )
+        as_text = bytes.hex if column.encoding == "wkb" else decode
+        return any(holds_shape(as_text(cell[:200])) for cell in cells)
+
+    return list(filter(holds_shapes, found))
 
 
 def box_columns(file: ParquetFile, column: GeometryColumn) -> list[str]:

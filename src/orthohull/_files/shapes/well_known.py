@@ -34,7 +34,7 @@ def from_wkb(cells: NDArray[np.object_]) -> Decoded:
 
 
 def from_text(cells: Sequence[str | None]) -> Decoded:
-    """WKT, with or without a leading SRID=, or WKB in hexadecimal."""
+    """WKT, with or without a leading SRID=, WKB in hexadecimal, or GeoJSON."""
     shapes = np.full(len(cells), None, object)
     wkt, wkb, srids = shapes.copy(), shapes.copy(), set()
     for row, cell in enumerate(cells):
@@ -49,11 +49,13 @@ def from_text(cells: Sequence[str | None]) -> Decoded:
             wkt[row] = cell
     is_binary = wkb.astype(bool)
     shapes[is_binary] = _decode(wkb[is_binary], shapely.from_wkb, from_curved_wkb)
-    shapes[~is_binary] = _decode(wkt[~is_binary], shapely.from_wkt, _from_wkt_if_curved)
+    shapes[~is_binary] = _decode(wkt[~is_binary], shapely.from_wkt, _from_other_text)
     return Decoded(shapes, _one_crs(np.append(shapely.get_srid(shapes), list(srids))))
 
 
-def _from_wkt_if_curved(text: str) -> shapely.Geometry | None:
+def _from_other_text(text: str) -> shapely.Geometry | None:
+    if text.startswith("{"):
+        return shapely.from_geojson(text, on_invalid="ignore")
     return from_curved_wkt(text) if _CURVED_WKT.search(text) else None
 
 

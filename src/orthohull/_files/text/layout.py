@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import MOST_UNNAMED_COLUMNS, axes_notes
@@ -14,7 +13,7 @@ from orthohull._files.text.degrees import EAST_WEST, NORTH_SOUTH, parse_angle
 from orthohull._files.text.numbers import Spelling, find_spelling, is_number, is_whole
 from orthohull._files.text.row import COMMENT, Row
 from orthohull._files.text.row_names import ROW_NAMES, with_row_names
-from orthohull._files.text.wkt import holds_shape, note_on_shapes
+from orthohull._files.text.wkt import WKT_COLUMNS, holds_shape, note_on_shapes
 from orthohull._inputs.columns import Axes, find_axes, find_column, listing, names_an_axis
 
 SAMPLE_ROWS = 300
@@ -69,9 +68,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
         axes, note = _axes_by_position(names, data, options)
         notes += note
     notes += axes_notes(axes, names)
-    if options.x is None:
-        shaped = (name for i, name in enumerate(names) for r in data if holds_shape(r.cell(i)))
-        notes += tuple(map(note_on_shapes, islice(shaped, 1)))
+    notes += _notes_on_shapes(names, data) if options.x is None else ()
     if start and all(UNIT.fullmatch(data[0].cell(i)) for i in (axes.x, axes.y)) and data[1:]:
         notes += (f"took line {data[0].line} for a row of units",)
         start, data = rows.index(data[0]) + 1, data[1:]
@@ -143,6 +140,16 @@ def _names(row: Row, by_spaces: bool) -> list[str]:
     return [cell or str(position + 1) for position, cell in enumerate(cells)]
 
 
+def _notes_on_shapes(names: list[str], data: Sequence[Row]) -> tuple[str, ...]:
+    for position, name in enumerate(names):
+        cells = [row.cell(position) for row in data]
+        # One that is blank so far may be filled further down.
+        may_hold = name.lower() in WKT_COLUMNS and not any(cells) and 2 * len(data) > SAMPLE_ROWS
+        if may_hold or any(map(holds_shape, cells)):
+            return (note_on_shapes(name),)
+    return ()
+
+
 def _check_rows_above(rows: Sequence[Row], width: int) -> tuple[str, ...]:
     numeric = [row for row in rows if row.n_numbers >= 2 and not row.is_commented]
     for row in numeric:
@@ -159,6 +166,9 @@ def _start_without_known_names(
     if not numeric:
         shown = " ".join(rows[0].cells)[:60]
         raise InputError(f"found no rows with two numbers; line {rows[0].line} reads {shown!r}")
+    faces = [row for row in numeric if _is_face(row)]
+    if len(faces) > 2 and any(len(row.cells) == 3 for row in numeric[: numeric.index(faces[0])]):
+        raise InputError(f"from line {faces[0].line} on these are a mesh's faces; save it as PLY")
     width = Counter(len(row.cells) for row in numeric).most_common(1)[0][0]
     numbers = [str(position + 1) for position in range(width)]
     columns = _numeric_columns(numeric, width)
@@ -194,6 +204,15 @@ def _start_without_known_names(
             f"{width} values: give the numbers of x and y, from 1, with --x and --y"
         )
     return start, numbers, (f"ignored the text above line {rows[start].line}",) if above else ()
+
+
+def _is_face(row: Row) -> bool:
+    """The number of its corners, and then theirs."""
+    return (
+        len(row.cells) > 3
+        and row.cells[0] == str(len(row.cells) - 1)
+        and all(map(str.isdecimal, row.cells))
+    )
 
 
 def _axes_by_position(

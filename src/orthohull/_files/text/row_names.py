@@ -16,7 +16,7 @@ def with_row_names(rows: Sequence[Row]) -> Sequence[Row]:
         return rows
     header, *data = plain
     labels, width = [row.cells[0] for row in data], len(header.cells) + 1
-    if header.n_numbers or any(len(row.cells) != width for row in data):
+    if header.n_numbers or not header.cells[0] or any(len(row.cells) != width for row in data):
         return rows
     if len(set(labels)) < len(labels) or all(row.width < width for row in data):
         return rows

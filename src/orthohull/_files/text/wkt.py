@@ -25,7 +25,7 @@ OPENS_WKT = re.compile(
     re.IGNORECASE,
 )
 _COMMENT = ("#", "//", "%", "--")
-_NO_GEOMETRY = re.compile(r"|null|none|nan?|n/a|\\n|-", re.IGNORECASE)
+NO_GEOMETRY = re.compile(r"|null|none|nan?|n/a|\\n|-", re.IGNORECASE)
 
 
 def holds_wkt(text: str) -> bool:
@@ -38,6 +38,8 @@ def holds_shape(cell: str) -> bool:
         code = cell.removeprefix("\\x")[:10]
         kind = int.from_bytes(bytes.fromhex(code[2:]), "little" if code[1] == "1" else "big")
         return (kind & 0xFFFF) % 1000 != 1
+    if cell.startswith("{"):
+        return bool(re.search(r'"type":\s*"(Multi\w+|Polygon|LineString)"', cell))
     opening = OPENS_WKT.match(cell)
     return opening is not None and opening[2].upper() != "POINT" and holds_wkt(cell)
 
@@ -104,4 +106,4 @@ def _lacks_geometry(line: str, below: str) -> bool:
         for text in (line, below)
     )
     column = next((i for i, cell in enumerate(theirs) if OPENS_WKT.match(cell)), len(ours))
-    return column < len(ours) and bool(_NO_GEOMETRY.fullmatch(ours[column].strip()))
+    return column < len(ours) and bool(NO_GEOMETRY.fullmatch(ours[column].strip()))

@@ -60,6 +60,8 @@ def _geometry_column(
     if named := [folded.index(name) for name in WKT_COLUMNS if name in folded]:
         shaped = [i for i in columns if any(holds_shape(row.cell(i)) for row in rows)]
         if shaped and named[0] not in shaped and all(r.width <= len(names) for r in rows):
+            if options.prefers_geometry:
+                return shaped[0], (f"took {names[shaped[0]]!r} as the geometry",)
             return named[0], (note_on_shapes(names[shaped[0]], repr(names[named[0]])),)
         return named[0], ()
     filled = [i for i in columns if any(OPENS_WKT.match(row.cell(i)) for row in rows)]
@@ -108,7 +110,7 @@ def _with_whole_wkt(row: Row, column: int, delimiter: str) -> Row:
 
 def _geometry_cell(row: Row, column: int, names: list[str], options: ReadOptions) -> str | None:
     if row.width <= len(names):
-        return row.cell(column)
+        return "" if row.cell(column) == "NA" else row.cell(column)  # R's word for a gap.
     if options.skip_invalid:
         return None
     raise BadLineError(row.line, f"expected {len(names)} values but found {row.width}; {SKIP_HINT}")

@@ -238,7 +238,6 @@ def test_an_empty_tile_gives_a_layer_without_rows(suffix):
 def test_an_empty_tile_in_other_jobs():
     geotiff("a.tif", EMPTY), geotiff("b.tif", ROOFS)
     assert records("outline", "a.tif", "--within", "b.tif") == []
-    assert "no pixel counts" in refusal("hull", "a.tif")
     assert "run from 0 to 1" in read("b.tif", threshold=128)[1]
 
 

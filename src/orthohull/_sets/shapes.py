@@ -61,8 +61,6 @@ class ShapeMembers:
     def in_parcels(self, parcels: ParcelLayer) -> "tuple[ShapeMembers, Ints, float]":
         """The polygons' pieces in each parcel, that parcel, and the share of the area in none."""
         features = self.features
-        if len(features) == 0:
-            return self, np.empty(0, np.int64), 0.0
         found = pieces_in_plots(features.for_overlays(), parcels.shapes)
         pieces = replace(features.take(found.shapes), shapes=found.pieces)
         members = ShapeMembers(pieces, self.rows[found.shapes])

@@ -81,8 +81,6 @@ def _of_one_tile(reading: Reading, grouping: Grouping, computation: Computation)
     if isinstance(read, SievedPoints):
         return Found(Rows(Groups.of_one(read), {}), None, is_whole=True)
     members = read.points if isinstance(read, Scan) else read
-    if len(members.rows) == 0 and not grouping.is_split:
-        raise InputError("; ".join(reading.notes))  # They say why no pixel counts.
     around = _around(read, grouping) if isinstance(read, Scan) else None
     is_of_points, gap, parcels = isinstance(read, Scan), grouping.gap, grouping.within
     del read

@@ -112,7 +112,10 @@ def _change_all(changes: Mapping[Path, Path | None]) -> None:
                     os.replace(made, target)
     except BaseException as error:
         if lost := [(t, old) for t, old in reversed(done.items()) if not _put_back(t, old)]:
-            places = ", ".join(f"the old {t.name} is in {old}" for t, old in lost if old)
+            places = ", ".join(
+                f"the old {target.name} is in {old}" if old else f"{target.name} is new"
+                for target, old in lost
+            )
             raise InputError(f"{error}; not all could be put back: {places}") from error
         raise
     for old in filter(None, done.values()):
@@ -138,7 +141,8 @@ def _put_back(target: Path, old: Path | None) -> bool:
         if old is None:
             target.unlink(missing_ok=True)
         elif os.path.lexists(target) and os.path.samestat(target.lstat(), old.lstat()):
-            old.unlink()
+            with suppress(OSError):  # It never left its place.
+                old.unlink()
         else:
             os.replace(old, target)
     except OSError:

@@ -1,8 +1,11 @@
 """Forks, broken libraries, odd names and too much input."""
 
+import errno
+import gzip
 import multiprocessing
 import os
 import sys
+import tempfile
 import threading
 
 import geopandas
@@ -110,3 +113,26 @@ def test_a_stray_cell_cannot_take_gigabytes(tmp_path):
     book.active["AZ700000"] = "stray"
     book.save(tmp_path / "a.xlsx")
     assert "30,000,000 may be empty" in refusal("hull", tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize(
+    "fault", [OSError(errno.ENOSPC, "No space left"), OSError(errno.ENOENT, "No usable folder")]
+)
+def test_only_a_packed_file_needs_a_temporary_folder(tmp_path, monkeypatch, fault):
+    def refuse(*arguments, **named):
+        raise fault
+
+    path = plots(tmp_path / "a.gpkg")
+    (tmp_path / "b.gz").write_bytes(gzip.compress(path.read_bytes()))
+    monkeypatch.setattr(tempfile, "mkdtemp", refuse)
+    assert (
+        records("hull", path, "-o", tmp_path / "c.shp", "-o", tmp_path / "c.gpkg")[0]["area"] == 24
+    )
+    assert refusal("hull", tmp_path / "b.gz").endswith(fault.strerror)
+
+
+def test_a_required_library_that_fails_is_not_blamed_on_the_file(tmp_path, monkeypatch):
+    openpyxl.Workbook().save(tmp_path / "a.xlsx")
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    monkeypatch.delitem(sys.modules, "orthohull._files.drivers.workbook", raising=False)
+    assert "fails to import: import of python_calamine" in refusal("hull", tmp_path / "a.xlsx")

@@ -351,3 +351,14 @@ def test_a_ring_that_touches_itself_is_mended(monkeypatch):
     monkeypatch.setattr("rasterio.features.shapes", lambda *_: [({"coordinates": [ring]}, 1)])
     (shape,) = oh.read_raster(pixels)._features.shapes
     assert (shape.is_valid, shape.area, len(shape.interiors)) == (True, 7, 1)
+
+
+def test_a_transparent_tile_is_empty_whatever_its_colour():
+    assert sizes(image("a.png", np.dstack([EMPTY + 255] * 3 + [EMPTY]))) == []
+
+
+def test_a_threshold_on_a_ramp_of_greys_means_the_indices_if_it_can():
+    classes = ROOFS.copy()
+    classes[28:42] *= 2
+    image("a.png", classes, BLACK, [120] * 3, WHITE)
+    assert sizes("a.png", threshold=2) == sizes("a.png", threshold=200) == [280]

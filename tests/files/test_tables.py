@@ -119,3 +119,8 @@ def test_the_box_of_a_geometry_is_no_attribute_unless_asked_for(tmp_path):
     frame.to_parquet(path := tmp_path / "a.parquet", write_covering_bbox=True)
     assert list(oh.read_points(path).attributes) == ["id"]
     assert oh.read_points(path, columns="bbox").attributes["bbox"][0]["xmax"] == 6
+
+
+def test_a_column_of_geometry_that_is_not_there(read):
+    with pytest.raises(oh.InputError, match="no column 'plot'; the columns are 'x', 'y'"):
+        read("x,y\n1,2\n", geometry="plot")

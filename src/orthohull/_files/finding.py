@@ -122,7 +122,7 @@ def _kind(file: str) -> _Kind | None:
 
 
 def _of_one_kind(source: str, files: list[str]) -> list[str]:
-    """Tiles come with an index and reports, whose points are not the survey's."""
+    """Tiles come with an index and reports, whose points are not the scan's."""
     kinds: dict[_Kind, list[str]] = {}
     for file in files:
         if kind := _kind(file) or _kind_without_extension(file):

@@ -70,7 +70,7 @@ def _is_npy_image(start: Start) -> bool:
 def _is_obj(start: Start) -> bool:
     """Each line starts with one of its keywords. A long comment may come before them all."""
     words = set(re.findall(r"(?m)^[ \t]*([^#\s]\S*)\s", start.text))
-    is_named = start.is_text and ".obj" in start.path.name.lower()
+    is_named = start.is_text and start.path.name.lower().endswith((".obj", ".obj.gz"))
     has_vertex = re.search(r"(?m)^vn?([ \t]+[-+.\d]\S*){3}", start.text)
     return words <= _OBJ_WORDS and (is_named or has_vertex is not None)
 
@@ -92,13 +92,12 @@ _PARQUET = ".parquet .geoparquet"
 _WORKBOOKS = ".xlsx .xlsm .xls .xlsb .ods"
 _TABLES = ".csv .tsv .xyz .pts .tsp .wkt .txt? .dat? .asc?"
 
-# A file has the first format that fits.
+# A file has the first format that fits. Those told by their text come last, since that is slower.
 FORMATS = (
     LAS := Format("LAS or LAZ", "lidar", b"LASF", ".las .laz", "--class"),
     PARQUET := Format("Parquet", "parquet", b"PAR1", f"{_PARQUET} .parq .pq", _COLUMNS, _PARQUET),
     Format("an image in .npy", "npy_image", _is_npy_image, "", _PIXELS),
     Format(".npy", "npy", b"\x93NUMPY", ".npy", "--x"),
-    Format("PLY", "ply", _text(r"(?i)ply\s+(format|comment|obj_info)\s"), ".ply", "--x"),
     Format("GeoPackage", "geopackage", b"SQLite format 3\0", ".gpkg", "--layer", ".gpkg"),
     Format("FlatGeobuf", "flatgeobuf", b"fgb\x03", ".fgb", "--layer", ".fgb"),
     Format("Shapefile", "shapefile", b"\0\0\x27\x0a", ".shp", "--layer", ".shp"),
@@ -108,6 +107,7 @@ FORMATS = (
     Format("PNG", "raster", b"\x89PNG", ".png?", _PIXELS),
     Format("JPEG", "raster", b"\xff\xd8\xff", ".jpg?? .jpeg??", _PIXELS),
     Format("BMP", "raster", _is_bmp, ".bmp??", _PIXELS),
+    Format("PLY", "ply", _text(r"(?i)ply\s+(format|comment|obj_info)\s"), ".ply", "--x"),
     Format("Esri's ASCII grid", "raster", _GRID, "", _PIXELS),
     Format("GeoJSON", "geojson", _JSON, _GEOJSON, "--layer", ".geojson .json"),
     Format("Wavefront OBJ", "obj", _is_obj, ".obj??", "--x"),

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
+from errno import EDQUOT, EFBIG, ENOENT, ENOSPC
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -85,11 +86,17 @@ def _as_its_format(path: Path, options: ReadOptions, name: str) -> Iterator[tupl
         raise InputError(f"{name}: {error}") from error
     except (MissingExtraError, MemoryError):
         raise
+    except ImportError as error:
+        message = f"Reading {title} uses a library that fails to import: {error}"
+        raise MissingExtraError(message) from error
     except BaseException as error:
         # A panic in a library written in Rust is no Exception, and a worker cannot send it back.
         if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
             raise
-        if isinstance(error, OSError) and error.errno and error.filename:
+        if isinstance(error, OSError) and error.errno in (ENOSPC, EFBIG, EDQUOT):
+            raise InputError(f"{name}: no room for a temporary copy: {error.strerror}") from error
+        # The want of a temporary folder names no file.
+        if isinstance(error, OSError) and error.errno and (error.filename or error.errno == ENOENT):
             raise InputError(f"{name}: {error.strerror}") from error
         # Each library has its own errors for a damaged file, and lets others' through as well.
         cause = error.__cause__ if "previous exception" in str(error) else error  # rasterio's way

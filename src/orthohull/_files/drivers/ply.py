@@ -83,6 +83,8 @@ def _read_header(file: BinaryIO) -> tuple[bool, list[_Element]]:
         return np.dtype(_TYPES[name]).newbyteorder(_BYTE_ORDERS[form])
 
     for number, line in enumerate(iter(lambda: file.readline(1 << 16), b""), start=1):
+        if b"\r" in line.strip():
+            raise InputError("its lines end in CR alone: save it with LF or CRLF")
         match decode(line).split():
             case ["end_header"] if form:
                 return form == "ascii", elements

@@ -97,7 +97,8 @@ def _block_bytes(dataset: "DatasetReader") -> int:
 
 
 def _transform(dataset: "DatasetReader", path: Path) -> tuple[float, ...] | None:
-    world = world_file_of(path)
+    may_need_one = dataset.transform.is_identity or len(dataset.files) > 1
+    world = world_file_of(path) if may_need_one else None
     if world and (dataset.transform.is_identity or str(world) in dataset.files):
         return read_world_file(world)
     if not dataset.transform.is_identity:

@@ -15,11 +15,11 @@ from orthohull._files.prj import as_prj
 from orthohull._files.shapes.sampling import chunks_of_shapes
 from orthohull._files.tables import Layer, write_csv
 from orthohull._files.text.blocks import read_blocks
-from orthohull._files.text.delimiters import SPACES, split_rows
+from orthohull._files.text.delimiters import PADDING, SPACES, split_rows
 from orthohull._files.text.layout import SAMPLE_ROWS
 from orthohull._files.text.row_names import with_row_names
 from orthohull._files.text.rows import END_MARKS
-from orthohull._files.text.wkt import DELIMITERS, find_wkt_header
+from orthohull._files.text.wkt import DELIMITERS, find_wkt_header, is_bare_wkt
 from orthohull._files.text.wkt_rows import shapes_of_rows
 
 READS_GZIP = True
@@ -29,6 +29,8 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
     data = b"".join(block.data for block in read_blocks(path, options.encoding))
     lines = [decode(line) for line in data.splitlines(keepends=True)]
     header = find_wkt_header(lines, options)
+    if header is None and options.geometry is not None and not is_bare_wkt(lines):
+        header = next((number for number, line in enumerate(lines) if line.strip(PADDING)), None)
     if header is None:
         names, delimiter, body = ["WKT"], "\t", lines
     else:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
 from orthohull._files.chunks import NO_PIXELS, Chunk
 from orthohull._files.options import ReadOptions
@@ -32,11 +34,11 @@ def chunks_of_raster(opener: Opener, name: str, options: ReadOptions) -> Iterato
     if not keeps_shapes:
         notes += note_on_pixels(meaning, image.shapes, image.values)
 
-    columns = {label: pa.array(column) for label, column in image.attributes.items()}
+    columns: dict[str, NDArray[Any]] = dict(image.attributes)
     if meaning.names_files or options.key == "file":
-        columns["file"] = pa.repeat(name.encode(errors="replace").decode(), len(image.shapes))
+        columns["file"] = np.full(len(image.shapes), name.encode(errors="replace").decode())
     wanted = options.attributes(list(columns))
-    attributes = {label: [*columns.values()][place] for label, place in wanted.items()}
+    attributes = {label: pa.array([*columns.values()][place]) for label, place in wanted.items()}
     if len(image.shapes):
         rows = ShapeRows(image.shapes, attributes, crs, notes, Edges.STRAIGHT)
         chunks = chunks_of_shapes(rows, options)

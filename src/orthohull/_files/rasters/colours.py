@@ -63,7 +63,7 @@ class ColourCensus:
     def __init__(self, options: ReadOptions) -> None:
         self._options = options
         # Of red, green and blue, or the one band that was chosen.
-        self._greatest = np.zeros(3, np.int64)
+        self._least, self._greatest = np.full(3, 1 << 16), np.zeros(3, np.int64)
         self._is_grey = True
         self._alpha = _AlphaCensus()
         # For each pair of an index and a colour that is in use, its pixels on the border.
@@ -81,6 +81,8 @@ class ColourCensus:
     def verdict(self) -> PixelMeaning:
         options = self._options
         has_alpha, doubts = self._alpha.verdict(is_one_band=options.layer is not None)
+        if options.layer is None and (self._least == self._greatest).all():
+            has_alpha = True  # An empty tile may have any one colour under its transparency.
         are_classes = self._greatest.max() == 1 and self._greatest.sum() > 1 and not self._is_grey
         if options.layer is None and (are_classes or not has_alpha):
             raise InputError("the bands hold classes, not colours: choose one with --layer")
@@ -103,6 +105,7 @@ class ColourCensus:
     def _add_bands(self, patch: Patch) -> None:
         bands = patch.bands
         self._is_grey = self._is_grey and bool((bands[1:] == bands[0]).all())
+        self._least = np.minimum(self._least, bands.min(axis=(1, 2)).astype(np.int64))
         self._greatest = np.maximum(self._greatest, bands.max(axis=(1, 2)).astype(np.int64))
         if patch.alpha is not None:
             self._alpha.add(bands.max(axis=0), patch.alpha)
@@ -118,7 +121,9 @@ class ColourCensus:
         if threshold is None and classes and set(classes) <= set(indices):
             return False
         if threshold is not None and threshold > 1 and self._has_only_greys():
-            return [colour & 0xFF for colour in colours] != list(indices)
+            # In a ramp from dark to light, the indices may be what was meant.
+            is_ramp = list(colours) == sorted(colours) and threshold <= max(indices)
+            return not is_ramp and [colour & 0xFF for colour in colours] != list(indices)
         return self.has_black_background()
 
     def _has_only_greys(self) -> bool:

@@ -8,7 +8,6 @@ from pyarrow.parquet import ParquetFile
 
 from orthohull._errors import InputError
 from orthohull._files.declarations import FileCrs, settle_crs
-from orthohull._files.encodings import decode
 from orthohull._files.options import ReadOptions
 from orthohull._files.text.wkt import WKT_COLUMNS, holds_shape
 from orthohull._inputs.columns import find_axes, find_column, listing
@@ -110,11 +109,11 @@ def _by_content(file: ParquetFile, known: set[str]) -> list[GeometryColumn]:
     first = next(file.iter_batches(_SAMPLE_ROWS, columns=names), None) if found else None
 
     def holds_shapes(column: GeometryColumn) -> bool:
-        cells = filter(
-            None, first[column.name].cast(pa.large_binary()).to_pylist() if first else ()
-        )
-        as_text = bytes.hex if column.encoding == "wkb" else decode
-        return any(holds_shape(as_text(cell[:200])) for cell in cells)
+        try:
+            cells = [cell[:200] for cell in first[column.name].to_pylist() if cell] if first else []
+        except UnicodeDecodeError:
+            return False
+        return any(holds_shape(cell.hex() if isinstance(cell, bytes) else cell) for cell in cells)
 
     return list(filter(holds_shapes, found))
 

@@ -6,15 +6,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from orthohull._errors import InputError
-from orthohull._files.chunks import MOST_UNNAMED_COLUMNS, axes_notes
+from orthohull._files.chunks import axes_notes
 from orthohull._files.options import ReadOptions
+from orthohull._files.text.axes import (
+    axes_by_position,
+    by_hemispheres,
+    has_hemispheres,
+    numeric_columns,
+)
 from orthohull._files.text.comments import Marks, find_marks
-from orthohull._files.text.degrees import EAST_WEST, NORTH_SOUTH, parse_angle
-from orthohull._files.text.numbers import Spelling, find_spelling, is_number, is_whole
+from orthohull._files.text.numbers import Spelling, find_spelling, is_number
 from orthohull._files.text.row import COMMENT, Row
-from orthohull._files.text.row_names import ROW_NAMES, with_row_names
+from orthohull._files.text.row_names import with_row_names
 from orthohull._files.text.wkt import WKT_COLUMNS, holds_shape, note_on_shapes
-from orthohull._inputs.columns import Axes, find_axes, find_column, listing, names_an_axis
+from orthohull._inputs.columns import Axes, find_axes, find_column, names_an_axis
 
 SAMPLE_ROWS = 300
 
@@ -65,7 +70,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
 
     axes = find_axes(names, options.x, options.y)
     if axes is None:
-        axes, note = _axes_by_position(names, data, options)
+        axes, note = axes_by_position(names, data, options)
         notes += note
     notes += axes_notes(axes, names)
     notes += _notes_on_shapes(names, data) if options.x is None else ()
@@ -73,13 +78,13 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
         notes += (f"took line {data[0].line} for a row of units",)
         start, data = rows.index(data[0]) + 1, data[1:]
 
-    axes = _by_hemispheres(axes, names, data, options)
+    axes = by_hemispheres(axes, names, data, options)
     spelling = find_spelling(
         [(row.line, row.cell(i)) for row in data for i in (axes.x, axes.y)],
         (cell for row in data for cell in row.cells),
         options.decimal,
     )
-    least_width = 1 + max(axes.x, axes.y, *_numeric_columns(data, len(names)))
+    least_width = 1 + max(axes.x, axes.y, *numeric_columns(data, len(names)))
     attributes = options.attributes(names, (axes.x, axes.y))
     labelled = [row for row in rows[start:] if len(row.cells) >= least_width]
     marks = Marks() if 0 in (axes.x, axes.y) else find_marks(labelled)
@@ -92,7 +97,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
         least_width,
         notes + marks.notes,
         marks,
-        axes.geographic and _has_hemispheres(data, axes.x, axes.y),
+        axes.geographic and has_hemispheres(data, axes.x, axes.y),
     )
 
 
@@ -171,7 +176,7 @@ def _start_without_known_names(
         raise InputError(f"from line {faces[0].line} on these are a mesh's faces; save it as PLY")
     width = Counter(len(row.cells) for row in numeric).most_common(1)[0][0]
     numbers = [str(position + 1) for position in range(width)]
-    columns = _numeric_columns(numeric, width)
+    columns = numeric_columns(numeric, width)
 
     def is_whole_row(row: Row) -> bool:
         if row.is_commented or row.cells == ["", *map(str, range(width - 1))]:  # pandas' header
@@ -213,75 +218,3 @@ def _is_face(row: Row) -> bool:
         and row.cells[0] == str(len(row.cells) - 1)
         and all(map(str.isdecimal, row.cells))
     )
-
-
-def _axes_by_position(
-    names: list[str], data: Sequence[Row], options: ReadOptions
-) -> tuple[Axes, tuple[str, ...]]:
-    numeric = _numeric_columns(data, len(names))
-    if options.key is not None:
-        numeric = [i for i in numeric if i != find_column(names, options.key)]
-    if len(names) == 2 and options.key is None:
-        numeric = [0, 1]
-    if all(name.isdecimal() for name in names):
-        return _unnamed_axes(numeric, data)
-    if len(numeric) == 3 and names[0] in (ROW_NAMES, "1"):  # As R and pandas number the rows.
-        numeric = [i for i in numeric if i != 0]
-    if len(numeric) != 2 or any(map(names_an_axis, names)):
-        raise InputError(
-            f"found no x and y among the columns {listing(names)}: name them with --x and --y"
-        )
-    x, y = numeric
-    return Axes(x, y), (f"took {names[x]!r} and {names[y]!r} as x and y",)
-
-
-def _unnamed_axes(numeric: list[int], data: Sequence[Row]) -> tuple[Axes, tuple[str, ...]]:
-    if len(numeric) < 2:
-        raise InputError("found no header, and no two columns of numbers: give --x and --y")
-    if len(numeric) > MOST_UNNAMED_COLUMNS:
-        raise InputError(
-            f"found {len(numeric):,} unnamed columns of numbers, which look like a grid: save that "
-            "as a raster, or if each row is a point, give --x and --y"
-        )
-    x, y = numeric[:2]
-    if len(numeric) == 2:
-        return Axes(x, y), ()
-    if all(is_whole(row.cell(x)) for row in data if is_number(row.cell(x))):
-        raise InputError(
-            f"found {len(numeric)} unnamed columns of numbers, of which the first looks like an "
-            f"id: give --x {y + 1} --y {numeric[2] + 1} if it is one, "
-            f"or else --x {x + 1} --y {y + 1}"
-        )
-    return Axes(x, y), (f"found no header, and took columns {x + 1} and {y + 1} as x and y",)
-
-
-def _by_hemispheres(
-    axes: Axes, names: list[str], data: Sequence[Row], options: ReadOptions
-) -> Axes:
-    """Cells such as 52°N show that the columns are degrees, and if they have no names, which."""
-    x, y = ([parse_angle(row.cell(i)) for row in data] for i in (axes.x, axes.y))
-    is_open = options.x is None and not names_an_axis(names[axes.x])
-    if is_open and _has_hemispheres(data, axes.y, axes.x):
-        return Axes(axes.y, axes.x, geographic=True)
-    if is_open and _has_hemispheres(data, axes.x, axes.y):
-        return axes._replace(geographic=True)
-    if not all(any(angle and angle.is_evident for angle in angles) for angles in (x, y)):
-        return axes
-    if is_open and any(angle and angle.hemisphere in NORTH_SOUTH for angle in x):
-        return Axes(axes.y, axes.x, geographic=True)
-    if is_open and not any(angle and angle.hemisphere for angle in x + y):
-        raise InputError("found degrees, but not which are the longitude: give --x and --y")
-    return axes._replace(geographic=True)
-
-
-def _has_hemispheres(data: Sequence[Row], lon: int, lat: int) -> bool:
-    def is_sided(row: Row) -> bool:
-        return row.cell(lon + 1).upper() in EAST_WEST and row.cell(lat + 1).upper() in NORTH_SOUTH
-
-    return 2 * sum(map(is_sided, data)) > len(data)
-
-
-def _numeric_columns(rows: Sequence[Row], width: int) -> list[int]:
-    """The columns in which at least half of the rows have a number."""
-    counts = [sum(is_number(row.cell(i)) for row in rows) for i in range(width)]
-    return [i for i, count in enumerate(counts) if count and 2 * count >= len(rows)]

@@ -41,16 +41,18 @@ def check_arcs(points, chain):
 
 
 def check_region(points, chain):
-    geometry = chain.geometry
+    """Within the default tolerance, as the manual states it."""
+    geometry, tolerance = chain.geometry, 1e-5 * np.hypot(*np.ptp(points, axis=0))
+    assert chain.tolerance == pytest.approx(tolerance)
     assert geometry.is_valid
-    assert shapely.distance(geometry, shapely.points(points)).max() <= chain.tolerance
-    assert abs(geometry.area - chain.area) <= chain.tolerance * geometry.length + 1e-12
+    assert shapely.distance(geometry, shapely.points(points)).max() <= tolerance
+    assert abs(geometry.area - chain.area) <= tolerance * geometry.length + 1e-12
     queries = points.min(axis=0) + np.ptp(points, axis=0) * np.random.default_rng(0).random(
         (400, 2)
     )
     inside = reference.always_inside(points, queries, chain.aperture)
     wrong = queries[shapely.contains_xy(chain.polygons, queries) != inside]
-    assert shapely.dwithin(chain.polygons.boundary, shapely.points(wrong), chain.tolerance).all()
+    assert shapely.dwithin(chain.polygons.boundary, shapely.points(wrong), tolerance).all()
 
 
 @pytest.mark.parametrize("name", [name for name in SMALL_SETS if extent(SMALL_SETS[name])])

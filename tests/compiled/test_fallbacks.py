@@ -6,21 +6,24 @@ import sys
 
 import pytest
 
-# Between them, these calls reach helpers, records, hints to the machine and its instructions.
+# It reaches a helper, both hints to the machine, and both instructions.
 JOB = """
-import numpy as np, orthohull as oh
+import numpy as np
 from orthohull._compiled import bitset
 from orthohull._compiled.marking import kernel
-from orthohull._points.kernels.arranging import first_unusable
+from orthohull._compiled.memory import empty, prefetch
 
 @kernel(plain_us=lambda word: 1)
 def zeros(word):
-    return bitset.leading_zeros(word), bitset.trailing_zeros(word)
+    found = empty(2, np.int64)
+    prefetch(found, 0)
+    found[0], found[1] = bitset.leading_zeros(word), bitset.trailing_zeros(word)
+    return found
 
-labels = oh.cluster([(0, 0), (9, 9), (1, 0), (2, 0)], gap=1)
-print(labels.tolist(), zeros(0b101000), first_unusable.compiled is not None)
+print(zeros(0b101000).tolist(), zeros.compiled is not None)
 """
-ANSWER = "[0, 1, 0, 0] (58, 3)"
+ANSWER = "[58, 3]"
+REAL_JOB = "import orthohull as oh; print(oh.cluster([(0, 0), (9, 9), (1, 0)], gap=1).tolist())"
 CHANGES = {
     "a name is gone": "import numba.core.codegen as c; del c.JITCodeLibrary",
     "a method is renamed": (
@@ -60,6 +63,11 @@ def test_without_numba_plain_python_takes_over(tmp_path, cause):
     assert done.stdout == f"{ANSWER} False\n", done.stderr
     (note,) = done.stderr.splitlines()
     assert "all runs as plain Python" in note
+
+
+def test_our_own_kernels_compile_by_public_means(tmp_path):
+    done = run(f"{CHANGES['a name is gone']}\n{REAL_JOB}", tmp_path)
+    assert (done.stdout, len(done.stderr.splitlines())) == ("[0, 1, 0]\n", 1)
 
 
 def test_precompile_does_not_claim_success_without_numba(tmp_path):

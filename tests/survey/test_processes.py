@@ -86,6 +86,7 @@ def test_what_workers_have_to_say_is_said_once(pool, monkeypatch, caplog):
         on_both(pool, partial(warnings.warn, "mind the gap"))
     assert [str(each.message) for each in caught] == ["mind the gap"]
 
+    caplog.set_level(logging.WARNING)  # A Dask cluster of another test may have silenced it.
     monkeypatch.setattr(notices, "_said", set())
     monkeypatch.delenv("ORTHOHULL_QUIET", raising=False)
     on_both(pool, partial(logging.getLogger("orthohull").warning, "compiling"))

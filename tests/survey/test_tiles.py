@@ -25,19 +25,19 @@ POINTS = towns.town()
 
 
 @pytest.fixture
-def never_at_once(monkeypatch):
+def never_as_one_tile(monkeypatch):
     """Make sure that several files really go tile by tile."""
-    at_once = pipeline.read_whole
+    read_whole = pipeline.read_whole
 
     def of_one_file(survey, *details):
         assert len(survey.names) == 1
-        return at_once(survey, *details)
+        return read_whole(survey, *details)
 
     monkeypatch.setattr(pipeline, "read_whole", of_one_file)
     monkeypatch.setattr(run, "_POINTS_PER_BATCH", 1000)
 
 
-pytestmark = pytest.mark.usefixtures("never_at_once")
+pytestmark = pytest.mark.usefixtures("never_as_one_tile")
 
 
 @pytest.mark.parametrize(("side", "overlap"), [(30, 0), (30, 7), (10, 0), (45, 0.2)])

@@ -85,7 +85,5 @@ def _calls() -> dict[str, Callable[[], object]]:
             (hulls([ell]).geometry, hulls([ell]).n_steps),
         ],
         "clusters": lambda: cluster(few, choose_gap(few)),
-        "right-angled outlines": lambda: outlines(few, keys),
-        "other outlines": lambda: outlines(few, keys, directions="auto", ground=few[:9]),
-        "outlines of polygons": lambda: outlines(shapely.buffer(shapely.points(few[:2]), 1)),
+        "outlines": lambda: outlines(few, keys),
     }

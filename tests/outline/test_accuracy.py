@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from catalogue import ell_grid, grid
+from scipy.stats import spearmanr
 from shapely import affinity
 
 import orthohull as oh
@@ -117,7 +118,7 @@ def test_the_misfit_ranks_outlines_by_their_true_error(directions):
     clouds = [buildings.survey(shape, random, 2 ** random.uniform(-1, 3)) for shape in footprints]
     table = buildings.outlines(clouds, directions=directions)
     errors = 1 - buildings.overlap_ratio(table.geometry, footprints)
-    assert np.corrcoef(table.misfit, errors)[0, 1] >= 0.85
+    assert spearmanr(table.misfit, errors).statistic >= 0.85
     assert oh.outline(ell_grid(), directions=directions).misfit == pytest.approx(0, abs=0.01)
 
 

@@ -7,9 +7,6 @@ import shapely
 from shapely import LineString, MultiPolygon, Point, Polygon, affinity, box
 
 import orthohull as oh
-from orthohull._outline.areas.boundaries import Boundaries
-from orthohull._outline.areas.fallbacks import cover
-from orthohull._outline.rings import Rings
 from synthetic import buildings, burning
 
 COURTYARD = box(0, 0, 30, 30) - box(10, 10, 20, 20)
@@ -279,14 +276,6 @@ def test_neighbours_share_their_wall():
     assert one.intersection(other).length == pytest.approx(8.4, abs=0.6)
 
 
-def test_distances_to_a_boundary_are_shapelys():
-    shapes, random = np.array(awkward_shapes()), np.random.default_rng(0)
-    xy, owners = random.normal(size=(50 * len(shapes), 2)) * 30, np.arange(len(shapes))
-    found = Boundaries(Rings.of(shapes)).distances(Rings(xy, owners * 0 + 50, owners, len(shapes)))
-    expected = shapely.distance(shapely.points(xy), np.repeat(shapely.boundary(shapes), 50))
-    assert found == pytest.approx(expected)
-
-
 def test_real_traced_polygons_are_not_hollow(real_data):
     frame = geopandas.read_file(real_data / "traced_polygons.gpkg")
     table = oh.outlines(frame)
@@ -319,11 +308,6 @@ def test_a_hair_keeps_its_area(name, settings):
     check_promises(found, given)
     assert found.geometry.geom_type == "Polygon"
     assert found.area == pytest.approx(given.area, rel=1e-4)
-
-
-def test_a_polygon_whose_edges_have_come_to_cross_is_covered_whole():
-    bow_tie = Polygon([(0.5, 0.5), (20.5, 9.5), (20.5, 0.5), (0.5, 9.5)])
-    assert cover(bow_tie, np.eye(2)).covers(shapely.make_valid(bow_tie))
 
 
 def test_an_outline_that_cannot_keep_the_area_says_so():

@@ -7,8 +7,7 @@ from catalogue import ell_grid
 from shapely import Polygon, affinity
 
 import orthohull as oh
-from orthohull._outline.regularise import regularise
-from orthohull._outline.rings import Rings, count_corners
+from orthohull._outline.rings import count_corners
 from synthetic import buildings
 
 CHAMFERED = Polygon([(0, 0), (24, 0), (24, 8), (16, 16), (0, 16)])
@@ -134,20 +133,6 @@ def test_city_blocks():
     assert overlap >= 0.98
     assert walls >= 0.88
     assert np.median(table.n_corners) <= np.median(count_corners(footprints)) + 2
-
-
-def test_rims_of_pixels_are_regularised_without_any_points():
-    footprints = np.array(
-        [affinity.rotate(affinity.scale(CHAMFERED, 2, 2), a) for a in (7, 31, 80)]
-    )
-    x, y = np.mgrid[-30:60, -30:60].reshape(2, -1)
-    pixels = shapely.box(x - 0.5, y - 0.5, x + 0.5, y + 0.5)
-    traced = [shapely.coverage_union_all(pixels[shapely.contains_xy(s, x, y)]) for s in footprints]
-    rims = Rings.of(np.array([*traced, Polygon()]))
-    *found, empty = regularise(rims, np.full(4, 1.0), np.full(4, 3.0)).rings.polygons()
-    assert empty.is_empty
-    assert count_corners(np.array(found)).tolist() == [5, 5, 5]
-    assert buildings.overlap_ratio(found, footprints).min() >= 0.99
 
 
 def test_a_shed_of_few_points_is_no_triangle():

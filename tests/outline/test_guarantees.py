@@ -10,7 +10,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import orthohull as oh
-from orthohull._outline.kernels import drawing
 from synthetic import buildings
 
 DIRECTIONS = ["auto", 3, 4, (0, 35), (10, 100)]
@@ -221,17 +220,3 @@ def test_points_along_walls_alone_surround_no_courtyard():
     square = shapely.box(0, 0, 10, 10)
     outline = oh.outline(shapely.get_coordinates(square.segmentize(0.25)), tolerance=0.5)
     assert outline.geometry.equals(square)
-
-
-def test_cells_grow_until_the_walls_are_few_enough(monkeypatch):
-    """Only plain Python sees the lowered bound. The real one takes too many points for that."""
-    comb = np.array([(x, y) for x in range(29) for y in range(14) if y < 4 or x % 12 < 5], float)
-    comb = buildings.turned(comb + np.random.default_rng(0).normal(0, 0.1, comb.shape), 20)
-    assert oh.outline(comb).n_corners == 12
-    monkeypatch.setenv("ORTHOHULL_COMPILE", "never")
-    monkeypatch.setattr(drawing.draw_groups, "compiled", None)
-    monkeypatch.setattr(drawing, "MOST_WALLS", 8)
-    monkeypatch.setattr(drawing, "_FAR_TOO_MANY", 8)
-    outline = oh.outline(comb)
-    check_guarantees(outline, comb)
-    assert outline.n_corners <= 8

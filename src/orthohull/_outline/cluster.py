@@ -8,8 +8,8 @@ from orthohull._compiled.arithmetic import EPSILON
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.arguments import distance
 from orthohull._inputs.points import as_points
+from orthohull._outline.evidence.kernels.spacing import spacings_around
 from orthohull._outline.kernels.linkage import link_points
-from orthohull._outline.kernels.spacing import MEDIAN_SQUARE, probe_gaps
 from orthohull._points.kernels.arranging import arrange
 from orthohull._points.sieving import check_usable, read_only
 from orthohull._types import Floats, Ints
@@ -18,7 +18,7 @@ from orthohull._types import Floats, Ints
 # densely as most, and for their corners, where a point has a quarter of the neighbours.
 _GAP_IN_SPACINGS = 3.0
 # The median of this many is good to about 2 %.
-_PROBES = 256
+_PROBES = 1024
 # Inside an object, hardly a probe finds this many times the lower quartile.
 _WIDEST = 2.0
 # However vast some coordinate is, rounding stretches the gap by no more than this share.
@@ -72,7 +72,7 @@ def choose_gap(xy: Floats) -> float:
     points, scale = arranged.points, arranged.scale
     if len(points) < 2:
         return 0.0
-    spacings = np.sqrt(probe_gaps(points, min(len(points), _PROBES)) / MEDIAN_SQUARE)
+    spacings = spacings_around(points, min(len(points), _PROBES))
     if len(spacings) == 0:  # No point is surrounded: they are very few, or along a line.
         spacings = np.hypot(*np.diff(points, axis=0).T)
     else:  # A probe at an object's edge measures the way to the next object.

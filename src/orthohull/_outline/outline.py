@@ -12,8 +12,8 @@ from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._inputs.shape_groups import ShapeGroups, as_one_shape
+from orthohull._outline.evidence.surroundings import as_surroundings
 from orthohull._outline.settings import as_settings
-from orthohull._outline.surroundings import as_surroundings
 from orthohull._outline.traced import Traced
 from orthohull._outline.tracing import trace
 from orthohull._points.groups import Groups

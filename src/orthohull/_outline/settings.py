@@ -5,8 +5,12 @@ from typing import Literal, NamedTuple
 from orthohull._errors import InputError
 from orthohull._inputs.accepted import DirectionsLike
 from orthohull._inputs.arguments import distance, finite_number
-from orthohull._outline.regularise import MOST_DIRECTIONS
 from orthohull._points.directions import Directions, as_directions
+from orthohull._points.kernels.arranging import LARGEST_COORDINATE
+
+# Each direction costs every piece of a boundary some work.
+MOST_DIRECTIONS = 36
+SQUARE = as_directions(2)
 
 
 class Settings(NamedTuple):
@@ -20,8 +24,9 @@ class Settings(NamedTuple):
     share_walls: bool
 
     @property
-    def is_square(self) -> bool:
-        return self.directions is not None and self.directions.degrees == (0, 90)
+    def lines(self) -> Directions:
+        """The directions, or those from which "auto" sets out."""
+        return self.directions or SQUARE
 
 
 def as_settings(
@@ -42,11 +47,13 @@ def as_settings(
             f"{len(lines.degrees)} directions are too many for an outline: the limit is "
             f'{MOST_DIRECTIONS}, and "auto" allows any'
         )
+    if abs(offset := finite_number(offset, "offset")) > LARGEST_COORDINATE:
+        raise InputError(f"offset must be at most {LARGEST_COORDINATE:g} in size, not {offset:g}")
     return Settings(
         None if tolerance is None else distance(tolerance, "tolerance"),
         None if angle is None else finite_number(angle, "angle"),
         lines,
         0.0 if min_hole is None else distance(min_hole, "min_hole"),
-        finite_number(offset, "offset"),
+        offset,
         bool(share_walls),
     )

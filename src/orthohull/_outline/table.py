@@ -10,11 +10,12 @@ from shapely import MultiPolygon, Polygon
 
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
 from orthohull._inputs.shape_groups import ShapeGroups
+from orthohull._outline.evidence.surroundings import as_surroundings
+from orthohull._outline.neighbours.finishing import finish
 from orthohull._outline.outline import Outline
 from orthohull._outline.settings import Settings, as_settings
-from orthohull._outline.surroundings import as_surroundings
 from orthohull._outline.traced import Traced
-from orthohull._outline.tracing import finish, trace
+from orthohull._outline.tracing import trace
 from orthohull._points.groups import Groups, as_either_groups
 from orthohull._points.stages import warn_of_blur
 from orthohull._results.table import Table

@@ -5,10 +5,11 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from orthohull._outline.measured import Drawn
+from orthohull._outline.rings import empty_polygons
+from orthohull._outline.settings import Settings
 from orthohull._types import Bools, Floats, Ints, Shapes
 
-_PRIVATE = ("shapes", "is_blurred", "spacing")
+_PRIVATE = ("shapes", "is_blurred", "sliver", "given")
 
 
 class Traced(NamedTuple):
@@ -24,11 +25,33 @@ class Traced(NamedTuple):
     directions: NDArray[np.object_]
     is_cut: Bools
     is_blurred: Bools  # by rounding: see `Arrangement`
-    spacing: Floats
+    # These two are for sharing walls.
+    sliver: Floats  # a narrower gap beside it is no alley
+    given: Shapes  # the polygon that it was fitted to; None for points
+
+    @classmethod
+    def blank(cls, size: int, settings: Settings) -> Self:
+        """Empty outlines."""
+        directions = np.empty(size, object)
+        directions.fill(settings.lines.degrees)
+        return cls(
+            shapes=empty_polygons(size),
+            angle=np.full(size, settings.angle or 0.0),
+            area=np.zeros(size),
+            n_corners=np.zeros(size, np.int64),
+            fit=np.zeros(size),
+            misfit=np.ones(size),
+            tolerance=np.zeros(size),
+            directions=directions,
+            is_cut=np.zeros(size, bool),
+            is_blurred=np.zeros(size, bool),
+            sliver=np.zeros(size),
+            given=np.empty(size, object),
+        )
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+        return parts[0] if len(parts) == 1 else cls(*map(np.concatenate, zip(*parts, strict=True)))
 
     def row(self, position: int) -> "Traced":
         return Traced._make(column[position : position + 1] for column in self)
@@ -36,10 +59,9 @@ class Traced(NamedTuple):
     def take(self, positions: Ints) -> "Traced":
         return Traced._make(column[positions] for column in self)
 
-    def put(self, groups: Ints, drawn: Drawn) -> None:
-        self.shapes[groups], self.angle[groups] = drawn.polygons, drawn.angle
-        self.area[groups], self.fit[groups] = drawn.area, drawn.fit
-        self.misfit[groups] = drawn.misfit
+    def put(self, positions: Ints, other: Self) -> None:
+        for column, values in zip(self, other, strict=True):
+            column[positions] = values
 
     def columns(self) -> dict[str, NDArray[np.generic]]:
         """The public attributes."""

@@ -105,9 +105,11 @@ class Groups(NamedTuple):
         rows = sieved.rows if self.rows is None else self.rows[self.starts[group] + sieved.rows]
         return sieved._replace(rows=rows, n_points=int(self.sizes[group]))
 
-    def in_batches(self, work: Callable[[slice], Outcome]) -> list[Outcome]:
+    def in_batches(
+        self, work: Callable[[slice], Outcome], n_points: int = _POINTS_PER_BATCH
+    ) -> list[Outcome]:
         """Run `work` on threads, for consecutive ranges of groups. There is at least one range."""
-        breaks = np.flatnonzero(np.diff(self.starts[:-1] // _POINTS_PER_BATCH)) + 1
+        breaks = np.flatnonzero(np.diff(self.starts[:-1] // n_points)) + 1
         edges = [0, *breaks.tolist(), len(self.keys)]
         return run_all(work, list(map(slice, edges, edges[1:])))
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.plane import Labels
 from orthohull._inputs.shape_groups import ShapeGroups
+from orthohull._outline.evidence.surroundings import as_surroundings
 from orthohull._outline.settings import Settings
-from orthohull._outline.surroundings import as_surroundings
 from orthohull._outline.traced import Traced
 from orthohull._outline.tracing import trace
 from orthohull._points.groups import Groups

@@ -1,1 +1,1 @@
-"""Single linkage, and outlines. `pipeline` gives the order of an outline's steps."""
+"""Single linkage, and the records that the kernels of all steps share."""

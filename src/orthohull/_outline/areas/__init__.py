@@ -1,1 +1,0 @@
-"""Outlines of polygons, which are filled: traced masks, blobs, and hand-drawn footprints."""

@@ -1,0 +1,1 @@
+"""Step 1: points, pixels and polygons become a boundary, and how far to trust each stretch."""

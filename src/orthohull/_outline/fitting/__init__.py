@@ -1,0 +1,1 @@
+"""Step 2: the walls of least cost for a boundary."""

@@ -1,0 +1,1 @@
+"""Step 4: outlines that touch become one block."""

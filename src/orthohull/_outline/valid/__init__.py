@@ -1,0 +1,1 @@
+"""Step 3: walls become one valid polygon within the tolerance."""

@@ -1,0 +1,1 @@
+"""The part that can be compiled."""

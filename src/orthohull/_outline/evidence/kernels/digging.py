@@ -25,7 +25,7 @@ from orthohull._types import Floats, Indices, Records
 # is the edge that left the same point before it.
 EDGE = record_type("", "start end apex parent sibling is_boundary")
 NONE = -1
-# In spacings. Among random points, one Delaunay edge in a thousand is longer.
+# In spacings. Among random points, one Delaunay edge in several thousand is longer.
 _MOUTH = 3.6
 # By chance, and at corners, the spacing at a point seems up to this much wider than it is.
 _CHANCE = 1.25

@@ -23,6 +23,7 @@ ROWS = [
     ["_files", "_pictures", "_dask"],
     ["_sets", "_runners"],
     ["distributed", "_survey", "_precompile"],
+    ["_buildings"],
     ["_cli"],
     ["__init__", "__main__"],
 ]

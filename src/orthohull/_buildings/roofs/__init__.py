@@ -1,0 +1,1 @@
+"""Find the roofs in a tile that has no class for buildings."""

@@ -1,0 +1,1 @@
+"""Split a terrace into its houses."""

@@ -152,6 +152,20 @@ def pairs() -> None:
     print_table("Other work", ["work", "time", "against", "its time", "ratio"], _pairs())
 
 
+def uses() -> None:
+    circle, sort = families.circle(MILLION), np.random.default_rng(0).random(MILLION).argsort
+    points, others = circle[::2].copy(), circle[1::2].copy()
+    calls = {
+        "`separation`, 500,000 of each colour on a circle": partial(oh.separation, points, others),
+        "the same, the others on a circle 0.9 as wide": partial(
+            oh.separation, points, 0.9 * others
+        ),
+        "`layers`, all of 1,000,000 in a square": partial(oh.layers, families.square(MILLION)),
+    }
+    rows = (_pair(work, call, "`np.argsort` of 1,000,000", sort) for work, call in calls.items())
+    print_table("Separation and layers", ["work", "time", "against", "its time", "ratio"], rows)
+
+
 def _footprints(count: int) -> np.ndarray:
     """L-shaped houses of any size and angle, at UTM coordinates."""
     size, turn, east, north = np.random.default_rng(0).random((4, count, 1))
@@ -195,7 +209,7 @@ def arcs() -> None:
 
 
 if __name__ == "__main__":
-    every = dense, layouts, hard, pairs, footprints, small, arcs
+    every = dense, layouts, hard, pairs, uses, footprints, small, arcs
     tables = {table.__name__: table for table in every}
     for name in sys.argv[1:] or tables:
         tables[name]()

@@ -57,6 +57,22 @@ def staircases(points, angle=0, directions=2, slack=1e-11):
     return found
 
 
+def layers(points, angle=0, directions=2):
+    """Take the staircases away until no point is left. With no angle, those of every angle."""
+    distinct, places = np.unique(points, axis=0, return_inverse=True)
+    found, lines = np.full(len(distinct), -1), lines_of(directions)
+    narrowest = 180 - np.diff(lines, append=lines[0] + 180).max()
+    while len(left := np.flatnonzero(found < 0)):
+        rest = distinct[left]
+        if angle is None:
+            gaps = [[width for _, width in empty_angles(rest, apex)] for apex in rest]
+            outer = [max(widths, default=360) > narrowest + 1e-9 for widths in gaps]
+        else:
+            outer = np.concatenate(staircases(rest, angle, directions))
+        found[left[outer]] = found.max() + 1
+    return found[places]
+
+
 def divides(points, angle=0, directions=2, slack=1e-11):
     """The splits that lines of both of a sector's directions separate, as the rows on one side."""
     found = []

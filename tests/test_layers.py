@@ -19,7 +19,7 @@ ROWS = [
     ["_results"],
     ["_hull"],
     ["_sweep"],
-    ["_hull_table", "_arcs", "_outline"],
+    ["_hull_table", "_arcs", "_outline", "_peeling"],
     ["_files", "_pictures", "_dask"],
     ["_sets", "_runners"],
     ["distributed", "_survey", "_precompile"],

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from orthohull._outline.outline import outline as outline
     from orthohull._outline.table import OutlineTable as OutlineTable
     from orthohull._outline.table import outlines as outlines
+    from orthohull._peeling.layers import layers as layers
     from orthohull._points.condense import condense as condense
     from orthohull._precompile import precompile as precompile
     from orthohull._survey.survey import Survey as Survey
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
     from orthohull._sweep.events import Events as Events
     from orthohull._sweep.objectives import Objective as Objective
     from orthohull._sweep.profile import Profile as Profile
+    from orthohull._sweep.separation import Separation as Separation
+    from orthohull._sweep.separation import separation as separation
     from orthohull._sweep.sweep import Sweep as Sweep
     from orthohull._sweep.table import SweepTable as SweepTable
 
@@ -47,6 +50,9 @@ _HOMES = {
     "Sweep": "_sweep.sweep",
     "sweep": "_sweep.doors",
     "best_hull": "_sweep.doors",
+    "separation": "_sweep.separation",
+    "Separation": "_sweep.separation",
+    "layers": "_peeling.layers",
     "Survey": "_survey.survey",
     "SweepTable": "_sweep.table",
     "condense": "_points.condense",

@@ -18,8 +18,10 @@ from orthohull._hull.doors import hull
 from orthohull._hull_table.doors import hulls
 from orthohull._outline.cluster import choose_gap, cluster
 from orthohull._outline.table import outlines
+from orthohull._peeling.layers import layers
 from orthohull._sweep.doors import best_hull, sweep
 from orthohull._sweep.kernels.rows import tilt_of_longest_row
+from orthohull._sweep.separation import separation
 
 
 def precompile(progress: bool = True) -> None:
@@ -74,6 +76,7 @@ def _calls() -> dict[str, Callable[[], object]]:
             sweep(few).events,
             tilt_of_longest_row(hull(few)._boundary),
         ),
+        "separation and layers": lambda: (separation(few, many[-9:]), layers(few)),
         "the chain of arcs": lambda: (arc_chain(few).geometry, wound_polygons(bow_tie)),
         "groups of hulls": lambda: [
             hulls(few, keys, objective=objective).geometry

@@ -303,3 +303,16 @@ def test_too_large_a_sweep_is_simplified_and_says_so(open_page):
     canvas = Canvas(page, "turning", points)
     circle = canvas.to_pixels(shapely.Point(0, 0).buffer(1, quad_segs=64))
     assert (canvas.at(canvas.probes)[canvas.within(circle, -2), 3] > 0).all()
+
+
+@pytest.mark.parametrize("most_pieces", [40_000, 10])
+def test_a_separation_shows_the_count_of_the_others(open_page, monkeypatch, most_pieces):
+    monkeypatch.setattr("orthohull._pictures.page_data.MOST_PIECES", most_pieces)
+    points, others = catalogue.disc(40), catalogue.disc(60, seed=1)
+    found = oh.separation(points, others)
+    page = open_page(found)
+    assert "60 others" in page.text_content("#summary")
+    for angle in found.best().angle, 12.5, 70.0:
+        check_numbers(page, oh.hull(points, angle))
+        assert shown(page, "inside") == reference.contains(points, others, angle).sum()
+        type_angle(page, 12.5 if angle == found.best().angle else 70.0)

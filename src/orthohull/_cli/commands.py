@@ -34,6 +34,10 @@ _Directions = Annotated[
         help="A number of evenly spaced lines, or the lines' angles in degrees, as in 0,35.",
     ),
 ]
+_Peel = Annotated[
+    int,
+    typer.Option(metavar="N", help="Leave out the N outer layers of points, and so the strays."),
+]
 
 
 def _print_version(asked: bool) -> None:
@@ -70,12 +74,13 @@ def hull(
     flags: Flags,
     angle: Annotated[float, typer.Option(metavar="DEGREES", help="Turn the lines this far.")] = 0.0,
     directions: _Directions = "2",
+    peel: _Peel = 0,
 ) -> None:
     """The hull at one angle."""
     from orthohull._cli.jobs import HullJob
     from orthohull._cli.running import run_job
 
-    run_job(HullJob(_parse_directions(directions), angle=_finite(angle)), flags)
+    run_job(HullJob(_parse_directions(directions), angle=_finite(angle), peel=peel), flags)
 
 
 @app.command(
@@ -91,6 +96,7 @@ def best(
         str, typer.Option(metavar="NAME", help=f"One of {', '.join(OBJECTIVES)}.")
     ] = "min-area",
     directions: _Directions = "2",
+    peel: _Peel = 0,
 ) -> None:
     """The hull at the exact best angle: by default, that of least area."""
     if objective not in OBJECTIVES:
@@ -100,7 +106,7 @@ def best(
     from orthohull._cli.jobs import HullJob
     from orthohull._cli.running import run_job
 
-    run_job(HullJob(_parse_directions(directions), objective=objective), flags)
+    run_job(HullJob(_parse_directions(directions), objective=objective, peel=peel), flags)
 
 
 @app.command(
@@ -116,6 +122,7 @@ def sweep(
     events: Annotated[
         Path | None, typer.Option(metavar="PATH", help="Write the events to this CSV file.")
     ] = None,
+    peel: _Peel = 0,
 ) -> None:
     """The best angle for every objective, from one whole rotation.
 
@@ -124,7 +131,43 @@ def sweep(
     from orthohull._cli.running import run_job
     from orthohull._cli.sweeping import SweepJob
 
-    run_job(SweepJob(_parse_directions(directions), events), flags)
+    run_job(SweepJob(_parse_directions(directions), events, peel), flags)
+
+
+@app.command(
+    epilog=_examples(
+        "separate red.csv --from blue.csv -o hull.geojson -o both.png",
+        "separate points.csv --by colour --inside red -o turn.html",
+    )
+)
+@with_flags
+def separate(
+    flags: Flags,
+    others: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="OTHERS",
+            readable=False,
+            help="The points to keep outside, read with the same options. May be repeated.",
+        ),
+    ] = None,
+    inside: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUE", help="With --by, the hull's rows. All the rest are the others."
+        ),
+    ] = None,
+    directions: _Directions = "2",
+) -> None:
+    """The angles at which the hull holds none of some other points, and the best of them.
+
+    -o x.html writes a page to turn the hull on, with both sets and the count.
+    """
+    from orthohull._cli.running import run_job
+    from orthohull._cli.separating import SeparationJob
+
+    run_job(SeparationJob(_parse_directions(directions), others or None, inside), flags)
 
 
 @app.command(

@@ -35,6 +35,10 @@ class Job(ABC):
         """The paths that it writes beside those of -o. It may refuse the flags."""
         return []
 
+    def own_inputs(self) -> list[Path]:
+        """The files that it reads beside those of the survey."""
+        return []
+
     @abstractmethod
     def report(self, survey: Survey, flags: Flags) -> Report:
         """Call one method of the survey, and lay out what it returns."""
@@ -47,13 +51,13 @@ class HullJob(Job):
     directions: Directions
     angle: float | None = None
     objective: Objective | None = None
+    peel: int = 0
 
     def report(self, survey: Survey, flags: Flags) -> Report:
         find = survey.hulls if flags.is_grouped else survey.hull
-        found = find(self.angle, self.objective, self.directions)
+        found = find(self.angle, self.objective, self.directions, peel=self.peel)
         if isinstance(found, Hull):
-            fields = (*HULL_FIELDS, "n_points")
-            noun, columns = "Hull", {name: np.array([getattr(found, name)]) for name in fields}
+            noun, columns = "Hull", hull_columns(found)
         else:
             noun, columns = "Hulls", with_input_columns(found._own_columns(), found)
         details = [self.objective] if self.objective else []
@@ -82,6 +86,10 @@ class OutlineJob(Job):
             table,
             records=rows_of(columns | {"directions": table.directions}) if flags.json else None,
         )
+
+
+def hull_columns(hull: Hull) -> dict[str, Any]:
+    return {name: np.array([getattr(hull, name)]) for name in (*HULL_FIELDS, "n_points")}
 
 
 def hull_geometry(hull: Hull | HullTable, shape: Shape) -> NDArray[np.object_]:

@@ -17,6 +17,7 @@ from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
 from orthohull._results.result import Result
 from orthohull._results.table import Keyed, with_attributes
+from orthohull._types import Floats
 
 Record = dict[str, object]
 Writers = dict[Path, Callable[[Path], object]]
@@ -25,6 +26,7 @@ Writers = dict[Path, Callable[[Path], object]]
 _TAKEN = ("units", "crs", "note", "WKT", "fid", "geom", "best", "period", "connected_intervals")
 # Rows shown of a table that is also written to a file.
 _PREVIEW = 10
+_RANGES_SHOWN = 4
 # Significant digits of the fields that need fewer than an area or an attribute.
 _DIGITS = {"fit": 3, "misfit": 3, "tolerance": 3, "z_min": 6, "z_median": 6, "z_max": 6}
 
@@ -104,6 +106,15 @@ def about_directions(directions: int | list[float] | str) -> list[str]:
     if isinstance(directions, list):
         return ["directions " + ",".join(f"{angle:g}" for angle in directions)]
     return [] if directions == 2 else [f"{directions} directions"]
+
+
+def about_ranges(period: float, state: str, ranges: Floats) -> str:
+    """A sentence on the ranges of angle in which the hull is in some state."""
+    shown = [f"{start:g}° to {end:g}°" for start, end in ranges[:_RANGES_SHOWN]]
+    if len(ranges) > _RANGES_SHOWN:
+        shown.append(f"and {len(ranges) - _RANGES_SHOWN:,} more ranges")
+    when = f"from {', '.join(shown)}" if shown else "at no angle"
+    return f"The hull repeats every {period:g}°, and {state} {when}."
 
 
 def as_array(geometry: object) -> NDArray[np.object_]:

@@ -30,7 +30,8 @@ def run_job(job: Job, flags: Flags) -> None:
 
     def compute() -> tuple[Report, Writers]:
         survey = _survey_of(flags, progress.update)
-        check_outputs([*outputs, *own_outputs], [*survey.paths, *filter(None, [flags.within])])
+        inputs = [*survey.paths, *filter(None, [flags.within]), *job.own_inputs()]
+        check_outputs([*outputs, *own_outputs], inputs)
         report = job.report(survey, flags)
         return report, writers_for(report, outputs, flags.shape)
 

@@ -18,6 +18,7 @@ from orthohull._cli.report import (
     Report,
     Writers,
     about_directions,
+    about_ranges,
     rows_of,
     titled,
     with_input_columns,
@@ -30,13 +31,12 @@ from orthohull._sweep.objectives import COUNTS, OBJECTIVES
 from orthohull._sweep.sweep import Sweep
 from orthohull._sweep.table import SweepTable
 
-_INTERVALS_SHOWN = 4
-
 
 @dataclass(frozen=True)
 class SweepJob(Job):
     directions: Directions
     events: Path | None
+    peel: int
     has_page: ClassVar[bool] = True
 
     def own_outputs(self, flags: Flags) -> list[Path]:
@@ -51,7 +51,7 @@ class SweepJob(Job):
 
     def report(self, survey: Survey, flags: Flags) -> Report:
         """A row for each objective of each point set."""
-        table = survey.sweeps(self.directions)
+        table = survey.sweeps(self.directions, peel=self.peel)
         outputs = [(path, path.suffix.lower()) for path in flags.outputs or ()]
         has_profile = any(suffix == ".csv" for _, suffix in outputs)
         hulls, rotations, profiles, events = [], [], [], []
@@ -122,12 +122,7 @@ def _record(ours: Columns, first_row: Record, optima: list[Hull], rotation: Reco
 
 
 def _connectedness(sweep: Sweep) -> str:
-    intervals = sweep.connected_intervals
-    shown = [f"{start:g}° to {end:g}°" for start, end in intervals[:_INTERVALS_SHOWN]]
-    if len(intervals) > _INTERVALS_SHOWN:
-        shown.append(f"and {len(intervals) - _INTERVALS_SHOWN:,} more ranges")
-    when = f"from {', '.join(shown)}" if shown else "at no angle"
-    return f"The hull repeats every {sweep.period:g}°, and is in one piece {when}."
+    return about_ranges(sweep.period, "is in one piece", sweep.connected_intervals)
 
 
 def _profile(sweep: Sweep) -> Columns:

@@ -21,7 +21,9 @@ from orthohull._hull.kernels.staircases import (
     merging_reach,
 )
 from orthohull._inputs.accepted import Number, PointsLike
+from orthohull._inputs.arrays import InputPoints
 from orthohull._inputs.crs import crs_label, same_crs
+from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_input_points
 from orthohull._points.directions import Directions
 from orthohull._points.sieving import check_usable
@@ -158,22 +160,16 @@ class Hull(Region):
         bool for one (x, y) pair, else an array of them.
         """
         is_pair = isinstance(xy, tuple | list | np.ndarray) and len(xy) and np.isscalar(xy[0])
-        found = as_input_points([xy] if is_pair else xy)
-        queries, crs = found.xy, found.crs
-        if found.has_edges:
-            raise InputError("contains takes points; for lines and polygons, use geometry.covers")
-        check_usable(queries)
-        if crs is not None and self.crs is not None and not same_crs(crs, self.crs):
-            raise InputError(
-                f"the hull is in {crs_label(self.crs)}, but these points are in "
-                f"{crs_label(crs)}: reproject them"
-            )
-        inside = np.zeros(len(queries), bool)
-        if self.n_components:
-            boundary, centred = self._boundary, self._from_plane(self._plane.project(queries))
-            turned = _rotate(centred, boundary.cosine, -boundary.sine)
-            inside = lie_between(*self._sides, turned, merging_reach(boundary))
+        inside = self._holds(queries_in(self._plane, as_input_points([xy] if is_pair else xy)))
         return bool(inside[0]) if is_pair else inside
+
+    def _holds(self, xy: Floats) -> Bools:
+        """`contains`, for points in the plane."""
+        if self.n_components == 0:
+            return np.zeros(len(xy), bool)
+        boundary = self._boundary
+        turned = _rotate(self._from_plane(xy), boundary.cosine, -boundary.sine)
+        return lie_between(*self._sides, turned, merging_reach(boundary))
 
     def _scene(self) -> Scene:
         arranged, boundary = self._arranged, self._boundary
@@ -222,6 +218,19 @@ class Hull(Region):
     def _parts(self) -> Parts:
         vertices = list_parts(self._boundary, self._arranged.arrangement)
         return Parts(vertices, np.array([len(vertices)]))
+
+
+def queries_in(plane: Plane, queries: InputPoints) -> Floats:
+    """Check the points that a hull is asked about, and take them to its plane."""
+    if queries.has_edges:
+        raise InputError("contains takes points; for lines and polygons, use geometry.covers")
+    check_usable(queries.xy)
+    if queries.crs is not None and plane.crs is not None and not same_crs(queries.crs, plane.crs):
+        raise InputError(
+            f"the hull is in {crs_label(plane.crs)}, but these points are in "
+            f"{crs_label(queries.crs)}: reproject them"
+        )
+    return plane.project(queries.xy)
 
 
 def _rotate(xy: Floats, cosine: float, sine: float) -> Floats:

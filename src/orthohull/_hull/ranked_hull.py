@@ -31,28 +31,17 @@ class RankedHull(Hull):
     _levels: list[Floats]
 
     def __init__(self, sieved: SievedPoints, directions: Directions, angle: float) -> None:
-        vars(self).update(_levels=[_distinct(axis) for axis in sieved.xy.T])
-        ranks = np.floor(
-            self._ranks(sieved.xy)
-        )  # A level is the least of the numbers that share it.
+        vars(self).update(_levels=levels_of(sieved.xy))
+        ranks = whole_ranks(self._levels, sieved.xy)
         super().__init__(ArrangedPoints.of(sieved._replace(xy=ranks)), directions, angle)
         vars(self).update(area=_area(ranks, *self._levels))
-
-    def _ranks(self, xy: Floats) -> Floats:
-        """A number between two levels gets the half between their ranks."""
-        ranks = [
-            np.searchsorted(levels, axis - _SAME * np.abs(axis))
-            + np.searchsorted(levels, axis + _SAME * np.abs(axis), side="right")
-            for levels, axis in zip(self._levels, xy.T, strict=True)
-        ]
-        return np.asarray((np.column_stack(ranks) - 1) / 2)
 
     def _looked_up(self, ranks: Floats) -> Floats:
         (xs, ys), whole = self._levels, np.rint(ranks).astype(np.int64)
         return np.stack([xs[whole[..., 0]], ys[whole[..., 1]]], axis=-1)
 
     def _from_plane(self, xy: Floats) -> Floats:
-        return super()._from_plane(self._ranks(xy))
+        return super()._from_plane(_ranks(self._levels, xy))
 
     def _to_plane(self, points: Floats) -> Floats:
         return self._looked_up(super()._to_plane(points))
@@ -63,6 +52,25 @@ class RankedHull(Hull):
         ranks = np.column_stack([vertices["x"], vertices["y"]])
         vertices["x"], vertices["y"] = self._looked_up(ranks).T
         return Parts(vertices, np.array([len(vertices)]))
+
+
+def levels_of(xy: Floats) -> list[Floats]:
+    return [_distinct(axis) for axis in xy.T]
+
+
+def whole_ranks(levels: list[Floats], xy: Floats) -> Floats:
+    """Of the points that the levels are from. A level is the least of the numbers that share it."""
+    return np.floor(_ranks(levels, xy))
+
+
+def _ranks(levels: list[Floats], xy: Floats) -> Floats:
+    """A number between two levels gets the half between their ranks."""
+    ranks = [
+        np.searchsorted(own, axis - _SAME * np.abs(axis))
+        + np.searchsorted(own, axis + _SAME * np.abs(axis), side="right")
+        for own, axis in zip(levels, xy.T, strict=True)
+    ]
+    return np.asarray((np.column_stack(ranks) - 1) / 2)
 
 
 def _distinct(numbers: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Check the numbers that users pass."""
 
 import math
-from numbers import Real
+from numbers import Integral, Real
 
 import numpy as np
 
@@ -28,6 +28,14 @@ def finite_numbers(values: object, name: str) -> Floats:
         position = int(np.argmin(finite))
         raise InputError(f"{name} must be finite, but entry {position} is {array.flat[position]}")
     return array.astype(np.float64)
+
+
+def whole_number(value: object, name: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, int | Integral):
+        raise TypeError(f"{name} must be a whole number, not {value!r:.60}")
+    if int(value) < 0:
+        raise InputError(f"{name} must be 0 or more, not {value}")
+    return int(value)
 
 
 def distance(value: object, name: str) -> float:

@@ -6,6 +6,7 @@ from orthohull._inputs.plane import Plane
 
 # These show on white and on black.
 BLUE, GREY, ORANGE = "#2f7fd1", "#8b919a", "#e8861a"
+GREEN, RED = "#1fa06b", "#e0343c"
 
 _UNPRINTABLE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -15,6 +16,7 @@ OPTIMA = {
     "min-steps": "fewest steps",
     "min-staircases": "fewest staircases",
     "min-components": "fewest components",
+    "min-inside": "fewest inside",
 }
 
 

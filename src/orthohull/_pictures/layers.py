@@ -29,7 +29,8 @@ def layers_of(scene: Scene) -> Layers:
     paths = joined(polylines_of(lines), one_polyline(scene.path))
     lone_points = shapely.get_coordinates(points)
     corners = scene.overlaps[:, [0, 1, 2, 3, 0]].reshape(-1, 2)
-    bounds = box_around(rings.xy, paths.xy, lone_points, scene.backdrop, corners)
+    dots = lone_points, scene.backdrop, scene.others_outside
+    bounds = box_around(rings.xy, paths.xy, corners, *dots)
     overlaps = Polylines(corners, np.arange(len(corners)) % 5 == 0)
     return Layers(rings, paths, lone_points, overlaps, bounds)
 

@@ -26,12 +26,13 @@ from orthohull._pictures.polylines import (
 from orthohull._pictures.sweep_lines import (
     LEAST_AREA_SPAN,
     area_curve,
+    count_curve,
     steps_curve,
 )
 from orthohull._points.directions import as_directions
 from orthohull._sweep.doors import sweep as sweep_of
 from orthohull._sweep.objectives import OBJECTIVES
-from orthohull._sweep.sweep import SweepScene, scene_of
+from orthohull._sweep.sweep import Others, SweepScene, scene_of
 from orthohull._types import Floats
 
 MOST_PIECES = 40_000  # of the area's formula, and of the counts
@@ -46,9 +47,11 @@ Viewer = Callable[[Floats], Floats]
 
 
 def page_data(scene: SweepScene) -> dict[str, object]:
-    sweep, bounds = scene.sweep, box_around(scene.points)
+    sweep, others = scene.sweep, scene.others
+    bounds = box_around(scene.points, *([] if others is None else [others.backdrop]))
     centre, size = bounds.mean(axis=0), np.ptp(bounds, axis=0)
-    optima = {objective: sweep.best(objective).angle for objective in OBJECTIVES}
+    optima = {} if others is None else {"min-inside": others.best_angle}
+    optima |= {objective: sweep.best(objective).angle for objective in OBJECTIVES}
     decimals = math.ceil(-math.log10(sweep.period / 300) - 1e-9)
     notes: list[str] = []
 
@@ -74,6 +77,7 @@ def page_data(scene: SweepScene) -> dict[str, object]:
         **_numbers(scene, [*optima.values()], decimals, notes),
         "halfSize": (size / size.max()).tolist(),
         "backdrop": _packed(view(scene.backdrop), "float32"),
+        "others": None if others is None else _others(others, sweep.period, view),
         **_replay(drawn, view),
         "convexHull": _outline(_convex_hull(view(drawn.points))),
         "arcs": _arcs(drawn, view, notes),
@@ -86,6 +90,14 @@ def _packed(values: ArrayLike, kind: str) -> dict[str, str]:
     return {"type": kind, "base64": b64encode(little_endian.tobytes()).decode()}
 
 
+def _others(others: Others, period: float, view: Viewer) -> dict[str, object]:
+    return {
+        "nPoints": others.n_points,
+        "backdrop": _packed(view(others.backdrop), "float32"),
+        "curve": _packed(count_curve(others.starts, others.n_inside, period), "float32"),
+    }
+
+
 def _numbers(
     scene: SweepScene, optima: list[float], decimals: int, notes: list[str]
 ) -> dict[str, object]:
@@ -93,13 +105,17 @@ def _numbers(
     sweep, profile, (count_starts, counts) = scene.sweep, scene.sweep.profile, scene.counts()
     area_starts, stops = profile.start, None
     terms = np.column_stack([profile.constant, profile.cosine, profile.sine])
-    if (n_pieces := max(len(terms), len(counts))) > MOST_PIECES:
+    inside_starts, inside = np.zeros(1), np.zeros(1, np.int64)
+    if scene.others is not None:
+        inside_starts, inside = scene.others.starts, scene.others.n_inside
+    if (n_pieces := max(len(terms), len(counts), len(inside))) > MOST_PIECES:
         ticks = np.arange(math.ceil(sweep.period * 10**decimals)) / 10**decimals
         stops = np.union1d(ticks, optima)
         radians = stops * (math.pi / 180)
         terms = terms[np.searchsorted(area_starts, stops, side="right") - 1]
         counts = counts[np.searchsorted(count_starts, radians, side="right") - 1]
-        area_starts, count_starts = stops, radians
+        inside = inside[np.searchsorted(inside_starts, radians, side="right") - 1]
+        area_starts, count_starts, inside_starts = stops, radians, radians
         notes.append(
             f"This sweep changes {n_pieces - 1:,} times, too often for one page. So the angle "
             f"moves in steps of {10**-decimals:.{decimals}f}° or to an optimum. "
@@ -111,6 +127,8 @@ def _numbers(
         "areaTerms": _packed(terms, "float64"),
         "countStarts": _packed(count_starts, "float64"),
         "counts": _packed(counts, "uint32"),
+        "insideStarts": _packed(inside_starts, "float64"),
+        "inside": _packed(inside, "uint32"),
     }
 
 

@@ -7,7 +7,7 @@ from matplotlib.path import Path
 from matplotlib.typing import ColorType
 
 from orthohull._inputs.plane import Plane
-from orthohull._pictures.labels import GREY, ORANGE, axis_label
+from orthohull._pictures.labels import GREEN, GREY, ORANGE, RED, axis_label
 from orthohull._pictures.layers import layers_of
 from orthohull._pictures.polylines import Polylines, joined
 from orthohull._pictures.ticks import write_ticks_in_full
@@ -51,6 +51,8 @@ def draw_shape(
     if points:
         _dots(ax, scene.backdrop, GREY, 3.5, _BACKDROP, "points")
         _dots(ax, scene.vertices, color, 4.5, _EDGE, "vertices")
+        _dots(ax, scene.others_outside, GREEN, 4.5, _BACKDROP, "others-outside")
+        _dots(ax, scene.others_inside, RED, 4.5, _EDGE, "others-inside")
     if overlaps:
         _fill(ax, layers.overlaps, ORANGE, 0.45, "overlaps")
     if directions:

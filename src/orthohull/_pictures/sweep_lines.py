@@ -5,7 +5,7 @@ import numpy as np
 from orthohull._sweep.kernels.counts import STEPS
 from orthohull._sweep.profile import areas_in
 from orthohull._sweep.sweep import SweepScene
-from orthohull._types import Floats
+from orthohull._types import Floats, Indices, Ints
 
 _COLUMNS = 1200
 # Of the area. An axis spans at least this much, so that seven digits tell its ticks apart.
@@ -23,9 +23,14 @@ def area_curve(scene: SweepScene, through: list[float]) -> Floats:
 
 def steps_curve(scene: SweepScene) -> Floats:
     """(m, 2) degrees and steps. An alignment shows as a spike."""
-    counts, sweep = scene.counts(), scene.sweep
-    edges = np.append(np.degrees(counts.starts), sweep.period)
-    return _envelope(np.repeat(edges, 2)[1:-1], np.repeat(counts.table[:, STEPS], 2), sweep.period)
+    starts, table = scene.counts()
+    return count_curve(starts, table[:, STEPS], scene.sweep.period)
+
+
+def count_curve(starts: Floats, counts: Ints | Indices, period: float) -> Floats:
+    """(m, 2) degrees and counts, which hold from some radians on."""
+    edges = np.append(np.degrees(starts), period)
+    return _envelope(np.repeat(edges, 2)[1:-1], np.repeat(counts, 2).astype(float), period)
 
 
 def _envelope(angles: Floats, values: Floats, period: float) -> Floats:

@@ -9,7 +9,7 @@ from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.in_place import PointsInPlace, in_place
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
-from orthohull._points.kernels.arranging import Arrangement, arrange
+from orthohull._points.kernels.arranging import Arrangement, arrange, arrange_and_place
 from orthohull._points.kernels.sieve import WORTH_SIEVING
 from orthohull._points.sieving import WORTH_A_GRID, check_usable, read_only, sieve, spread_sample
 from orthohull._types import Floats, Indices, Ints
@@ -61,6 +61,12 @@ class ArrangedPoints(NamedTuple):
     def place(self, points: Floats) -> Floats:
         """Undo the centring and scaling."""
         return points * self.scale + self.centre
+
+
+def arranged_with_places(xy: Floats) -> tuple[Arrangement, Indices]:
+    """All the points arranged, and for each row the position of the one that stands for it."""
+    places = np.empty(len(xy), np.int32)
+    return arrange_and_place(read_only(xy), places), places
 
 
 def backdrop_of(xy: Floats, most: int = BACKDROP_SIZE) -> Floats:

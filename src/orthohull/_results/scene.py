@@ -24,6 +24,8 @@ class Scene(NamedTuple):
     overlaps: Floats = np.empty((0, 4, 2))
     directions: tuple[float, ...] = ()  # degrees, as turned
     path: Floats = _NO_POINTS  # a line that need not bound the shape
+    others_inside: Floats = _NO_POINTS  # of the points that the shape is to be separated from
+    others_outside: Floats = _NO_POINTS
 
 
 class Style(TypedDict, total=False):

@@ -64,16 +64,17 @@ class Computation(ABC):
 class Condensing(Computation):
     """For hulls and sweeps. They keep their points to build on, and are made once all are in."""
 
-    lines: Floats
+    # None keeps every point.
+    lines: Floats | None
 
-    def sieve_lines(self) -> Floats:
+    def sieve_lines(self) -> Floats | None:
         return self.lines
 
     def compute(self, sets: Sets[Any], keys: NDArray[Any], around: Around | None) -> Rows:
         return Rows(sets.members.grouped(Labels(keys, sets.labels)), {})
 
     def lighten(self, groups: Groups) -> Groups:
-        return groups.condensed(self.lines)
+        return groups if self.lines is None else groups.condensed(self.lines)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import inspect
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Any, Literal
 
@@ -15,18 +15,22 @@ from orthohull._hull.doors import hull
 from orthohull._hull.hull import Hull
 from orthohull._hull_table.doors import angle_or_objective, tabulate
 from orthohull._hull_table.table import HullTable
-from orthohull._inputs.accepted import DirectionsLike
+from orthohull._inputs.accepted import DirectionsLike, PointsLike
+from orthohull._inputs.arguments import whole_number
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.settings import as_settings
 from orthohull._outline.table import OutlineTable, finished_table
-from orthohull._points.directions import as_directions
+from orthohull._peeling.layers import peeled
+from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import one_set
 from orthohull._runners.starting import started
 from orthohull._sets.grouping import as_grouping
+from orthohull._survey.colours import all_but, as_others, position_of_value
 from orthohull._survey.computing import Computation, Condensing, Outlining
 from orthohull._survey.pipeline import Found, find_rows
 from orthohull._sweep.doors import best_hull
 from orthohull._sweep.objectives import Objective
+from orthohull._sweep.separation import Separation, separation
 from orthohull._sweep.table import SweepTable
 
 _Path = str | os.PathLike[str]
@@ -94,7 +98,7 @@ class Survey:
     ) -> None:
         if unknown := sorted(set(reading) - set(READING_KEYWORDS)):
             raise TypeError(f"Survey() got an unexpected keyword argument {unknown[0]!r}")
-        self._options = as_read_options(**reading)
+        self._reading, self._options = reading, as_read_options(**reading)
         self._paths, self._notes = find_files(as_paths(path))
         self._grouping = as_grouping(
             each, by, cluster, within, within_key, within_layer, min_points, self._options
@@ -114,12 +118,14 @@ class Survey:
         angle: float | None = None,
         objective: Objective | None = None,
         directions: DirectionsLike = 2,
+        *,
+        peel: int = 0,
     ) -> Hull:
         """The hull of a survey that is one set. The arguments are those of `hulls`."""
         lines, choice = as_directions(directions), angle_or_objective(angle, objective)
         if self._grouping.is_split:
             raise InputError("this survey is split into sets, so ask for its hulls")
-        groups = self._run(Condensing(lines.sieve_lines())).rows.groups
+        groups = self._for_hulls(lines, choice, peel).rows.groups
         points = one_set(groups, 0, lines.sieve_lines())
         if isinstance(choice, str):
             return best_hull(points, choice, lines.degrees)
@@ -130,17 +136,48 @@ class Survey:
         angle: float | None = None,
         objective: Objective | None = None,
         directions: DirectionsLike = 2,
+        *,
+        peel: int = 0,
     ) -> HullTable:
-        """The hull of each set, as `orthohull.hulls` gives them."""
+        """The hull of each set, as `orthohull.hulls` gives them.
+
+        `peel` leaves out so many of each set's outer `layers`: those at the angle, or with an
+        objective, those of every angle.
+        """
         lines, choice = as_directions(directions), angle_or_objective(angle, objective)
-        rows, parts, is_whole = self._run(Condensing(lines.sieve_lines()))
+        rows, parts, is_whole = self._for_hulls(lines, choice, peel)
         return tabulate(rows.groups, lines, choice)._named(parts, is_whole)
 
-    def sweeps(self, directions: DirectionsLike = 2) -> SweepTable:
-        """The sweep of each set."""
+    def sweeps(self, directions: DirectionsLike = 2, *, peel: int = 0) -> SweepTable:
+        """The sweep of each set. `peel` leaves out so many outer `layers` of every angle."""
         lines = as_directions(directions)
-        rows, parts, is_whole = self._run(Condensing(lines.sieve_lines()))
+        rows, parts, is_whole = self._for_hulls(lines, None, peel)
         return SweepTable(rows.groups, lines)._named(parts, is_whole)
+
+    def separation(
+        self,
+        others: PointsLike | _Path | Iterable[_Path] | None = None,
+        directions: DirectionsLike = 2,
+        *,
+        inside: Hashable = None,
+    ) -> Separation:
+        """The `separation` of the survey's points from others.
+
+        Give `others`, as points or as paths that are read with the survey's keywords. Or split the
+        survey `by` a column, and give the value of the rows that are to be `inside` the hull.
+        """
+        lines, grouping = as_directions(directions), self._grouping
+        is_by_column = grouping.by is not None and inside is not None and others is None
+        if not is_by_column and (others is None or inside is not None or grouping.is_split):
+            raise InputError("give --from OTHERS, or else --by COLUMN and --inside VALUE")
+        if others is None:
+            groups = self._run(Condensing(None)).rows.groups
+            position = position_of_value(inside, groups.keys, str(grouping.by))
+            others = all_but(groups, position)
+        else:
+            groups, position = self._run(Condensing(lines.sieve_lines())).rows.groups, 0
+        points = one_set(groups, position, lines.sieve_lines())
+        return separation(points, as_others(others, self._reading), lines.degrees)
 
     def outlines(self, **options: Any) -> OutlineTable:
         """The outline of each set, with its heights. A raster's blobs are each a set by default.
@@ -156,6 +193,20 @@ class Survey:
             note(f"took the {n_shapes:,} shapes as one; --each gives a row for each", stacklevel=2)
         table = finished_table(rows.groups, rows.traced, settings, is_whole, **rows.columns)
         return table._named(parts, is_whole)
+
+    def _for_hulls(self, lines: Directions, choice: float | Objective | None, peel: int) -> Found:
+        if whole_number(peel, "--peel") == 0:
+            return self._run(Condensing(lines.sieve_lines()))
+        found = self._run(Condensing(None))
+        if isinstance(groups := found.rows.groups, ShapeGroups):
+            raise InputError("--peel takes points; for shapes, add --spacing or --vertices-only")
+        rest = peeled(groups, lines, choice if isinstance(choice, float) else None, int(peel))
+        n_read, n_emptied = int(groups.sizes.sum()), int((rest.sizes == 0).sum())
+        text = f"--peel {peel} left out {n_read - rest.sizes.sum():,} of {counted(n_read, 'point')}"
+        if n_emptied and not found.is_whole:
+            text += f", and so emptied {counted(n_emptied, 'set')}"
+        note(text, stacklevel=3)
+        return found._replace(rows=found.rows._replace(groups=rest))
 
     def _run(self, computation: Computation) -> Found:
         grouping, options = self._grouping, self._options

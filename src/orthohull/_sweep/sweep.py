@@ -23,7 +23,7 @@ from orthohull._sweep.kernels.counts import COMPONENTS, STAIRCASES, STEPS, Count
 from orthohull._sweep.kernels.frame_area import TERMS
 from orthohull._sweep.objectives import Goal, Objective, as_goal
 from orthohull._sweep.profile import Profile, areas_in
-from orthohull._types import Floats, Ints
+from orthohull._types import Bools, Floats, Indices, Ints
 
 
 class Sweep(Result):
@@ -129,8 +129,7 @@ class Sweep(Result):
         A range that runs through 0 is listed as two. One alignment is a range of almost no width.
         """
         starts, counts = self._counts
-        switches = np.diff(counts[:, COMPONENTS] == 1, prepend=False, append=False)
-        return frozen(np.append(np.degrees(starts), self.period).compress(switches).reshape(-1, 2))
+        return ranges_where(counts[:, COMPONENTS] == 1, starts, self.period)
 
     def to_html(self, path: str | os.PathLike[str] | None = None, title: str = "Sweep") -> str:
         """One self-contained page to turn the hull by hand; written to `path` if that is given."""
@@ -166,10 +165,29 @@ class Sweep(Result):
 
     def _count(self, angles: object, count: int) -> int | Ints:
         starts, counts = self._counts
+        return self._look_up(angles, starts, counts[:, count])
+
+    def _look_up(self, angles: object, starts: Floats, counts: Ints | Indices) -> int | Ints:
         radians = self._within_period(angles) * (math.pi / 180)
         piece = np.searchsorted(starts, radians, side="right") - 1
-        found: Ints = counts[piece, count].astype(np.int64)
+        found: Ints = counts[piece].astype(np.int64)
         return found if found.ndim else int(found)
+
+
+def ranges_where(holds: Bools, starts: Floats, period: float) -> Floats:
+    """(m, 2) degrees, from pieces of a period that start at these radians."""
+    switches = np.diff(holds, prepend=False, append=False)
+    return frozen(np.append(np.degrees(starts), period).compress(switches).reshape(-1, 2))
+
+
+class Others(NamedTuple):
+    """The points that a hull is to be separated from."""
+
+    n_points: int
+    backdrop: Floats  # all of them, or an even sample
+    starts: Floats  # radians
+    n_inside: Ints  # from each start on
+    best_angle: float
 
 
 class SweepScene(NamedTuple):
@@ -182,6 +200,7 @@ class SweepScene(NamedTuple):
     backdrop: Floats  # the input, or an even sample of it
     counts: Callable[[], Counts]
     negligible_area: float  # A smaller one is rounding, and would draw as wild noise.
+    others: Others | None = None
 
 
 def scene_of(sweep: Sweep) -> SweepScene:

@@ -92,6 +92,13 @@ function followPointer(curve) {
   });
 }
 
+function aboutOthers() {
+  const { nPoints, backdrop } = sweep.others;
+  const nDots = backdrop.length / 2;
+  const sample = nDots < nPoints ? `${written(nDots)} of them ` : "";
+  return `${written(nPoints)} other${nPoints === 1 ? "" : "s"} (${sample}in green)`;
+}
+
 function describe() {
   const { nPoints, directions, period, areaUnit } = sweep;
   const lines =
@@ -101,7 +108,10 @@ function describe() {
   const points = `${nPoints.toLocaleString("en")} point${nPoints === 1 ? "" : "s"}`;
   const nDots = sweep.backdrop.length / 2;
   const sample = nDots < nPoints ? ` (${written(nDots)} of them shown in grey)` : "";
-  byId("summary").textContent = `${points}${sample} · ${lines} · period ${shortened(period)}°`;
+  const sets = `${points}${sample}${sweep.others ? ` · ${aboutOthers()}` : ""}`;
+  byId("summary").textContent = `${sets} · ${lines} · period ${shortened(period)}°`;
+  byId("of-others").hidden = !sweep.others;
+  byId(sweep.others ? "steps-curve" : "inside-curve").remove();
   if (areaUnit) byId("area-name").textContent = `Area (${areaUnit})`;
   for (const note of sweep.notes) append(byId("notes"), "p", {}, note);
 }

@@ -1,4 +1,4 @@
-// The area and the steps against the angle, each with its optima and a cursor.
+// The area and a count against the angle, each with its optima and a cursor.
 
 // In pixels. The left one is set to fit the labels.
 const MARGIN = { left: 0, right: 14, top: 24, bottom: 22 };
@@ -7,7 +7,9 @@ const SNAP_PIXELS = 6;
 
 const CURVES = [
   { quantity: "area", name: "Area", xy: sweep.areaCurve, objectives: ["min-area", "max-area"] },
-  { quantity: "steps", name: "Steps", xy: sweep.stepsCurve, objectives: ["min-steps"] },
+  sweep.others
+    ? { quantity: "inside", name: "Others inside", xy: sweep.others.curve, objectives: ["min-inside"] }
+    : { quantity: "steps", name: "Steps", xy: sweep.stepsCurve, objectives: ["min-steps"] },
 ].map((curve) => ({
   ...curve,
   svg: byId(`${curve.quantity}-curve`),
@@ -40,14 +42,14 @@ function ticks(low, high, most, factors, least = 0) {
 function valueRange({ xy, quantity }) {
   const values = xy.filter((_, at) => at % 2);
   const [low, high] = [Math.min(...values), Math.max(...values)];
-  const least = quantity === "steps" ? 2 : sweep.leastAreaSpan * high || 1;
+  const least = quantity === "area" ? sweep.leastAreaSpan * high || 1 : 2;
   const padding = Math.max(0.06 * (high - low), (least - (high - low)) / 2);
   return [Math.max(0, low - padding), high + padding];
 }
 
 function valueTicks(curve) {
   const most = Math.max(4, curve.svg.getBoundingClientRect().height / 36);
-  return ticks(...valueRange(curve), most, [1, 2, 5], curve.quantity === "steps" ? 1 : 0);
+  return ticks(...valueRange(curve), most, [1, 2, 5], curve.quantity === "area" ? 0 : 1);
 }
 
 function drawCurves() {

@@ -148,6 +148,7 @@ function paintTurning(angle, withOverlaps) {
 function paintStill() {
   const [pen, pixel] = clearedCanvas("still");
   paintDots(pen, sweep.backdrop, "point", 2.2 * pixel);
+  if (sweep.others) paintDots(pen, sweep.others.backdrop, "other", 3.2 * pixel);
   if (byId("show-convex-hull").checked) {
     stroke(pen, pathThrough(sweep.convexHull), "convex-hull", 1.5 * pixel);
   }

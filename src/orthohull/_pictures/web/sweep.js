@@ -43,7 +43,8 @@ function numbersAt(angle) {
   const [constant, cosine, sine] = rowAt(sweep.areaStarts, sweep.areaTerms, degrees);
   const [steps, staircases, components] = rowAt(sweep.countStarts, sweep.counts, radians);
   const area = constant + cosine * Math.cos(2 * radians) + sine * Math.sin(2 * radians);
-  return { area: area > sweep.negligibleArea ? area : 0, steps, staircases, components };
+  const inside = sweep.inside[countUpTo(sweep.insideStarts, radians) - 1];
+  return { area: area > sweep.negligibleArea ? area : 0, steps, staircases, components, inside };
 }
 
 // The closest angle for which the page has numbers.

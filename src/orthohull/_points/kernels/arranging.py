@@ -85,6 +85,12 @@ def arrange(xy: Floats) -> Arrangement:
     The result does not depend on the order of `xy`, except that the first of equal points stands
     for them all.
     """
+    return arrange_and_place(xy, empty(0, np.int32))
+
+
+@kernel(plain_us=lambda xy, _: 8 * len(xy))
+def arrange_and_place(xy: Floats, places: Indices) -> Arrangement:
+    """`arrange`. Unless `places` is empty, it gets the arranged point that stands for each row."""
     left, bottom, right, top = bounds(xy)
     centre_x, centre_y = _exact_centre(left, right), _exact_centre(bottom, top)
     diagonal = float(np.hypot(right - left, top - bottom))
@@ -116,6 +122,8 @@ def arrange(xy: Floats) -> Arrangement:
                 kept_y = keys[index]
                 order[count] = order[index]
                 count += 1
+            if len(places):
+                places[order[index]] = count - 1
         start = stop
 
     points = empty((count, 2), np.float64)

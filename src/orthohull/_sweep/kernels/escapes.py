@@ -197,6 +197,11 @@ def add_escapes(search: Search, probe: Probe) -> Search:
                 left, right = inner_tangent(points, tangents, member, LOWER)
                 end = Bound(left, right, side + 1)
                 owner = n + (member + 1 if side == UPPER else n - 1 - member)
+            elif (
+                max(tangent(tangents, side, LEFT, member), tangent(tangents, side, RIGHT, member))
+                < 0
+            ):
+                continue  # The probe does not ask about this point.
             else:
                 start, end = _bounds_at_point(tangents, member, side)
                 owner = order[member]

@@ -1,0 +1,1 @@
+"""Layers of staircases, and leaving out the outer ones."""

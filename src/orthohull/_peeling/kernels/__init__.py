@@ -1,0 +1,1 @@
+"""Taking staircase after staircase from the points."""

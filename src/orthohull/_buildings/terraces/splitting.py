@@ -9,14 +9,16 @@ from orthohull._buildings.terraces.surface import Surface, surface_of
 from orthohull._buildings.terraces.walls import possible_walls
 from orthohull._types import Bools, Floats, Ints, Shapes
 
-# The least house: one room, in metres and square metres.
-_LEAST_WIDTH, _LEAST_AREA = 3.0, 15.0
+# The least house, one room wide and two deep, in metres and square metres.
+_LEAST_WIDTH, _LEAST_AREA = 3.0, 20.0
 # A cell is as wide as a party wall, unless the scan is thinner.
 _FINEST = 1 / 3
 # A neck is at most this share of the width of the parts on both sides.
 _NECK = 0.5
 # A wall may end on another, but not run along it.
 _LEAST_FREE = 0.8
+# A wall is drawn this many cells past its ends, so that a ragged edge leaves no way around it.
+_OVERRUN = 2
 
 
 def split_roof(xyz: Floats) -> Ints:
@@ -47,22 +49,22 @@ def split_roof(xyz: Floats) -> Ints:
 
 def _between_walls(surface: Surface) -> Bools:
     """The roof's cells, less the walls. The clearest come first, and each needs room beside it."""
-    reach = max(int(_LEAST_WIDTH / surface.side), 1)
-    steps = np.arange(1, reach + 1)[:, None]
-    is_free = np.pad(surface.is_roof, reach)
+    steps = np.arange(1, np.ceil(_LEAST_WIDTH / surface.side) + 1)[:, None, None]
+    border = len(steps) + _OVERRUN + 2
+    is_free = np.pad(surface.is_roof, border)
 
-    def has_room(cells: Ints, normal: Floats) -> bool:
-        beside = np.rint(cells[:, None] + steps * normal).astype(np.int64)
-        return bool(is_free[beside[..., 0], beside[..., 1]].all(axis=1).mean() > 0.5)
+    def cells_at(places: Floats) -> tuple[Ints, Ints]:
+        cells = np.rint(places).astype(np.int64) + border
+        return cells[..., 0], cells[..., 1]
 
-    for wall in sorted(possible_walls(surface), key=lambda wall: -wall.share):
-        cells = wall.cells + reach
-        if is_free[tuple(cells.T)].mean() < _LEAST_FREE:
-            continue
-        if has_room(cells, wall.normal) and has_room(cells, -wall.normal):
-            for corner in (0, 0), (0, 1), (1, 0), (1, 1):  # Thick enough to leave no gap.
-                is_free[tuple((cells + corner).T)] = False
-    return is_free[reach:-reach, reach:-reach]
+    for _, line, normal in sorted(possible_walls(surface), key=lambda wall: -wall.clarity):
+        if is_free[cells_at(line)].mean() >= _LEAST_FREE and all(
+            is_free[cells_at(line + steps * side)].all(axis=0).mean() > 0.5
+            for side in (normal, -normal)
+        ):
+            overruns = np.arange(-_OVERRUN, _OVERRUN + 0.5, 0.5)[:, None, None]
+            is_free[cells_at(line + overruns * (-normal[1], normal[0]))] = False
+    return is_free[border:-border, border:-border]
 
 
 def split_at_necks(polygon: shapely.Polygon, metre: float = 1.0) -> Shapes:

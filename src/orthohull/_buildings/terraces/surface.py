@@ -37,11 +37,12 @@ def surface_of(xyz: Floats, grid: Grid, side: float) -> Surface | None:
     cells = np.argwhere(is_roof)
     heights = np.full(grid.shape, np.nan)
     heights[is_roof] = height_at(cells)
-    if np.isnan(heights).all():
+    is_known = np.isfinite(heights)
+    if not is_known.any():
         return None
-    heights = filled(heights, np.isfinite(heights))
+    heights = filled(heights, is_known)
     angles = _wall_angles(np.where(is_roof, heights, heights.min() - _STOREY), side)
-    heights[~ndimage.binary_erosion(is_roof)] = np.nan
+    heights[~ndimage.binary_erosion(is_known)] = np.nan
     return Surface(side, is_roof, cells, heights, angles[is_roof])
 
 

@@ -7,11 +7,13 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from shapely.plotting import plot_polygon
 
 import orthohull as oh
-from orthohull._pictures.labels import BLUE, GREEN, GREY, RED
+from orthohull._pictures.labels import BLUE, GREEN, GREY, ORANGE, RED
 from scripts.small_png import save_small
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -64,7 +66,23 @@ def layers() -> Figure:
     return figure
 
 
+def rectangles() -> Figure:
+    figure, panels = three_panels()
+    results = {
+        "hull(points)": oh.hull(SHAPE),
+        "best_hull(points)": oh.best_hull(SHAPE),
+        "outline(points)": oh.outline(SHAPE),
+    }
+    for ax, (call, result) in zip(panels, results.items(), strict=True):
+        ax.plot(*shapely.get_coordinates(result.rectangle).T, color=ORANGE)
+        ax.plot(*SHAPE.T, ".", color=GREY, markersize=3, markeredgewidth=0)
+        plot_polygon(shapely.buffer(result.geometry, 0), ax, add_points=False, color=BLUE)
+        sides = f"{result.length:.1f} by {result.width:.1f}"
+        finish(ax, f"{call}\n{sides}, along {result.long_axis:.1f}°")
+    return figure
+
+
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "docs" / "images"
-    for draw in separation, layers:
+    for draw in separation, layers, rectangles:
         save_small(draw(), folder / f"{draw.__name__}.png")

@@ -53,6 +53,8 @@ def everything(points, lines):
         "more shapes": [shapely.to_wkb(np.array(each.geometry)).tolist() for each in tables],
         "region": chain.geometry.wkb,
         "columns": [each.to_dataframe().to_csv(float_format="%.17g") for each in columns],
+        "layers": [oh.layers(points, angle, lines).tolist() for angle in (30, None)],
+        "separation": oh.separation(points, points[:9] + 0.1, lines).intervals.tolist(),
         "clusters": oh.cluster(points, 0.3).tolist(),
     }
 

@@ -11,6 +11,7 @@ import orthohull as oh
 from synthetic import buildings
 
 FIELDS = ("angle", "area", "n_corners", "fit", "tolerance", "n_points")
+LATER_FIELDS = ("misfit", "is_cut", "directions", "length", "width", "long_axis")
 
 
 @pytest.fixture(scope="module")
@@ -59,7 +60,7 @@ def test_a_data_frame_keeps_its_keys_and_crs():
         {"house": ["7"] * 66 + ["007"] * 16}, geometry=shapely.points(points), crs=28992
     )
     result = pickle.loads(pickle.dumps(oh.outlines(frame, "house"))).to_geodataframe()
-    assert result.columns.tolist() == ["key", *FIELDS, "misfit", "is_cut", "directions", "geometry"]
+    assert result.columns.tolist() == ["key", *FIELDS, *LATER_FIELDS, "geometry"]
     assert result["key"].tolist() == ["007", "7"]
     assert result["area"].tolist() == result.area.tolist() == [9, 50]
     assert result.crs.to_epsg() == 28992
@@ -68,7 +69,7 @@ def test_a_data_frame_keeps_its_keys_and_crs():
 def test_a_data_frame_lists_the_directions_that_were_asked_for():
     points = grid(11, 6)
     frame = oh.outlines(points, [0] * len(points), directions=4).to_geodataframe()
-    assert frame.columns.tolist() == ["key", *FIELDS, "misfit", "is_cut", "directions", "geometry"]
+    assert frame.columns.tolist() == ["key", *FIELDS, *LATER_FIELDS, "geometry"]
     assert frame["directions"].tolist() == ["0,45,90,135"]
 
 

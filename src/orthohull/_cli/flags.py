@@ -17,6 +17,7 @@ class Shape(StrEnum):
     EXACT = "exact"
     POLYGONS = "polygons"
     CONNECTED = "connected"
+    RECTANGLE = "rectangle"
 
 
 def _flag(panel: str, *names: str, value: str = " ", help: str) -> object:
@@ -66,7 +67,8 @@ class Flags:
             "--shape",
             value="SHAPE",
             help="The geometry to write: polygons (the part with area; the default), exact "
-            "(with whiskers and lone points) or connected (pieces joined).",
+            "(with whiskers and lone points), connected (pieces joined) or rectangle (the box at "
+            "the result's angle).",
         ),
     ] = Shape.POLYGONS
     json: Annotated[

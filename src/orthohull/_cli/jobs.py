@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from orthohull._cli.flags import Flags, Shape
@@ -16,6 +15,7 @@ from orthohull._cli.report import (
     as_array,
     rows_of,
     titled,
+    with_area,
     with_input_columns,
 )
 from orthohull._hull.hull import Hull
@@ -97,6 +97,4 @@ def hull_geometry(hull: Hull | HullTable, shape: Shape) -> NDArray[np.object_]:
 
 
 def _outline_geometry(outlines: NDArray[np.object_], shape: Shape) -> NDArray[np.object_]:
-    if shape is not Shape.POLYGONS:
-        return outlines.copy()
-    return np.where(shapely.get_dimensions(outlines) == 2, outlines, as_array(shapely.Polygon()))
+    return with_area(outlines) if shape is Shape.POLYGONS else outlines.copy()

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from orthohull._cli.flags import Flags, Shape
-from orthohull._cli.report import Report, Writers
+from orthohull._cli.report import Report, Writers, with_area
 from orthohull._errors import InputError, counted, note, require
 from orthohull._files.writing import WRITERS, Layer, check_can_write
 from orthohull._inputs.crs import on_globe
@@ -54,7 +54,8 @@ def writers_for(report: Report, outputs: Sequence[Path], shape: Shape) -> Writer
 
 
 def _layer(report: Report, shape: Shape) -> Layer:
-    geometry = report.geometry(shape)
+    is_box = shape is Shape.RECTANGLE
+    geometry = with_area(report.of_each_row("rectangle")) if is_box else report.geometry(shape)
     if (is_empty := shapely.is_empty(geometry)).any():
         wrote = f"wrote {counted(int(is_empty.sum()), 'empty polygon')} for what has no area"
         has_more = not shapely.is_empty(report.geometry(Shape.EXACT)[is_empty]).all()
@@ -62,7 +63,7 @@ def _layer(report: Report, shape: Shape) -> Layer:
     columns = dict(report.columns)
     if report.plane.units is not None:
         columns["units"] = np.full(len(geometry), report.plane.units, dtype=object)
-    return Layer(geometry, columns, report.plane.crs)
+    return Layer(geometry, columns | dict(report.box_columns), report.plane.crs)
 
 
 def _passes_for_degrees(layer: Layer) -> bool:

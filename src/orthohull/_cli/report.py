@@ -3,20 +3,24 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from orthohull._cli.flags import Shape
 from orthohull._cli.terminal import printable
 from orthohull._errors import note
 from orthohull._files.tables import Columns, flat_cells, json_cells
+from orthohull._hull.hull import Hull
 from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
+from orthohull._results.boxes import BOX_FIELDS
 from orthohull._results.result import Result
-from orthohull._results.table import Keyed, with_attributes
+from orthohull._results.table import Keyed, box_names, with_attributes
 from orthohull._types import Floats
 
 Record = dict[str, object]
@@ -47,6 +51,24 @@ class Report:
     remarks: list[str] = field(default_factory=list)
     # Writers of the files that are particular to a subcommand.
     writers: Writers = field(default_factory=dict)
+    # The hulls that the rows are of, if `result` is neither that hull nor their table.
+    hulls: Sequence[Hull] | None = None
+
+    def of_each_row(self, member: str) -> NDArray[Any]:
+        """A member that hulls, outlines and their tables all have."""
+        if self.hulls is None:
+            return np.array(getattr(self.result, member), ndmin=1)
+        return np.array([getattr(hull, member) for hull in self.hulls])
+
+    @cached_property
+    def box_columns(self) -> Columns:
+        """They follow all the other fields of --json and of files."""
+        names = dict(zip(BOX_FIELDS, box_names(self.columns), strict=True))
+        if changes := [
+            f"the result's {old} is {new!r}" for old, new in names.items() if old != new
+        ]:
+            note(f"the input's attributes keep their names, so in the output {', '.join(changes)}")
+        return {name: self.of_each_row(member) for member, name in names.items()}
 
 
 def rows_of(columns: Columns) -> list[Record]:
@@ -73,7 +95,11 @@ def as_json(report: Report) -> str:
     crs = report.plane.crs
     where = {"units": report.plane.units, "crs": None if crs is None else crs.to_string()}
     records = rows_of(report.columns) if report.records is None else report.records
-    return "[\n" + ",\n".join(f"  {json.dumps(record | where)}" for record in records) + "\n]"
+    boxes = rows_of(report.box_columns)
+    # A record that stands for several rows has the box of the first.
+    pairs = zip(records, boxes[:: len(boxes) // len(records)] if records else [], strict=True)
+    lines = (f"  {json.dumps(record | where | box)}" for record, box in pairs)
+    return "[\n" + ",\n".join(lines) + "\n]"
 
 
 def as_text(report: Report, is_written: bool) -> str:
@@ -120,6 +146,11 @@ def about_ranges(period: float, state: str, ranges: Floats) -> str:
 def as_array(geometry: object) -> NDArray[np.object_]:
     """One geometry or many, as an array."""
     return np.array(geometry, dtype=object, ndmin=1)
+
+
+def with_area(geometry: NDArray[np.object_]) -> NDArray[np.object_]:
+    """An empty polygon in place of each line and point."""
+    return np.where(shapely.get_dimensions(geometry) == 2, geometry, as_array(shapely.Polygon()))
 
 
 def _heading(name: str, columns: Columns) -> str:

@@ -42,4 +42,5 @@ class SeparationJob(Job):
             records=[rows_of(columns)[0] | rotation],
             remarks=[about_ranges(found.period, "is clear of the others", found.intervals)],
             writers=dict.fromkeys(pages, partial(found.to_html, title=title)),
+            hulls=[hull],
         )

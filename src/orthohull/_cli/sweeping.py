@@ -26,6 +26,7 @@ from orthohull._cli.report import (
 from orthohull._errors import InputError
 from orthohull._files.tables import Columns, plain_cell, write_csv
 from orthohull._hull.hull import Hull
+from orthohull._results.boxes import BOX_FIELDS
 from orthohull._survey.survey import Survey
 from orthohull._sweep.objectives import COUNTS, OBJECTIVES
 from orthohull._sweep.sweep import Sweep
@@ -88,6 +89,7 @@ class SweepJob(Job):
             records=[*map(partial(_record, ours), rows_of(once), hulls, rotations)],
             remarks=[_connectedness(sweep)] if table._is_whole else [],
             writers=writers,
+            hulls=[*chain(*hulls)][:n_rows],
         )
 
 
@@ -113,7 +115,7 @@ def _optima(hulls: list[Hull]) -> Columns:
 def _record(ours: Columns, first_row: Record, optima: list[Hull], rotation: Record) -> Record:
     """A point set's object. Its own angle, area and counts are those of the first objective."""
     best = {
-        objective: {name: plain_cell(getattr(hull, name)) for name in HULL_FIELDS}
+        objective: {name: plain_cell(getattr(hull, name)) for name in (*HULL_FIELDS, *BOX_FIELDS)}
         for objective, hull in zip(OBJECTIVES, optima, strict=True)
     }
     own = {name: first_row[name] for name in ours if name != "objective"}

@@ -28,12 +28,13 @@ from orthohull._inputs.points import as_input_points
 from orthohull._points.directions import Directions
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import ArrangedPoints
-from orthohull._results.result import Region, frozen, pictures
+from orthohull._results.boxes import BoxedRegion
+from orthohull._results.result import frozen, pictures
 from orthohull._results.scene import Scene
 from orthohull._types import Bools, Floats, Indices, Ints, Records
 
 
-class Hull(Region):
+class Hull(BoxedRegion):
     """The plane minus every empty wedge, at one angle. `hull` and `best_hull` make it.
 
     Attributes
@@ -69,7 +70,7 @@ class Hull(Region):
     _arranged: ArrangedPoints
     _directions: Directions
     _boundary: Boundary
-    _KEYWORDS = (*Region._KEYWORDS, "overlaps", "directions")
+    _KEYWORDS = (*BoxedRegion._KEYWORDS, "overlaps", "directions")
 
     def __init__(self, arranged: ArrangedPoints, directions: Directions, angle: float) -> None:
         arrangement, turn = arranged.arrangement, directions.axes_turn(angle)
@@ -183,6 +184,9 @@ class Hull(Region):
             overlaps=self._overlap_corners,
             directions=turned if self.n_components else (),
         )
+
+    def _outer_points(self) -> Floats:
+        return self._to_plane(self._arranged.points)
 
     def _from_plane(self, xy: Floats) -> Floats:
         """To the units of the arranged points."""

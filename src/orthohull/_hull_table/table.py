@@ -11,10 +11,12 @@ from orthohull._hull.hull import Hull
 from orthohull._hull.kernels.pieces import VERTEX
 from orthohull._hull.ranked_hull import RankedHull, hull_of_points
 from orthohull._hull_table.kernels import group_loops
+from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups
 from orthohull._points.sieving import WORTH_A_GRID, read_only
 from orthohull._points.stages import ArrangedPoints, warn_of_blur
+from orthohull._results.boxes import Boxes, boxes_around
 from orthohull._results.table import Table
 from orthohull._sweep.kernels.counts import COMPONENTS, STEPS
 from orthohull._sweep.objectives import OBJECTIVES, Objective
@@ -67,6 +69,13 @@ class HullTable(Table[Hull]):
     @cached_property
     def _flat_geometry(self) -> Shapes:
         return self._shapes(Parts.exact)
+
+    @cached_property
+    def _boxes(self) -> Boxes:
+        """A hull has the box of its points, so it need not be built."""
+        groups: Groups | ShapeGroups = self._groups
+        counts = groups.counts if isinstance(groups, Groups) else groups.n_vertices
+        return boxes_around(groups.xy, counts, self.angle, self.area)
 
     def _row(self, position: int) -> Hull:
         directions = as_directions(self.directions)

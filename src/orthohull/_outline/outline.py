@@ -19,12 +19,13 @@ from orthohull._outline.tracing import trace
 from orthohull._points.groups import Groups
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import backdrop_of, warn_of_blur
-from orthohull._results.result import Region, pictures
+from orthohull._results.boxes import BoxedRegion
+from orthohull._results.result import pictures
 from orthohull._results.scene import Scene
 from orthohull._types import Floats
 
 
-class Outline(Region):
+class Outline(BoxedRegion):
     """A polygon with few corners, and walls in few directions. `outline` makes it.
 
     Attributes
@@ -96,6 +97,9 @@ class Outline(Region):
         Polygons that lie apart give a MultiPolygon.
         """
         return self._plane.restore_one(np.array([self._flat_geometry]))
+
+    def _outer_points(self) -> Floats:
+        return shapely.get_coordinates(self._flat_geometry)
 
     def _scene(self) -> Scene:
         return Scene(repr(self), self._plane, np.array([self._flat_geometry]), self._backdrop)

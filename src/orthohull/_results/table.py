@@ -18,10 +18,11 @@ from orthohull._inputs.shapes import distinct_names
 from orthohull._points.groups import Groups
 from orthohull._points.shape_samples import backdrop_along
 from orthohull._points.stages import BACKDROP_SIZE, backdrop_of
+from orthohull._results.boxes import BOX_FIELDS, Boxes, boxes_around_shapes
 from orthohull._results.columns import Tabular
 from orthohull._results.result import Immutable, Result, frozen
 from orthohull._results.scene import Scene
-from orthohull._types import Ints, Shapes
+from orthohull._types import Floats, Ints, Shapes
 
 if TYPE_CHECKING:
     import pyarrow
@@ -38,6 +39,11 @@ def with_attributes(
     """Our columns and then the input's, of which one that has a name of ours gets ``_1``."""
     names = distinct_names(list(attributes), [*ours, "geometry", *taken])
     return dict(ours) | dict(zip(names, attributes.values(), strict=True))
+
+
+def box_names(taken: Iterable[str]) -> list[str]:
+    """The names of the `BOX_FIELDS`. These give way to the input's attributes, and get ``_1``."""
+    return distinct_names(BOX_FIELDS, taken)
 
 
 class Keyed(Immutable, Generic[Row]):
@@ -131,10 +137,33 @@ class Keyed(Immutable, Generic[Row]):
 class Table(Keyed[Row], Result, Tabular):
     """Read-only arrays of numbers and geometry, with a row for each group."""
 
+    angle: Floats
+    area: Floats
+
     @cached_property
     def geometry(self) -> Shapes:
         """A Shapely geometry for each group."""
         return self._restored(self._flat_geometry)
+
+    @property
+    def length(self) -> Floats:
+        """The longer side of each `rectangle`; in metres for geographic input."""
+        return self._boxes.length
+
+    @property
+    def width(self) -> Floats:
+        """The shorter side of each `rectangle`."""
+        return self._boxes.width
+
+    @property
+    def long_axis(self) -> Floats:
+        """The direction of each longer side, in degrees counterclockwise within [0, 180)."""
+        return self._boxes.long_axis
+
+    @cached_property
+    def rectangle(self) -> Shapes:
+        """The least box around each geometry with a side at its `angle`."""
+        return self._restored(self._boxes.shapes(), keep_thin=True)
 
     def to_geodataframe(self) -> "GeoDataFrame":
         """The table with its geometry and CRS. Its first column is ``key``."""
@@ -142,9 +171,11 @@ class Table(Keyed[Row], Result, Tabular):
         return geopandas.GeoDataFrame(self._columns(), geometry=self.geometry.copy(), crs=self.crs)
 
     def _columns(self) -> dict[str, NDArray[np.generic]]:
-        if self._notes is None:
-            return self._own_columns()
-        return with_attributes(self._own_columns() | {"note": self._notes}, self.attributes)
+        columns = self._own_columns()
+        if self._notes is not None:
+            columns = with_attributes(columns | {"note": self._notes}, self.attributes)
+        boxes = [getattr(self, name) for name in BOX_FIELDS]
+        return columns | dict(zip(box_names(columns), boxes, strict=True))
 
     def _own_columns(self) -> dict[str, NDArray[np.generic]]:
         names = (*self._FIELDS, "n_points")
@@ -167,6 +198,10 @@ class Table(Keyed[Row], Result, Tabular):
     def _flat_geometry(self) -> Shapes:
         """`geometry`, in the plane."""
         raise NotImplementedError
+
+    @cached_property
+    def _boxes(self) -> Boxes:
+        return boxes_around_shapes(self._flat_geometry, self.angle, self.area)
 
     def _scene(self) -> Scene:
         groups, most = self._groups, TABLE_BACKDROP_SIZE

@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Input that orthohull cannot use. The message names the cause and, if any, the row."""
 
 
+class NoRowsError(InputError):
+    """A sound file that has no rows at all."""
+
+
 class MissingExtraError(ImportError):
     """An optional dependency is not installed. The message gives the command that installs it."""
 

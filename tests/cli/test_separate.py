@@ -53,6 +53,25 @@ def test_in_degrees_the_colours_share_one_plane(tmp_path):
     assert found.intervals == pytest.approx(INTERVALS, abs=0.1)
 
 
+def test_the_others_may_span_the_globe(tmp_path):
+    xy = np.vstack([SQUARE / 100, [(-120, 5), (0.02, 0.01), (120, 5)]])
+    path = write_points(tmp_path / "world.csv", xy, "lon,lat,colour", "aaaabbb")
+    assert oh.Survey(path, by="colour").separation(inside="a").n_inside([0, 45]).tolist() == [1, 0]
+
+
+def test_no_others_are_always_separated(files, tmp_path):
+    red, blue = files
+    table, features = tmp_path / "none.csv", tmp_path / "none.geojson"
+    table.write_text("x,y\n")
+    features.write_text('{"type": "FeatureCollection", "features": []}')
+    one_colour = [one_file(tmp_path, [1, 1, 1]), "--by", "colour", "--inside", 1]
+    for run in [red, "--from", table], [red, "--from", features], one_colour:
+        assert records("separate", *run)[0]["intervals"] == [[0, 90]]
+    assert "no rows" in refusal("separate", red, "--from", table, "--from", blue)
+    table.write_text("x,y\nnan,nan\n")
+    assert "invalid" in refusal("separate", red, "--from", table, "--skip-invalid")
+
+
 def test_a_polygon_and_points_in_one_file(tmp_path):
     path = tmp_path / "mixed.csv"
     rows = ['"POLYGON ((0 0, 400 0, 0 400, 0 0))",a', "POINT (9 0.001),b", "POINT (201 201),b"]

@@ -247,3 +247,9 @@ def test_degenerate_results_plot_without_warnings(points):
     FigureCanvasAgg(figure).draw()
     assert all(left.viewLim.contains(*point) for point in points)
     assert (vertices(right, "area")[:, 1] == 0).all()
+
+
+def test_a_separation_shows_the_near_others_by_where_they_are():
+    found = oh.separation([(0, 0), (4, 0), (4, 4), (0, 4)], [(2, 2), (2, 1), (6, 6), (99, 0)])
+    dots = {line.get_gid(): line.get_xydata().tolist() for line in found.plot(Figure().gca()).lines}
+    assert (dots["others-inside"], dots["others-outside"]) == ([[2, 2]], [[2, 1], [6, 6]])

@@ -66,6 +66,10 @@ def test_the_edges_of_shapes_hide_points_exactly(lines):
         assert found.n_inside(angle) == oh.hull(shapes, angle, lines).contains(others).sum()
 
 
+def test_a_shapes_own_corner_is_inside():
+    assert oh.separation(shapely.box(0, 0, 1, 1), [(1, 1)]).n_inside([0, 9]).tolist() == [1, 1]
+
+
 def test_best_is_the_middle_of_the_widest_range_even_through_0():
     points, others = (reference.turned(xy, 50) for xy in (SQUARE, [(2, 1)]))
     found, half = oh.separation(points, others), 45 - np.degrees(np.arctan(0.5))
@@ -101,6 +105,8 @@ def test_a_crs_is_never_ignored():
     np.testing.assert_allclose(found.intervals, [[26.565, 63.435]], atol=0.1)
     with pytest.raises(oh.InputError, match=r"EPSG:4326.*EPSG:28992"):
         oh.separation(points, cloud([(2, 1)], "EPSG:28992"))
+    with pytest.raises(oh.InputError, match="not all the others"):
+        oh.separation(points, [(155_000, 463_000)])
     with pytest.warns(UserWarning, match="the others no CRS"):
         oh.separation(points, cloud([(2, 1)], None))
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from orthohull._errors import InputError, counted
+from orthohull._errors import InputError, NoRowsError, counted
 from orthohull._files.chunks import NO_PIXELS, Chunk
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.crs import crs_label, same_crs
@@ -79,7 +79,7 @@ class Tally:
     def close(self) -> list[str]:
         """Refuse a pass that found no points, and return the notes. Files share a line."""
         if self.n_points == 0 and not self._has_image:
-            raise InputError(self._why_nothing())
+            raise (InputError if any(self.n_rows) else NoRowsError)(self._why_nothing())
         notes = [f"{self._listed(files)}: {note}" for note, files in self._notes.items()]
         if self._with_crs and self._without_crs:
             notes.append(f"{self._mixed_crs()}: took it to be the same")

@@ -2,21 +2,42 @@
 
 from collections.abc import Hashable
 from contextlib import suppress
+from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from orthohull._errors import InputError, note
-from orthohull._files.reading import read_points
+from orthohull._errors import InputError, NoRowsError, note
+from orthohull._files.finding import find_files
+from orthohull._files.reading import as_paths, read_points
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.edges import has_edges
 from orthohull._inputs.point_cloud import PointCloud
-from orthohull._inputs.shape_groups import ShapeGroups, listed
-from orthohull._points.groups import Groups
+from orthohull._inputs.shape_groups import listed
+from orthohull._sets.points import PointMembers
+from orthohull._sets.splitting import Sets
+from orthohull._survey.computing import Around, Condensing, Rows
 
 _KEYS_SHOWN = 8
+
+
+@dataclass(frozen=True)
+class Colouring(Condensing):
+    """One value's set. The rest need no plane of their own, so they may lie anywhere."""
+
+    column: str
+    value: Hashable
+
+    def compute(self, sets: Sets[Any], keys: NDArray[Any], around: Around | None) -> Rows:
+        is_inside = np.arange(len(keys)) == _position_of(self.value, keys, self.column)
+        rows = super().compute(sets.only(is_inside), keys[is_inside], around)
+        rest = sets.only(~is_inside).members
+        if isinstance(rest, PointMembers):
+            return rows._replace(others=rest._cloud)
+        return rows._replace(others=PointCloud._of_features(rest.features, 0))
 
 
 def as_others(others: Any, reading: dict[str, Any]) -> PointsLike:
@@ -25,13 +46,25 @@ def as_others(others: Any, reading: dict[str, Any]) -> PointsLike:
     first = others[0] if isinstance(others, list | tuple) and others else others
     found: PointsLike = others
     if isinstance(first, str | PathLike):
-        found = read_points(others, columns=(), **reading)
+        found = _read(as_paths(others), reading)
     if isinstance(found, PointCloud) and found._features and has_edges(found._features.shapes):
         note("the others are lines or polygons, so samples along their edges are counted", 3)
     return found
 
 
-def position_of_value(value: Hashable, keys: NDArray[Any], column: str) -> int:
+def _read(paths: list[Path], reading: dict[str, Any]) -> PointsLike:
+    try:
+        return read_points(paths, columns=(), **reading)
+    except InputError as error:
+        # If one of several files is refused for that, the rest have not been read.
+        is_lone = isinstance(error.__cause__, NoRowsError) and len(find_files(paths).paths) == 1
+        if not (is_lone or isinstance(error, NoRowsError)):
+            raise
+        note(f"{error}, so every angle separates", 4)
+        return []
+
+
+def _position_of(value: Hashable, keys: NDArray[Any], column: str) -> int:
     """The command has only text, so "6" finds the number 6, and "true" a Boolean."""
     texts, wanted = [str(key) for key in keys.tolist()], str(value)
     if keys.dtype.kind == "b":
@@ -43,12 +76,3 @@ def position_of_value(value: Hashable, keys: NDArray[Any], column: str) -> int:
             return list(keys).index(keys.dtype.type(wanted))
     shown = ", ".join(map(repr, texts[:_KEYS_SHOWN])) + " and more" * (len(texts) > _KEYS_SHOWN)
     raise InputError(f"no row has {str(value)!r} in the column {column!r}, which holds {shown}")
-
-
-def all_but(groups: Groups | ShapeGroups, group: int) -> PointCloud:
-    """The other groups in the input's coordinates, since each may have a plane of its own."""
-    rest = groups.take(np.delete(np.arange(len(groups.keys)), group))
-    if isinstance(rest, ShapeGroups):
-        return PointCloud._of_features(rest.features, 0)
-    pins = rest.plane.pins
-    return PointCloud(rest.xy if pins is None else pins.lon_lat, crs=rest.plane.crs)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from orthohull._files.options import ReadOptions
 from orthohull._inputs.plane import Labels
+from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.evidence.surroundings import as_surroundings
 from orthohull._outline.settings import Settings
@@ -36,6 +37,8 @@ class Rows(NamedTuple):
     # Further numbers by name. Rows that lack one get NaN when they are joined with others.
     columns: dict[str, Floats]
     traced: Traced | None = None
+    # For a separation, the points that are in no set.
+    others: PointCloud | None = None
 
 
 class Computation(ABC):

@@ -25,7 +25,7 @@ from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import one_set
 from orthohull._runners.starting import started
 from orthohull._sets.grouping import as_grouping
-from orthohull._survey.colours import all_but, as_others, position_of_value
+from orthohull._survey.colours import Colouring, as_others
 from orthohull._survey.computing import Computation, Condensing, Outlining
 from orthohull._survey.pipeline import Found, find_rows
 from orthohull._sweep.doors import best_hull
@@ -168,16 +168,17 @@ class Survey:
         """
         lines, grouping = as_directions(directions), self._grouping
         is_by_column = grouping.by is not None and inside is not None and others is None
+        if grouping.min_points is not None:
+            raise InputError("a separation counts every point, so it takes no --min-points")
         if not is_by_column and (others is None or inside is not None or grouping.is_split):
             raise InputError("give --from OTHERS, or else --by COLUMN and --inside VALUE")
-        if others is None:
-            groups = self._run(Condensing(None)).rows.groups
-            position = position_of_value(inside, groups.keys, str(grouping.by))
-            others = all_but(groups, position)
-        else:
-            groups, position = self._run(Condensing(lines.sieve_lines())).rows.groups, 0
-        points = one_set(groups, position, lines.sieve_lines())
-        return separation(points, as_others(others, self._reading), lines.degrees)
+        sieve = lines.sieve_lines()
+        computation = (
+            Colouring(sieve, str(grouping.by), inside) if is_by_column else Condensing(sieve)
+        )
+        rows = self._run(computation).rows
+        rest = as_others(rows.others if is_by_column else others, self._reading)
+        return separation(one_set(rows.groups, 0, sieve), rest, lines.degrees)
 
     def outlines(self, **options: Any) -> OutlineTable:
         """The outline of each set, with its heights. A raster's blobs are each a set by default.

@@ -10,9 +10,10 @@ import shapely
 from orthohull._errors import InputError, note
 from orthohull._hull.hull import Hull, queries_in
 from orthohull._inputs.accepted import ArrayOfAngles, DirectionsLike, Number, PointsLike
-from orthohull._inputs.crs import crs_label
+from orthohull._inputs.crs import crs_label, full_turn, on_globe
 from orthohull._inputs.edges import Paths
 from orthohull._inputs.points import as_input_points
+from orthohull._points.directions import Directions
 from orthohull._points.kernels.arranging import Arrangement
 from orthohull._points.stages import arranged_with_places, backdrop_of
 from orthohull._results.result import Result, pictures
@@ -55,7 +56,12 @@ class Separation(Result):
 
     def __init__(self, turning: Sweep, others: Floats) -> None:
         """`others` lie in the sweep's plane."""
-        starts, n_inside = _count_inside(turning, others)
+        paths = turning._figure.paths if isinstance(turning, ShapeSweep) else None
+        own = turning._arranged.sieved.xy if paths is None else paths.xy
+        # Far points are never inside. They would coarsen the rounding, and dwarf a picture.
+        near = _near(own, others, 0.0)
+        shown = backdrop_of(_near(own, others, 1.0))
+        starts, n_inside = _count_inside(own, near, turning._directions, paths)
         table = np.zeros((len(starts), 3), np.int32)
         table[:, STEPS] = n_inside  # The one count by which `angle_of_fewest` then goes.
         best_angle = angle_of_fewest(Counts(starts, table), STEPS, turning.period)
@@ -67,7 +73,7 @@ class Separation(Result):
             intervals=ranges_where(n_inside == 0, starts, turning.period),
             _plane=turning._plane,
             _sweep=turning,
-            _others=Others(len(others), backdrop_of(others), starts, n_inside, best_angle),
+            _others=Others(len(others), shown, starts, n_inside, best_angle),
         )
 
     def __repr__(self) -> str:
@@ -110,8 +116,9 @@ def separation(
     ----------
     points, directions
         As for `hull`.
-    others : points in any form that `Hull.contains` takes
-        One on the hull's boundary is inside. Points in another CRS are refused.
+    others : points
+        As for `hull`, but no lines or polygons. One on the hull's boundary is inside. Points in
+        another CRS are refused.
 
     Returns
     -------
@@ -130,6 +137,9 @@ def separation(
     if given.has_edges:
         raise InputError("others must be points, not lines or polygons")
     xy = queries_in(turning._plane, given)
+    globe = None if turning._plane.centre is None else turning.crs
+    if globe is not None and not on_globe(given.xy, full_turn(globe)).all():
+        raise InputError("the points are longitudes and latitudes, but not all the others can be")
     if len(xy) and (given.crs is None) != (turning.crs is None):
         note(
             f"the points have {_label(turning.crs)} and the others {_label(given.crs)}: "
@@ -143,16 +153,14 @@ def _label(crs: "CRS | None") -> str:
     return "no CRS" if crs is None else crs_label(crs)
 
 
-def _count_inside(turning: Sweep, others: Floats) -> tuple[Floats, Ints]:
+def _count_inside(
+    own: Floats, near: Floats, directions: Directions, paths: Paths | None
+) -> tuple[Floats, Ints]:
     """The radians from 0 at which the count may change, and the count from there on."""
-    paths = turning._figure.paths if isinstance(turning, ShapeSweep) else None
-    own = turning._arranged.sieved.xy if paths is None else paths.xy
-    # Far points are never inside, and would coarsen the rounding.
-    near = others.compress(_in_box_of(own, others), axis=0)
     if len(near) == 0:
         return np.zeros(1), np.zeros(1, np.int64)
     arranged, places = arranged_with_places(np.concatenate([own, near]))
-    directions, n_distinct = turning._directions, len(arranged.points)
+    n_distinct = len(arranged.points)
     check_work(n_distinct, len(directions.frames))
     is_own = np.bincount(places[: len(own)], minlength=n_distinct) > 0
     weights = np.bincount(places[len(own) :], minlength=n_distinct)
@@ -170,12 +178,15 @@ def _count_inside(turning: Sweep, others: Floats) -> tuple[Floats, Ints]:
     return starts, weights.sum() - n_outside
 
 
-def _in_box_of(own: Floats, others: Floats) -> Bools:
-    """The box is grown by far more than the rounding."""
-    (x, y), (own_x, own_y), margin = others.T, own.T, 1e-9 * np.abs(own).max(initial=0)
-    left, right = own_x.min(initial=np.inf) - margin, own_x.max(initial=-np.inf) + margin
-    bottom, top = own_y.min(initial=np.inf) - margin, own_y.max(initial=-np.inf) + margin
-    return np.asarray((left <= x) & (x <= right) & (bottom <= y) & (y <= top))
+def _near(own: Floats, others: Floats, share: float) -> Floats:
+    """Those in the box of `own`, grown by a share of its size and by far more than the rounding."""
+    if len(own) == 0:
+        return own
+    (left, right), (bottom, top) = ((axis.min(), axis.max()) for axis in own.T)
+    margin = share * max(right - left, top - bottom) + 1e-9 * max(-left, right, -bottom, top)
+    x, y = others.T
+    is_near = (left - margin <= x) & (x <= right + margin)
+    return others.compress(is_near & (bottom - margin <= y) & (y <= top + margin), axis=0)
 
 
 def _are_crossed(escapes: Records, arranged: Arrangement, paths: Paths) -> Bools:

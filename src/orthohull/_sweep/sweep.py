@@ -184,7 +184,7 @@ class Others(NamedTuple):
     """The points that a hull is to be separated from."""
 
     n_points: int
-    backdrop: Floats  # all of them, or an even sample
+    backdrop: Floats  # those near the hull, or an even sample of them
     starts: Floats  # radians
     n_inside: Ints  # from each start on
     best_angle: float

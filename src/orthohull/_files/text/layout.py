@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from orthohull._errors import InputError
+from orthohull._errors import InputError, NoRowsError
 from orthohull._files.chunks import axes_notes
 from orthohull._files.options import ReadOptions
 from orthohull._files.text.axes import (
@@ -66,7 +66,7 @@ def find_layout(rows: Sequence[Row], options: ReadOptions, by_spaces: bool = Fal
             start += 1
     data = [row for row in rows[start:] if not row.is_commented] or list(rows[start:])
     if not data:
-        raise InputError("there are no rows below the header")
+        raise NoRowsError("there are no rows below the header")
 
     axes = find_axes(names, options.x, options.y)
     if axes is None:

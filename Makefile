@@ -4,12 +4,13 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test test-plain coverage lint wheel bench clean
 
-demo: $(VENV)/.has-plot
+demo: $(VENV)/.has-all
 	@mkdir -p build/demo
 	@echo "The points of examples/shape.csv are synthetic: an L whose walls lie at 25°."
 	$(BIN)/orthohull best examples/shape.csv -o build/demo/hull.png
 	$(BIN)/orthohull sweep examples/shape.csv -o build/demo/sweep.html
-	@echo "Open the picture build/demo/hull.png and the page build/demo/sweep.html"
+	$(BIN)/orthohull buildings examples/town.laz -o build/demo/buildings.gpkg -o build/demo/review.html
+	@echo "Open the picture build/demo/hull.png, and the pages build/demo/sweep.html and build/demo/review.html"
 
 # A file's tests share a process, and so their browser, cluster and loaded kernels.
 PYTEST := $(BIN)/python -m pytest --numprocesses=auto --maxprocesses=8 --dist=loadfile

@@ -22,8 +22,8 @@ ROWS = [
     ["_hull_table", "_arcs", "_outline", "_peeling"],
     ["_files", "_pictures", "_dask"],
     ["_sets", "_runners"],
-    ["distributed", "_survey", "_precompile"],
     ["_buildings"],
+    ["distributed", "_survey", "_precompile"],
     ["_cli"],
     ["__init__", "__main__"],
 ]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from orthohull._arcs.maxima import Escapes as Escapes
     from orthohull._arcs.maxima import Maxima as Maxima
     from orthohull._arcs.maxima import maxima as maxima
+    from orthohull._buildings.table import BuildingTable as BuildingTable
     from orthohull._compiled.threads import set_threads as set_threads
     from orthohull._errors import InputError as InputError
     from orthohull._files.raster_reading import read_raster as read_raster
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from orthohull._peeling.layers import layers as layers
     from orthohull._points.condense import condense as condense
     from orthohull._precompile import precompile as precompile
+    from orthohull._survey.doors import buildings as buildings
     from orthohull._survey.survey import Survey as Survey
     from orthohull._sweep.doors import best_hull as best_hull
     from orthohull._sweep.doors import sweep as sweep
@@ -54,6 +56,8 @@ _HOMES = {
     "Separation": "_sweep.separation",
     "layers": "_peeling.layers",
     "Survey": "_survey.survey",
+    "buildings": "_survey.doors",
+    "BuildingTable": "_buildings.table",
     "SweepTable": "_sweep.table",
     "condense": "_points.condense",
     "set_threads": "_compiled.threads",

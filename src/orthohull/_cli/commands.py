@@ -1,6 +1,7 @@
 """The subcommands and their help. The work is imported only once a command runs."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -23,7 +24,7 @@ app = typer.Typer(
         "best points.csv",
         "hull points.csv --angle 30 -o hull.geojson -o hull.png",
         "sweep points.csv -o turn.html",
-        "outline tiles/ --class 6 --cluster auto -o buildings.gpkg",
+        "buildings tiles/ -o buildings.gpkg -o review.html",
     ),
 )
 
@@ -37,6 +38,14 @@ _Directions = Annotated[
 _Peel = Annotated[
     int,
     typer.Option(metavar="N", help="Leave out the N outer layers of points, and so the strays."),
+]
+_WallDirections = Annotated[
+    str,
+    typer.Option(
+        metavar="K|A,B,...|auto",
+        help="The walls' directions: 2 for right angles, 4 for 45° too, angles as in 0,35, "
+        "or auto for each building's own.",
+    ),
 ]
 
 
@@ -191,14 +200,7 @@ def outline(
         float | None,
         typer.Option(metavar="DEGREES", help="The walls' angle. By default, it is found."),
     ] = None,
-    directions: Annotated[
-        str,
-        typer.Option(
-            metavar="K|A,B,...|auto",
-            help="The walls' directions: 2 for right angles, 4 for 45° too, angles as in 0,35, "
-            "or auto for each building's own.",
-        ),
-    ] = "2",
+    directions: _WallDirections = "2",
     min_hole: Annotated[
         float | None, typer.Option(metavar="AREA", help="Fill smaller holes.")
     ] = None,
@@ -229,6 +231,73 @@ def outline(
         "share_walls": share_walls,
     }
     run_job(OutlineJob(options), flags)
+
+
+@app.command(
+    epilog=_examples(
+        "buildings tiles/ -o buildings.gpkg -o review.html",
+        "buildings tiles/ --within parcels.gpkg -o houses.gpkg",
+        "buildings mask.tif --split -o houses.gpkg",
+    )
+)
+@partial(with_flags, without=("shape", "each", "by", "min_points", "spacing", "vertices_only"))
+def buildings(
+    flags: Flags,
+    min_area: Annotated[
+        float, typer.Option(metavar="M²", help="Leave out smaller buildings, and fill such holes.")
+    ] = 4.0,
+    find_roofs: Annotated[
+        bool,
+        typer.Option(
+            "--find-roofs", metavar=" ", help="Find the roofs even in tiles that have class 6."
+        ),
+    ] = False,
+    split: Annotated[
+        bool,
+        typer.Option(
+            "--split",
+            metavar=" ",
+            help="Cut terraces into houses, along roof valleys and steps, or a mask's thin necks. "
+            "It is off by default, since it also cuts large single buildings.",
+        ),
+    ] = False,
+    directions: _WallDirections = "auto",
+    tolerance: Annotated[
+        float | None,
+        typer.Option(
+            metavar="METRES",
+            help="Remove smaller steps. By default, it follows the points' spacing.",
+        ),
+    ] = None,
+    offset: Annotated[
+        float, typer.Option(metavar="METRES", help="Move the walls out, or if negative, in.")
+    ] = 0.0,
+    keep_overlaps: Annotated[
+        bool,
+        typer.Option("--no-share-walls", metavar=" ", help="Do not fit neighbours to each other."),
+    ] = False,
+) -> None:
+    """A finished layer of buildings, from LiDAR tiles, masks or rough polygons.
+
+    It needs no flag. -o x.html writes a page to review the layer on.
+    """
+    if tolerance is not None and not 0 <= tolerance < math.inf:
+        raise typer.BadParameter(f"{tolerance} is not a length", param_hint="--tolerance")
+    if not 0 <= min_area < math.inf:
+        raise typer.BadParameter(f"{min_area} is not an area", param_hint="--min-area")
+    from orthohull._cli.jobs import BuildingsJob
+    from orthohull._cli.running import run_job
+
+    options = {
+        "min_area": min_area,
+        "find_roofs": find_roofs,
+        "split": split,
+        "directions": "auto" if directions == "auto" else _parse_directions(directions),
+        "tolerance": tolerance,
+        "offset": _finite(offset, "--offset"),
+        "share_walls": not keep_overlaps,
+    }
+    run_job(BuildingsJob(options), flags)
 
 
 @app.command()

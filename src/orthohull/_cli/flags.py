@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
@@ -211,9 +211,10 @@ class Flags:
         return self.each or (self.by, self.cluster, self.within) != (None, None, None)
 
 
-def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_flags(command: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:
     """Show Typer the fields of `Flags` in place of a command's first parameter."""
-    shared = inspect.signature(Flags).parameters
+    fields = inspect.signature(Flags).parameters
+    shared = {name: field for name, field in fields.items() if name not in without}
     _, *own = inspect.signature(command).parameters.values()
     parameters = [*own, *shared.values()]
 

@@ -1,7 +1,8 @@
-"""What a subcommand's job is, and those of `hull`, `best` and `outline`."""
+"""What a subcommand's job is, and those of `hull`, `best`, `outline` and `buildings`."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._cli.flags import Flags, Shape
+from orthohull._cli.outputs import PAGE
 from orthohull._cli.report import (
     Report,
     about_directions,
@@ -18,6 +20,7 @@ from orthohull._cli.report import (
     with_area,
     with_input_columns,
 )
+from orthohull._errors import counted
 from orthohull._hull.hull import Hull
 from orthohull._hull_table.table import HullTable
 from orthohull._survey.survey import Survey
@@ -85,6 +88,33 @@ class OutlineJob(Job):
             table._plane,
             table,
             records=rows_of(columns | {"directions": table.directions}) if flags.json else None,
+        )
+
+
+@dataclass(frozen=True)
+class BuildingsJob(Job):
+    # The keywords of `Survey.buildings`.
+    options: dict[str, Any]
+    has_page: ClassVar[bool] = True
+
+    def report(self, survey: Survey, flags: Flags) -> Report:
+        table = survey.buildings(**self.options)
+        title = titled("Buildings", survey.paths)
+        columns = with_input_columns(table._own_columns(), table)
+        pages = [path for path in flags.outputs or () if path.suffix.lower() == PAGE]
+        remark = (
+            f"{counted(len(table), 'building')}, {np.count_nonzero(table.doubt):,} with a doubt."
+        )
+        return Report(
+            title,
+            columns,
+            lambda shape: table.geometry.copy(),
+            table._plane,
+            table,
+            records=rows_of(columns | {"directions": table.directions}) if flags.json else None,
+            remarks=[remark + " Heights in metres." * (table.height is not None)],
+            writers=dict.fromkeys(pages, partial(table.to_html, title=title)),
+            printed=("key", "part", "area", "height", "n_corners", "doubt"),
         )
 
 

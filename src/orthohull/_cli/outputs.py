@@ -26,7 +26,7 @@ def check_formats(outputs: Sequence[Path], has_page: bool) -> None:
     for path in outputs:
         suffix = path.suffix.lower()
         if suffix == PAGE and not has_page:
-            raise InputError(f"{path}: only sweep and separate write a page")
+            raise InputError(f"{path}: only sweep, separate and buildings write a page")
         if suffix not in known:
             raise InputError(f"{path}: the extension picks the format, one of {' '.join(known)}")
         if suffix in PICTURES:

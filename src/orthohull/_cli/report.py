@@ -53,6 +53,8 @@ class Report:
     writers: Writers = field(default_factory=dict)
     # The hulls that the rows are of, if `result` is neither that hull nor their table.
     hulls: Sequence[Hull] | None = None
+    # The columns of the summary, if not all.
+    printed: tuple[str, ...] | None = None
 
     def of_each_row(self, member: str) -> NDArray[Any]:
         """A member that hulls, outlines and their tables all have."""
@@ -106,14 +108,16 @@ def as_text(report: Report, is_written: bool) -> str:
     """A summary for people. A long table that is in a file anyway is shortened."""
     n_rows = len(report.columns["area"])
     shown = _PREVIEW if is_written and n_rows > 2 * _PREVIEW else n_rows
+    names = report.printed or report.columns
+    columns = {name: column for name, column in report.columns.items() if name in names}
     cells = {
         _heading(name, report.columns): [_cell(name, value) for value in flat_cells(column[:shown])]
-        for name, column in report.columns.items()
+        for name, column in columns.items()
     }
     if n_rows == 1 and "key" not in cells:
         lines = [f"{name:<12}{value}" for name, (value,) in cells.items()]
     else:
-        texts = [column.dtype.kind in "OU" for column in report.columns.values()]
+        texts = [column.dtype.kind in "OU" for column in columns.values()]
         lines = _aligned([[name, *column] for name, column in cells.items()], texts)
     if shown < n_rows:
         lines.append(f"and {n_rows - shown:,} more")

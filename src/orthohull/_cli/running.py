@@ -30,6 +30,7 @@ def run_job(job: Job, flags: Flags) -> None:
 
     def compute() -> tuple[Report, Writers]:
         survey = _survey_of(flags, progress.update)
+        progress.n_files = len(survey.paths)
         inputs = [*survey.paths, *filter(None, [flags.within]), *job.own_inputs()]
         check_outputs([*outputs, *own_outputs], inputs)
         report = job.report(survey, flags)

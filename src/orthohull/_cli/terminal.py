@@ -19,6 +19,8 @@ _Result = TypeVar("_Result")
 
 # A job that ends sooner than this many seconds shows no progress.
 _PATIENCE = 0.5
+# The time left is judged by this much of the past, since one tile may take minutes.
+_SECONDS_FOR_SPEED = 3600
 
 
 def say(message: str) -> None:
@@ -57,6 +59,7 @@ class Progress:
 
     def __init__(self) -> None:
         self._fraction, self._n_points = 0.0, 0
+        self.n_files = 1
         self._bar: Bar | None = None
 
     def __enter__(self) -> Self:
@@ -93,13 +96,20 @@ class Progress:
             from rich.console import Console
             from rich.progress import Progress
 
-            self._bar = Progress(console=Console(stderr=True), transient=True, auto_refresh=False)
+            self._bar = Progress(
+                console=Console(stderr=True),
+                transient=True,
+                auto_refresh=False,
+                speed_estimate_period=_SECONDS_FOR_SPEED,
+            )
             self._bar.add_task("", total=1.0)
             self._bar.start()
         verb = "Reading" if self._fraction < 1 else "Working on"
+        done = int(self._fraction * self.n_files + 1e-6)
+        tiles = f", {done:,} of {self.n_files:,} tiles done" * (self.n_files > 1)
         self._bar.update(
             self._bar.task_ids[0],
             completed=self._fraction,
-            description=f"{verb} {counted(self._n_points, 'point')}",
+            description=f"{verb} {counted(self._n_points, 'point')}{tiles}",
             refresh=True,
         )

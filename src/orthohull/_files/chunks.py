@@ -1,9 +1,10 @@
 """What readers yield, and the checks that they share."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orthohull._errors import InputError
 from orthohull._files.options import ReadOptions
@@ -22,6 +23,15 @@ CHUNK_ROWS = 1 << 19
 MOST_UNNAMED_COLUMNS = 16
 NO_PIXELS = "no pixel counts: each is 0, is no-data, or is left out by --class or --threshold"
 SKIP_HINT = "--skip-invalid skips such rows"
+# Of LAS. Water counts as ground.
+GROUND_CLASSES, NOISE_CLASSES = (2, 9), (7, 18)
+
+
+class Returns(NamedTuple):
+    """What LAS knows of each point: its class, and whether its pulse ended there."""
+
+    codes: NDArray[np.uint8]
+    is_last: Bools
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +63,13 @@ class Chunk:
     # Of LAS: the ground and water that was not selected, and the bounds of all the points.
     ground: Floats | None = None
     box: Floats | None = None
+    # Of LAS, for `ReadOptions.pick`. The unit of z is in metres, if the file states it by itself.
+    returns: Returns | None = None
+    z_unit: float | None = None
+    # From `pick`, whose `ground` has heights as a third column: the points that have something
+    # high above them, and what it has to report of the file.
+    is_overhung: Bools | None = None
+    findings: object = None
     # The geometry of each row, in place of points. The attributes are then those of the rows.
     shapes: Shapes | None = None
     # With `keeps_shapes`, of a chunk that has more than points. `xy` has one vertex of each.

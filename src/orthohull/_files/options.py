@@ -2,7 +2,7 @@
 
 import codecs
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -69,6 +69,8 @@ class ReadOptions:
     with_z: bool = False
     with_ground: bool = False
     with_shapes: bool = False
+    # Takes all the chunks of a file, with the points of every class, and yields those to use.
+    pick: Callable[[Iterator[Any]], Iterator[Any]] | None = None
     # Whether lines and polygons stay shapes, unless `spacing` or `vertices_only` asks for points.
     keeps_shapes: bool = False
     # Whether the points that those ask for stay together, as a geometry for each row.

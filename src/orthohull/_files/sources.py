@@ -29,7 +29,8 @@ def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None)
     Text, Parquet, .npy and LAS take memory for a few chunks only. The arguments can be pickled, so
     a worker can be told to make this call.
     """
-    with closing(_chunks(Path(path), options, name or str(path))) as chunks:
+    with closing(_chunks(Path(path), options, name or str(path))) as read:
+        chunks = read if options.pick is None else options.pick(read)
         while True:
             with without_forks():
                 chunk = next(chunks, None)

@@ -26,6 +26,7 @@ class Receipt(NamedTuple):
     # A mask without blobs is a layer without rows, and no mistake.
     is_image: bool = False
     n_samples: float = 0
+    findings: object = None
 
 
 def receipt_of(chunk: Chunk) -> Receipt:
@@ -39,6 +40,7 @@ def receipt_of(chunk: Chunk) -> Receipt:
         chunk.classes,
         chunk.image is not None,
         chunk.n_samples,
+        chunk.findings,
     )
 
 
@@ -49,6 +51,7 @@ class Tally:
         self.crs: CRS | None = None
         self.n_points = self.n_skipped = self._n_withheld = 0
         self.n_rows = [0] * len(names)
+        self.findings: dict[int, object] = {}
         self._names, self._options = names, options
         self._classes: set[int] = set()
         self._has_image, self._n_samples = False, 0.0
@@ -68,6 +71,8 @@ class Tally:
         self._has_image |= receipt.is_image
         self._n_samples += receipt.n_samples
         check_samples(self._n_samples)
+        if receipt.findings is not None:
+            self.findings[file] = receipt.findings
         if receipt.n_skipped:
             self._with_skips.add(file)
         if receipt.n_withheld:
@@ -78,7 +83,9 @@ class Tally:
 
     def close(self) -> list[str]:
         """Refuse a pass that found no points, and return the notes. Files share a line."""
-        if self.n_points == 0 and not self._has_image:
+        # A tile without buildings is no mistake, but a class that no point has is.
+        is_bare = self.findings and not self._options.classes
+        if self.n_points == 0 and not (self._has_image or is_bare):
             raise (InputError if any(self.n_rows) else NoRowsError)(self._why_nothing())
         notes = [f"{self._listed(files)}: {note}" for note, files in self._notes.items()]
         if self._with_crs and self._without_crs:

@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 LON_LAT = "EPSG:4326"
 
+# Of areas. National grids and UTM stay well within this share. Web Mercator does only near the
+# equator.
+NOTABLE_STRETCH = 0.05
+
 _MOST_CANDIDATES = 10
 # In the CRS's unit. The registry rounds a false easting in feet to about this.
 _SAME_PLACE = 0.01

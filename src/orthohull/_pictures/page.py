@@ -1,7 +1,9 @@
-"""The page on which a sweep is turned by hand: the files of web/ and the data, in one file."""
+"""A page is the files of web/ and its data, in one file. On this one a sweep is turned by hand."""
 
 import json
 import os
+from collections.abc import Callable, Sequence
+from functools import partial
 from html import escape
 from importlib.resources import files
 from pathlib import Path
@@ -17,15 +19,26 @@ _SCRIPTS = ("sweep.js", "picture.js", "curves.js", "controls.js")
 
 
 def to_html(scene: SweepScene, path: str | os.PathLike[str] | None, title: str) -> str:
+    return write_page("page.html", ["page.css"], _SCRIPTS, partial(page_data, scene), path, title)
+
+
+def write_page(
+    template: str,
+    styles: Sequence[str],
+    scripts: Sequence[str],
+    make_data: Callable[[], object],
+    path: str | os.PathLike[str] | None,
+    title: str,
+) -> str:
     title = escape(clean_title(title))
     outputs = [] if path is None else [Path(path)]
     check_outputs(outputs, inputs=[])
-    data = json.dumps(page_data(scene), separators=(",", ":"), allow_nan=False)
-    page = Template(_read("page.html")).substitute(
+    data = json.dumps(make_data(), separators=(",", ":"), allow_nan=False)
+    page = Template(_read(template)).substitute(
         title=title,
-        style=_read("page.css"),
+        style="\n".join(map(_read, styles)),
         data=data.replace("<", "\\u003c"),  # The name of a CRS's unit is users' text too.
-        script="\n".join(map(_read, _SCRIPTS)),
+        script="\n".join(map(_read, scripts)),
     )
     write_together(dict.fromkeys(outputs, lambda staged: staged.write_bytes(page.encode())))
     return page

@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING, NamedTuple, TypedDict
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orthohull._inputs.plane import Plane
 from orthohull._types import Floats, Shapes
@@ -26,6 +27,29 @@ class Scene(NamedTuple):
     path: Floats = _NO_POINTS  # a line that need not bound the shape
     others_inside: Floats = _NO_POINTS  # of the points that the shape is to be separated from
     others_outside: Floats = _NO_POINTS
+
+
+class Relief(NamedTuple):
+    """A shaded picture of a tile, in the input's coordinates."""
+
+    box: Floats
+    shades: NDArray[np.uint8]  # from the north; 0 where there is no point
+
+
+class Backdrop(NamedTuple):
+    """The input of a layer of buildings, in its own coordinates."""
+
+    reliefs: list[Relief]
+    shapes: Shapes = np.empty(0, object)
+
+
+class Review(NamedTuple):
+    """All that the review page shows."""
+
+    geometry: Shapes  # in the input's coordinates
+    fields: dict[str, list[object]]
+    plane: Plane
+    backdrop: Backdrop
 
 
 class Style(TypedDict, total=False):

@@ -12,7 +12,7 @@ from orthohull._inputs.points import as_points
 from orthohull._outline.cluster import choose_gap, cluster
 from orthohull._points.groups import Groups, group_points
 from orthohull._sets.parcels import NO_PARCEL, ParcelLayer
-from orthohull._types import Floats, Ints
+from orthohull._types import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -28,6 +28,8 @@ class PointMembers:
     crs: "CRS | None" = None
     planar: bool = False
     attributes: Mapping[str, Any] = field(default_factory=dict)
+    # Of roofs that were picked from a tile: which points have something high above them.
+    is_overhung: Bools | None = None
 
     unit: ClassVar[str] = "point"
     weights: ClassVar[None] = None
@@ -40,16 +42,23 @@ class PointMembers:
         if all(part.z is None for part in parts):
             return cls(xy, None, rows)
         z = [np.full(len(part.xy), np.nan) if part.z is None else part.z for part in parts]
-        return cls(xy, np.concatenate(z), rows)
+        if all(part.is_overhung is None for part in parts):
+            return cls(xy, np.concatenate(z), rows)
+        marks = [
+            np.zeros(len(p.xy), bool) if p.is_overhung is None else p.is_overhung for p in parts
+        ]
+        return cls(xy, np.concatenate(z), rows, is_overhung=np.concatenate(marks))
 
     def take(self, positions: Ints) -> "PointMembers":
         z = None if self.z is None else self.z[positions]
-        return replace(self, xy=self.xy[positions], z=z, rows=self.rows[positions], attributes={})
+        marks = None if self.is_overhung is None else self.is_overhung[positions]
+        xy, rows = self.xy[positions], self.rows[positions]
+        return replace(self, xy=xy, z=z, rows=rows, attributes={}, is_overhung=marks)
 
-    def choose_gap(self) -> tuple[float, str]:
+    def choose_gap(self, least: float) -> tuple[float, str]:
         """The gap of "auto", and a note on it."""
         xy, plane = as_points(self._cloud)
-        gap = choose_gap(xy)
+        gap = max(choose_gap(xy), least)
         return gap, gap_note(gap, plane)
 
     def in_parcels(self, parcels: ParcelLayer) -> "tuple[PointMembers, Ints, float]":

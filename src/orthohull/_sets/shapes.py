@@ -55,7 +55,7 @@ class ShapeMembers:
         features = self.features.take(positions, attributes)
         return ShapeMembers(features, self.rows[positions], self.is_each)
 
-    def choose_gap(self) -> tuple[float, str]:
+    def choose_gap(self, least: float) -> tuple[float, str]:
         return 0.0, "--cluster auto joins the shapes that touch"
 
     def in_parcels(self, parcels: ParcelLayer) -> "tuple[ShapeMembers, Ints, float]":

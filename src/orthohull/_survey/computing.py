@@ -26,12 +26,12 @@ from orthohull._types import Floats, Ints
 class Around(NamedTuple):
     """What the scanner saw around some sets of points."""
 
-    ground: Floats
+    ground: Floats  # x and y, and perhaps z
     coverage: Coverage
 
 
 class Rows(NamedTuple):
-    """An entry for each set."""
+    """An entry for each row, which is as a rule a set."""
 
     groups: Groups | ShapeGroups
     # Further numbers by name. Rows that lack one get NaN when they are joined with others.
@@ -39,6 +39,8 @@ class Rows(NamedTuple):
     traced: Traced | None = None
     # For a separation, the points that are in no set.
     others: PointCloud | None = None
+    # The set that each row comes from, if some became several.
+    origins: Ints | None = None
 
 
 class Computation(ABC):
@@ -46,6 +48,8 @@ class Computation(ABC):
 
     # The default for clusters and parcels.
     min_points: ClassVar[int] = 1
+    # Whether a feature without geometry gets a row in the result.
+    keeps_empty_rows: ClassVar[bool] = True
 
     def reading(self, options: ReadOptions) -> ReadOptions:
         """The user's options, with what else it needs of the files."""
@@ -54,6 +58,14 @@ class Computation(ABC):
     def sieve_lines(self) -> Floats | None:
         """If it needs only the points that survive a sieve, the lines of that."""
         return None
+
+    def least_gap(self) -> float:
+        """The gap that "auto" chooses for points is no narrower."""
+        return 0.0
+
+    def reach(self) -> float:
+        """How much further than the gap from a set it needs the ground."""
+        return 0.0
 
     @abstractmethod
     def compute(self, sets: Sets[Any], keys: NDArray[Any], around: Around | None) -> Rows: ...
@@ -91,22 +103,33 @@ class Outlining(Computation):
 
     def compute(self, sets: Sets[Any], keys: NDArray[Any], around: Around | None) -> Rows:
         groups = sets.members.grouped(Labels(keys, sets.labels))
-        heights = heights_of(sets)
-        if around is None:
-            traced = trace(groups, self.settings, as_surroundings(None, None, groups.plane))
-            return Rows(groups, heights, traced)
-        kinds, parts = list(around.coverage.sort_sets(groups.rows, groups.starts)), []
-        for alike in kinds:
-            some = groups.take(alike.sets) if len(kinds) > 1 else groups
-            ground = around.ground if alike.uses_ground else None
-            parts.append(
-                trace(some, self.settings, as_surroundings(ground, alike.extent, some.plane))
-            )
-        order = np.argsort(np.concatenate([alike.sets for alike in kinds]))
-        return Rows(groups, heights, Traced.joined(parts).take(order))
+        return Rows(groups, heights_of(sets), trace_in(self.settings, around, groups))
 
     def lighten(self, groups: Groups) -> Groups:
-        return groups.keeping(groups.starts[:-1], np.ones_like(groups.sizes))
+        return first_points(groups)
+
+
+def trace_in(
+    settings: Settings, around: Around | None, groups: Any, stand_ins: ShapeGroups | None = None
+) -> Traced:
+    """Each group's outline, with the ground and the edge of the data that it may rely on.
+
+    With `stand_ins`, those are outlined in the surroundings of the groups.
+    """
+    drawn = groups if stand_ins is None else stand_ins
+    if around is None:
+        return trace(drawn, settings, as_surroundings(None, None, groups.plane))
+    kinds, parts = list(around.coverage.sort_sets(groups.rows, groups.starts)), []
+    for alike in kinds:
+        some = drawn.take(alike.sets) if len(kinds) > 1 else drawn
+        ground = around.ground[:, :2] if alike.uses_ground else None
+        parts.append(trace(some, settings, as_surroundings(ground, alike.extent, some.plane)))
+    order = np.argsort(np.concatenate([alike.sets for alike in kinds]))
+    return Traced.joined(parts).take(order)
+
+
+def first_points(groups: Groups) -> Groups:
+    return groups.keeping(groups.starts[:-1], np.ones_like(groups.sizes))
 
 
 def join_rows(parts: Sequence[Rows], order: Ints) -> Rows:

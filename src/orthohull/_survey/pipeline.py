@@ -12,7 +12,8 @@ import numpy as np
 from orthohull._errors import InputError, counted
 from orthohull._files.passes import Reading
 from orthohull._files.streaming import ROWS_PER_FILE
-from orthohull._inputs.crs import area_stretch, crs_label
+from orthohull._inputs.crs import NOTABLE_STRETCH, area_stretch, crs_label
+from orthohull._inputs.features import Features
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.cluster import choose_gap
@@ -21,15 +22,13 @@ from orthohull._points.stages import SievedPoints
 from orthohull._runners.runner import Runner
 from orthohull._sets.grouping import Grouping
 from orthohull._sets.points import gap_note
+from orthohull._sets.shapes import ShapeMembers
 from orthohull._sets.splitting import names_of, split
 from orthohull._survey.computing import Around, Computation, Outlining, Rows
 from orthohull._survey.coverage import Coverage
 from orthohull._survey.reading import Scan, read_whole
 from orthohull._survey.tiles.run import TiledRows, run_tiles
 from orthohull._types import Ints
-
-# National grids and UTM stay well within this share. Web Mercator does only near the equator.
-_NOTABLE_STRETCH = 0.05
 
 
 class Found(NamedTuple):
@@ -87,7 +86,7 @@ def _of_one_tile(reading: Reading, grouping: Grouping, computation: Computation)
 
     chosen = []
     if isinstance(gap, str):
-        gap, note = members.choose_gap()
+        gap, note = members.choose_gap(computation.least_gap())
         chosen.append(note)
     here = grouping._replace(gap=gap, within=parcels and parcels.in_crs(members.crs))
     sets, zone_keys, outside = split(members, here)
@@ -101,7 +100,8 @@ def _of_one_tile(reading: Reading, grouping: Grouping, computation: Computation)
     keys, parts = names_of(sets.zones, zone_keys, grouping)
     rows = computation.compute(sets, keys, around)
     if isinstance(rows.groups, ShapeGroups):
-        reading.notes += _notes_on_absent(rows.groups)
+        assert isinstance(sets.members, ShapeMembers)
+        reading.notes += _notes_on_absent(sets.members.features, computation)
     else:
         rows = rows._replace(groups=_counting_on(rows.groups, reading))
     return Found(rows, parts, is_whole=not grouping.is_split)
@@ -140,9 +140,11 @@ def _counting_on(groups: Groups, reading: Reading) -> Groups:
     return groups._replace(rows=rows + np.cumsum([0, *reading.tally.n_rows])[files])
 
 
-def _notes_on_absent(groups: ShapeGroups) -> list[str]:
-    if not (n_absent := int(groups.features.is_absent.sum())):
+def _notes_on_absent(features: Features, computation: Computation) -> list[str]:
+    if not (n_absent := int(features.is_absent.sum())):
         return []
+    if not computation.keeps_empty_rows:
+        return [f"left out {counted(n_absent, 'row')} without a geometry"]
     return [
         f"kept {counted(n_absent, 'row')} without a geometry, with an area of 0; "
         "--skip-invalid leaves such rows out"
@@ -154,7 +156,7 @@ def _notes_on_stretch(groups: Groups | ShapeGroups) -> list[str]:
     if crs is None or len(xy := groups.xy) == 0:
         return []
     stretch = area_stretch(crs, *xy[0])
-    if abs(stretch - 1) < _NOTABLE_STRETCH:
+    if abs(stretch - 1) < NOTABLE_STRETCH:
         return []
     return [
         f"areas are those on the map: here {crs_label(crs)} makes them {stretch:.2f} times those "

@@ -149,7 +149,7 @@ def _points_of(chunks: list[list[Chunk]], reading: Reading) -> Scan:
 
 
 def _scan_of(files: Sequence[File], chunks: Sequence[list[Chunk]]) -> Scan:
-    parts, ground, has_ground = [], [np.empty((0, 2))], np.zeros(len(files), bool)
+    parts, ground, has_ground = [], [], np.zeros(len(files), bool)
     for position, (file, own) in enumerate(zip(files, chunks, strict=True)):
         first_rows = accumulate((chunk.n_rows for chunk in own), initial=0)
         for chunk, rows in zip(own, map(Chunk.row_numbers, own, first_rows), strict=True):
@@ -158,15 +158,21 @@ def _scan_of(files: Sequence[File], chunks: Sequence[list[Chunk]]) -> Scan:
             except InputError as error:
                 raise InputError(f"{file.name}: {error}") from error
             rows += file.number * ROWS_PER_FILE
-            parts.append(PointMembers(chunk.xy, _heights(chunk), rows))
+            z = heights_in(chunk)
+            parts.append(PointMembers(chunk.xy, z, rows, is_overhung=chunk.is_overhung))
             if chunk.ground is not None and len(chunk.ground):
                 ground.append(chunk.ground)
                 has_ground[position] = True
     boxes = np.array([box_of_boxes([*map(box_of_chunk, own)]) for own in chunks])
-    return Scan(PointMembers.joined(parts), np.concatenate(ground), boxes, has_ground)
+    return Scan(PointMembers.joined(parts), joined_ground(ground), boxes, has_ground)
 
 
-def _heights(chunk: Chunk) -> Floats | None:
+def joined_ground(parts: Sequence[Floats]) -> Floats:
+    """Some have heights as a third column, but not those that are empty."""
+    return np.concatenate([part for part in parts if len(part)] or [np.empty((0, 2))])
+
+
+def heights_in(chunk: Chunk) -> Floats | None:
     """A cell that is no number is a missing height, and does not make its row invalid."""
     if chunk.z is not None or Z_COLUMN not in chunk.attributes:
         return chunk.z

@@ -6,6 +6,8 @@ from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Any, Literal
 
+from orthohull._buildings.choices import as_choices
+from orthohull._buildings.table import BuildingTable
 from orthohull._errors import InputError, counted, note
 from orthohull._files.detecting import is_raster
 from orthohull._files.finding import find_files
@@ -25,6 +27,7 @@ from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import one_set
 from orthohull._runners.starting import started
 from orthohull._sets.grouping import as_grouping
+from orthohull._survey.building import find_buildings
 from orthohull._survey.colours import Colouring, as_others
 from orthohull._survey.computing import Computation, Condensing, Outlining
 from orthohull._survey.pipeline import Found, find_rows
@@ -34,6 +37,11 @@ from orthohull._sweep.separation import Separation, separation
 from orthohull._sweep.table import SweepTable
 
 _Path = str | os.PathLike[str]
+
+_WHOLE_TILE = (
+    "this is one outline around all the points; for one around each building, "
+    "use `orthohull buildings`, or `buildings` in Python"
+)
 
 READING_KEYWORDS = tuple(inspect.signature(read_points).parameters.keys() - {"path", "columns"})
 
@@ -192,8 +200,49 @@ class Survey:
         if is_whole and isinstance(rows.groups, ShapeGroups) and len(rows.groups.shapes) > 1:
             n_shapes = len(rows.groups.shapes)
             note(f"took the {n_shapes:,} shapes as one; --each gives a row for each", stacklevel=2)
+        if is_whole and self._paths[0].suffix.lower() in (".las", ".laz"):
+            note(_WHOLE_TILE, stacklevel=2)
         table = finished_table(rows.groups, rows.traced, settings, is_whole, **rows.columns)
         return table._named(parts, is_whole)
+
+    def buildings(
+        self,
+        *,
+        min_area: float = 4.0,
+        find_roofs: bool = False,
+        split: bool = False,
+        directions: DirectionsLike | Literal["auto"] = "auto",
+        tolerance: float | None = None,
+        offset: float = 0.0,
+        share_walls: bool = True,
+    ) -> BuildingTable:
+        """A finished layer of buildings. Lengths are in metres, whatever the files' units.
+
+        Points are clustered, and each blob or polygon is a building, unless the survey says
+        otherwise. Its `classes` are those of the roofs, by default 6.
+
+        Parameters
+        ----------
+        min_area : float
+            Leave out smaller buildings, unless the edge of the data cuts them, and fill smaller
+            holes.
+        find_roofs : bool
+            Find the roofs from the points' heights, even in a tile that has class 6.
+        split : bool
+            Cut terraces into houses, along roof valleys and steps in height, or in a mask at thin
+            necks. It also cuts some large single buildings.
+        directions, tolerance, offset, share_walls
+            As for `orthohull.outlines`.
+        """
+        choices = as_choices(
+            min_area, find_roofs, split, directions, tolerance, offset, share_walls
+        )
+        options = self._options
+        with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
+            table = find_buildings(reading, runner, self._grouping, choices)
+        for text in self._notes + reading.notes:
+            note(text, stacklevel=2)
+        return table
 
     def _for_hulls(self, lines: Directions, choice: float | Objective | None, peel: int) -> Found:
         if whole_number(peel, "--peel") == 0:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
@@ -32,6 +33,8 @@ class _Key(IntEnum):
     METHOD = 3075
     LINEAR_UNIT = 3076
     LINEAR_UNIT_SIZE = 3077
+    VERTICAL_CRS = 4096
+    VERTICAL_UNIT = 4099
 
 
 # GeoTIFF's numbers of projections, with PROJ's names.
@@ -82,6 +85,18 @@ def crs_of_keys(directory: bytes, doubles: bytes, could_be_degrees: bool) -> str
         return _geographic(keys).to_json() if is_geographic else ""
     except (LookupError, ValueError, pyproj.exceptions.CRSError):
         return ""
+
+
+def z_unit_of_keys(directory: bytes) -> float | None:
+    """The metres in a unit of height, if the keys tell."""
+    keys = _parse(directory, b"")
+    for unit in get_units_map("EPSG", "linear").values():
+        if unit.code == str(keys.get(_Key.VERTICAL_UNIT)):
+            return unit.conv_factor
+    with suppress(LookupError, pyproj.exceptions.CRSError):
+        crs = pyproj.CRS.from_epsg(int(keys[_Key.VERTICAL_CRS]))
+        return crs.axis_info[0].unit_conversion_factor if crs.is_vertical else None
+    return None
 
 
 def _parse(directory: bytes, doubles: bytes) -> _Keys:

@@ -10,7 +10,14 @@ from numpy.typing import NDArray
 
 from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError, require
-from orthohull._files.chunks import CHUNK_ROWS, Chunk, without_invalid
+from orthohull._files.chunks import (
+    CHUNK_ROWS,
+    GROUND_CLASSES,
+    NOISE_CLASSES,
+    Chunk,
+    Returns,
+    without_invalid,
+)
 from orthohull._files.declarations import FileCrs, crs_beside, parse_crs, settle_crs, unreadable
 from orthohull._files.drivers.laszip import prepare_laz
 from orthohull._files.forks import is_forked
@@ -21,9 +28,6 @@ from orthohull._side_files import prj_beside
 if TYPE_CHECKING:
     from laspy import LasHeader, ScaleAwarePointRecord
 
-# Ground and water.
-_GROUND_CLASSES = (2, 9)
-_NOISE_CLASSES = (7, 18)
 _WKT_RECORD, _KEYS_RECORD, _DOUBLES_RECORD = 2112, 34735, 34736
 
 
@@ -51,12 +55,11 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
             needed = fields.base() | fields.Z | fields.CLASSIFICATION | fields.FLAGS
             file.decompression_selection = needed
 
-        done = 0
+        done, z_unit = 0, None if options.pick is None else _z_unit(header)
         for points in file.chunk_iterator(CHUNK_ROWS):
             chunk = _chunk(points, wanted, options)
-            chunk = replace(
-                chunk, crs=crs, notes=notes, progress=(done + len(points)) / header.point_count
-            )
+            progress = (done + len(points)) / header.point_count
+            chunk = replace(chunk, crs=crs, notes=notes, progress=progress, z_unit=z_unit)
             yield without_invalid(chunk, options, done)
             done += len(points)
         if done != header.point_count:
@@ -67,7 +70,7 @@ def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: Rea
     chosen, present = np.ones(len(points), bool), frozenset[int]()
     if options.classes:
         codes = np.asarray(points.classification)
-        chosen = np.isin(codes, options.classes)
+        chosen = chosen if options.pick else np.isin(codes, options.classes)
         present = frozenset(np.flatnonzero(np.bincount(codes)).tolist())
     exists = np.ones(len(points), bool) if options.keep_withheld else points.withheld == 0
     chosen, n_withheld = chosen & exists, int(np.count_nonzero(chosen & ~exists))
@@ -92,12 +95,15 @@ def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: Rea
     chunk = Chunk(
         xy, len(points), attributes, rows=rows, n_withheld=n_withheld, classes=present, z=z
     )
+    if options.pick:
+        is_last = column("return_number") >= column("number_of_returns")  # type: ignore[operator]
+        return replace(chunk, returns=Returns(column("classification").astype(np.uint8), is_last))
     if not options.with_ground:
         return chunk
-    others = [code for code in _GROUND_CLASSES if options.classes and code not in options.classes]
+    others = [code for code in GROUND_CLASSES if options.classes and code not in options.classes]
     is_ground = np.isin(points.classification, others) & exists
     # A stray point would move the edge of the data.
-    x, y = all_xy.compress(chosen | (exists & ~np.isin(points.classification, _NOISE_CLASSES)), 0).T
+    x, y = all_xy.compress(chosen | (exists & ~np.isin(points.classification, NOISE_CLASSES)), 0).T
     box = np.array([x.min(), y.min(), x.max(), y.max()]) if len(x) else np.full(4, np.nan)
     return replace(chunk, ground=all_xy.compress(is_ground, axis=0), box=box)
 
@@ -121,16 +127,27 @@ def _correct_count(path: Path, header: "LasHeader") -> tuple[str, ...]:
     return (f"the header counts {count:,} points, but the file holds {stored:,}: read them all",)
 
 
+def _crs_records(header: "LasHeader") -> dict[int, bytes]:
+    return {
+        record.record_id: bytes(record.record_data_bytes())
+        for record in [*header.vlrs, *(header.evlrs or ())]
+        if record.user_id == "LASF_Projection"
+    }
+
+
+def _z_unit(header: "LasHeader") -> float | None:
+    from orthohull._files.drivers.geokeys import z_unit_of_keys
+
+    keys = _crs_records(header).get(_KEYS_RECORD)
+    return None if keys is None or header.global_encoding.wkt else z_unit_of_keys(keys)
+
+
 def _crs(path: Path, header: "LasHeader", options: ReadOptions) -> FileCrs:
     """The header's WKT bit says which of two descriptions counts."""
     require("pyproj", "geo", "Reading LAS and LAZ")
     from orthohull._files.drivers.geokeys import crs_of_keys
 
-    records = {
-        record.record_id: bytes(record.record_data_bytes())
-        for record in [*header.vlrs, *(header.evlrs or ())]
-        if record.user_id == "LASF_Projection"
-    }
+    records = _crs_records(header)
     wkt = records.get(_WKT_RECORD, b"").decode(errors="replace").strip("\0 \r\n'") or None
     keys = None
     if _KEYS_RECORD in records:

@@ -39,8 +39,13 @@ def finish(traced: Traced, plane: Plane, settings: Settings) -> tuple[Traced, Pl
             plane = _into_common_planes(traced, plane, reach)
         for rows in _blocks(shapes, reach):
             traced.put(rows, _shared(traced.take(rows), settings))
-    area = np.where(np.isnan(traced.area), np.nan, shapely.area(shapes))
-    return traced._replace(area=area, n_corners=_count_corners(shapes, traced.sliver)), plane
+    return remeasured(traced), plane
+
+
+def remeasured(traced: Traced) -> Traced:
+    """With the area and the corners of shapes that have been changed."""
+    area = np.where(np.isnan(traced.area), np.nan, shapely.area(traced.shapes))
+    return traced._replace(area=area, n_corners=_count_corners(traced.shapes, traced.sliver))
 
 
 def _blocks(shapes: Shapes, reach: Floats) -> list[Ints]:

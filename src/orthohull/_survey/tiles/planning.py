@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -53,12 +54,12 @@ class Plan(NamedTuple):
     @property
     def margin(self) -> float:
         """A tile that is further than this from a set's box has no point or ground for it."""
-        return (1 + 2 * _HEADER_SLACK) * self.hairline
+        return (1 + 2 * _HEADER_SLACK) * self.hairline + self.computation.reach()
 
     @property
     def sight(self) -> float:
         """A tile that is further than this from a set's box has no say in its extent."""
-        return _SIGHT_IN_HAIRLINES * self.hairline
+        return max(_SIGHT_IN_HAIRLINES * self.hairline, self.margin)
 
     def fits(self, found: Floats, planned: Floats) -> bool:
         """Whether a tile lies in its planned box. If that is to be an edge, it must fill it."""
@@ -104,6 +105,7 @@ def lay_out(
     order, hairline = reading_order(boxes, reading.names), grouping.gap
     if not isinstance(hairline, float):
         hairline = _find_gap(runner, [tiles[number] for number in order], options)
+        hairline = max(hairline, computation.least_gap())
     gap = None if grouping.gap is None else hairline
     n_in_backdrop = TABLE_BACKDROP_SIZE // len(tiles)
     plan = Plan(options, computation, gap, grouping.min_points or 1, hairline, n_in_backdrop)
@@ -200,7 +202,8 @@ def _chunks_of_points(tile: File, options: ReadOptions) -> Iterator[Chunk]:
 
 
 def _crs_of(tile: File, options: ReadOptions) -> "CRS | None":
-    return next((chunk.crs for chunk in _chunks_of_points(tile, options)), None)
+    chunks = _chunks_of_points(tile, replace(options, pick=None))
+    return next((chunk.crs for chunk in chunks), None)
 
 
 def _box_and_size(tile: File, options: ReadOptions) -> tuple[Floats, int]:

@@ -26,7 +26,7 @@ from orthohull._sets.points import PointMembers
 from orthohull._sets.splitting import Sets, split
 from orthohull._survey.computing import Around, Rows
 from orthohull._survey.coverage import Coverage, Ground
-from orthohull._survey.reading import File, read_tile
+from orthohull._survey.reading import File, joined_ground, read_tile
 from orthohull._survey.tiles.planning import Plan
 from orthohull._types import Floats, Ints
 
@@ -134,16 +134,16 @@ def compute_joined(
     owners = np.repeat(np.arange(len(joined)), [*map(len, joined)])
     labels = np.repeat(owners, [len(piece.xy) for piece in pieces])
     sets = Sets(PointMembers.joined(pieces), labels, zones, np.array([*map(min, joined)]))
-    return _compute(sets, Around(np.concatenate([part.ground for part in parts]), coverage), plan)
+    return _compute(sets, Around(joined_ground([part.ground for part in parts]), coverage), plan)
 
 
 def _compute(sets: Sets[PointMembers], around: Around, plan: Plan) -> Computed:
     """The keys are stand-ins, until all the rows are in order."""
     rows = plan.computation.compute(sets, np.arange(len(sets.zones)), around)
     assert isinstance(rows.groups, Groups)
-    return Computed(
-        rows._replace(groups=plan.computation.lighten(rows.groups)), sets.zones, sets.firsts
-    )
+    origins = slice(None) if rows.origins is None else rows.origins
+    rows = rows._replace(groups=plan.computation.lighten(rows.groups))
+    return Computed(rows, sets.zones[origins], sets.firsts[origins])
 
 
 def _pieces(
@@ -171,7 +171,7 @@ def _keep(
     reaches = np.hstack([boxes[:, 2:] - low, high - boxes[:, :2]]).min(axis=1)
     depth = reaches.max(initial=_LEAST_DEPTH * (high - low).min()) + 2 * plan.margin
     middle = grown(box, -depth)
-    return Kept(points, ground[~is_inside(ground, middle)], middle)
+    return Kept(points, ground[~is_inside(ground[:, :2], middle)], middle)
 
 
 def fetch_part(
@@ -189,5 +189,7 @@ def fetch_part(
         ground = read_tile(tile, options)[0].ground
     else:
         ground = kept.ground
-    ground = ground[is_inside(ground, box_of_boxes(windows))]
-    return Part(points, ground[np.unique(np.concatenate(points_in_boxes(ground, windows)))])
+    ground = ground[is_inside(ground[:, :2], box_of_boxes(windows))]
+    is_near = np.zeros(len(ground), bool)
+    is_near[np.concatenate(points_in_boxes(ground[:, :2], windows))] = True
+    return Part(points, ground[is_near])

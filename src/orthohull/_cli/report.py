@@ -66,9 +66,7 @@ class Report:
     def box_columns(self) -> Columns:
         """They follow all the other fields of --json and of files."""
         names = dict(zip(BOX_FIELDS, box_names(self.columns), strict=True))
-        if changes := [
-            f"the result's {old} is {new!r}" for old, new in names.items() if old != new
-        ]:
+        if changes := [f"our {old} is {new!r}" for old, new in names.items() if old != new]:
             note(f"the input's attributes keep their names, so in the output {', '.join(changes)}")
         return {name: self.of_each_row(member) for member, name in names.items()}
 

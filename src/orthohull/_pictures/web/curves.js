@@ -8,7 +8,7 @@ const SNAP_PIXELS = 6;
 const CURVES = [
   { quantity: "area", name: "Area", xy: sweep.areaCurve, objectives: ["min-area", "max-area"] },
   sweep.others
-    ? { quantity: "inside", name: "Others inside", xy: sweep.others.curve, objectives: ["min-inside"] }
+    ? { quantity: "inside", name: "Inside", xy: sweep.others.curve, objectives: ["min-inside"] }
     : { quantity: "steps", name: "Steps", xy: sweep.stepsCurve, objectives: ["min-steps"] },
 ].map((curve) => ({
   ...curve,

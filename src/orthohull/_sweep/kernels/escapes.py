@@ -85,6 +85,12 @@ def probe_count(aperture: float) -> int:
 
 
 @inline
+def _is_left_out(tangents: Indices, point: int, side: int) -> bool:
+    """A probe gives no tangents to the points whose escapes it does not want."""
+    return max(tangent(tangents, side, LEFT, point), tangent(tangents, side, RIGHT, point)) < 0
+
+
+@inline
 def _bounds_at_point(tangents: Indices, point: int, side: int) -> tuple[Bound, Bound]:
     """The two ends of the empty angle that holds the up (UPPER) or down direction."""
     left, right = tangent(tangents, side, LEFT, point), tangent(tangents, side, RIGHT, point)
@@ -197,11 +203,8 @@ def add_escapes(search: Search, probe: Probe) -> Search:
                 left, right = inner_tangent(points, tangents, member, LOWER)
                 end = Bound(left, right, side + 1)
                 owner = n + (member + 1 if side == UPPER else n - 1 - member)
-            elif (
-                max(tangent(tangents, side, LEFT, member), tangent(tangents, side, RIGHT, member))
-                < 0
-            ):
-                continue  # The probe does not ask about this point.
+            elif _is_left_out(tangents, member, side):
+                continue
             else:
                 start, end = _bounds_at_point(tangents, member, side)
                 owner = order[member]

@@ -63,6 +63,13 @@ def test_houses_are_told_from_trees_cars_and_hills(terrain, density, has_ground)
     assert overlap(found.is_ground, tile.is_ground) > 0.95
 
 
+def test_low_houses_on_a_steep_slope():
+    """Each roof is 2.5 m over the ground at its uphill wall."""
+    houses = [(east, 15, 5, 5, 2.5 + 0.5 * 5, 0) for east in (12, 35, 58)]
+    tile = scan(lambda x, y: 0.5 * x, houses=houses)
+    assert overlap(find_roofs(tile.xyz, is_last=tile.is_last).is_roof, tile.is_roof) > 0.95
+
+
 @pytest.mark.parametrize("density", [1, 8])
 def test_trees_that_stop_every_pulse_are_no_roofs(density):
     tile = scan(density=density, leaves=0)
@@ -96,6 +103,8 @@ def test_noise_and_order_change_nothing(density, has_ground):
     noise = tile.xyz[random.choice(count, count // 100)]
     noise[:, 2] += random.choice([-1, 1], len(noise)) * random.uniform(40, 400, len(noise))
     noise[0, :2] = 0
+    clumps = [tile.xyz[0] + random.normal((0, 0, z), 0.5, (100, 3)) for z in (-30, 80)]
+    noise = np.vstack([noise, *clumps])
     order = random.permutation(count + len(noise))
     noisy = find_roofs(
         np.vstack([tile.xyz, noise])[order],

@@ -20,10 +20,12 @@ _OPEN_VOTE = -0.4
 # The vote of a rough cell that stopped its pulses, at these spacings. In a dense scan a roof would
 # have shown a patch; in a thin one, a small roof has too few points to.
 _SPACINGS, _SOLID_VOTES = (0.5, 2.0), (-0.1, 0.3)
+# In a scan without early echoes, a rough cell may as well be open.
+_BLIND_VOTES = (-0.25, 0.0)
 # Votes are averaged over this many spacings, but no further than half a house.
 _BLUR, _WIDEST_BLUR = 2.5, 3.0
-# The least average that counts as a majority.
-_MAJORITY = 0.01
+# The least average that counts as a majority. From 0.01 to 0.04 do equally well.
+_MAJORITY = 0.025
 # Eaves, gutters and parapets lie this near to the roof.
 _EAVES = 1.0
 # How far a roof's other points in a cell may lie above the one that stands for it.
@@ -67,8 +69,7 @@ def _roofs_among(xyz: Floats, is_last: Bools, spacing: float) -> Bools:
     surface, is_end = xyz[tops], is_last[tops]
     in_patch = np.zeros(len(tops), bool)
     in_patch[is_end] = find_patches(surface[is_end], is_open[is_end], spacing)
-    # If no pulse is known to have passed through anything, stopping one says nothing.
-    solid = np.interp(spacing if is_open.any() else 0, _SPACINGS, _SOLID_VOTES)
+    solid = np.interp(spacing, _SPACINGS, _SOLID_VOTES if is_open.any() else _BLIND_VOTES)
     votes = np.select([in_patch, is_open], [1.0, _OPEN_VOTE], solid)
     is_roof = in_patch | (is_end & (_average(surface, votes, spacing) > _MAJORITY))
     tree = scipy("spatial").KDTree(surface[is_roof], balanced_tree=False)

@@ -10,7 +10,7 @@ import numpy as np
 from orthohull._buildings.roofs.grids import components, filled, grid_over, scipy
 from orthohull._types import Bools, Floats
 
-# Cars and kerbs aside, the ground is this smooth.
+# Kerbs and grass rise this far, in metres, above the lowest point of a cell.
 _BUMP = 0.3
 # A step may lower the ground by this share of the window's reach: Pingel's default.
 _SLOPE = 0.15
@@ -20,6 +20,8 @@ _HALL = 4.0
 _WIDEST = 150.0
 # A cell this far under nearly all those around it holds a false echo.
 _PIT = 1.0
+# The lie of the land is the ground, blurred by about the size of a house.
+_LANDFORM = 15.0
 # The width of a road, in metres. A roof seldom lies level with the ground for so long.
 _ROAD = 8.0
 # The steepest grade of a main road.
@@ -44,17 +46,27 @@ def find_ground(xyz: Floats, side: float) -> Bools:
     third_lowest = ndimage.rank_filter(lowest, 2, size=5, mode="constant", cval=np.inf)
     is_pit = np.isfinite(third_lowest) & (lowest < third_lowest - _PIT)
     lowest[is_pit] = np.inf
-    is_bare = np.isfinite(lowest)
+    # A slope hides the uphill side of a house, so look again with the lie of the land taken out.
+    rough = filled(lowest, _bare_cells(lowest, side))
+    trend = ndimage.gaussian_filter(rough, _LANDFORM / side, mode="nearest")
+    is_bare = _bare_cells(lowest - trend, side)
+    is_bare |= _reached_by_road(lowest, is_bare, side)
+    terrain = filled(lowest - trend, is_bare) + trend
+    # On a slope, a cell's ground rises to the lowest point of the next cell.
+    ceiling = np.where(is_bare, ndimage.maximum_filter(terrain, 3), terrain) + _BUMP
+    floor = terrain - _PIT
+    z = xyz[:, 2]
+    return np.asarray((floor.ravel()[grid.cell] <= z) & (z <= ceiling.ravel()[grid.cell]))
+
+
+def _bare_cells(lowest: Floats, side: float) -> Bools:
+    is_bare: Bools = np.isfinite(lowest)
     surface = filled(lowest, is_bare)
-    for reach in range(1, min(int(_WIDEST / 2 / side) + 1, max(grid.shape))):
-        opened = ndimage.grey_opening(surface, 2 * reach + 1, mode="nearest")
+    for reach in range(1, min(int(_WIDEST / 2 / side) + 1, max(lowest.shape))):
+        opened = scipy("ndimage").grey_opening(surface, 2 * reach + 1, mode="nearest")
         is_bare &= surface - opened <= min(_BUMP + _SLOPE * reach * side, _HALL)
         surface = opened
-    terrain = filled(lowest, is_bare | _reached_by_road(lowest, is_bare, side))
-    # On a slope, a cell's ground rises to the lowest point of the next cell.
-    floor = terrain.ravel()[grid.cell] - _PIT
-    ceiling = ndimage.maximum_filter(terrain, 3).ravel()[grid.cell] + _BUMP
-    return np.asarray((floor <= xyz[:, 2]) & (xyz[:, 2] <= ceiling))
+    return is_bare
 
 
 def _reached_by_road(lowest: Floats, is_bare: Bools, side: float) -> Bools:

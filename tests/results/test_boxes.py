@@ -115,3 +115,14 @@ def test_an_attribute_keeps_its_name(tmp_path):
     (row,) = csv.DictReader(out.read_text(encoding="utf-8-sig").splitlines())
     for fields in record, row:
         assert [float(fields[name]) for name in ("length", "length_1", "width")] == [7, 400, 300]
+
+
+def test_buildings_have_their_boxes(tmp_path):
+    path = tmp_path / "rough.csv"
+    house = shapely.Polygon(
+        reference.turned([(0, 0), (8, 0), (8, 5), (4, 5), (4, 12), (0, 12)], 30) + UTM
+    )
+    path.write_text(f'WKT\n"{house.wkt}"\n')
+    (feature,), _ = layer(tmp_path, "buildings", path, "--shape", "rectangle")
+    assert [feature["properties"][name] for name in FIELDS] == pytest.approx([12, 8, 120], abs=0.01)
+    assert shapely.geometry.shape(feature["geometry"]).area == pytest.approx(96, abs=0.1)

@@ -240,7 +240,7 @@ def outline(
         "buildings mask.tif --split -o houses.gpkg",
     )
 )
-@partial(with_flags, without=("shape", "each", "by", "min_points", "spacing", "vertices_only"))
+@partial(with_flags, without=("each", "by", "min_points", "spacing", "vertices_only"))
 def buildings(
     flags: Flags,
     min_area: Annotated[

@@ -213,6 +213,9 @@ def outline(
             "--share-walls", metavar=" ", help="Leave no overlap or sliver between neighbours."
         ),
     ] = False,
+    cover: Annotated[
+        bool, typer.Option("--cover", metavar=" ", help="Move the walls out to hold every point.")
+    ] = False,
 ) -> None:
     """A tidy polygon with few corners, as for a building. By default, it has right angles."""
     if tolerance is not None and not 0 <= tolerance < math.inf:
@@ -229,6 +232,7 @@ def outline(
         "min_hole": min_hole,
         "offset": _finite(offset, "--offset"),
         "share_walls": share_walls,
+        "cover": cover,
     }
     run_job(OutlineJob(options), flags)
 

@@ -119,6 +119,7 @@ def outline(
     min_hole: float | None = None,
     ground: PointsLike | None = None,
     extent: Polygon | MultiPolygon | None = None,
+    cover: bool = False,
 ) -> Outline:
     """A tidy polygon around points that fill a shape, such as a roof; right-angled by default.
 
@@ -147,6 +148,9 @@ def outline(
         The area that the data covers, in the coordinates of `points`. Where its edge cuts the
         object, the outline follows it, whatever the directions. It and `ground` matter only within
         the points' bounding box, grown by three spacings.
+    cover : bool
+        Move the walls out until no point lies outside. With "auto" the result is never larger
+        than the convex hull.
 
     Returns
     -------
@@ -163,7 +167,7 @@ def outline(
     >>> oh.outline([]).geometry.is_empty
     True
     """
-    settings = as_settings(tolerance, angle, directions, min_hole)
+    settings = as_settings(tolerance, angle, directions, min_hole, cover=cover)
     if (shapes := as_one_shape(points)) is not None:
         around = as_surroundings(ground, extent, shapes.plane)
         return _warned(Outline._of_shapes(trace(shapes, settings, around), shapes, 0))

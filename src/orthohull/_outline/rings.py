@@ -176,9 +176,9 @@ class Rings:
         sizes = np.bincount(self.ring_numbers, counts, len(self.sizes)).astype(np.int64)
         return type(self)(xy, sizes, self.ring_owners, self.n_shapes), edges
 
-    def grown(self, distances: Floats, is_free: Bools) -> Self:
-        """With each shape's free edges moved out by its distance, or in if that is negative."""
-        return self.moved(self.xy + distances[self.owners, None] * self._mitres(is_free))
+    def grown(self, distances: Floats, shares: Floats | Bools) -> Self:
+        """With each edge moved out by its share of its shape's distance; in if that is negative."""
+        return self.moved(self.xy + distances[self.owners, None] * self._mitres(shares))
 
     def with_area(self, area: Floats, is_free: Bools) -> Self:
         """`grown` by the distance that gives each shape this area."""
@@ -198,9 +198,9 @@ class Rings:
             shapely.polygons(loops, indices=self.ring_owners, out=shapes)
         return shapes
 
-    def _mitres(self, is_free: Bools) -> Floats:
-        """How each vertex moves as the free edges move out by 1."""
-        ahead, moves = self.ahead, is_free.astype(np.float64)
+    def _mitres(self, shares: Floats | Bools) -> Floats:
+        """How each vertex moves as each edge moves out by its share of 1."""
+        ahead, moves = self.ahead, shares.astype(np.float64)
         behind = ahead[self.before]
         # Each corner slides along its edge by as much as keeps it on the edge before.
         slides, sines = (

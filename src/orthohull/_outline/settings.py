@@ -22,6 +22,7 @@ class Settings(NamedTuple):
     min_hole: float
     offset: float
     share_walls: bool
+    cover: bool
 
     @property
     def lines(self) -> Directions:
@@ -36,6 +37,7 @@ def as_settings(
     min_hole: object = None,
     offset: object = 0.0,
     share_walls: bool = False,
+    cover: bool = False,
 ) -> Settings:
     if isinstance(directions, str) and directions != "auto":
         raise InputError(
@@ -56,4 +58,5 @@ def as_settings(
         0.0 if min_hole is None else distance(min_hole, "min_hole"),
         offset,
         bool(share_walls),
+        bool(cover),
     )

@@ -85,6 +85,7 @@ def outlines(
     extent: Polygon | MultiPolygon | None = None,
     offset: float = 0.0,
     share_walls: bool = False,
+    cover: bool = False,
 ) -> OutlineTable:
     """The `outline` of each group of points, computed on several threads.
 
@@ -97,8 +98,8 @@ def outlines(
         Without it, each geometry gets a row, in order, and its attributes come along.
     tolerance, angle : float, optional
         As for `outline`. By default each group gets its own.
-    directions, min_hole, ground, extent
-        As for `outline`.
+    directions, min_hole, ground, extent, cover
+        As for `outline`. Covering comes before an offset and shared walls, which may undo it.
     offset : float
         Move every wall out by this much, or in if it is negative. Corners stay sharp.
     share_walls : bool
@@ -117,7 +118,7 @@ def outlines(
     >>> table.area, table.n_corners
     (array([200., 361.]), array([4, 4]))
     """
-    settings = as_settings(tolerance, angle, directions, min_hole, offset, share_walls)
+    settings = as_settings(tolerance, angle, directions, min_hole, offset, share_walls, cover)
     split = as_either_groups(points, groups)
     traced = trace(split, settings, as_surroundings(ground, extent, split.plane))
     return finished_table(split, traced, settings)

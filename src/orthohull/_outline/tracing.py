@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+import shapely
 
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.evidence.surroundings import Surroundings
@@ -10,6 +11,7 @@ from orthohull._outline.of_points import trace_points
 from orthohull._outline.of_shapes import trace_shapes
 from orthohull._outline.settings import Settings
 from orthohull._outline.traced import Traced
+from orthohull._outline.valid.covering import covering
 from orthohull._points.groups import Groups
 
 # The steps between the kernels take a millisecond or two for each batch, whatever its size.
@@ -20,6 +22,12 @@ def trace(groups: Groups | ShapeGroups, settings: Settings, around: Surroundings
     """Each group's outline, without regard to the others."""
     if isinstance(groups, ShapeGroups):
         traced = trace_shapes(groups, settings, around)
+        if settings.cover:
+            members = [
+                shapely.union_all(shapely.make_valid(groups.shapes_of(group)))
+                for group in range(len(groups.keys))
+            ]
+            traced = covering(traced, np.array(members, object), settings)
         traced.area[groups.is_too_wide] = np.nan
     else:
         traced = Traced.joined(
@@ -32,4 +40,10 @@ def trace(groups: Groups | ShapeGroups, settings: Settings, around: Surroundings
 
 def _trace_some(groups: Groups, settings: Settings, around: Surroundings, rows: slice) -> Traced:
     plane = groups.plane.of_group(np.arange(rows.start, rows.stop))
-    return trace_points(groups.xy, groups.starts_of(rows), settings, around, plane)
+    traced = trace_points(groups.xy, groups.starts_of(rows), settings, around, plane)
+    if not settings.cover:
+        return traced
+    members = [
+        shapely.multipoints(groups.points_of(group)) for group in range(rows.start, rows.stop)
+    ]
+    return covering(traced, np.array(members, object), settings)

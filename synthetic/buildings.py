@@ -157,3 +157,35 @@ def walls_found(shape, footprint, reach=0.5):
     errors = np.abs((edge_degrees(shape)[nearest] - edge_degrees(pieces) + 90) % 180 - 90)
     lengths = np.hypot(*np.diff(ends, axis=1)[:, 0].T)
     return np.average((distances <= reach) & (errors <= 3), weights=lengths)
+
+
+# Each is a matrix, a shift, and the size of the noise that is added.
+CHANGES = {
+    "a quarter turn": ([[0, 1], [-1, 0]], 0, 0),
+    "a turn by 37°": ([[0.8, 0.6], [-0.6, 0.8]], 0, 0),
+    "a mirroring": ([[1, 0], [0, -1]], 0, 0),
+    "a shift to UTM": (np.eye(2), (5e5, 5.7e6), 0),
+    "a change to feet": (np.eye(2) / 0.3048, 0, 0),
+    "noise in the last digits": (np.eye(2), 0, 1e-9),
+}
+
+
+def moves_after(change, clouds, **arguments):
+    """How far each outline moves if its points are so changed, and it is changed back."""
+    (matrix, shift, noise), random = CHANGES[change], np.random.default_rng(0)
+    changed = [cloud @ matrix + shift + random.normal(0, noise, cloud.shape) for cloud in clouds]
+    before, after = (outlines(each, **arguments).geometry.copy() for each in (clouds, changed))
+    after = shapely.transform(after, lambda xy: (xy - shift) @ np.linalg.inv(matrix))
+    return shapely.hausdorff_distance(before, after)
+
+
+def more_points(kind, shape, random, density):
+    """What is added to a scan by "three scans", "a dense half" or "walls" that are 6 m high."""
+    if kind == "three scans":
+        return survey(shape, random, 2 * density)
+    if kind == "a dense half":
+        points = survey(shape, random, 7 * density)
+        return points[points[:, 0] < shape.centroid.x]
+    places = random.uniform(0, shape.length, round(6 * density * shape.length))
+    on_walls = shapely.get_coordinates(shapely.line_interpolate_point(shape.boundary, places))
+    return on_walls + random.normal(0, 0.02, on_walls.shape)

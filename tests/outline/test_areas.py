@@ -34,10 +34,17 @@ def furthest(shape, other):
     return shapely.distance(shapely.points(xy), other).max()
 
 
-def check_promises(found, given):
+def default_bound(polygon, pixel=0):
+    """The manual's: six pixels, three quarters of the width, or 1/500 of the perimeter."""
+    return max(6 * pixel, 1.5 * polygon.area / polygon.length, polygon.length / 500)
+
+
+def check_promises(found, given, most):
+    """A default tolerance grows to what it takes, so `most` is a bound from elsewhere."""
     shape, rounding = found.geometry, 1e-7 * given.length
     assert shape.is_valid
     assert max(furthest(given, shape), furthest(shape, given)) <= found.tolerance + rounding
+    assert found.tolerance <= most
     radians = np.radians(found.angle + np.array(found.directions))
     offsets = np.diff(buildings.edges(shape), axis=1)[:, 0] @ [-np.sin(radians), np.cos(radians)]
     assert np.abs(offsets).min(axis=1).max() <= rounding
@@ -74,7 +81,7 @@ def test_any_clean_polygon_of_few_walls_comes_back_under_auto():
     given = [Polygon([(0, 0), (4, 0), (0, 3)]), *(buildings.city_block(random) for _ in range(12))]
     for found, shape in zip(oh.outlines(given, directions="auto"), given, strict=True):
         assert found.geometry.equals(shape)
-        check_promises(found, shape)
+        check_promises(found, shape, 0)
 
 
 @pytest.mark.parametrize("directions", [2, "auto"])
@@ -85,8 +92,7 @@ def test_a_hand_drawn_footprint_is_squared_and_keeps_its_small_steps(directions)
     found = oh.outline(given, directions=directions)
     assert (found.n_corners, found.directions) == (8, (0, 90))
     assert found.area == pytest.approx(given.area)
-    assert found.tolerance < 0.1
-    check_promises(found, given)
+    check_promises(found, given, 0.1)
 
 
 @pytest.mark.parametrize("directions", [2, "auto"])
@@ -161,8 +167,9 @@ def test_a_maze_keeps_its_walls_where_they_hold(tolerance):
     waves = burning.as_predicted(np.zeros((210, 210)), np.random.default_rng(0), 2.5)
     maze = max(oh.read_raster(waves <= 0.01)._features.shapes, key=shapely.area)
     found = oh.outline(maze, tolerance)
-    check_promises(found, maze)
-    assert found.n_corners < buildings.count_corners(maze) / 2 > 1000
+    check_promises(found, maze, tolerance or default_bound(maze, pixel=1))
+    assert buildings.count_corners(maze) > 2000
+    assert found.n_corners < buildings.count_corners(maze) / 2
     assert found.area == pytest.approx(maze.area, rel=0.02)
 
 
@@ -202,7 +209,7 @@ def awkward_shapes():
 def test_awkward_shapes_are_valid_and_within_the_tolerance(arguments):
     shapes = awkward_shapes()
     for found, given in zip(oh.outlines(shapes, **arguments), shapes, strict=True):
-        check_promises(found, given)
+        check_promises(found, given, arguments.get("tolerance") or default_bound(given, pixel=1))
 
 
 def test_without_any_tolerance_the_outline_covers_the_polygon():
@@ -305,7 +312,7 @@ HAIRS = {
 def test_a_hair_keeps_its_area(name, settings):
     given = affinity.translate(HAIRS[name], 4e5, 6e6)
     found = oh.outline(given, **settings)
-    check_promises(found, given)
+    check_promises(found, given, settings.get("tolerance") or default_bound(given))
     assert found.geometry.geom_type == "Polygon"
     assert found.area == pytest.approx(given.area, rel=1e-4)
 

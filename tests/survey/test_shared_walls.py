@@ -122,3 +122,39 @@ def test_the_command(tmp_path):
     gone = orthohull(*job, "--offset", -9, "-o", tmp_path / "gone.gpkg", "-o", tmp_path / "a.png")
     assert "wrote 2 empty polygons" in gone.messages[0]
     assert "--offset" in refusal(*job, "--offset", "inf")
+
+
+def shaken_terrace(seed, lean):
+    """Four houses as a hand might draw them. Neighbours have the same corners."""
+    random = np.random.default_rng(seed)
+    xs = np.cumsum(random.uniform(6, 9, 5))
+    front = np.column_stack([xs, 0 * xs]) + random.uniform(-0.25, 0.25, (5, 2))
+    back = np.column_stack([xs + lean * np.array([0, 1, 1, 1, 0]), 0 * xs + 10])
+    back += random.uniform(-0.25, 0.25, (5, 2))
+    corners = np.stack([front[:-1], front[1:], back[1:], back[:-1]], axis=1)
+    return shapely.polygons(buildings.turned(corners, random.uniform(0, 90)))
+
+
+@pytest.mark.parametrize("lean", [0, 2, 5])
+@pytest.mark.parametrize("seed", range(5))
+def test_houses_that_touched_still_touch_and_leave_no_hole(seed, lean):
+    shapes = oh.outlines(shaken_terrace(seed, lean), share_walls=True).geometry.copy()
+    assert shapely.coverage_is_valid(shapes)
+    assert (shapely.length(shapely.intersection(shapes[:-1], shapes[1:])) > 5).all()
+    assert len(shapely.union_all(shapes).interiors) == 0
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_terrace_comes_out_square_on_one_pair_of_axes(seed):
+    xy, keys, _ = terrace(seed)
+    for table in (
+        oh.outlines(shaken_terrace(seed, 0), share_walls=True),
+        oh.outlines(xy, keys, share_walls=True),
+    ):
+        degrees = np.concatenate([*map(buildings.edge_degrees, table.geometry)])
+        assert buildings.angle_error([*degrees, *table.angle], table.angle[0]).max() < 0.01
+
+
+def test_an_offset_that_would_overflow_is_refused():
+    with pytest.raises(oh.InputError, match="offset must be at most 1e"):
+        oh.outlines([box(0, 0, 1, 1)], offset=1e300)

@@ -27,6 +27,8 @@ _MOST_MOVE, _ROUGHLY_SQUARE = 0.5, np.radians(40)
 _LENIENCE = 3.0
 # A sixteenth of the leeway is finer than the pieces are.
 _MOST_ATTEMPTS = 5
+# As a share of the tolerance. The rest is for the walls to move in, and keep the area.
+_CORRIDOR_REACH = 0.6
 # Distances are measured so many times along the most that they may be.
 _CHECKS = 6
 # A wall fits where the boundary is within a pixel of it, or this share of the shape's width.
@@ -119,13 +121,16 @@ def _fit(job: _Job, rows: Ints, is_drawn: bool, settings: Settings) -> None:
         elif settings.tolerance is None:
             tolerance = np.where(polygons.pixel > 0, tolerance, noise)
             limit = _LENIENCE * np.maximum(tolerance, noise)
+        # At last, a spike that no walls go round gets a corridor.
+        is_last = attempt == _MOST_ATTEMPTS - 1
+        reach = _CORRIDOR_REACH * limit if is_last and settings.tolerance else limit + np.inf
         shapes, rings, is_done = valid_outlines(
-            polygons, walls, evidence.cuts, noise / 2, settings.lines
+            polygons, walls, evidence, noise / 2, reach, settings.lines
         )
         step = np.minimum(limit, polygons.rings.width) / _CHECKS
         strays = strays_of(polygons, rings, shapes, step, limit)
         # Where nobody chose the tolerance, a larger one is better than cells.
-        if settings.tolerance is not None or attempt < _MOST_ATTEMPTS - 1:
+        if settings.tolerance is not None or not is_last:
             is_done &= strays.distance <= limit
         found = _judged(polygons, shapes, rings, np.maximum(tolerance, strays.distance), settings)
         job.traced.put(rows, found._replace(angle=walls.angle, directions=walls.directions))

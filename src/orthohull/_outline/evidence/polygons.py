@@ -24,7 +24,8 @@ SLACK = 1e-4
 _MOST_PIECES, _PIECES_PER_VERTEX = 4096, 16
 
 # The noise. Over a wall of n pixels, the sawtooth that tracing leaves is worth n / 12 corners at a
-# noise of one pixel. So the noise is this share of the shape's width, from one pixel up to two.
+# noise of one pixel. So the noise is this share of the shape's width, from one pixel up to two;
+# or to one and a half where no steps are needed, at which a tank 40 pixels wide gets nine chords.
 _NOISE_OF_PIXELS = 1 / 8
 # Without pixels it is this share. At the second, a circle gets a dozen chords.
 _NOISE, _NOISE_OF_CURVES = 1 / 12, 1 / 20
@@ -93,7 +94,7 @@ def evidence_of_rough(polygons: Polygons, settings: Settings, cuts: dict[int, Cu
     """Pieces are as long as a pixel, or else as their noise."""
     rings, pixel, finest = polygons.rings, polygons.pixel, polygons.finest
     width, owners, least_step = rings.width, rings.owners, polygons.least_step
-    noise = np.clip(_NOISE_OF_PIXELS * width, pixel, 2 * pixel)
+    noise = np.clip(_NOISE_OF_PIXELS * width, pixel, (2.0 if settings.directions else 1.5) * pixel)
     if settings.tolerance is None:
         share = _NOISE if settings.directions else _NOISE_OF_CURVES
         noise = np.maximum(np.where(pixel > 0, noise, share * width), finest)[owners]

@@ -7,6 +7,7 @@ from orthohull._compiled.forest import connected
 from orthohull._inputs.crs import ellipsoid_of, full_turn
 from orthohull._inputs.plane import Plane
 from orthohull._outline.fitting.directions import period_of, plain_degrees
+from orthohull._outline.neighbours.axes import on_block_axes
 from orthohull._outline.neighbours.facing import Block
 from orthohull._outline.neighbours.party_walls import fit_block
 from orthohull._outline.rings import count_corners, sines_off
@@ -16,6 +17,8 @@ from orthohull._types import Floats, Ints, Shapes
 
 # A sine. A wall this near to a line runs along it, whatever a change of plane did to it.
 _ALONG = 1e-3
+# In slivers: the side of a square that misses 20 points.
+_CHANCE = 3.0
 # Vertices this close, as a share of a sliver's width, are one.
 _SNAPPING = 1e-5
 
@@ -28,17 +31,25 @@ def finish(traced: Traced, plane: Plane, settings: Settings) -> tuple[Traced, Pl
     if not (settings.offset or settings.share_walls):
         return traced, plane
     traced, offset = Traced._make(map(np.copy, traced)), settings.offset
-    shapes, has_area = traced.shapes, shapely.area(traced.shapes) > 0
+    shapes = traced.shapes
+    # Walls that touched before the fitting or the offset are still to be shared.
+    moves = traced.tolerance * shapely.is_geometry(traced.given)
+    reach = np.maximum(traced.sliver, 2 * moves) + 2 * abs(offset)
+    if settings.share_walls and plane.centre is not None and plane.centre.ndim == 2:
+        plane = _into_common_planes(traced, plane, reach)
+    if (
+        settings.share_walls
+        and settings.directions
+        and settings.angle is None
+        and not settings.cover
+    ):
+        for rows in _blocks(traced.given, traced.sliver):
+            traced.put(rows, on_block_axes(traced.take(rows), settings))
     if offset:
+        has_area = shapely.area(shapes) > 0
         shapes[has_area] = shapely.buffer(shapes[has_area], offset, join_style="mitre")
-    if settings.share_walls:
-        # Walls that touched before the fitting or the offset are still to be shared.
-        moves = traced.tolerance * shapely.is_geometry(traced.given)
-        reach = np.maximum(traced.sliver, 2 * moves) + 2 * abs(offset)
-        if plane.centre is not None and plane.centre.ndim == 2:
-            plane = _into_common_planes(traced, plane, reach)
-        for rows in _blocks(shapes, reach):
-            traced.put(rows, _shared(traced.take(rows), settings))
+    for rows in _blocks(shapes, reach) if settings.share_walls else []:
+        traced.put(rows, _shared(traced.take(rows), settings))
     return remeasured(traced), plane
 
 
@@ -83,7 +94,7 @@ def _as_coverage(shapes: Shapes, block: Block) -> Shapes:
     width = float(np.median(block.slivers))
     snapping = _snapping(shapes, np.array(width)).max()
     shapes = _cleaned(shapes, width, snapping)
-    if not shapely.is_empty(block.solid) and _fill_gaps(shapes, block.solid, snapping):
+    if _fill_gaps(shapes, block.solid, width, snapping):
         shapes = _cleaned(shapes, width, snapping)
     # Settling an overlap may cut a crumb off an outline. As a gap, it goes to a neighbour.
     parts, owners = shapely.get_parts(shapes, return_index=True)
@@ -96,12 +107,18 @@ def _as_coverage(shapes: Shapes, block: Block) -> Shapes:
     return _cleaned(shapes, 2 * width, snapping) if len(crumbling) else shapes
 
 
-def _fill_gaps(shapes: Shapes, solid: shapely.Geometry, snapping: float) -> bool:
-    """Give each hole that is mostly `solid` to its longest neighbour. Says if there was one."""
+def _fill_gaps(shapes: Shapes, solid: shapely.Geometry, width: float, snapping: float) -> bool:
+    """Give a hole to its longest neighbour, and say if there was one.
+
+    Among polygons it must be mostly `solid`, and among points so small that chance could leave it.
+    """
     whole = shapely.orient_polygons(shapely.union_all(shapes))
     rings = shapely.get_rings(shapely.get_parts(whole))
     holes = np.asarray(shapely.difference(shapely.polygons(rings[~shapely.is_ccw(rings)]), whole))
-    holes = holes[2 * shapely.area(shapely.intersection(holes, solid)) > shapely.area(holes)]
+    if shapely.is_empty(solid):
+        holes = holes[shapely.area(holes) < (_CHANCE * width) ** 2]
+    else:
+        holes = holes[2 * shapely.area(shapely.intersection(holes, solid)) > shapely.area(holes)]
     for hole in holes:
         borders = shapely.area(shapely.intersection(shapes, hole.buffer(16 * snapping)))
         shapes[borders.argmax()] |= hole

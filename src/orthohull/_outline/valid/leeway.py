@@ -15,9 +15,14 @@ def with_less_leeway(evidence: Evidence, faults: Floats, owners: Ints, attempt: 
     rings, pieces = evidence.rings, evidence.pieces.copy()
     is_near = np.zeros(len(pieces), bool)
     distances, nearest = distances_to(rings, faults, owners)
-    nearest = nearest[np.isfinite(distances)]
-    # Both ends, since a fault may be as near to the edge before or after.
-    is_near[nearest] = is_near[rings.after[nearest]] = True
+    faults, nearest = faults[np.isfinite(distances)], nearest[np.isfinite(distances)]
+    # By the nearest vertex, since a fault may be as near to the edge before it as to that after.
+    is_past = np.sum((faults - rings.middles[nearest]) * rings.vectors[nearest], axis=1) > 0
+    vertices = np.where(is_past, rings.after[nearest], nearest)
+    is_near[vertices] = True
+    is_near[rings.before[vertices[evidence.shapes["is_inside"][rings.owners[vertices]] == 0]]] = (
+        True
+    )
     for _ in range(_SPREAD << attempt):
         is_near = is_near | is_near[rings.before] | is_near[rings.after]
     pieces["leeway"][is_near | (rings.total(is_near) == 0)[rings.owners]] /= 2

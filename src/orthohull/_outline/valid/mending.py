@@ -39,7 +39,8 @@ def mend(
     """
     try:
         # About a place that does not depend on the input's axes.
-        origin, inverse = points.mean(axis=0), np.linalg.inv(axes)
+        origin = shapely.get_coordinates(shapely.linestrings(points).convex_hull.centroid)[0]
+        inverse = np.linalg.inv(axes)
         parts = _solid_parts(
             walls.moved(np.round((walls.xy - origin) @ inverse / _GRID) * _GRID),
             _SCRAP * width * width,
@@ -103,6 +104,8 @@ def _solid_parts(walls: Rings, least_area: float) -> Shapes:
 
 
 def _left_out(parts: Shapes, points: Floats, tolerance: float) -> Floats:
+    if tolerance == math.inf and len(parts):
+        return points[:0]
     whole = shapely.multipolygons(parts) if len(parts) else EMPTY
     shapely.prepare(whole)
     outside = points[~shapely.intersects_xy(whole, *points.T)]
@@ -144,7 +147,9 @@ def _shortest_ways(places: Shapes, width: float) -> Floats:
     """(n, 2, 2): a spanning tree, each way from the larger place to the smaller."""
     if len(places) < 2:
         return np.empty((0, 2, 2))
-    places = places[np.argsort(-shapely.area(places), kind="stable")]
+    places = places[
+        np.lexsort([shapely.distance(places, shapely.Point(0, 0)), -shapely.area(places)])
+    ]
     one, other = _neighbours(places).T
     ways = _way_if_bulged(places, one, other, _BULGE * width)
     parents, kept = list(range(len(places))), []

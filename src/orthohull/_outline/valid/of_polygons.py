@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from orthohull._outline.evidence.evidence import Cut
+from orthohull._outline.evidence.evidence import Evidence
 from orthohull._outline.evidence.polygons import Polygons
 from orthohull._outline.fitting.directions import axes_at, with_squarest_pair
 from orthohull._outline.fitting.walls import Walls
@@ -29,19 +29,29 @@ class Strays(NamedTuple):
 
 
 def valid_outlines(
-    polygons: Polygons, walls: Walls, cuts: dict[int, Cut], widths: Floats, directions: Directions
+    polygons: Polygons,
+    walls: Walls,
+    evidence: Evidence,
+    widths: Floats,
+    reach: Floats,
+    directions: Directions,
 ) -> tuple[Shapes, Rings, Bools]:
-    """In the plane and in their own units, and which are sound. `widths` are those of corridors."""
+    """In the plane and in their own units, and which are sound.
+
+    Corridors of the `widths` join what has come apart, and lead to any evidence beyond the `reach`.
+    """
     units, area = polygons.units, polygons.rings.area
     rings = walls.rings.with_area(area, walls.is_free)
     shapes = units.polygons(rings)
-    is_sound = are_sound(shapes) & (np.abs(rings.area / area - 1) < _SAME_AREA)
+    is_sound = are_sound(shapes) & (np.abs(rings.area / area - 1) < _SAME_AREA) & np.isinf(reach)
     for row in np.flatnonzero(~is_sound).tolist():
         own, axes = walls.rings.take(np.array([row])), axes_at(walls.angle[row], directions)
-        shapes[row] = units.shape_in_plane(mend(own, own.xy, np.inf, widths[row], axes), row)
+        first, stop = evidence.rings.shape_starts[row : row + 2]
+        mended = mend(own, evidence.rings.xy[first:stop], reach[row], widths[row], axes)
+        shapes[row] = units.shape_in_plane(mended, row)
         walls.directions[row] = with_squarest_pair(walls.directions[row], directions)
     beyond = np.full(len(area), None, object)
-    for row, cut in cuts.items():
+    for row, cut in evidence.cuts.items():
         shapes[row] = clip(shapes[row], cut, units.rounding[row] * units.scales[row])
         is_sound[row], beyond[row] = False, cut.beyond
     if len(rows := np.flatnonzero(~is_sound)):

@@ -13,6 +13,7 @@ import numpy as np
 from orthohull._compiled.arithmetic import stagger
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._compiled.sorting import sorting_order
+from orthohull._points.kernels.arranging import bounds
 from orthohull._types import Floats, Indices
 
 _CONES = 6
@@ -26,9 +27,11 @@ _SAME = 1e-6
 _NEIGHBOURS = 8
 # By chance, under 1 % of the probes find the points this many times as dense as they are.
 _DENSE = 3.5
-# This share of the points may be strays, whose vast discs are no part of any object. It is below
-# the ninth that the sparse half of a roof holds, if the other half is eight times as dense.
-_STRAYS = 0.06
+# Scouts are spread over the area, one to a cell that holds this many points on average. A part with
+# a ninth of the mean density still has the few that it takes, and scattered strays do not.
+_POINTS_PER_CELL, _FEWEST_IN_A_CELL = 24, 3
+# Of the points' extent: cells get no finer.
+_FINEST = 1e-12
 
 
 class OwnAxes(NamedTuple):
@@ -131,33 +134,70 @@ def _probe(points: Floats, probe: int, nearest: Floats) -> float:
 
 
 @helper
-def probe_gaps(points: Floats, n_probes: int) -> tuple[Floats, float]:
-    """The squared gaps that some probes find, in order, and the area for each point, sorted by x.
+def _scouts(points: Floats) -> Indices:
+    """One point of each cell that holds a few. Cells shrink until there are enough of them."""
+    left, bottom, right, top = bounds(points)
+    size, scouts = len(points), np.empty(len(points), np.int32)
+    cell = math.sqrt(
+        (right - left) * max(top - bottom, (right - left) / size) * _POINTS_PER_CELL / size
+    )
+    # The cells of one strip, in a table that wraps round: which cell each is, and its points.
+    strips, counts, count = np.empty(size, np.int64), np.empty(size, np.int64), 0
+    while cell > _FINEST:
+        strips[:], count, n_cells = -1, 0, 0
+        for index in range(size):
+            strip, slot = (
+                int((points[index, 0] - left) / cell),
+                int((points[index, 1] - bottom) / cell),
+            )
+            slot = slot if slot < size else slot % size
+            if strips[slot] != strip:
+                strips[slot], counts[slot], n_cells = strip, 0, n_cells + 1
+            counts[slot] += 1
+            scouts[count] = index
+            count += counts[slot] == _FEWEST_IN_A_CELL
+        if 4 * _POINTS_PER_CELL * n_cells >= size:
+            break
+        cell /= 2
+    return scouts[:count]
 
-    Probes at the edge find none, and those in dense parts are left out.
+
+@helper
+def probe_gaps(points: Floats, n_probes: int) -> tuple[Floats, float]:
+    """The squared gaps that some probes find, in order, and the area for each point.
+
+    The points are sorted by x. Probes at the edge find no gap, and those in dense parts are left
+    out. Up to half are scouts, which tell what is dense.
     """
     gaps, discs = np.empty(n_probes, np.float64), np.empty(n_probes, np.float64)
-    nearest, count = np.empty(min(_NEIGHBOURS, len(points) - 1), np.float64), 0
+    scouts, nearest = _scouts(points), np.empty(min(_NEIGHBOURS, len(points) - 1), np.float64)
+    n_scouts, n_found, count = min(len(scouts), n_probes // 2), 0, 0
     for number in range(n_probes):
-        probe = int((number + stagger(number)) * len(points) / n_probes)
+        if number < n_scouts:
+            probe = int(scouts[int((number + stagger(number)) * len(scouts) / n_scouts)])
+        else:
+            probe = int((number - n_scouts + stagger(number)) * len(points) / (n_probes - n_scouts))
         gaps[count] = _probe(points, probe, nearest)
         discs[count] = nearest[-1]
         count += gaps[count] < math.inf
-    order, kept = sorting_order(discs[:count]), np.empty(count, np.float64)
-    # The disc of the point whose part of the area holds the middle of all.
-    largest, area, usual = discs[int((1 - _STRAYS) * (count - 1))], 0.0, 0.0
-    for rank in range(count):
-        area += min(discs[rank], largest)
-    for rank in range(count):
-        usual = min(discs[rank], largest) if area >= 0 else usual
-        area -= 1.5 * min(discs[rank], largest)
-    n_kept = 0
-    for rank in range(count):
-        kept[n_kept] = gaps[order[rank]]
-        n_kept += _DENSE * discs[rank] >= usual
-    sorting_order(kept[:n_kept])
-    disc = discs[count - (n_kept + 1) // 2] if count else 0.0
-    return kept[:n_kept], math.pi * disc / (len(nearest) - 1 / 3)
+        n_found = count if number < n_scouts else n_found
+    # A sparse part has a say if it takes up a fifth of the area.
+    usual, n_kept = _ranked(discs[:n_found], 4 / 5), 0
+    for index in range(count):
+        gaps[n_kept], discs[n_kept] = gaps[index], discs[index]
+        n_kept += _DENSE * discs[index] >= usual
+    sorting_order(gaps[:n_kept])
+    return gaps[:n_kept], math.pi * _ranked(discs[:n_kept], 1 / 2) / (len(nearest) - 1 / 3)
+
+
+@helper
+def _ranked(values: Floats, share: float) -> float:
+    """The value that has this share of them below it, or 0."""
+    ordered = np.zeros(max(len(values), 1), np.float64)
+    for index in range(len(values)):
+        ordered[index] = values[index]
+    sorting_order(ordered)
+    return float(ordered[int(share * len(ordered))])
 
 
 @kernel(plain_us=lambda points, n_probes: 20 * n_probes * math.sqrt(len(points)) + 9 * len(points))

@@ -95,10 +95,19 @@ def _unlink(walls: Records, number: int) -> None:
     wall["is_gone"] = True
 
 
+@inline
+def _mean_level(wall: Record, other: Record) -> float:
+    length, other_length = abs(wall["length"]) + _SAME, abs(other["length"]) + _SAME
+    return float(
+        wall["level"] + (other["level"] - wall["level"]) * other_length / (length + other_length)
+    )
+
+
 @helper
 def _merge(walls: Records, number: int, other: int, joinery: Joinery) -> None:
     """Two walls that head the same way become one, in the direction of the weightier."""
     wall, after, size = walls[number], walls[other], len(joinery.ring)
+    level, is_parallel = _mean_level(wall, after), abs(sine_between(wall, after)) < _PARALLEL
     if after["family"] == CUT or (after["weight"] > wall["weight"] and wall["family"] != CUT):
         wall["family"], wall["degrees"], wall["level"] = (
             after["family"],
@@ -109,7 +118,11 @@ def _merge(walls: Records, number: int, other: int, joinery: Joinery) -> None:
     wall["size"] = min((after["first"] - wall["first"]) % size + after["size"], size)
     wall["weight"] += after["weight"]
     _unlink(walls, other)
-    place(wall, joinery.ring, joinery.is_inside, joinery.tolerance)
+    wall["length"] = abs(wall["length"]) + abs(after["length"])
+    if joinery.is_inside or not is_parallel:
+        place(wall, joinery.ring, joinery.is_inside, joinery.tolerance)
+    elif wall["family"] != CUT:  # A slot that was closed between the two has no say.
+        wall["level"] = level
 
 
 @helper
@@ -241,11 +254,7 @@ def _is_needed(walls: Records, number: int, joinery: Joinery) -> bool:
         return False
     if ring[wall["first"] % len(ring)]["leeway"] < 1:
         return True
-    weights = abs(before["length"]), abs(after["length"])
-    level = (before["level"] * weights[0] + after["level"] * weights[1]) / (
-        weights[0] + weights[1] + _SAME
-    )
-    furthest = 0.0
+    level, furthest = _mean_level(before, after), 0.0
     for side in (before, after):
         for index in range(side["first"], side["first"] + side["size"]):
             piece = ring[index % len(ring)]

@@ -19,6 +19,8 @@ _PROPOSERS = 8
 # may miss by, and to none at this: an oblique wall must not turn the square ones.
 _NO_SAY = 11.0
 _ROUNDS = 4
+# Degrees. Measured walls seldom agree so closely by chance.
+_EXACT = 1e-5
 # Degrees. Angles that are closer lead to the same walls.
 _SAME = 1.0
 
@@ -60,7 +62,14 @@ def _nearest_line(degrees: float, pattern: Records) -> tuple[float, float]:
 @inline
 def turned_to_runs(own: Floats, degrees: float, pattern: Records) -> float:
     """The nearest angle at which most runs lie along the pattern."""
-    for _ in range(_ROUNDS):
+    n_exact, exact = 0, 0.0
+    for run in range(len(own)):
+        is_exact = (
+            own[run, 1] > 0 and abs(_nearest_line(own[run, 0] - degrees, pattern)[0]) < _EXACT
+        )
+        n_exact, exact = n_exact + is_exact, exact + (own[run, 1] if is_exact else -own[run, 1])
+    # Where most of the walls agree exactly, they were drawn so.
+    for _ in range(0 if n_exact > 1 and exact > 0 else _ROUNDS):
         pull = total = 0.0
         for run in range(len(own)):
             error, _ = _nearest_line(own[run, 0] - degrees, pattern)

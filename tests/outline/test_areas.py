@@ -35,7 +35,7 @@ def furthest(shape, other):
 
 
 def default_bound(polygon, pixel=0):
-    """The manual's: six pixels, three quarters of the width, or 1/500 of the perimeter."""
+    """Six pixels, three quarters of the width, or 1/500 of the perimeter."""
     return max(6 * pixel, 1.5 * polygon.area / polygon.length, polygon.length / 500)
 
 

@@ -39,7 +39,7 @@ def mend(
     """
     try:
         # About a place that does not depend on the input's axes.
-        origin = shapely.get_coordinates(shapely.linestrings(points).convex_hull.centroid)[0]
+        origin = shapely.get_coordinates(shapely.LineString(points).convex_hull.centroid)[0]
         inverse = np.linalg.inv(axes)
         parts = _solid_parts(
             walls.moved(np.round((walls.xy - origin) @ inverse / _GRID) * _GRID),

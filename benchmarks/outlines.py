@@ -34,7 +34,7 @@ from benchmarks.outline_peers import (
     flattened,
     regularised_hulls,
 )
-from synthetic import buildings
+from synthetic import buildings, burning
 
 TUNING_SIZE = 40
 # The doubts that the manual advises.
@@ -77,11 +77,14 @@ def oblique_towns(count: int, seed: int) -> Iterator[tuple[str, Town]]:
     if folder := os.environ.get("ORTHOHULL_DATA"):
         clouds, footprints, is_oblique = buildings.dutch(Path(folder))
         for name, rows in ("Dutch, oblique", is_oblique), ("Dutch, right-angled", ~is_oblique):
-            yield name, Town(list(itertools.compress(clouds, rows)), footprints[rows], np.empty(0))
+            # The prices were chosen on the others.
+            held_out = np.flatnonzero(rows)[1::2]
+            yield name, Town([clouds[row] for row in held_out], footprints[held_out], np.empty(0))
+        yield "Delft's blocks", Town(*buildings.delft_blocks(Path(folder)), np.empty(0))
     random = np.random.default_rng(seed)
     blocks = np.array([buildings.city_block(random) for _ in range(count)])
     yield (
-        "city blocks",
+        "simulated blocks",
         Town([buildings.survey(shape, random) for shape in blocks], blocks, np.empty(0)),
     )
 
@@ -177,6 +180,35 @@ def doubt_rows(named: dict[str, Town]) -> Iterator[list[str]]:
         yield cells
 
 
+def steady_rows(folder: Path) -> Iterator[list[str]]:
+    clouds = buildings.dutch(folder)[0] + buildings.delft(folder)[0]
+    for change in buildings.CHANGES:
+        moves = (buildings.moves_after(change, clouds, directions=each) for each in (2, "auto"))
+        yield [change, *(f"{np.sum(each > 0.1)} of {len(clouds)}" for each in moves)]
+
+
+def density_rows(count: int, seed: int) -> Iterator[list[str]]:
+    """The corners with more points, as a share of those with fewer."""
+    random = np.random.default_rng(seed)
+    plans = burning.houses(count, random)
+    plain = [buildings.survey(plan, random, 6) for plan in plans]
+    pairs = {}
+    for more in "three scans", "a dense half", "walls":
+        added = (buildings.more_points(more, plan, random, 6) for plan in plans)
+        pairs[f"simulated, with {more}"] = plain, [*map(np.vstack, zip(plain, added, strict=True))]
+    if folder := os.environ.get("ORTHOHULL_DATA"):
+        pairs["real blocks, all flight strips against one"] = buildings.strips(Path(folder))
+        clouds = [cloud for cloud in buildings.dutch(Path(folder))[0] if len(cloud) > 600]
+        thinned = [cloud[random.random(len(cloud)) < 1 / 3] for cloud in clouds]
+        pairs["Dutch roofs, against a random third"] = thinned, clouds
+    for name, pair in pairs.items():
+        totals = [
+            [buildings.outlines(clouds, directions=each).n_corners.sum() for clouds in pair]
+            for each in (2, "auto")
+        ]
+        yield [f"{name} ({len(pair[0])})", *(f"{more / few:.2f}" for few, more in totals)]
+
+
 def objective_rows(town: Town) -> Iterator[list[str]]:
     for objective in "min-area", "max-area", "min-steps":
         angles = oh.hulls(*flattened(town.clouds), objective=objective).angle
@@ -196,6 +228,11 @@ def main() -> None:
     print_table("Walls in any direction", header, direction_rows(oblique))
     rows = square_rows(arguments.buildings, arguments.seed)
     print_table("Right-angled houses", ["points", "with an oblique wall"], rows)
+    kinds = "right angles", '`"auto"`'
+    if folder := os.environ.get("ORTHOHULL_DATA"):
+        print_table("Roofs that move by over 0.1 m", ["after", *kinds], steady_rows(Path(folder)))
+    rows = density_rows(arguments.buildings // 5, arguments.seed)
+    print_table("Corners with more points", ["points", *kinds], rows)
     named = dict(towns(arguments.buildings, arguments.seed))
     judged = oblique | {name: named[name] for name in named if name == "Delft" or "m²" in name}
     header = ["buildings", "directions", "`fit` ranks", "flags", "`misfit` ranks", "flags"]

@@ -97,6 +97,40 @@ def delft(folder):
     return [xy[owners == house] for house in kept], footprints[kept], angles[kept]
 
 
+def delft_blocks(folder):
+    """The points within each block of houses that touch, where they fill it, and its footprint."""
+    roofs = np.genfromtxt(folder / "delft_roofs.csv", delimiter=",", names=True)
+    xy = np.column_stack([roofs["x"], roofs["y"]])
+    houses = shapely.from_geojson((folder / "delft_footprints.geojson").read_text(encoding="utf-8"))
+    grown = shapely.buffer(shapely.get_parts(houses), 0.01, join_style="mitre")
+    blocks = shapely.simplify(shapely.get_parts(shapely.union_all(grown)), 0.03)
+    clouds = [xy[shapely.contains_xy(block, *xy.T)] for block in blocks]
+    kept = np.flatnonzero([*map(len, clouds)] > np.maximum(5 * shapely.area(blocks), 60))
+    return [clouds[row] for row in kept], blocks[kept]
+
+
+def strips(folder):
+    """The points of one flight strip that covers a block, and those of all strips on that block."""
+    import laspy
+
+    def n_cells(xy):
+        return len(np.unique(np.floor(xy / 1.2), axis=0))
+
+    of_one, of_all = [], []
+    for name in "ahn3_cropped_1", "amsterdam_1", "amsterdam_2", "st_barth":
+        tile = laspy.read(folder / f"{name}.laz")
+        roofs = tile[np.asarray(tile.classification) == 6]
+        xy, sources = np.column_stack([roofs.x, roofs.y]), np.asarray(roofs.point_source_id)
+        labels = oh.cluster(xy, 1.0)
+        for label in np.flatnonzero(np.bincount(labels) > 400):
+            block, own = xy[labels == label], sources[labels == label]
+            for strip in (block[own == source] for source in np.unique(own)):
+                if 0.2 < len(strip) / len(block) < 0.6 and n_cells(strip) > 0.93 * n_cells(block):
+                    of_one.append(strip)
+                    of_all.append(block)
+    return of_one, of_all
+
+
 def dutch(folder):
     """Points and footprints of single buildings, and whether each has oblique walls."""
     import pandas

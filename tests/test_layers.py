@@ -79,5 +79,5 @@ def test_one_module_uses_numbas_private_names():
 
 
 def test_kernels_know_only_arrays():
-    libraries = {name.split(".")[0] for name in imports("*/kernels")}
+    libraries = {name.split(".")[0] for name in imports("**/kernels")}
     assert libraries - sys.stdlib_module_names == {"numpy", "orthohull"}

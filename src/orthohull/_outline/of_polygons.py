@@ -130,7 +130,8 @@ def _fit(job: _Job, rows: Ints, is_drawn: bool, settings: Settings) -> None:
         step = np.minimum(limit, polygons.rings.width) / _CHECKS
         strays = strays_of(polygons, rings, shapes, step, limit)
         # Where nobody chose the tolerance, a larger one is better than cells.
-        is_done &= strays.distance <= limit * (_LENIENCE if is_last and settings.tolerance is None else 1)
+        lenience = _LENIENCE if is_last and settings.tolerance is None else 1
+        is_done &= strays.distance <= lenience * limit
         found = _judged(polygons, shapes, rings, np.maximum(tolerance, strays.distance), settings)
         job.traced.put(rows, found._replace(angle=walls.angle, directions=walls.directions))
         job.is_left[rows] = ~is_done

@@ -13,7 +13,8 @@ from orthohull._outline.fitting.kernels.boxes import (
     area_within,
     box_walls,
 )
-from orthohull._outline.fitting.kernels.joining import Joinery, join_runs
+from orthohull._outline.fitting.kernels.corners import Joinery
+from orthohull._outline.fitting.kernels.joining import join_runs
 from orthohull._outline.fitting.kernels.placing import crossing
 from orthohull._outline.fitting.kernels.records import CORNER, CUT
 from orthohull._outline.fitting.kernels.searching import (

@@ -31,5 +31,5 @@ def as_choices(
     offset: object,
     share_walls: bool,
 ) -> Choices:
-    outlines = as_settings(tolerance, None, directions, None, offset, share_walls)
+    outlines = as_settings(tolerance, directions=directions, offset=offset, share_walls=share_walls)
     return Choices(distance(min_area, "min_area"), bool(find_roofs), bool(split), outlines)

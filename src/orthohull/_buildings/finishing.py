@@ -47,7 +47,7 @@ class Draft(NamedTuple):
 def finished_layer(
     draft: Draft, choices: Choices, scale: Scale, backdrop: Backdrop, is_named_by_place: bool
 ) -> tuple[BuildingTable, list[str]]:
-    """And a note on what was left out. Unless named by place, the rows keep their keys."""
+    """And notes on what was left out. Unless named by place, the rows keep their keys."""
     n_drafted, metre, settings = len(draft.traced.area), scale.metre, choices.settings(scale.metre)
     if isinstance(draft.groups, ShapeGroups):
         n_drafted -= int(draft.groups.features.is_absent.sum())
@@ -68,6 +68,8 @@ def finished_layer(
             f"left out {counted(n_scraps, 'scrap')}, under {choices.min_area:g} m² or nowhere "
             f"{LEAST_WIDTH:g} m wide; --min-area changes the first"
         )
+    if table.height is not None and (n_unknown := int(np.isnan(table.height).sum())):
+        notes.append(f"no height for {counted(n_unknown, 'building')}, for want of ground nearby")
     return table._named(parts, is_whole=False), notes
 
 

@@ -24,6 +24,7 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 GROUND_REACHES = (3.0, 10.0)
 # The median of fewer points is not safe from a stray.
 _FEWEST_ON_GROUND = 3
+_PIXELS_PER_POINT = 2
 
 # Outlines some groups of points, or else shapes that stand for them.
 Trace = Callable[[Groups, ShapeGroups | None], Traced]
@@ -84,9 +85,9 @@ def build(roofs: Roofs, ground: Floats, trace: Trace, choices: Choices, scale: S
 
 
 def _as_blobs(shapes: Shapes, groups: Groups, scale: Scale) -> ShapeGroups:
-    """Their edges are as rough as those of a mask with a pixel for each point."""
-    spacings = np.sqrt(shapely.area(shapes) / groups.sizes) / scale.metre
-    features = Features(shapes, pixels=spacings[:, None, None] * np.diag(1 / scale.sides))
+    """Their edges are as rough as those of a mask with a few pixels for each point."""
+    sides = np.sqrt(shapely.area(shapes) / groups.sizes / _PIXELS_PER_POINT) / scale.metre
+    features = Features(shapes, pixels=sides[:, None, None] * np.diag(1 / scale.sides))
     numbers = np.arange(len(shapes) + 1)
     return ShapeGroups(shapes, numbers, groups.keys, groups.plane, features, numbers[:-1])
 

@@ -53,15 +53,14 @@ def _data(review: Review) -> dict[str, object]:
     is_drawn = np.cumsum(shapely.get_num_coordinates(inputs)) <= _MOST_VERTICES
     if not is_drawn.all():
         notes.append(f"The picture leaves out {(~is_drawn).sum():,} of the input's shapes.")
-    where = "no CRS" if plane.crs is None else crs_label(plane.crs)
+    where = "no CRS, so metres are assumed" if plane.crs is None else crs_label(plane.crs)
     return {
         "summary": f"{len(rows):,} in all, {n_doubtful:,} with a doubt · {where}",
         "notes": notes,
-        "unit": {"name": "m" if plane.units == "metre" else plane.units or "", "steps": _STEPS},
-        "areaUnit": plane.area_units or "",
+        "unit": {"name": "m" if plane.units in (None, "metre") else plane.units, "steps": _STEPS},
+        "areaUnit": plane.area_units or "m²",
         "fields": [
-            [name, [_short(cells[row], name) for row in shown]]
-            for name, cells in review.fields.items()
+            [name, [_short(cells[row]) for row in shown]] for name, cells in review.fields.items()
         ],
         "outlines": _rings(review.geometry[shown], paper),
         "inputs": _rings(inputs[is_drawn], paper),
@@ -107,10 +106,10 @@ def _rings(shapes: Shapes, paper: _Paper) -> list[list[list[int]]]:
     return found
 
 
-def _short(cell: object, name: str) -> object:
-    """JavaScript would round a large whole number."""
-    if isinstance(cell, float) and name != "key":
-        return float(f"{cell:.9g}")
+def _short(cell: object) -> object:
+    """With fewer decimals. A large whole number becomes text, since JavaScript would round it."""
+    if isinstance(cell, float) and not cell.is_integer():
+        return float(f"{cell:.10g}")
     return str(cell) if isinstance(cell, int) and abs(cell) >= 2**53 else cell
 
 

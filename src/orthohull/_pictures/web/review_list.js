@@ -5,7 +5,7 @@ const ROW_HEIGHT = 44;
 const LEAST_VIEW = 20;
 // A pointer that moves further than this many pixels drags, and does not click.
 const SLOP = 4;
-const MEASURED = /^(area|height|height_max|ground_z|z_\w+|angle|fit|misfit|tolerance)$/;
+const MEASURED = /^(area|height|height_max|ground_z|z_\w+|angle|fit|misfit|tolerance|length|width|long_axis)$/;
 const list = byId("list");
 
 function element(tag, text) {
@@ -17,7 +17,8 @@ function cell(name, row) {
   if (typeof value !== "number" || !MEASURED.test(name)) return String(value);
   const text = value.toLocaleString("en", { maximumFractionDigits: name === "area" ? 1 : 2 });
   if (name === "area") return `${text} ${data.areaUnit}`;
-  return /height|z/.test(name) ? `${text} m` : text;
+  // Without our `ground_z`, a height is the input's own, in an unknown unit.
+  return fields.has("ground_z") && /height|z/.test(name) ? `${text} m` : text;
 }
 
 // Only the rows in sight exist.

@@ -35,7 +35,7 @@ wheel: $(VENV)/.has-lint
 	$(BIN)/python -m scripts.check_wheel
 
 # One benchmark: make bench ONLY=speed
-ONLY ?= first_answer speed outlines masks roofs reading streaming cluster_run survey
+ONLY ?= first_answer speed outlines masks buildings roofs reading streaming cluster_run survey
 bench: $(VENV)/.has-bench
 	for name in $(ONLY); do ORTHOHULL_COMPILE=always $(BIN)/python -m benchmarks.$$name || exit; done
 

@@ -24,6 +24,7 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 GROUND_REACHES = (3.0, 10.0)
 # The median of fewer points is not safe from a stray.
 _FEWEST_ON_GROUND = 3
+# With more, walls follow a thin scan a little better, but have many more corners.
 _PIXELS_PER_POINT = 2
 
 # Outlines some groups of points, or else shapes that stand for them.
@@ -71,6 +72,7 @@ def build(roofs: Roofs, ground: Floats, trace: Trace, choices: Choices, scale: S
         roofs, _ = roofs.parted([_houses(roofs, roof, scale) for roof in range(len(roofs.origins))])
     traced = trace(roofs.groups, None)
 
+    # An outline that loses its streets is rough there, so its walls are fitted again.
     is_carved = np.zeros(len(traced.shapes), bool)
     for row, xy, _ in _ground_around(roofs, traced.shapes, ground, scale):
         rest = without_ground(traced.shapes[row], roofs.groups.points_of(row), xy, scale.metre)
@@ -119,6 +121,7 @@ def _tidied_apart(
 
 
 def _measures(roofs: Roofs, shapes: Shapes, ground: Floats, scale: Scale) -> dict[str, Floats]:
+    """The last two columns are for the doubts: a share of the points, and 1 for several roofs."""
     names = ("z_min", "z_median", "z_max", "ground_z", "overhung", "summits")
     columns = {name: np.full(len(shapes), np.nan) for name in names}
     for row, xy, levels in _ground_around(roofs, shapes, ground, scale):
@@ -138,9 +141,8 @@ def _ground_around(
     """Each row that has an area, with the ground near it, in its plane, and that one's heights."""
     rows, groups = np.flatnonzero(shapely.area(shapes) > 0), roofs.groups
     # The points' boxes, and not the outlines', are what the tiles around were asked for.
-    xy = groups.plane.of_group(np.repeat(np.arange(len(shapes)), groups.counts)).unproject(
-        groups.xy
-    )
+    owners = np.repeat(np.arange(len(shapes)), groups.counts)
+    xy = groups.plane.of_group(owners).unproject(groups.xy)
     margin = GROUND_REACHES[-1] / scale.sides
     low, high = (each.reduceat(xy, groups.starts[:-1])[rows] for each in (np.minimum, np.maximum))
     around = points_in_boxes(ground[:, :2], np.hstack([low - margin, high + margin]))

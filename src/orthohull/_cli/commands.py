@@ -218,10 +218,8 @@ def outline(
     ] = False,
 ) -> None:
     """A tidy polygon with few corners, as for a building. By default, it has right angles."""
-    if tolerance is not None and not 0 <= tolerance < math.inf:
-        raise typer.BadParameter(f"{tolerance} is not a length", param_hint="--tolerance")
-    if min_hole is not None and not 0 <= min_hole < math.inf:
-        raise typer.BadParameter(f"{min_hole} is not an area", param_hint="--min-hole")
+    _check_size(tolerance, "a length", "--tolerance")
+    _check_size(min_hole, "an area", "--min-hole")
     from orthohull._cli.jobs import OutlineJob
     from orthohull._cli.running import run_job
 
@@ -285,10 +283,8 @@ def buildings(
 
     It needs no flag. -o x.html writes a page to review the layer on.
     """
-    if tolerance is not None and not 0 <= tolerance < math.inf:
-        raise typer.BadParameter(f"{tolerance} is not a length", param_hint="--tolerance")
-    if not 0 <= min_area < math.inf:
-        raise typer.BadParameter(f"{min_area} is not an area", param_hint="--min-area")
+    _check_size(tolerance, "a length", "--tolerance")
+    _check_size(min_area, "an area", "--min-area")
     from orthohull._cli.jobs import BuildingsJob
     from orthohull._cli.running import run_job
 
@@ -308,6 +304,11 @@ def buildings(
 def precompile(help: Help = False) -> None:
     """Compile all kernels now, so that no later job waits. For images and clusters."""
     orthohull.precompile()
+
+
+def _check_size(size: float | None, kind: str, flag: str) -> None:
+    if size is not None and not 0 <= size < math.inf:
+        raise typer.BadParameter(f"{size} is not {kind}", param_hint=flag)
 
 
 def _finite(number: float, flag: str = "--angle") -> float:

@@ -72,7 +72,7 @@ class Building(Computation):
         is_overhung = np.zeros(len(z), bool) if is_overhung is None else is_overhung[order]
         roofs, traced, measures = build(
             Roofs(groups, z, is_overhung, np.arange(len(keys))),
-            np.empty((0, 3)) if around is None else around.ground.reshape(-1, 3),
+            around.ground if around and len(around.ground) else np.empty((0, 3)),
             partial(trace_in, self.choices.settings(self.scale.metre), around),
             self.choices,
             self.scale,

@@ -88,7 +88,8 @@ class Progress:
         on_terminal = sys.stderr.isatty()
         while not wait([outcome], timeout=0.1).done:
             if on_terminal and time.monotonic() - start > _PATIENCE:
-                self._draw()
+                with suppress(OSError):  # A terminal that closes may fail before its signal comes.
+                    self._draw()
         return outcome.result()
 
     def _draw(self) -> None:

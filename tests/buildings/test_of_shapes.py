@@ -51,6 +51,12 @@ def test_spurs_slits_holes_and_crumbs_are_judged_in_metres(tmp_path, crs, shape,
     assert result.hausdorff_distance(placed(shape if stays else HOUSE)) < 0.05
 
 
+def test_a_blunt_tip_does_not_grow(tmp_path):
+    wedge = shapely.Polygon([(0, 0), (20, 4.8), (20, 5.2), (0, 10)])
+    (result,) = oh.buildings(write_layer(tmp_path, [wedge])).geometry
+    assert result.hausdorff_distance(placed(wedge)) < 0.01
+
+
 def test_attributes_and_row_numbers_stay(tmp_path):
     shapes = [box(20, 0, 21, 1), HOUSE, None, box(30, 0, 40, 9)]
     path = write_layer(tmp_path, shapes, name=list("abcd"), height=[1, 2, 3, 4])

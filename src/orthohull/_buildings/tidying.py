@@ -69,8 +69,12 @@ def _there_and_back(shapes: Shapes, distance: float) -> Shapes:
     # Walls exactly the least width apart are to stay.
     distance *= 1 - _HAIR
     moved = shapely.buffer(shapes, distance, join_style="mitre")
-    back = shapely.buffer(moved, -distance, join_style="mitre")
-    return np.asarray(back)
+    back = np.asarray(shapely.buffer(moved, -distance, join_style="mitre"))
+    # A short wall across a corner is lost on the way, and the corner must not grow back.
+    rows = np.flatnonzero(np.abs(shapely.area(back) - shapely.area(shapes)) > _HAIR * distance**2)
+    overlay = shapely.union if distance > 0 else shapely.intersection
+    back[rows] = overlay(back[rows], shapes[rows])
+    return back
 
 
 def _differ(one: Shapes, other: Shapes, metre: float) -> Bools:

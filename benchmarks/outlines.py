@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 import orthohull as oh
@@ -209,6 +210,28 @@ def density_rows(count: int, seed: int) -> Iterator[list[str]]:
         yield [f"{name} ({len(pair[0])})", *(f"{more / few:.2f}" for few, more in totals)]
 
 
+def cover_rows(seed: int) -> Iterator[list[str]]:
+    random, disc = np.random.default_rng(seed), shapely.Point(0, 0).buffer(10)
+    kinds = {
+        "L, T, Z, U, H, courtyard": burning.houses(35, random)[np.arange(35) % 7 > 0],
+        "blocks": [buildings.city_block(random) for _ in range(30)],
+        "a rectangle": [shapely.box(0, 0, 20, 10)] * 10,
+        "a ring": [disc - disc.buffer(-5)] * 10,
+        "a crescent": [disc - shapely.Point(5, 0).buffer(8)] * 10,
+    }
+    for name, shapes in kinds.items():
+        scores = []
+        for shape in shapes:
+            points = buildings.survey(shape, random, 2000 / shape.area, noise=0)
+            peer = buildings.best_concave_hull(points, shape)
+            both = [oh.outline(points, directions="auto", cover=True).geometry, peer]
+            scores.append(
+                [*buildings.overlap_ratio(both, shape), *map(buildings.count_corners, both)]
+            )
+        ours, theirs, our_corners, their_corners = np.mean(scores, axis=0)
+        yield [name, f"{ours:.3f}", f"{our_corners:.0f}", f"{theirs:.3f}", f"{their_corners:.0f}"]
+
+
 def objective_rows(town: Town) -> Iterator[list[str]]:
     for objective in "min-area", "max-area", "min-steps":
         angles = oh.hulls(*flattened(town.clouds), objective=objective).angle
@@ -233,6 +256,8 @@ def main() -> None:
         print_table("Roofs that move by over 0.1 m", ["after", *kinds], steady_rows(Path(folder)))
     rows = density_rows(arguments.buildings // 5, arguments.seed)
     print_table("Corners with more points", ["points", *kinds], rows)
+    header = ["shapes", "`cover`: mean IoU", "corners", "`concave_hull`: mean IoU", "corners"]
+    print_table("Covering every point", header, cover_rows(arguments.seed))
     named = dict(towns(arguments.buildings, arguments.seed))
     judged = oblique | {name: named[name] for name in named if name == "Delft" or "m²" in name}
     header = ["buildings", "directions", "`fit` ranks", "flags", "`misfit` ranks", "flags"]

@@ -1,6 +1,6 @@
-"""Draw the picture for docs/outlines.md: simulated roofs, with right angles and without.
+"""Draw the pictures for docs/outlines.md, of simulated roofs.
 
-python -m scripts.outlines_picture [OUT.png]
+python -m scripts.outlines_picture [FOLDER]
 """
 
 import sys
@@ -19,7 +19,7 @@ from synthetic import buildings
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def main(path: Path) -> None:
+def draw_roofs(path: Path) -> None:
     random = np.random.default_rng(0)
     block = shapely.box(0, 0, 20, 16)
     wing = affinity.rotate(shapely.box(11, 0, 24, 8), 35, origin=(11, 0))
@@ -43,5 +43,28 @@ def main(path: Path) -> None:
     save_small(figure, path)
 
 
+def draw_cover(path: Path) -> None:
+    footprint = shapely.Polygon(
+        [(0, 0), (24, 0), (20, 16), (14, 16), (14, 6), (6, 8), (6, 14), (0, 14)]
+    )
+    points = buildings.survey(footprint, np.random.default_rng(0), 3, noise=0)
+    shapes = {
+        "Convex hull": shapely.multipoints(points).convex_hull,
+        "Best concave hull": buildings.best_concave_hull(points, footprint),
+        "Outline with cover": oh.outline(points, directions="auto", cover=True).geometry,
+    }
+    figure = Figure(figsize=(10, 2.7), layout="constrained")
+    for ax, (name, shape) in zip(figure.subplots(1, 3), shapes.items(), strict=True):
+        ax.plot(*points.T, ".", color="gray", markersize=2)
+        for ring in shapely.get_rings(shape):
+            ax.plot(*shapely.get_coordinates(ring).T, color=BLUE)
+        ax.set_title(f"{name}: {buildings.count_corners(shape)} corners", fontsize=11)
+        ax.set_aspect("equal")
+        ax.set_axis_off()
+    save_small(figure, path)
+
+
 if __name__ == "__main__":
-    main(Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "docs" / "images" / "outlines.png")
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT / "docs" / "images"
+    draw_roofs(folder / "outlines.png")
+    draw_cover(folder / "cover.png")

@@ -69,6 +69,13 @@ def overlap_ratio(one, other):
     return shapely.area(shapely.intersection(one, other)) / shapely.area(shapely.union(one, other))
 
 
+def best_concave_hull(points, shape):
+    """Shapely's, at the ratio that comes closest to the true shape."""
+    members = shapely.multipoints(points)
+    hulls = [shapely.concave_hull(members, ratio, True) for ratio in np.geomspace(0.02, 1, 12)]
+    return hulls[overlap_ratio(hulls, shape).argmax()]
+
+
 def count_corners(shape):
     return shapely.get_num_coordinates(shape) - len(shapely.get_rings(shapely.get_parts(shape)))
 

@@ -45,11 +45,7 @@ def test_polygons_are_covered_whole(directions):
 def test_it_is_closer_than_the_best_concave_hull_with_fewer_corners(kind):
     points, plan, _ = buildings.building(kind, np.random.default_rng(0), density=4, noise=0)
     found = oh.outline(points, directions="auto", cover=True)
-    hulls = [
-        shapely.concave_hull(shapely.multipoints(points), ratio, True)
-        for ratio in np.geomspace(0.02, 1, 12)
-    ]
-    best = hulls[buildings.overlap_ratio(hulls, plan).argmax()]
+    best = buildings.best_concave_hull(points, plan)
     assert buildings.overlap_ratio(found.geometry, plan) > buildings.overlap_ratio(best, plan)
     assert 2 * found.n_corners < buildings.count_corners(best)
 

@@ -17,8 +17,8 @@ from orthohull._types import Floats, Ints
 # Random points hold together from 1.2 spacings. The rest is for roofs that are scanned half as
 # densely as most, and for their corners, where a point has a quarter of the neighbours.
 _GAP_IN_SPACINGS = 3.0
-# The median of this many is good to about 2 %.
-_PROBES = 1024
+# The median of the fewest is good to about 2 %. A tile has parts of many densities, and gets more.
+_FEWEST_PROBES, _MOST_PROBES, _POINTS_PER_PROBE = 256, 1024, 32
 # Inside an object, hardly a probe finds this many times the lower quartile.
 _WIDEST = 2.0
 # However vast some coordinate is, rounding stretches the gap by no more than this share.
@@ -72,7 +72,8 @@ def choose_gap(xy: Floats) -> float:
     points, scale = arranged.points, arranged.scale
     if len(points) < 2:
         return 0.0
-    spacings = spacings_around(points, min(len(points), _PROBES))
+    n_probes = min(max(len(points) // _POINTS_PER_PROBE, _FEWEST_PROBES), _MOST_PROBES)
+    spacings = spacings_around(points, min(len(points), n_probes))
     if len(spacings) == 0:  # No point is surrounded: they are very few, or along a line.
         spacings = np.hypot(*np.diff(points, axis=0).T)
     else:  # A probe at an object's edge measures the way to the next object.

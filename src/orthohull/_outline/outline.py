@@ -133,7 +133,7 @@ def outline(
     tolerance : float, optional
         Steps smaller than this are removed, and no point lies further outside. In the units of
         the points, or in metres for geographic input. By default three times their spacing,
-        or for a polygon, what suits the roughness of its boundary.
+        of which steps need only two, or for a polygon, what suits the roughness of its boundary.
     angle : float, optional
         The direction of the walls, in degrees counterclockwise. By default it is estimated.
     directions : int, sequence of float or "auto"

@@ -77,5 +77,6 @@ def are_square_by_hand(polygons: Polygons, angle: float | None) -> Bools:
     is_exact = (
         shorter * np.abs(np.diff(turns[order], prepend=np.pi)) <= polygons.units.rounding[owners]
     )
+    is_exact &= shorter >= polygons.least_step[owners]
     is_exact[rings.shape_starts[:-1]] = False
     return np.asarray(is_near & (rings.total(is_exact) == 0))

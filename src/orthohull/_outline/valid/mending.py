@@ -26,8 +26,8 @@ _GRID = 2.0**-44
 _STRAIGHT = 1e-7
 # As a share of that width: how far the plane is bulged, to choose among ways of equal length.
 _BULGE = 1e-3
-# A box over a pinch seldom makes another.
-_MOST_ROUNDS = 3
+# A box over a pinch seldom makes another, and few strays seldom need more corridors than this.
+_MOST_ROUNDS, _FEW_STRAYS = 3, 256
 
 
 def mend(
@@ -37,27 +37,39 @@ def mend(
 
     The result is empty if slivers as thin as the rounding defeat the overlay.
     """
+    # About a place that does not depend on the input's axes.
+    origin = shapely.get_coordinates(shapely.LineString(points).convex_hull.centroid)[0]
+    inverse = np.linalg.inv(axes)
+
+    def from_axes(xy: Floats) -> Floats:
+        return np.asarray(xy @ axes + origin)
+
+    def left_out(parts: Shapes) -> Floats:
+        strays = _left_out(shapely.transform(parts, from_axes), points, tolerance)
+        return np.asarray((strays - origin) @ inverse)
+
     try:
-        # About a place that does not depend on the input's axes.
-        origin = shapely.get_coordinates(shapely.LineString(points).convex_hull.centroid)[0]
-        inverse = np.linalg.inv(axes)
-        parts = _solid_parts(
-            walls.moved(np.round((walls.xy - origin) @ inverse / _GRID) * _GRID),
-            _SCRAP * width * width,
-        )
-        strays = _left_out(
-            shapely.transform(parts, lambda xy: xy @ axes + origin), points, tolerance
-        )
-        cells, width = _cells_of((strays - origin) @ inverse, width)
-        corridors = _corridors(np.concatenate([parts, shapely.points(cells)]), width)
-        whole = _without_pinches(
-            shapely.union_all([*parts, *corridors, *_boxes_at(cells, width)]), width
-        )
-        whole = _without_scraps(whole, _SCRAP * width * width)
-        whole = shapely.simplify(whole, _STRAIGHT * width)
+        corners = np.round((walls.xy - origin) @ inverse / _GRID) * _GRID
+        parts = _solid_parts(walls.moved(corners), _SCRAP * width * width)
+        strays = left_out(parts)
+        # A corridor to the furthest stray often holds the others too.
+        for _ in range(_MOST_ROUNDS if len(parts) else 0):
+            if 0 < len(strays) <= _FEW_STRAYS:
+                whole = shapely.multipolygons(parts)
+                lines = np.asarray(shapely.shortest_line(whole, shapely.points(strays)))
+                way = shapely.get_coordinates(lines[shapely.length(lines).argmax()])
+                parts = shapely.get_parts(
+                    shapely.union_all([*parts, *_corridors(way[None], width)])
+                )
+                strays = left_out(parts)
+        cells, width = _cells_of(strays, width)
+        ways = _shortest_ways(np.concatenate([parts, shapely.points(cells)]), width)
+        joined = shapely.union_all([*parts, *_corridors(ways, width), *_boxes_at(cells, width)])
+        joined = _without_scraps(_without_pinches(joined, width), _SCRAP * width * width)
+        joined = shapely.simplify(joined, _STRAIGHT * width)
     except shapely.errors.GEOSException:
         return EMPTY
-    return shapely.orient_polygons(shapely.transform(whole, lambda xy: xy @ axes + origin))
+    return shapely.orient_polygons(shapely.transform(joined, from_axes))
 
 
 def box_around(points: Floats, least: float, axes: Floats) -> Polygon:
@@ -126,12 +138,13 @@ def _cells_of(points: Floats, width: float) -> tuple[Floats, float]:
         width *= 2
 
 
-def _corridors(places: Shapes, width: float) -> Shapes:
-    """Boxes along the shortest ways that join all places. Each way has at most one bend."""
-    ways = _shortest_ways(places, width)
+def _corridors(ways: Floats, width: float) -> Shapes:
+    """Boxes along (n, 2, 2) ways, with at most one bend: after the longer leg, or else inward."""
     starts, ends = ways[:, 0], ways[:, 1]
-    is_level = np.abs(ends - starts).argmax(axis=1) == 0
-    bends = np.where(is_level[:, None] == [True, False], ends, starts)
+    level, upright = np.where([True, False], ends, starts), np.where([True, False], starts, ends)
+    inward = np.hypot(*upright.T) - np.hypot(*level.T)
+    is_level = np.abs(ends - starts) @ [1, -1] + _BULGE * inward > 0
+    bends = np.where(is_level[:, None], level, upright)
     # A way that is nearly straight is one box.
     is_straight = np.abs(ends - starts).min(axis=1) < width / 2
     bends[is_straight] = ends[is_straight]

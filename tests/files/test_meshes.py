@@ -64,6 +64,31 @@ def test_a_ply_with_a_wrong_count(read, form, count, message):
         read(as_ply(form, faces_first=True, count=count))
 
 
+@pytest.mark.parametrize("end", ["\r", "\n", "\r\n"])
+def test_a_ply_with_any_line_ends(read, end):
+    """The first byte of the binary rows is that of LF."""
+    properties = ["property uchar label", *(f"property double {axis}" for axis in "xyz")]
+    header = end.join(["ply", "format {} 1.0", "element vertex 5", *properties, "end_header", ""])
+    rows = b"".join(struct.pack("<B3d", 10, *row) for row in XYZ)
+    text = header.format("ascii") + "".join(f"10 {line}{end}" for line in LINES.splitlines())
+    for content in (
+        header.format("binary_little_endian").encode() + rows,
+        text,
+        text.encode("utf-16"),
+    ):
+        assert read(content).coordinates.tolist() == XYZ[:, :2].tolist()
+
+
+GRID = "ncols 3\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 2\n0 0 0\n0 1 1\n"
+
+
+@pytest.mark.parametrize(
+    "content", [GRID.encode("utf-8-sig"), GRID.encode("utf-16"), b"\n  " + GRID.encode()], ids=len
+)
+def test_an_ascii_grid_as_an_editor_saves_it(read, content):
+    assert oh.hull(read(content)).geometry.bounds == (102, 200, 106, 202)
+
+
 def test_a_bad_vertex_is_an_invalid_row(read):
     content = as_ply("ascii").replace(b"12.0", b"twelve")
     with pytest.raises(oh.InputError, match="row 4"):
@@ -90,6 +115,9 @@ def test_labels_that_are_a_formats_words_stay_labels(read, labels):
 
 UNREAD = {
     "OFF": "COFF\n# pyramid\n5 4 0\n" + LINES + FACES,
+    "OFF mesh": ("OFF\n5 4\n" + LINES + FACES).replace("\n", "\r"),
+    "grid with comments": "# roofs\n" + GRID,
+    "or commas": GRID.replace(" ", ","),
     "faces": LINES + FACES,
     "STL": "solid roof\n  facet normal 0 0 1\n    outer loop\n      vertex 1 2 3\n",
     "STL mesh": bytes(80) + struct.pack("<I12fH", 1, *range(12), 0),

@@ -6,7 +6,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from orthohull._errors import InputError
+from orthohull._errors import InputError, NoRowsError
 from orthohull._files.formats import FORMATS, TEXT, Format
 from orthohull._files.opening import Start
 from orthohull._files.options import ReadOptions
@@ -40,7 +40,7 @@ _UNREAD_TEXT = {
     r"AC10\d\d\0": "a DWG drawing",
     # Among their lines of numbers are faces, normals, cells or a scanner's position.
     r"(?i)solid\b.*\s+facet\s+normal": "an STL mesh",
-    r"(#.*\n\s*)*(ST)?C?N?4?n?OFF\s*(#.*\n\s*)*\d+\s+\d+\s+\d+\s*\n": "an OFF mesh",
+    r"(#.*\n\s*)*(ST)?C?N?4?n?OFF\s*(#.*\n\s*)*\d+\s+\d+(\s+\d+)?\s*\n": "an OFF mesh",
     r"(?i)# vtk DataFile": "a VTK file",
     r"\$MeshFormat|\$NOD\s": "a Gmsh mesh",
     r"(#.*\n\s*)*MeshVersionFormatted": "a Medit mesh",
@@ -56,17 +56,20 @@ _UNREAD_TEXT = {
     r"# (Image|Camera) list with": "COLMAP's list of cameras",
     r"\$G[A-Z]{4},": "an NMEA log",
     r"MESH2D\s": "an SMS mesh",
+    r"(?i)(#.*\n\s*)*(n(col|row)s[\s,;]+\d+[\s,;]+){2}": (
+        "an ASCII grid with comments or commas, which that format does not allow"
+    ),
     r"DSAA\s": "a Surfer grid",
     r"(?i)((proj|zone):.*\n)*north:.*\nsouth:": "a GRASS ASCII grid",
     r"%%MatrixMarket": "a Matrix Market file",
-    r"P[1-6]\r?\n(#.*\n)*\d+\s+\d+\s|P[25] \d+ \d+ (255|65535)\n(?!P\d)": "a Netpbm image",
+    r"P[1-6]\n(#.*\n)*\d+\s+\d+\s|P[25] \d+ \d+ (255|65535)\n(?!P\d)": "a Netpbm image",
 }
 
 
 def detect_format(path: Path, options: ReadOptions) -> Format:
     start = Start(path, options)
     if not start.data:
-        raise InputError("the file is empty")
+        raise NoRowsError("the file is empty")
     found = next((form for form in FORMATS if form.fits(start)), None)
     if found is None or found is TEXT:
         _refuse_by_name(start)
@@ -75,11 +78,16 @@ def detect_format(path: Path, options: ReadOptions) -> Format:
     return found
 
 
-def is_raster(path: Path, options: ReadOptions) -> bool:
+def format_if_readable(path: Path, options: ReadOptions) -> Format | None:
     """What is wrong with a file that cannot be read is for its reader to say."""
     with suppress(InputError, OSError, EOFError, zlib.error, zipfile.BadZipFile):
-        return detect_format(path, options).is_raster
-    return False
+        return detect_format(path, options)
+    return None
+
+
+def is_raster(path: Path, options: ReadOptions) -> bool:
+    form = format_if_readable(path, options)
+    return form is not None and form.is_raster
 
 
 def _refuse_by_name(start: Start) -> None:
@@ -93,8 +101,9 @@ def _refuse_by_name(start: Start) -> None:
         raise InputError("this is an old or encrypted Office file: save it as xlsx or CSV")
     if re.match(r'((```|//).*\n\s*)+\{\s*"', start.text):
         raise InputError("this is JSON below a comment or a code fence: remove those lines")
+    text = re.sub(r"\r\n?", "\n", start.text)
     names = [what for magic, what in _UNREAD.items() if start.data.startswith(magic)]
-    names += [what for pattern, what in _UNREAD_TEXT.items() if re.match(pattern, start.text)]
+    names += [what for pattern, what in _UNREAD_TEXT.items() if re.match(pattern, text)]
     # Binary STL has no mark, but counts its triangles.
     n_triangles = int.from_bytes(start.data[80:84], "little")
     if b"\0" in start.data[80:84] and start.path.stat().st_size == 84 + 50 * n_triangles:

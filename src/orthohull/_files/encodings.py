@@ -5,7 +5,8 @@ never depend on a guess. Only names and keys do.
 """
 
 import codecs
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -49,6 +50,13 @@ def decode_start(start: bytes, given: str | None) -> str:
     if encoding is None:
         return decode(start.removeprefix(codecs.BOM_UTF8))
     return start.decode(encoding, "replace")
+
+
+def as_lines(path: Path, given: str | None) -> TextIO:
+    """Open a file of plain words and numbers, in any encoding and with any line ends."""
+    with path.open("rb") as file:
+        encoding = encoding_to_convert(file.read(64), given)
+    return path.open(encoding=encoding or "utf-8-sig", errors="replace")
 
 
 def decode(data: bytes) -> str:

@@ -108,7 +108,7 @@ FORMATS = (
     Format("JPEG", "raster", b"\xff\xd8\xff", ".jpg?? .jpeg??", _PIXELS),
     Format("BMP", "raster", _is_bmp, ".bmp??", _PIXELS),
     Format("PLY", "ply", _text(r"(?i)ply\s+(format|comment|obj_info)\s"), ".ply", "--x"),
-    Format("Esri's ASCII grid", "raster", _GRID, "", _PIXELS),
+    Format("Esri's ASCII grid", "ascii_grid", _GRID, "", _PIXELS),
     Format("GeoJSON", "geojson", _JSON, _GEOJSON, "--layer", ".geojson .json"),
     Format("Wavefront OBJ", "obj", _is_obj, ".obj??", "--x"),
     Format("CSV with WKT", "wkt_table", _has_wkt, "", "--geometry", ".csv"),

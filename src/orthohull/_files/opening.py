@@ -13,7 +13,7 @@ from functools import cached_property
 from io import BufferedIOBase
 from pathlib import Path
 
-from orthohull._files.encodings import decode_start
+from orthohull._files.encodings import as_lines, decode_start
 from orthohull._files.options import ReadOptions
 from orthohull._side_files import SIDE_SUFFIXES
 
@@ -33,13 +33,15 @@ def open_unzipped(path: Path) -> BufferedIOBase:
 
 
 @contextmanager
-def plain_file(path: Path, suffix: str | None = None) -> Iterator[Path]:
+def plain_file(path: Path, suffix: str | None = None, as_text: bool = False) -> Iterator[Path]:
     """The file, or a stand-in that is unzipped, has a harmless path and has its side files.
 
     `suffix` is for a library that goes by it. A relative path might pass for an address.
+    `as_text` asks for a copy in UTF-8, without a byte order mark or spaces before its lines.
     """
     path, is_zipped = path.absolute(), is_gzip(path)
-    if not (is_zipped or _ODD.search(str(path)) or suffix not in (None, path.suffix.lower())):
+    is_misnamed = _ODD.search(str(path)) or suffix not in (None, path.suffix.lower())
+    if not (is_zipped or is_misnamed or as_text):
         yield path
         return
     inner = path.with_suffix("") if path.suffix.lower() == ".gz" else path
@@ -48,6 +50,9 @@ def plain_file(path: Path, suffix: str | None = None) -> Iterator[Path]:
         if is_zipped:
             with gzip.open(path) as source, plain.open("wb") as copy:
                 shutil.copyfileobj(source, copy)
+        elif as_text:
+            with as_lines(path, None) as lines, plain.open("w", encoding="utf-8") as text:
+                text.writelines(line.lstrip() for line in lines)
         else:
             _link(path, plain)
         bases = (inner.stem, plain.stem), (inner.name, plain.name), (path.name, plain.name)

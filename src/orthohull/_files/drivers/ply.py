@@ -1,10 +1,13 @@
 """The vertices of a PLY file, as text or binary. Its faces and other elements are no points."""
 
+import re
 from collections import deque
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice, takewhile
+from mmap import ACCESS_READ, mmap
 from pathlib import Path
-from typing import Any, BinaryIO, Literal, NamedTuple
+from typing import Any, BinaryIO, Literal, NamedTuple, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +15,7 @@ from numpy.typing import NDArray
 from orthohull._errors import InputError
 from orthohull._files.chunks import CHUNK_ROWS, Chunk
 from orthohull._files.declarations import crs_beside
-from orthohull._files.encodings import decode
+from orthohull._files.encodings import as_lines
 from orthohull._files.options import ReadOptions
 from orthohull._files.records import Records, chunks_of_records, numbers_in
 from orthohull._inputs.columns import table_axes
@@ -53,21 +56,26 @@ class _Element(NamedTuple):
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
-    with path.open("rb") as file:
-        is_text, elements = _read_header(file)
+    with path.open("rb") as file, as_lines(path, options.encoding) as text:
+        is_text, elements = _read_header(text)
         position = next((i for i, each in enumerate(elements) if each.name == "vertex"), None)
         if position is None:
             raise InputError("the header names no element 'vertex'")
         vertices, names = elements[position], [each.name for each in elements[position].leading]
-        rows = _text_rows if is_text else _binary_rows
+        rows = partial(_text_rows, text) if is_text else partial(_binary_rows, file)
+        if not is_text:
+            _pass_header(file)
 
         def parts() -> Iterator[Records]:
             for element in elements[:position]:
-                deque(rows(file, element), maxlen=0)
-            for columns in rows(file, vertices):
-                yield Records(columns, file.tell() / path.stat().st_size)
+                deque(rows(element), maxlen=0)
+            n_read = 0
+            for columns in rows(vertices):
+                n_read += len(columns[0])
+                yield Records(columns, n_read / vertices.n_rows)
             is_last = not any(element.n_rows for element in elements[position + 1 :])
-            if is_last and file.read(1024).strip(b" \t\r\n\0\x1a"):
+            rest = text.read(1024).encode() if is_text else file.read(1024)
+            if is_last and rest.strip(b" \t\r\n\0\x1a"):
                 raise InputError(f"the header counts {vertices.n_rows:,} vertices, but more follow")
 
         axes = table_axes(names, options.x, options.y, "name them with --x and --y")
@@ -75,17 +83,26 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
         yield from chunks_of_records(parts(), names, axes, crs, options)
 
 
-def _read_header(file: BinaryIO) -> tuple[bool, list[_Element]]:
+def _pass_header(file: BinaryIO) -> None:
+    """Its last line ends as the first does, for the first byte of a row may be LF too."""
+    with mmap(file.fileno(), 0, access=ACCESS_READ) as data:
+        ends_in_cr = re.match(rb"[^\r\n]*\r[^\r\n]", data) is not None
+        ending = rb"(\r|\n)" if ends_in_cr else rb"\r*\n"
+        found = re.search(rb"[\r\n][ \t]*end_header[ \t]*" + ending, data)
+        if found is None:
+            raise InputError("the file is truncated: its header has no end")
+        file.seek(found.end())
+
+
+def _read_header(file: TextIO) -> tuple[bool, list[_Element]]:
     """Whether the rows are text, and the elements."""
     form, elements = "", list[_Element]()
 
     def kind_of(name: str) -> np.dtype[Any]:
         return np.dtype(_TYPES[name]).newbyteorder(_BYTE_ORDERS[form])
 
-    for number, line in enumerate(iter(lambda: file.readline(1 << 16), b""), start=1):
-        if b"\r" in line.strip():
-            raise InputError("its lines end in CR alone: save it with LF or CRLF")
-        match decode(line).split():
+    for number, line in enumerate(iter(lambda: file.readline(1 << 16), ""), start=1):
+        match line.split():
             case ["end_header"] if form:
                 return form == "ascii", elements
             case ["format", name, _] if name in _BYTE_ORDERS:
@@ -97,12 +114,12 @@ def _read_header(file: BinaryIO) -> tuple[bool, list[_Element]]:
             case ["property", kind, *name] if kind in _TYPES:
                 elements[-1].properties.append(_Property(" ".join(name), kind_of(kind), None))
             case ["format" | "element" | "property" | "end_header", *_]:
-                raise InputError(f"line {number}: {decode(line).strip()[:60]!r} is not valid PLY")
+                raise InputError(f"line {number}: {line.strip()[:60]!r} is not valid PLY")
     raise InputError("the file is truncated: its header has no end")
 
 
-def _text_rows(file: BinaryIO, element: _Element) -> Iterator[list[NDArray[Any]]]:
-    filled, leading = (line for line in file if not line.isspace()), element.leading
+def _text_rows(file: TextIO, element: _Element) -> Iterator[list[NDArray[Any]]]:
+    filled, leading = (line.encode() for line in file if not line.isspace()), element.leading
     for done in range(0, element.n_rows, CHUNK_ROWS):
         lines = list(islice(filled, min(CHUNK_ROWS, element.n_rows - done)))
         _check_count(element, done, len(lines))

@@ -68,8 +68,31 @@ def test_no_others_are_always_separated(files, tmp_path):
     for run in [red, "--from", table], [red, "--from", features], one_colour:
         assert records("separate", *run)[0]["intervals"] == [[0, 90]]
     assert "no rows" in refusal("separate", red, "--from", table, "--from", blue)
+    for nothing in "", "\n":
+        table.write_text(nothing)
+        assert records("separate", red, "--from", table)[0]["intervals"] == [[0, 90]]
     table.write_text("x,y\nnan,nan\n")
     assert "invalid" in refusal("separate", red, "--from", table, "--skip-invalid")
+
+
+def test_a_flag_that_only_one_format_takes_is_for_that_file(files, tmp_path):
+    red, blue = files
+    mask, named = tmp_path / "mask.npy", write_points(tmp_path / "named.csv", OTHERS, "a,b")
+    np.save(mask, np.pad(np.full((4, 4), 0.9), (0, 20), constant_values=0.1))
+    (record,) = records("separate", mask, "--from", named, "--threshold", 0.5)
+    assert (record["area"], record["n_others"], record["n_inside"]) == (pytest.approx(16), 2, 1)
+    features = tmp_path / "red.geojson"
+    features.write_text(shapely.to_geojson(shapely.MultiPoint(SQUARE)))
+    (record,) = records("separate", features, "--from", named, "--x", "a", "--y", "b", "--planar")
+    assert record["intervals"] == pytest.approx(INTERVALS)
+    assert "--class does not apply" in refusal("separate", red, "--from", blue, "--class", 6)
+
+
+def test_the_samples_of_the_others_are_limited(files, tmp_path, monkeypatch):
+    monkeypatch.setattr("orthohull._inputs.edges.MAX_SAMPLES", 2500)
+    (lines := tmp_path / "lines.csv").write_text("WKT\n" + '"LINESTRING (0 0, 1 1)"\n' * 3)
+    with pytest.raises(oh.InputError, match="limit is 2,500"):
+        oh.Survey(files[0]).separation(lines)
 
 
 def test_a_polygon_and_points_in_one_file(tmp_path):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from orthohull._errors import InputError, MissingExtraError
 from orthohull._files.chunks import Chunk
-from orthohull._files.detecting import detect_format, is_raster
+from orthohull._files.detecting import detect_format, format_if_readable, is_raster
 from orthohull._files.forks import without_forks
 from orthohull._files.formats import Format
 from orthohull._files.opening import is_gzip, plain_file
@@ -21,6 +21,15 @@ from orthohull._files.options import ReadOptions
 
 if TYPE_CHECKING:
     from orthohull._files.rasters.raster import Raster
+
+# The flags that only some formats take, with their keywords.
+_SELECTORS = {
+    "--x": ("x", "y"),
+    "--geometry": ("geometry",),
+    "--layer": ("layer",),
+    "--class": ("classes",),
+    "--threshold": ("threshold",),
+}
 
 
 def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None) -> Iterator[Chunk]:
@@ -122,14 +131,14 @@ def copy_of_stream(path: Path) -> Iterator[Path]:
         yield copy
 
 
+def selectors_of(path: Path, options: ReadOptions) -> set[str]:
+    """The keywords that choose among the file's data. A stream cannot be asked, and takes all."""
+    form = None if is_stream(path) else format_if_readable(path, options)
+    flags = _SELECTORS if form is None else form.selectors.split()
+    return {keyword for flag in flags for keyword in _SELECTORS[flag]}
+
+
 def _check_selectors(form: Format, options: ReadOptions) -> None:
-    given = {
-        "--x": bool(options.x),
-        "--geometry": options.geometry is not None,
-        "--layer": bool(options.layer),
-        "--class": bool(options.classes),
-        "--threshold": options.threshold is not None,
-    }
-    for flag, is_given in given.items():
-        if is_given and flag not in form.selectors.split():
+    for flag, (keyword, *_) in _SELECTORS.items():
+        if getattr(options, keyword) not in (None, "", ()) and flag not in form.selectors.split():
             raise InputError(f"{flag} does not apply to {form.title}")

@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from orthohull._errors import InputError, NoRowsError, note
 from orthohull._files.finding import find_files
+from orthohull._files.options import as_read_options
 from orthohull._files.reading import as_paths, read_points
+from orthohull._files.sources import selectors_of
 from orthohull._inputs.accepted import PointsLike
-from orthohull._inputs.edges import has_edges
+from orthohull._inputs.edges import check_samples, has_edges
 from orthohull._inputs.point_cloud import PointCloud
-from orthohull._inputs.shape_groups import listed
 from orthohull._sets.points import PointMembers
 from orthohull._sets.splitting import Sets
 from orthohull._survey.computing import Around, Condensing, Rows
@@ -40,14 +41,30 @@ class Colouring(Condensing):
         return rows._replace(others=PointCloud._of_features(rest.features, 0))
 
 
+def paths_in(others: Any) -> list[Path] | None:
+    """None if the others are points."""
+    first = others[0] if isinstance(others, list | tuple) and others else others
+    return as_paths(others) if isinstance(first, str | PathLike) else None
+
+
+def shared_out(
+    reading: dict[str, Any], own: Path, others: list[Path]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The keywords for each input. One that only the other's format takes is for that alone."""
+    options = as_read_options(**reading)
+    ours, theirs = (selectors_of(path, options) for path in (own, find_files(others).paths[0]))
+    return (
+        {name: value for name, value in reading.items() if name not in theirs - ours},
+        {name: value for name, value in reading.items() if name not in ours - theirs},
+    )
+
+
 def as_others(others: Any, reading: dict[str, Any]) -> PointsLike:
     """Points stay as they are, and paths are read with these keywords."""
-    others = listed(others)
-    first = others[0] if isinstance(others, list | tuple) and others else others
-    found: PointsLike = others
-    if isinstance(first, str | PathLike):
-        found = _read(as_paths(others), reading)
+    paths = paths_in(others)
+    found: PointsLike = others if paths is None else _read(paths, reading)
     if isinstance(found, PointCloud) and found._features and has_edges(found._features.shapes):
+        check_samples(found._features.n_samples.sum())
         note("the others are lines or polygons, so samples along their edges are counted", 3)
     return found
 

@@ -11,7 +11,7 @@ from orthohull._buildings.table import BuildingTable
 from orthohull._errors import InputError, counted, note
 from orthohull._files.detecting import is_raster
 from orthohull._files.finding import find_files
-from orthohull._files.options import as_read_options
+from orthohull._files.options import ReadOptions, as_read_options
 from orthohull._files.reading import as_paths, read_points
 from orthohull._hull.doors import hull
 from orthohull._hull.hull import Hull
@@ -19,7 +19,7 @@ from orthohull._hull_table.doors import angle_or_objective, tabulate
 from orthohull._hull_table.table import HullTable
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.arguments import whole_number
-from orthohull._inputs.shape_groups import ShapeGroups
+from orthohull._inputs.shape_groups import ShapeGroups, listed
 from orthohull._outline.settings import as_settings
 from orthohull._outline.table import OutlineTable, finished_table
 from orthohull._peeling.layers import peeled
@@ -28,7 +28,7 @@ from orthohull._points.groups import one_set
 from orthohull._runners.starting import started
 from orthohull._sets.grouping import as_grouping
 from orthohull._survey.building import find_buildings
-from orthohull._survey.colours import Colouring, as_others
+from orthohull._survey.colours import Colouring, as_others, paths_in, shared_out
 from orthohull._survey.computing import Computation, Condensing, Outlining
 from orthohull._survey.pipeline import Found, find_rows
 from orthohull._sweep.doors import best_hull
@@ -184,8 +184,11 @@ class Survey:
         computation = (
             Colouring(sieve, str(grouping.by), inside) if is_by_column else Condensing(sieve)
         )
-        rows = self._run(computation).rows
-        rest = as_others(rows.others if is_by_column else others, self._reading)
+        given, ours, theirs = listed(others), self._reading, self._reading
+        if paths := paths_in(given):
+            ours, theirs = shared_out(self._reading, self._paths[0], paths)
+        rows = self._run(computation, as_read_options(**ours)).rows
+        rest = as_others(rows.others if is_by_column else given, theirs)
         return separation(one_set(rows.groups, 0, sieve), rest, lines.degrees)
 
     def outlines(self, **options: Any) -> OutlineTable:
@@ -258,8 +261,8 @@ class Survey:
         note(text, stacklevel=3)
         return found._replace(rows=found.rows._replace(groups=rest))
 
-    def _run(self, computation: Computation) -> Found:
-        grouping, options = self._grouping, self._options
+    def _run(self, computation: Computation, options: ReadOptions | None = None) -> Found:
+        grouping, options = self._grouping, options or self._options
         with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
             may_part_blobs = isinstance(computation, Outlining) and not options.asks_for_points
             if may_part_blobs and not grouping.is_split and is_raster(reading.paths[0], options):

@@ -9,7 +9,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from orthohull._compiled.threads import thread_count
-from orthohull._errors import InputError
+from orthohull._errors import InputError, NoRowsError
 from orthohull._files.chunks import Chunk
 from orthohull._files.declarations import crs_beside
 from orthohull._files.encodings import CODE_PAGE_NOTE, decode, is_ascii, is_utf8
@@ -74,7 +74,7 @@ def _study(sample: list[bytes], options: ReadOptions) -> tuple[str, Layout, list
     delimiter = find_delimiter(lines or [""], options)
     rows = list(split_rows(lines, delimiter, strict=False))
     if not rows:
-        raise InputError("the file is empty")
+        raise NoRowsError("the file is empty")
     by_spaces = delimiter == SPACES
     # Split at its spaces and commas, WKT could pass for columns of numbers.
     if (

@@ -57,3 +57,13 @@ def test_refusals(tmp_path):
     assert "--spacing" in refusal("hull", path, "--peel", 1)
     assert records("hull", path, "--peel", 1, "--vertices-only")[0]["n_points"] == 0
     assert "0 or more" in refusal("hull", path, "--peel", -1)
+
+
+def test_the_limit_on_layers_holds_for_all_sets(tmp_path, monkeypatch):
+    xy, keys = np.random.default_rng(0).random((300, 2)), np.arange(300) % 3
+    survey = oh.Survey(write_points(tmp_path / "a.csv", xy, "x,y,lot", keys), by="lot")
+    monkeypatch.setattr("orthohull._peeling.layers.MOST_SIEVED", 500)
+    with pytest.warns(UserWarning, match="left out"):
+        assert len(survey.sweeps(peel=1)) == 3
+    with pytest.raises(oh.InputError, match="too many layers"):
+        survey.sweeps(peel=2)

@@ -110,9 +110,9 @@ def test_the_limit_on_samples_holds_for_the_job_before_any_are_made(tmp_path, mo
 def test_a_stray_cell_cannot_take_gigabytes(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["x", "y"])
-    book.active["AZ700000"] = "stray"
+    book.active["CA800000"] = "stray"
     book.save(tmp_path / "a.xlsx")
-    assert "30,000,000 may be empty" in refusal("hull", tmp_path / "a.xlsx")
+    assert "60,000,000 may be empty" in refusal("hull", tmp_path / "a.xlsx")
 
 
 @pytest.mark.parametrize(

@@ -117,12 +117,16 @@ def test_keys_with_the_frames_index_in_another_order_are_refused():
 
 
 def test_the_limit_on_sweeps_holds_for_all_groups_and_comes_first(monkeypatch):
-    """Each circle alone is within it, and interior points do not count."""
+    """Each circle is within the limit for one set, and interior points do not count."""
     turns = np.linspace(0, 2 * np.pi, 3000, endpoint=False)
     circle, keys = np.column_stack([np.cos(turns), np.sin(turns)]), np.arange(3000) % 3
-    monkeypatch.setattr("orthohull._sweep.areas.MOST_WORK", 2 * 2500)
+    monkeypatch.setattr("orthohull._sweep.areas.MOST_WORK", 2 * 1000)
+    assert len(oh.hulls(circle, keys, objective="min-area")) == 3
+    monkeypatch.setattr("orthohull._sweep.areas.MOST_WORK_IN_ALL", 2 * 2500)
     filled = np.random.default_rng(0).random((3000, 2))
     assert len(oh.hulls(filled, keys, objective="min-area")) == 3
     monkeypatch.delattr("orthohull._hull_table.doors.tabulate_hulls")
     with pytest.raises(oh.InputError, match="3,000 points lie near the boundary"):
         oh.hulls(circle, keys, objective="min-area")
+    with pytest.raises(oh.InputError, match=r"1,001 points .* product is 2,000"):
+        oh.hulls(circle[:1010], np.arange(1010) > 8, objective="min-area")

@@ -69,6 +69,10 @@ def layers(
 
 def peeled(groups: Groups, directions: Directions, angle: float | None, n_layers: int) -> Groups:
     """Without each group's outer layers, which pictures still show. A group may be left empty."""
+    if angle is None:
+        _check_sieving(int((groups.counts * _likely_layers(groups.counts, n_layers)).sum()))
+    else:
+        _check_leaves(int(groups.counts.max(initial=0)), directions)
     kept = [
         _layers_of(groups.points_of(group), directions, angle, n_layers) == n_layers
         for group in range(len(groups.keys))
@@ -78,12 +82,30 @@ def peeled(groups: Groups, directions: Directions, angle: float | None, n_layers
     return rest._replace(sizes=counts, backdrop=backdrop_of(groups.xy))
 
 
-def _layers_of(xy: Floats, directions: Directions, angle: float | None, most: int) -> Ints:
-    if angle is not None and len(xy) * len(directions.degrees) > MOST_LEAVES:
+def _check_leaves(n_points: int, directions: Directions) -> None:
+    if n_points * len(directions.degrees) > MOST_LEAVES:
         raise InputError(
-            f"{len(xy):,} points and {len(directions.degrees):,} directions are too many for "
+            f"{n_points:,} points and {len(directions.degrees):,} directions are too many for "
             f"layers: the limit for the product is {MOST_LEAVES:,}"
         )
+
+
+def _check_sieving(n_sieved: int) -> None:
+    if n_sieved > MOST_SIEVED:
+        raise InputError(
+            "the points have too many layers to find at every angle: the limit for points times "
+            f"layers is {MOST_SIEVED:,}. Ask for fewer layers, or give an angle"
+        )
+
+
+def _likely_layers(n_points: Ints | int, most: int) -> Ints:
+    """Points that fill a shape have about as many layers as the root of their number."""
+    return np.asarray(np.minimum(np.sqrt(n_points), min(most, MOST_SIEVED)), np.int64)
+
+
+def _layers_of(xy: Floats, directions: Directions, angle: float | None, most: int) -> Ints:
+    if angle is not None:
+        _check_leaves(len(xy), directions)
     arranged, places = arranged_with_places(xy)
     if arranged.is_blurred and angle is not None and directions.run_along_axes(angle):
         arranged, places = arranged_with_places(whole_ranks(levels_of(xy), xy))
@@ -104,12 +126,7 @@ def _layers_at_any_angle(arranged: Arrangement, directions: Directions, most: in
         if len(rest) <= 1:
             found[positions] = layer
             break
-        # Points that fill a shape have about as many layers as the root of their number.
-        if n_sieved + len(rest) * min(most - layer, math.isqrt(len(rest))) > MOST_SIEVED:
-            raise InputError(
-                f"{len(found):,} points have too many layers to find at every angle: the limit for "
-                f"points times layers is {MOST_SIEVED:,}. Ask for fewer layers, or give an angle"
-            )
+        _check_sieving(n_sieved + len(rest) * int(_likely_layers(len(rest), most - layer)))
         n_sieved += len(rest)
         outer, rows = sieve(rest, directions.sieve_lines())
         check_work(len(outer), len(directions.frames))

@@ -26,6 +26,8 @@ from orthohull._types import Floats, Records
 
 # Points left by the sieve, times frames. Near it a sweep takes a minute and 10 to 20 GB.
 MOST_WORK = 200_000_000
+# The same for all of a table's sets. They are swept in turn, so this bounds only the time.
+MOST_WORK_IN_ALL = 5_000_000_000
 _WORTH_THREADS = 20_000
 _NO_PIECES = np.empty(0, PIECE)
 
@@ -67,25 +69,29 @@ class _Stretch(NamedTuple):
     rows: slice  # the frame's, in the profiles
 
 
-def check_work(n_points: int, n_passes: int) -> None:
-    if n_points * n_passes > MOST_WORK:
+def check_work(n_points: int, n_passes: int, in_all: bool = False) -> None:
+    most, where = (MOST_WORK_IN_ALL, " of all the sets") if in_all else (MOST_WORK, "")
+    if n_points * n_passes > most:
         raise InputError(
-            f"{n_points:,} points lie near the boundary, and these directions need {n_passes:,} "
-            f"passes over them; the limit for the product is {MOST_WORK:,}. Thin the points, or "
-            "use wider wedges or evenly spaced directions"
+            f"{n_points:,} points lie near the boundary{where}, and these directions need "
+            f"{n_passes:,} passes over them; the limit for the product is {most:,}. Thin the "
+            "points, or use wider wedges or evenly spaced directions"
         )
 
 
 def check_work_of_groups(groups: Groups, directions: Directions) -> None:
-    """The limit holds for all the groups together. They are sieved only until that is settled."""
+    """Check each group, and all together. They are sieved, largest first, until that is settled."""
     n_passes, lines, counts = len(directions.frames), directions.sieve_lines(), groups.counts
     at_least, at_most = int(counts[counts < WORTH_SIEVING].sum()), int(counts.sum())
-    for group in np.flatnonzero(counts >= WORTH_SIEVING).tolist():
-        if not at_least * n_passes <= MOST_WORK < at_most * n_passes:
+    check_work(at_least, n_passes, in_all=True)
+    large = np.flatnonzero(counts >= WORTH_SIEVING)
+    for group in large[np.argsort(-counts[large])].tolist():
+        if counts[group] * n_passes <= MOST_WORK and at_most * n_passes <= MOST_WORK_IN_ALL:
             break
         n_left = len(ArrangedPoints.of(groups.sieved(group, lines)).points)
         at_least, at_most = at_least + n_left, at_most - int(counts[group]) + n_left
-    check_work(at_least, n_passes)
+        check_work(n_left, n_passes)
+        check_work(at_least, n_passes, in_all=True)
 
 
 def sweep_areas(arranged: ArrangedPoints, directions: Directions) -> Areas:

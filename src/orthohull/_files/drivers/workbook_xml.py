@@ -15,8 +15,8 @@ from orthohull._errors import InputError
 from orthohull._files.text.numbers import Stored
 from orthohull._files.text.row import Uncomputed
 
-# calamine holds the whole rectangle from A1 to the last filled row and column.
-MAX_CELLS, MAX_EMPTY_CELLS = 100_000_000, 30_000_000
+# calamine holds the whole rectangle from A1 to the last filled row and column, at 40 bytes a cell.
+MAX_CELLS, MAX_EMPTY_CELLS = 100_000_000, 60_000_000
 
 # Parsing is slow, so it waits for a sign: a formula, an error, 16 digits, or a cell far out.
 _SIGNS = (rb"[<:]f[ >/]", rb"t=[\"']e[\"']", rb"v>-?\d{16,}<", rb" r=[\"']([A-Z]{2}|[A-Z]?\d{7})")

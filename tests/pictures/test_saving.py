@@ -63,3 +63,16 @@ def test_the_readme_script_fills_four_panels(tmp_path, monkeypatch):
     assert ((panels.min(axis=3) < 0.95).mean(axis=(0, 2)) > 0.2).all()
     is_blue = (panels[..., 2] > panels[..., 0] + 0.3).any(axis=(0, 2))
     assert is_blue.tolist() == [False, False, True, True]
+
+
+def test_a_full_disk_is_named_as_the_cause(tmp_path):
+    resource = pytest.importorskip("resource")
+    hull = oh.hull(catalogue.band(3000))
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    save_picture(hull, tmp_path / "whole.pdf", "pdf")
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))
+    try:
+        with pytest.raises(OSError, match="too large"):
+            save_picture(hull, tmp_path / "cut.pdf", "pdf")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)

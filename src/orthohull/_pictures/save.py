@@ -1,7 +1,9 @@
 """A result's picture as a file, without pyplot or a display, from any thread."""
 
+import io
 import os
 import textwrap
+from pathlib import Path
 
 from orthohull._errors import require
 from orthohull._pictures.labels import clean_title
@@ -25,4 +27,7 @@ def save_picture(
         parse_math=False,
         usetex=False,
     )
-    figure.savefig(path, format=format, dpi=150, bbox_inches="tight", pad_inches=0.15)
+    # On a full disk, Matplotlib's writer of PDF hides the cause behind an error of its own.
+    picture = io.BytesIO()
+    figure.savefig(picture, format=format, dpi=150, bbox_inches="tight", pad_inches=0.15)
+    Path(path).write_bytes(picture.getbuffer())

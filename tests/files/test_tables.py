@@ -82,6 +82,15 @@ def test_a_header_that_may_lack_its_last_name_is_not_shifted(read, content):
         read(content)
 
 
+@pytest.mark.parametrize(
+    ("cell", "text"), [(r'"the \"old\" barn"', 'the "old" barn'), (r'"C:\a b\"', "C:\\a b\\")]
+)
+def test_a_quote_as_r_escapes_it(read, cell, text):
+    cloud = read(f'"name" "x" "y"\n"1" {cell} 5 7\n"2" "shed" 6 9\n')
+    assert cloud.coordinates.tolist() == [[5, 7], [6, 9]]
+    assert cloud.attributes["name"].tolist() == [text, "shed"]
+
+
 def test_geometry_as_r_writes_it(tmp_path, read):
     (tmp_path / "a.txt").write_text(f'"id" "geometry"\n"1" 7 "{PLOT.wkt}"\n"2" 8 NA\n')
     rows = records("hull", tmp_path / "a.txt", "--each")

@@ -87,6 +87,13 @@ def find_delimiter(lines: Sequence[str], options: ReadOptions) -> str:
     return best
 
 
+def _with_quotes_doubled(line: str) -> str:
+    """R puts a backslash before a quote in a cell. A folder's name may end in one too."""
+    if '\\"' not in line or re.fullmatch(r'(("([^"]|"")*"|[^" ]+)( +|$))*+', line):
+        return line
+    return line.replace('\\"', '""')
+
+
 def _quoted_row(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[str], int]:
     """The cells of the row that starts at a line, and the line after its last."""
 
@@ -96,7 +103,7 @@ def _quoted_row(lines: Sequence[str], start: int, delimiter: str) -> tuple[list[
     def parse(strict: bool) -> tuple[list[str], int]:
         rest = (lines[i] for i in range(start, len(lines)))
         if delimiter == SPACES:
-            rest = (line.replace("\t", " ").strip() + "\n" for line in rest)
+            rest = (_with_quotes_doubled(line.replace("\t", " ").strip()) + "\n" for line in rest)
         # The extra line shows a quote that is still open at the end.
         padded = (line for part in (rest, ["\n"]) for line in part)
         reader = csv.reader(padded, delimiter=delimiter, skipinitialspace=True, strict=strict)

@@ -4,7 +4,7 @@ import inspect
 import os
 from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from orthohull._buildings.choices import as_choices
 from orthohull._buildings.table import BuildingTable
@@ -184,7 +184,7 @@ class Survey:
         computation = (
             Colouring(sieve, str(grouping.by), inside) if is_by_column else Condensing(sieve)
         )
-        given, ours, theirs = listed(others), self._reading, self._reading
+        given, ours, theirs = listed(cast(PointsLike, others)), self._reading, self._reading
         if paths := paths_in(given):
             ours, theirs = shared_out(self._reading, self._paths[0], paths)
         rows = self._run(computation, as_read_options(**ours)).rows

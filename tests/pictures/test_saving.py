@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 import catalogue
 import matplotlib
 import pytest
+import shapely
 from matplotlib.image import imread
 
 import orthohull as oh
@@ -67,7 +68,7 @@ def test_the_readme_script_fills_four_panels(tmp_path, monkeypatch):
 
 def test_a_full_disk_is_named_as_the_cause(tmp_path):
     resource = pytest.importorskip("resource")
-    hull = oh.hull(catalogue.band(3000))
+    hull = oh.hulls([shapely.box(20 * i, 0, 20 * i + 9, 5) for i in range(300)])
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     save_picture(hull, tmp_path / "whole.pdf", "pdf")
     resource.setrlimit(resource.RLIMIT_FSIZE, (100, limits[1]))

@@ -166,7 +166,10 @@ def _is_shadow(site: Site, grid: Grid, ground: Grid, areas: Floats) -> Indices:
 def fill_voids(site: Site, grid: Grid, ground: Grid, has_ground: bool, tolerance: float) -> None:
     """Put back the triangles of shadows, and of holes that are small or narrow."""
     size = int(site.n_edges[0])
-    areas, rims = np.zeros(size, np.float64), np.zeros(size, np.float64)  # of all behind each edge
+    areas, perimeters = (
+        np.zeros(size, np.float64),
+        np.zeros(size, np.float64),
+    )  # of all behind each edge
     spacings, solid = np.zeros(size, np.float64), 0.0
     for number in range(size - 1, -1, -1):
         edge = site.edges[number]
@@ -175,11 +178,11 @@ def fill_voids(site: Site, grid: Grid, ground: Grid, has_ground: bool, tolerance
         if edge["apex"] != NONE:
             areas[number] += 0.5 * twice_area(grid, start, end, edge["apex"])
         elif edge["is_boundary"]:
-            rims[number] = length_of(grid, start, end)
-            spacings[number] = rims[number] * site.spacings[start]
+            perimeters[number] = length_of(grid, start, end)
+            spacings[number] = perimeters[number] * site.spacings[start]
         if parent != NONE and parent != number:
             areas[parent] += areas[number]
-            rims[parent] += rims[number]
+            perimeters[parent] += perimeters[number]
             spacings[parent] += spacings[number]
     is_filled = _is_shadow(site, grid, ground, areas) if has_ground else np.zeros(size, np.int32)
     chance = _CHANCE_HOLE * math.log(len(grid.points))
@@ -188,13 +191,13 @@ def fill_voids(site: Site, grid: Grid, ground: Grid, has_ground: bool, tolerance
         start, end, apex, parent = edge["start"], edge["end"], edge["apex"], edge["parent"]
         if apex == NONE:
             continue
-        spacing = spacings[number] / rims[number] if rims[number] else grid.cell
+        spacing = spacings[number] / perimeters[number] if perimeters[number] else grid.cell
         if parent == number:
             # A strip is 2 × area / perimeter wide, and a square twice that.
             is_filled[number] |= areas[number] < chance * spacing * spacing
-            is_filled[number] |= 3.5 * areas[number] < tolerance * rims[number]
+            is_filled[number] |= 3.5 * areas[number] < tolerance * perimeters[number]
             # Points along walls alone surround a roof, not a courtyard.
-            is_filled[number] |= 2 * solid < grid.cell * rims[number]
+            is_filled[number] |= 2 * solid < grid.cell * perimeters[number]
         else:
             is_filled[number] |= parent != NONE and is_filled[parent] > 0
         if is_filled[number] and site.n_edges[0] + 3 <= len(site.edges):

@@ -8,7 +8,7 @@ from orthohull._compiled.arithmetic import stagger
 from orthohull._compiled.growing import with_room_for
 from orthohull._compiled.marking import helper, inline, kernel
 from orthohull._outline.evidence.kernels.digging import NONE, Site, dig, lay_convex_hull, new_site
-from orthohull._outline.evidence.kernels.grid import JITTER, Grid, file_points
+from orthohull._outline.evidence.kernels.grid import JITTER, Grid, file_points, thinned
 from orthohull._outline.evidence.kernels.voids import dig_holes, fill_voids
 from orthohull._outline.kernels.records import Record, record_type
 from orthohull._points.kernels.arranging import bounds
@@ -59,20 +59,29 @@ def _follow_ring(site: Site, grid: Grid, first: int, ring: Indices) -> tuple[int
 
 
 @helper
-def _grid_for(turned: Floats, measures: Record) -> Grid:
-    """Its cells are a spacing wide, which grows if they would be too many."""
+def _grid_for(turned: Floats, measures: Record) -> tuple[Grid, Indices]:
+    """Its cells are a spacing wide, or wider if they would be too many. Also the points in it."""
     left, bottom, right, top = box = bounds(turned)
     n_cells = _CELLS_PER_POINT * len(turned) + _SPARE_CELLS
     finest = max(
         math.sqrt((right - left) * (top - bottom) / n_cells), measures["diagonal"] / n_cells
     )
     grid = file_points(turned, box, max(measures["spacing"], finest))
-    for point in range(len(turned)):
+    is_kept, kept, count = thinned(grid), np.empty(len(turned), np.int32), 0
+    for index in range(len(turned)):
+        kept[count] = index
+        count += is_kept[index]
+    if count < len(turned):
+        fewer = np.empty((count, 2), np.float64)
+        for index in range(count):
+            fewer[index, 0], fewer[index, 1] = turned[kept[index], 0], turned[kept[index], 1]
+        grid = file_points(fewer, box, grid.cell)
+    for point in range(count):
         for axis in range(2):
             grid.points[point, axis] += (
                 JITTER * grid.cell * stagger(point * (point % (1009 + 4 * axis) + 1 + axis))
             )
-    return grid
+    return grid, kept
 
 
 @kernel(plain_us=lambda points, *_: 45 * len(points) + 3000)
@@ -95,10 +104,8 @@ def find_boundaries(
         first, stop = measures["first"], measures["first"] + measures["n_turned"]
         if measures["spacing"] == 0:
             continue
-        grid, site = (
-            _grid_for(turned[first:stop], measures),
-            new_site(stop - first, measures["gap"]),
-        )
+        grid, kept = _grid_for(turned[first:stop], measures)
+        site = new_site(len(grid.points), measures["gap"])
         lay_convex_hull(site, grid)
         if stop - first >= FEWEST_FOR_WALLS:
             dig(site, grid, 0, tolerances[group])
@@ -118,12 +125,10 @@ def find_boundaries(
             vertices = with_room_for(vertices, count, size)
             for place in range(size):
                 point = ring[place if measures["hand"] > 0 else size - 1 - place]
-                source, vertex = first + order[first + grid.sources[point]], vertices[count + place]
+                source = first + order[first + kept[grid.sources[point]]]
+                vertex = vertices[count + place]
                 vertex["x"], vertex["y"] = points[source, 0], points[source, 1]
-                vertex["spacing"], vertex["group"], vertex["ring"] = (
-                    site.spacings[point],
-                    group,
-                    n_rings,
-                )
+                vertex["spacing"] = site.spacings[point]
+                vertex["group"], vertex["ring"] = group, n_rings
             count, n_rings = count + size, n_rings + 1
     return vertices[:count]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._compiled.marking import helper, inline
-from orthohull._types import Floats, Indices
+from orthohull._types import Bools, Floats, Indices
 
 # The spacing at a point is judged from so many around it, which is good to an eighth.
 _NEIGHBOURS = 20
@@ -14,6 +14,9 @@ _NEIGHBOURS = 20
 _FURTHEST = 16
 # In cells. It parts the points of a lattice, which would lie three on a line and four on a circle.
 JITTER = 1e-6
+# Each point of a dense curve would be dug out, at the cost of all in its cell. So a cell with more
+# points than the first keeps the outermost in so many directions.
+_CROWD, _WAYS = 32, 8
 
 
 class Grid(NamedTuple):
@@ -65,6 +68,29 @@ def file_points(points: Floats, box: tuple[float, float, float, float], cell: fl
         starts[np.uint32(places[index] + 1)] += 1
         filed[slot, 0], filed[slot, 1], sources[slot] = points[index, 0], points[index, 1], index
     return grid
+
+
+@helper
+def thinned(grid: Grid) -> Bools:
+    """Which of the points that were filed to keep: of a crowded cell, only the outermost."""
+    is_kept = np.ones(len(grid.points), np.bool_)
+    for place in range(grid.n_columns * grid.n_rows):
+        first, stop = grid.starts[place], grid.starts[place + 1]
+        if stop - first <= _CROWD:
+            continue
+        for point in range(first, stop):
+            is_kept[grid.sources[point]] = False
+        for way in range(_WAYS):
+            dx, dy = (
+                math.cos((way + 0.5) * math.tau / _WAYS),
+                math.sin((way + 0.5) * math.tau / _WAYS),
+            )
+            outermost, most = first, -math.inf
+            for point in range(first, stop):
+                if grid.points[point, 0] * dx + grid.points[point, 1] * dy > most:
+                    outermost, most = point, grid.points[point, 0] * dx + grid.points[point, 1] * dy
+            is_kept[grid.sources[outermost]] = True
+    return is_kept
 
 
 @inline

@@ -125,7 +125,7 @@ def _probe(points: Floats, probe: int, nearest: Floats) -> float:
             above = min(above, square if dy > edge else math.inf)
             below = min(below, square if dy < -edge else math.inf)
             furthest = max(level, max(above, below))
-            for rank in range(len(nearest)):
+            for rank in range(len(nearest) if square < nearest[last] else 0):
                 nearest[rank], square = min(nearest[rank], square), max(nearest[rank], square)
         widest, step = max(widest, furthest), -step
         if widest == math.inf:

@@ -5,6 +5,7 @@ python -m benchmarks.speed hard small  # some of them
 """
 
 import sys
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -19,7 +20,7 @@ from scipy.spatial import ConvexHull
 import orthohull as oh
 from benchmarks import families
 from benchmarks.families import Points
-from benchmarks.measuring import Call, median_seconds, peak_bytes, print_table, run_python
+from benchmarks.measuring import Call, Clock, median_seconds, peak_bytes, print_table, run_python
 
 Family = Callable[[int], Points]
 MILLION = 1_000_000
@@ -107,8 +108,10 @@ def layouts() -> None:
     print_table("Other inputs", [*header, "extra memory, of that array"], rows)
 
 
-def _pair(work: str, ours: Call, against: str, other: Call) -> list[str]:
-    own, others = median_seconds([ours, other])
+def _pair(
+    work: str, ours: Call, against: str, other: Call, clock: Clock = time.perf_counter
+) -> list[str]:
+    own, others = median_seconds([ours, other], clock=clock)
     ratio = f"{others / own:.3g}× faster" if own < others else f"{own / others:.3g}× the time"
     return [work, _ms(own), against, _ms(others), ratio]
 
@@ -182,15 +185,17 @@ def footprints() -> None:
             lambda: oh.hulls(many).geometry,
             "Shapely's `convex_hull`",
             partial(shapely.convex_hull, many),
+            time.process_time,
         ),
         _pair(
             "`hulls`, least area of 2,000 footprints",
             partial(oh.hulls, few, objective="min-area"),
             "Shapely's `oriented_envelope`",
             partial(shapely.oriented_envelope, few),
+            time.process_time,
         ),
     ]
-    print_table("Footprints", ["work", "time", "against", "its time", "ratio"], rows)
+    print_table("Footprints", ["work", "CPU time", "against", "its CPU time", "ratio"], rows)
 
 
 def small() -> None:

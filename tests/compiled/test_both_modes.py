@@ -90,7 +90,7 @@ def test_lines_and_polygons(in_both_modes, seed):
     assert plain == compiled
 
 
-def test_the_polished_angles_of_a_table(in_both_modes):
+def test_the_best_angles_of_a_table(in_both_modes):
     ell = shapely.box(0, 0, 3, 2) - shapely.box(1, 1, 3, 2)
     plain, compiled = in_both_modes(lambda: oh.hulls([ell], objective="min-area").angle.tolist())
     assert plain == compiled

@@ -1,7 +1,5 @@
 """The best angle of lines and polygons."""
 
-import math
-
 import numpy as np
 import pytest
 import shape_reference
@@ -10,9 +8,6 @@ from shapely import Polygon, affinity, box
 
 import orthohull as oh
 from orthohull._inputs.edges import sample_geometries
-from orthohull._points.directions import as_directions
-from orthohull._sweep.kernels.polishing import _refine, polish_angle
-from orthohull._sweep.shape_angles import search_for
 
 ELL = box(0, 0, 2, 2) - box(1, 1, 2, 2)
 
@@ -61,7 +56,7 @@ def test_no_angle_beats_the_best_by_more_than_its_bound(seed):
     assert least.area == oh.hull(shape, least.angle, directions).area == sweep.area(least.angle)
 
 
-def test_a_shape_of_many_vertices_gets_a_short_search():
+def test_a_shape_of_many_vertices_gives_its_own_angle():
     best = oh.best_hull(affinity.rotate(ELL, 17.3).segmentize(0.001))
     assert (best.angle, best.area) == pytest.approx((17.3, 3))
 
@@ -77,19 +72,75 @@ def test_a_sweep_lists_what_its_samples_do():
     assert "<html" in sweep.to_html()
 
 
-@pytest.mark.parametrize(("n_rounds", "error"), [(64, 1e-3), (4, 1)])
-def test_the_search_finds_an_optimum_that_no_hint_names(n_rounds, error):
+@pytest.mark.parametrize("beside", [[], [shapely.Point(2, 0.5)]])
+def test_an_optimum_that_no_edge_names(beside):
     """Between a slot's lips, 2 apart, a wedge takes most at 45°: a right triangle of area 1."""
-    slotted = affinity.rotate(box(0, 0, 4, 4) - box(1, 1, 3, 4), 1.7)
-    skeleton, search = oh.hull(slotted)._figure.skeleton, search_for(as_directions(2), 1.0)
-    angle, value = _refine(skeleton, search, 45.0, math.inf, n_rounds)
-    assert angle == pytest.approx(46.7, abs=error)
-    taken = math.sin(2 * math.radians(angle - 1.7))
-    assert value * skeleton.vertices.scale**2 == pytest.approx(16 - taken)
+    slotted = box(0, 0, 4, 4) - box(1, 1, 3, 4)
+    best = oh.best_hull([affinity.rotate(each, 1.7, (0, 0)) for each in [slotted, *beside]])
+    assert (best.angle, best.area) == (46.7, pytest.approx(15, rel=1e-13))
 
 
-def test_polishing_needs_no_good_hint():
-    """A wedge of 90° between two lips takes most when it is symmetric to them."""
-    slot = affinity.rotate(shapely.LineString([(0, 4), (0, 0), (2, 0), (2, 4)]), 1.7)
-    skeleton, search = oh.hull(slot)._figure.skeleton, search_for(as_directions(2), 1.0)
-    assert polish_angle(skeleton, search, np.zeros(1)) == 46.7
+def connected_case(seed):
+    """A line or a polygon that may cross itself, often on a grid, and no sector over 90°."""
+    rng = np.random.default_rng(seed)
+    xy = rng.uniform(0, 6, (rng.integers(4, 12), 2)).round(rng.choice([0, 9]))
+    shape = rng.choice([shapely.LineString, Polygon])(xy + rng.choice([0, 5_800_000]))
+    return shape, [2, 2, 3, [0, 50, 110]][seed % 4]
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_no_angle_beats_the_best_of_a_connected_shape(seed):
+    shape, directions = connected_case(seed)
+    sweep = oh.sweep(shape, directions)
+    slack = 1e-12 + 200 * np.spacing(max(shape.bounds))
+    for objective, sign in ("min-area", 1), ("max-area", -1):
+        best = sweep.best(objective)
+        near = best.angle + np.outer([-1, 1], np.logspace(-8, 0, 17)).ravel()
+        areas = sweep.area([*near, *np.linspace(0, sweep.period, 200)])
+        assert sign * best.area <= (sign * areas).min() + slack
+        expected = shape_reference.area(shape, best.angle, directions)
+        assert best.area == pytest.approx(expected, abs=1e-8 + slack)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_area_of_a_connected_shape_is_convex_between_peaks(seed):
+    """The method rests on this, so the areas are the reference's."""
+    shape, directions = connected_case(seed)
+    x, y = np.diff(shapely.get_coordinates(shape.convex_hull), axis=0).T
+    lines = oh.sweep(shape, directions).directions
+    peaks = np.sort((np.degrees(np.arctan2(y, x))[:, None] - lines).ravel() % 180)
+    widest = np.diff(peaks).argmax()
+    angles = np.linspace(peaks[widest], peaks[widest + 1], 9)
+    areas = [shape_reference.area(shape, angle, directions) for angle in angles]
+    assert np.diff(areas, 2).min() >= -1e-8
+
+
+def test_a_footprint_needs_no_samples(monkeypatch):
+    monkeypatch.delattr("orthohull._hull_table.shape_table.sampled_groups")
+    yard = ELL - box(0.2, 0.2, 0.6, 0.6)
+    shapes = [ELL, yard, shapely.MultiPolygon([yard]), ELL.exterior]
+    table = oh.hulls([affinity.rotate(each, 17.3) for each in shapes], objective="min-area")
+    assert table.angle.tolist() == [17.3] * 4
+
+
+@pytest.mark.parametrize("objective", ["min-area", "max-area"])
+def test_a_table_of_all_kinds_has_each_groups_own_angle(objective):
+    rng = np.random.default_rng(0)
+    shapes = [ELL, box(0, 0, 1, 1), *(shape_reference.random_shape(rng) for _ in range(10))]
+    keys = np.array([0, 1, 2, 3, 3, 4, 5, 6, 6, 6, 7, 8])
+    alone = [oh.best_hull(np.array(shapes)[keys == key], objective).angle for key in range(9)]
+    assert oh.hulls(shapes, keys, objective=objective).angle.tolist() == alone
+
+
+def test_a_triangle_and_a_point_are_no_convex_polygon():
+    """They have as many coordinates as their convex hull, but their area varies."""
+    shape = shapely.GeometryCollection([Polygon([(0, 0), (2, 0), (0, 2)]), shapely.Point(3, 3)])
+    least = min(shape_reference.area(shape, angle) for angle in range(0, 90, 5))
+    assert oh.best_hull(shape).area <= least + 1e-9 < oh.hull(shape).area
+
+
+def test_a_trough_wins_over_an_equal_area_at_a_greater_angle():
+    shape = Polygon([(1, 0), (0, 2), (-3, -1), (-3, -2), (-1, -1), (3, -2)])
+    first = np.degrees(np.arctan(0.5))
+    assert shape_reference.area(shape, first) == pytest.approx(shape_reference.area(shape, 45))
+    assert oh.best_hull(shape).angle == pytest.approx(first)

@@ -27,5 +27,6 @@ class Parts(NamedTuple):
 
     def _build(self, form: int) -> Shapes:
         data, ends = write_wkb(self.vertices, self.vertices.view(np.uint8), self.sizes, form)
-        blobs = [data[start:end].tobytes() for start, end in pairwise([0, *ends.tolist()])]
+        whole = data.tobytes()
+        blobs = [whole[start:end] for start, end in pairwise([0, *ends.tolist()])]
         return shapely.from_wkb(np.array(blobs, object))

@@ -1,7 +1,7 @@
 """An exact hull for each group of lines and polygons. Memory follows their vertices."""
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -21,9 +21,9 @@ from orthohull._points.shape_samples import pieces_of, sampled_groups
 from orthohull._points.sieving import check_usable
 from orthohull._points.stages import warn_of_blur
 from orthohull._results.result import frozen
-from orthohull._sweep.doors import best_hull
 from orthohull._sweep.objectives import OBJECTIVES, Objective
-from orthohull._sweep.shape_angles import have_a_best_angle, polished
+from orthohull._sweep.shape_angles import best_angles
+from orthohull._sweep.sweep import Sweep
 from orthohull._types import Bools, Floats, Ints, Shapes
 
 Outcome = TypeVar("Outcome")
@@ -83,7 +83,8 @@ def tabulate_shapes(
     def measure(some: ShapeGroups, at: Ints) -> tuple[Floats, Floats, Ints, Bools]:
         batch = batch_of(some)
         if isinstance(choice, str):
-            angles = _best_angles(some, directions, choice)
+            of_samples = partial(_angles_of_samples, some, directions, choice)
+            angles = best_angles(some, directions, OBJECTIVES[choice], of_samples)
         else:
             angles = np.full(len(at), choice)
         found = np.zeros(len(at)), np.zeros(len(at), np.int64), np.zeros(len(at), bool)
@@ -125,16 +126,17 @@ def _to_sample(groups: ShapeGroups, chosen: Bools) -> tuple[list[Ints], list[int
     return [at for at in batches if len(at)], positions[is_large].tolist()
 
 
-def _best_angles(groups: ShapeGroups, directions: Directions, objective: Objective) -> Floats:
-    angles, goal = np.zeros(len(groups.keys)), OBJECTIVES[objective]
-    batches, alone = _to_sample(groups, have_a_best_angle(groups, goal))
+def _angles_of_samples(
+    groups: ShapeGroups, directions: Directions, objective: Objective, chosen: Bools
+) -> Floats:
+    angles = np.zeros(len(chosen))
+    batches, alone = _to_sample(groups, chosen)
     for at in batches:
-        some = groups.take(at)
-        of_samples = tabulate_hulls(sampled_groups(some), directions, objective).angle
-        angles[at] = polished(some, of_samples, directions, goal)
+        angles[at] = tabulate_hulls(sampled_groups(groups.take(at)), directions, objective).angle
     for group in alone:
-        angles[group] = best_hull(groups.group(group), objective, directions.degrees).angle
-    return angles
+        samples = Figure(groups.group(group), directions.sieve_lines()).samples
+        angles[group] = Sweep(samples, directions)._best(OBJECTIVES[objective], is_alone=True).angle
+    return angles[chosen]
 
 
 def _count(groups: ShapeGroups, directions: Directions, angles: Floats) -> _Steps:

@@ -41,8 +41,10 @@ def read_features(shapes: Any, with_attributes: bool = False) -> Features:
         geometries = np.array(getattr(shapes, "geometry", shapes), dtype=object)
         attributes = _frame_columns(shapes) if with_attributes else {}
     elif isinstance(shapes, np.ndarray):
-        geometries = _geometries(shapes.flatten())
-        attributes = _properties(shapes.ravel()) if with_attributes else {}
+        geometries = shapes.flatten()
+        if not shapely.is_valid_input(geometries).all():
+            geometries = _geometries(geometries)
+            attributes = _properties(shapes.ravel()) if with_attributes else {}
     else:
         mapping = getattr(shapes, "__geo_interface__", shapes)
         items = list(mapping.get("features", [mapping]))
@@ -107,8 +109,6 @@ def _properties(items: Iterable[Any]) -> dict[str, Any]:
 
 
 def _geometries(items: Any) -> NDArray[Any]:
-    if isinstance(items, np.ndarray) and shapely.is_valid_input(items).all():
-        return items
     return np.array([_geometry(item, row) for row, item in enumerate(items)], dtype=object)
 
 

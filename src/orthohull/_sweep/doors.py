@@ -43,7 +43,8 @@ def best_hull(
 ) -> Hull:
     """The hull at the exact best angle, in O(n log n) time.
 
-    For lines and polygons, the angle is that of their samples, polished on the exact area.
+    For lines and polygons, a count's angle is that of their samples. An area's is exact for one
+    polygon or line of up to 1,000 vertices, and at least as good as the samples' otherwise.
 
     Parameters
     ----------

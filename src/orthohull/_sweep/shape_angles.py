@@ -1,4 +1,6 @@
-"""The best angles of shapes, one group or many, from those of their samples."""
+"""The best angles of shapes, one group or many."""
+
+from collections.abc import Callable
 
 import numpy as np
 import shapely
@@ -7,62 +9,102 @@ from orthohull._hull.shape_hull import batch_of
 from orthohull._inputs.edges import paths_of
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions
-from orthohull._sweep.kernels.polishing import Search, polish_angles
+from orthohull._sweep.kernels.peaks import COSTLY, EXACT, WARY, Angles, Search, find_best_angles
 from orthohull._sweep.objectives import Goal
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats, Ints, Shapes
 
-# For each group, beside its samples' best angle.
-_MOST_HINTS = 32
-
-
-def have_a_best_angle(groups: ShapeGroups, goal: Goal) -> Bools:
-    """Which groups need a search. For the others, every angle is as good as 0."""
-    has_vertices = groups.n_vertices > 0
-    return has_vertices & ~_are_convex(groups) if goal.count is None else has_vertices
+# A group's angles along edges, times its vertices and the directions: 1,000 vertices get them all.
+_MOST_WORK = 1000 * 1002
+# Any other group gets so many, and a grid.
+_SOME_ANGLES, _GRID = 32, 24
+# Unless it has many vertices. Then the teeth of its samples are small, and its areas costly.
+_MANY_VERTICES, _FEW_ANGLES = 4096, 6
 
 
-def polished(groups: ShapeGroups, of_samples: Floats, directions: Directions, goal: Goal) -> Floats:
-    """Counts are those of the samples anyway. An area's angle is refined on the exact area."""
+def best_angles(
+    groups: ShapeGroups, directions: Directions, goal: Goal, of_samples: Callable[[Bools], Floats]
+) -> Floats:
+    """`of_samples` gives the best angles of the samples of one or more chosen groups."""
+    n_vertices, angles = groups.n_vertices, np.zeros(len(groups.keys))
     if goal.count is not None:
-        return of_samples
-    hints = _hints_for(groups, of_samples, directions, goal.sign)
-    return polish_angles(batch_of(groups), search_for(directions, goal.sign), *hints)
+        if n_vertices.any():
+            angles[n_vertices > 0] = of_samples(n_vertices > 0)
+        return angles
+    shapes = _one_for_each(groups)
+    convex_hulls = shapely.convex_hull(shapes)
+    varies = (n_vertices > 0) & ~_are_convex(shapes, convex_hulls)
+    if not varies.any():
+        return angles
+    shapes, n_vertices = shapes[varies], n_vertices[varies]
+    lines = np.array(directions.degrees[: round(len(directions.degrees) * directions.period / 180)])
+    n_angles, is_large = n_vertices * len(lines), n_vertices > _MANY_VERTICES
+    gets_all = n_angles * (n_vertices + len(directions.degrees)) <= _MOST_WORK
+    most = np.select([gets_all, is_large], [n_angles, _FEW_ANGLES], _SOME_ANGLES)
+    peaks = _along_edges(convex_hulls[varies], lines, directions.period, most)
+    walls = _along_edges(shapes, lines, directions.period, most)
+    is_exact = gets_all & (directions.narrowest_wedge >= 90) & _are_connected(shapes)
+    if not is_exact.all():
+        chosen = varies.copy()
+        chosen[varies] = ~is_exact
+        owners = np.repeat(np.arange(len(shapes)), np.diff(walls.starts))
+        is_tried = ~is_exact[owners] & (
+            np.arange(len(owners)) - walls.starts[owners] < _SOME_ANGLES
+        )
+        peaks = _extended(peaks, owners[is_tried], walls.angles[is_tried])
+        gridded = np.flatnonzero(~is_exact & ~is_large)
+        grid = np.tile(np.arange(_GRID) * directions.period / _GRID, len(gridded))
+        peaks = _extended(peaks, np.repeat(gridded, _GRID), grid)
+        peaks = _extended(peaks, np.flatnonzero(~is_exact), of_samples(chosen))
+    trusts = np.select([is_exact, is_large], [EXACT, COSTLY], WARY)
+    search = Search(directions.rays, directions.axes_turn(0.0), directions.period, goal.sign)
+    batch = batch_of(groups.take(np.flatnonzero(varies)))
+    angles[varies] = find_best_angles(batch, search, peaks, walls, trusts)
+    return angles
 
 
-def search_for(directions: Directions, sign: float) -> Search:
-    return Search(directions.rays, directions.axes_turn(0.0), directions.period, sign)
+def _one_for_each(groups: ShapeGroups) -> Shapes:
+    """Each group's only shape, or a collection of its several."""
+    shapes, numbers = groups.shapes[groups.starts[:-1]], groups.numbers
+    if (is_shared := (np.diff(groups.starts) > 1)[numbers]).any():
+        shapely.geometrycollections(
+            groups.shapes[is_shared], indices=numbers[is_shared], out=shapes
+        )
+    return shapes
 
 
-def _are_convex(groups: ShapeGroups) -> Bools:
-    """Which groups are one polygon with a turn at every vertex, and so their hull at any angle."""
-    firsts = groups.shapes[groups.starts[:-1]]
-    own, convex = map(shapely.get_num_coordinates, (firsts, shapely.convex_hull(firsts)))
-    is_convex: Bools = (np.diff(groups.starts) == 1) & (own == convex)
-    is_convex &= shapely.get_dimensions(firsts) == 2
-    is_convex[is_convex] = shapely.is_valid(firsts[is_convex])
+def _are_convex(shapes: Shapes, convex_hulls: Shapes) -> Bools:
+    """Which are a polygon with a turn at every vertex, and so their own hull at any angle."""
+    own, convex = map(shapely.get_num_coordinates, (shapes, convex_hulls))
+    is_convex: Bools = (own == convex) & (shapely.get_dimensions(shapes) == 2)
+    is_convex &= shapely.get_type_id(shapes) != shapely.GeometryType.GEOMETRYCOLLECTION
+    is_convex[is_convex] = shapely.is_valid(shapes[is_convex])
     return is_convex
 
 
-def _hints_for(
-    groups: ShapeGroups, of_samples: Floats, directions: Directions, sign: float
-) -> tuple[Floats, Ints]:
-    """Each group's angles to try, and where they start: its samples' best, and then those that
-    turn a direction along an edge, the longest first.
-
-    A wedge digs deepest along a shape's own edges, and not at all along those of its convex hull.
-    """
-    shapes, numbers = groups.shapes, groups.numbers
-    if sign < 0:
-        joined = np.asarray(shapely.geometrycollections(shapes, indices=numbers))
-        shapes, numbers = shapely.convex_hull(joined), np.arange(len(joined))
+def _are_connected(shapes: Shapes) -> Bools:
+    """Which are one path, or one polygon whose holes lie within it."""
     paths = paths_of(shapes)
-    (x, y), owners = paths.edges()[~paths.is_last].T, numbers[paths.owners[~paths.is_last]]
-    lines = np.array(directions.degrees)
-    lines = lines[: round(len(lines) * directions.period / 180)][:_MOST_HINTS]
-    order = np.lexsort((-np.hypot(x, y), owners))
-    ranks = np.arange(len(order)) - np.searchsorted(owners, owners[order])
-    longest = order[ranks < _MOST_HINTS // len(lines)]
-    along = (np.degrees(np.arctan2(y, x))[longest, None] - lines) % directions.period
-    whose = np.concatenate([np.arange(len(of_samples)), np.repeat(owners[longest], len(lines))])
-    hints = np.concatenate([of_samples, along.ravel()])[np.argsort(whose, kind="stable")]
-    return hints, np.concatenate([[0], np.cumsum(np.bincount(whose))])
+    is_connected: Bools = np.bincount(paths.owners[paths.is_last], minlength=len(shapes)) == 1
+    has_holes = ~is_connected & (shapely.get_num_geometries(shapes) == 1)
+    has_holes &= shapely.get_type_id(shapes) != shapely.GeometryType.GEOMETRYCOLLECTION
+    is_connected[has_holes] = shapely.is_valid(shapes[has_holes])
+    return is_connected
+
+
+def _along_edges(shapes: Shapes, lines: Floats, period: float, most: Ints) -> Angles:
+    """Up to `most` angles for each shape that turn a line along an edge, the longest first."""
+    paths = paths_of(shapes)
+    (x, y), owners = paths.edges()[~paths.is_last].T, paths.owners[~paths.is_last]
+    slopes = np.degrees(np.arctan2(y, x))[np.lexsort((-np.hypot(x, y), owners))]
+    n_edges = np.bincount(owners, minlength=len(shapes))
+    counts = np.minimum(n_edges * len(lines), most)
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    edge, line = np.divmod(np.arange(starts[-1]) - np.repeat(starts[:-1], counts), len(lines))
+    edge += np.repeat(np.cumsum(n_edges) - n_edges, counts)
+    return Angles((slopes[edge] - lines[line]) % period, starts)
+
+
+def _extended(own: Angles, groups: Ints, more: Floats) -> Angles:
+    """With one more angle at the end of each of these groups, which are in order."""
+    starts = own.starts + np.searchsorted(groups, np.arange(len(own.starts)))
+    return Angles(np.insert(own.angles, own.starts[groups + 1], more), starts)

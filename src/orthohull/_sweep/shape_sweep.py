@@ -13,9 +13,9 @@ from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions
 from orthohull._points.stages import ArrangedPoints
 from orthohull._sweep.objectives import Goal
-from orthohull._sweep.shape_angles import have_a_best_angle, polished
+from orthohull._sweep.shape_angles import best_angles
 from orthohull._sweep.sweep import Sweep
-from orthohull._types import Floats
+from orthohull._types import Bools, Floats
 
 
 class ShapeSweep(Sweep):
@@ -40,11 +40,12 @@ class ShapeSweep(Sweep):
         return ShapeHull(self._figure, self._directions, finite_number(angle, "angle"))
 
     def _best(self, goal: Goal, is_alone: bool = False) -> Hull:
-        shapes = self._figure.shapes
-        if not have_a_best_angle(shapes, goal).all():
-            return self.hull(0)
-        of_samples = np.array([super()._best(goal, is_alone).angle])
-        return self.hull(polished(shapes, of_samples, self._directions, goal).item())
+        def of_samples(_: Bools) -> Floats:
+            return np.array([Sweep._best(self, goal, is_alone).angle])
+
+        return self.hull(
+            best_angles(self._figure.shapes, self._directions, goal, of_samples).item()
+        )
 
     def _areas_at(self, degrees: Floats) -> Floats:
         skeleton, rays = self._figure.skeleton, self._directions.rays

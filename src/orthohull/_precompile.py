@@ -70,7 +70,7 @@ def _calls() -> dict[str, Callable[[], object]]:
             hull(few).contains(few),
             hull(few).overlaps,
         ),
-        "the best area": lambda: (best_hull(ring), sweep(few).profile),
+        "the best area": lambda: (best_hull(ring), best_hull(few), sweep(few).profile),
         "counts and events": lambda: (
             best_hull(ring, "min-steps"),
             sweep(few).events,

@@ -166,10 +166,8 @@ def _is_shadow(site: Site, grid: Grid, ground: Grid, areas: Floats) -> Indices:
 def fill_voids(site: Site, grid: Grid, ground: Grid, has_ground: bool, tolerance: float) -> None:
     """Put back the triangles of shadows, and of holes that are small or narrow."""
     size = int(site.n_edges[0])
-    areas, perimeters = (
-        np.zeros(size, np.float64),
-        np.zeros(size, np.float64),
-    )  # of all behind each edge
+    # Of all that lies behind each edge.
+    areas, perimeters = np.zeros(size, np.float64), np.zeros(size, np.float64)
     spacings, solid = np.zeros(size, np.float64), 0.0
     for number in range(size - 1, -1, -1):
         edge = site.edges[number]

@@ -17,8 +17,6 @@ from orthohull._types import Floats, Ints, Records
 _WOBBLE = 7.0
 # The waves of a blurred mask are long, so the runs follow them in part and leave too little.
 _WOBBLE_OF_SHAPES = 9.0
-# One run's median is less sure than the whole boundary's, so it counts for less.
-_WOBBLE_OF_A_RUN = 6.0
 # The search for it ends when it falls by less than a fifth.
 _SETTLED, _MOST_ROUNDS = 0.8, 4
 # With fewer pieces, a parabola would fit their wobble too.
@@ -94,7 +92,7 @@ def _off_the_curve(own: Records, x: float, y: float, degrees: float, distances: 
 
 
 @helper
-def _distances(runs: Records, pieces: Records, starts: Ints, sums: Records) -> Floats:
+def _median_distance(runs: Records, pieces: Records, starts: Ints, sums: Records) -> float:
     distances = np.empty(len(pieces), np.float64)
     for run in runs:
         first = starts[run["ring"]] + run["first"]
@@ -103,29 +101,8 @@ def _distances(runs: Records, pieces: Records, starts: Ints, sums: Records) -> F
         _off_the_curve(
             pieces[first:stop], spread.x, spread.y, run["degrees"], distances[first:stop]
         )
-    return distances
-
-
-@helper
-def _median(values: Floats) -> float:
-    ordered = np.empty(len(values), np.float64)
-    for index in range(len(values)):
-        ordered[index] = values[index]
-    sorting_order(ordered)
-    return float(ordered[len(values) // 2])
-
-
-@helper
-def _distrust_ragged_runs(
-    runs: Records, pieces: Records, starts: Ints, distances: Floats, most: float
-) -> None:
-    """One wall may be blurred or overgrown where the others are crisp."""
-    for run in runs:
-        first = starts[run["ring"]] + run["first"]
-        if run["size"] >= _FEWEST_FOR_A_CURVE:
-            wobble = min(_WOBBLE_OF_A_RUN * _median(distances[first : first + run["size"]]), most)
-            for piece in pieces[first : first + run["size"]]:
-                piece["noise"] = max(piece["noise"], wobble)
+    sorting_order(distances)
+    return float(distances[len(pieces) // 2])
 
 
 @helper
@@ -148,13 +125,11 @@ def free_runs(pieces: Records, starts: Ints, shape: Record, lines: Records) -> R
         sums, before = running_sums(pieces, shape["wobble"]), max(shape["wobble"], finest)
         runs, shape["cost"] = split_rings(sums, starts, lines)
         most = shape["most_wobble"] if turn == 0 else shape["wobble"]
-        distances = _distances(runs, pieces, starts, sums)
         if most > finest:
             factor = _WOBBLE if shape["is_inside"] else _WOBBLE_OF_SHAPES
-            shape["wobble"] = min(factor * _median(distances), most)
+            shape["wobble"] = min(factor * _median_distance(runs, pieces, starts, sums), most)
         if _SETTLED < max(shape["wobble"], finest) / before < 1 / _SETTLED:
             break
-    _distrust_ragged_runs(runs, pieces, starts, distances, shape["most_wobble"])
     first = 0
     while first < len(runs):
         ring, stop = runs[first]["ring"], end_of_ring(runs, first)

@@ -48,6 +48,12 @@ def run(*arguments, **options):
     return subprocess.run([*PROGRAM, *arguments], capture_output=True, text=True, **options)
 
 
+def heed_signals():
+    """A test run in the background, or under nohup, passes these on as ignored."""
+    for sign in signal.SIGINT, signal.SIGHUP:
+        signal.signal(sign, signal.SIG_DFL)
+
+
 def imports_of(*arguments):
     done = run(*arguments, env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"}, check=True)
     return done.stdout, {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
@@ -117,7 +123,7 @@ def test_an_interrupt_leaves_nothing_behind(scratch, script, sign):
             stderr=subprocess.PIPE,
             text=True,
             env=os.environ | {"TMPDIR": str(scratch), "MPLCONFIGDIR": str(scratch.parent)},
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            preexec_fn=heed_signals,
         ) as process,
     ):
         try:
@@ -136,7 +142,9 @@ def test_a_terminal_that_is_closed_leaves_nothing_behind(scratch):
     before, (screen, terminal) = set(scratch.iterdir()), os.openpty()
     command = [sys.executable, "-c", STUCK_WHILE_READING, "hull", "a.csv"]
     environment = os.environ | {"TERM": "xterm", "TMPDIR": str(scratch)}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as job:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=terminal, env=environment, preexec_fn=heed_signals
+    ) as job:
         os.close(terminal)
         assert job.stdout.readline() == b"stuck\n"
         os.read(screen, 1)  # The bar is up.

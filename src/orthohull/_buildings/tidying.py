@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from orthohull._outline.offsetting import offset_walls
 from orthohull._types import Bools, Shapes
 
 # In metres. No wing of a building is narrower, nor any passage into one.
@@ -68,8 +69,7 @@ def _there_and_back(shapes: Shapes, distance: float) -> Shapes:
     """Move the walls out and in again, which closes slits, or in and out, which removes spurs."""
     # Walls exactly the least width apart are to stay.
     distance *= 1 - _HAIR
-    moved = shapely.buffer(shapes, distance, join_style="mitre")
-    back = np.asarray(shapely.buffer(moved, -distance, join_style="mitre"))
+    back = offset_walls(offset_walls(shapes, distance), -distance)
     # A short wall across a corner is lost on the way, and the corner must not grow back.
     rows = np.flatnonzero(np.abs(shapely.area(back) - shapely.area(shapes)) > _HAIR * distance**2)
     overlay = shapely.union if distance > 0 else shapely.intersection

@@ -5,6 +5,7 @@ import shapely
 
 from orthohull._outline.fitting.directions import period_of
 from orthohull._outline.of_polygons import trace_polygons
+from orthohull._outline.offsetting import offset_walls
 from orthohull._outline.settings import Settings
 from orthohull._outline.traced import Traced
 from orthohull._types import Floats, Shapes
@@ -19,7 +20,7 @@ def on_block_axes(traced: Traced, settings: Settings) -> Traced:
     is_plain = (shapely.get_type_id(traced.given) == shapely.GeometryType.POLYGON) & ~traced.is_cut
     if not is_plain.any() or _apart(traced.angle, traced.angle[0], period).max() < _TURNABLE:
         return traced
-    grown = shapely.buffer(traced.given, 0.01 * traced.sliver, join_style="mitre")
+    grown = offset_walls(traced.given, 0.01 * traced.sliver)
     parts = shapely.get_parts(whole := shapely.union_all(grown))
     angle = _outlined(parts[[shapely.area(parts).argmax()]], settings).angle[0]
     if len(rows := np.flatnonzero(is_plain & (_apart(traced.angle, angle, period) >= _TURNABLE))):

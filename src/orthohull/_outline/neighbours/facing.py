@@ -6,6 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 import shapely
 
+from orthohull._outline.offsetting import offset_walls
 from orthohull._outline.rings import Rings, cross
 from orthohull._types import Floats, Ints, Shapes
 
@@ -29,7 +30,7 @@ class Block(NamedTuple):
     ) -> Self:
         parts, wholes = shapely.get_parts(shapes, return_index=True)
         # Grown a little, since neighbours in a layer seldom have the same digits.
-        grown = shapely.buffer(given, 0.01 * slivers, join_style="mitre")
+        grown = offset_walls(given, 0.01 * slivers)
         solid = shapely.union_all(grown)
         shapely.prepare(solid)
         return cls(

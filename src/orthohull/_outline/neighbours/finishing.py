@@ -10,6 +10,7 @@ from orthohull._outline.fitting.directions import period_of, plain_degrees
 from orthohull._outline.neighbours.axes import on_block_axes
 from orthohull._outline.neighbours.facing import Block
 from orthohull._outline.neighbours.party_walls import fit_block
+from orthohull._outline.offsetting import offset_walls
 from orthohull._outline.rings import count_corners, sines_off
 from orthohull._outline.settings import Settings
 from orthohull._outline.traced import Traced
@@ -47,7 +48,7 @@ def finish(traced: Traced, plane: Plane, settings: Settings) -> tuple[Traced, Pl
             traced.put(rows, on_block_axes(traced.take(rows), settings))
     if offset:
         has_area = shapely.area(shapes) > 0
-        shapes[has_area] = shapely.buffer(shapes[has_area], offset, join_style="mitre")
+        shapes[has_area] = offset_walls(shapes[has_area], offset)
     for rows in _blocks(shapes, reach) if settings.share_walls else []:
         traced.put(rows, _shared(traced.take(rows), settings))
     return remeasured(traced), plane

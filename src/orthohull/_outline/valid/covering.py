@@ -5,6 +5,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from orthohull._outline.fitting.directions import lines_in_use
+from orthohull._outline.offsetting import offset_walls
 from orthohull._outline.rings import Rings, count_corners, cross
 from orthohull._outline.settings import Settings
 from orthohull._outline.traced import Traced
@@ -67,7 +68,7 @@ def _around(
     outside = xy[~shapely.intersects_xy(outline, *xy.T)]
     distances, _ = distances_to(Rings.of(np.array([outline])), outside, np.zeros(len(outside), int))
     distance = distances.max(initial=0) + 16 * margin
-    return outline.buffer(distance, join_style="mitre", mitre_limit=_NO_LIMIT)
+    return offset_walls(np.array([outline]), distance, _NO_LIMIT)[0]
 
 
 def _pushed(shape: BaseGeometry, xy: Floats, margin: float, is_auto: bool) -> BaseGeometry:

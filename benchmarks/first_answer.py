@@ -27,7 +27,7 @@ _COMMAND = """
 import contextlib, io
 from orthohull._cli.main import run
 with contextlib.redirect_stdout(io.StringIO()):
-    assert run(["best", "../examples/shape.csv"]) == 0
+    assert run(["best", "examples/shape.csv"]) == 0
 """
 
 

@@ -15,8 +15,6 @@ from orthohull._types import Floats, Ints, Records
 # A wobble is this many times the median distance from the wall: from trough to crest, that holds
 # 98 % of a normal scatter.
 _WOBBLE = 7.0
-# The waves of a blurred mask are long, so the runs follow them in part and leave too little.
-_WOBBLE_OF_SHAPES = 9.0
 # The search for it ends when it falls by less than a fifth.
 _SETTLED, _MOST_ROUNDS = 0.8, 4
 # With fewer pieces, a parabola would fit their wobble too.
@@ -126,8 +124,7 @@ def free_runs(pieces: Records, starts: Ints, shape: Record, lines: Records) -> R
         runs, shape["cost"] = split_rings(sums, starts, lines)
         most = shape["most_wobble"] if turn == 0 else shape["wobble"]
         if most > finest:
-            factor = _WOBBLE if shape["is_inside"] else _WOBBLE_OF_SHAPES
-            shape["wobble"] = min(factor * _median_distance(runs, pieces, starts, sums), most)
+            shape["wobble"] = min(_WOBBLE * _median_distance(runs, pieces, starts, sums), most)
         if _SETTLED < max(shape["wobble"], finest) / before < 1 / _SETTLED:
             break
     first = 0

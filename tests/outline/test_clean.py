@@ -86,6 +86,20 @@ def test_round_corners_do_not_cost_an_annex(degrees):
         assert found.geometry.contains(annex)
 
 
+def test_round_corners_of_a_mask_along_its_rows_do_not_cost_an_annex():
+    plan = box(0, 0, 59, 43).buffer(-6).buffer(6) | box(18, 43, 25.5, 46)
+    assert oh.outline(burning.traced(plan)).geometry.contains(Point(22, 44.5))
+
+
+@pytest.mark.parametrize("gap", [0.1, 0.3, 0.5])
+@pytest.mark.parametrize("degrees", [0, 31])
+def test_neighbours_with_a_wedge_between_them_still_touch(gap, degrees):
+    pair = [Polygon([(0, 0), (7, 0), (7 - gap, 11), (0, 11)]), box(7, 0, 15, 11)]
+    pair = [affinity.rotate(house, degrees, (0, 0)) for house in pair]
+    one, other = oh.outlines(pair, share_walls=True).geometry
+    assert one.intersection(other).length > 10
+
+
 def test_a_tolerance_closes_narrower_slots():
     slots = shapely.union_all([box(0, y, 20, y + 0.5) for y in range(5, 40, 6)])
     assert oh.outline(box(0, 0, 50, 45) - slots, tolerance=2).n_corners == 4

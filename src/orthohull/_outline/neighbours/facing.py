@@ -12,6 +12,8 @@ from orthohull._types import Floats, Ints, Shapes
 
 # Walls further from parallel than this meet at a corner.
 _LEAST_COSINE = math.cos(math.radians(20))
+# Where along two walls to ask if they touched. A wedge between them is closed only at one end.
+_PROBES, _MIDDLE = np.array([0.0, 0.5, 1.0]), 1
 
 
 class Block(NamedTuple):
@@ -73,17 +75,19 @@ def facing_walls(block: Block) -> list[Pair]:
     tips = np.stack([walls.ends[short], walls.xy[short]]) - walls.xy[long]
     along, out = np.sum(tips * ahead[long], axis=2), cross(tips, ahead[long])
     beside = np.stack([np.maximum(along[0], 0), np.minimum(along[1], lengths[long])])
-    shared, middle = beside[1] - beside[0], beside.mean(axis=0)
-    apart = out[0] + (out[1] - out[0]) * (middle - along[0]) / (along[1] - along[0])
+    shared = beside[1] - beside[0]
+    places = beside[0] + _PROBES[:, None] * shared
+    gaps = out[0] + (out[1] - out[0]) * (places - along[0]) / (along[1] - along[0])
     between = (
         walls.xy[long]
-        + middle[:, None] * ahead[long]
-        + apart[:, None] / 2 * ahead[long, ::-1] * [1, -1]
+        + places[..., None] * ahead[long]
+        + gaps[..., None] / 2 * ahead[long, ::-1] * [1, -1]
     )
     sliver = (block.slivers[owners[long]] + block.slivers[owners[short]]) / 2
     moves = block.moves[owners[long]] + block.moves[owners[short]]
-    width = np.maximum(sliver, moves * (shared > 0) * shapely.contains_xy(block.solid, *between.T))
-    is_facing = (shared > -sliver / 2) & (apart < width + 2 * max(-offset, 0))
-    is_facing &= apart > -width - 2 * max(offset, 0)
+    touched = (shared > 0) & shapely.contains_xy(block.solid, between[..., 0], between[..., 1])
+    width = np.maximum(sliver, (moves + 0.01 * sliver) * touched)  # as far as `solid` was grown
+    is_near = (gaps < width + 2 * max(-offset, 0)) & (gaps > -width - 2 * max(offset, 0))
+    is_facing = (shared > -sliver / 2) & (is_near[_MIDDLE] | (is_near & touched).any(axis=0))
     order = np.argsort(-shared[is_facing], kind="stable")
     return [*map(Pair, *(each[is_facing][order].tolist() for each in (long, short, shared)))]

@@ -51,3 +51,8 @@ def skip_what_needs_machine_code(monkeypatch, request):
         return result
 
     monkeypatch.setattr(running.Kernel, "_run_plain", run_within_budget)
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of packing, and all workers must give a test the same name."""
+    return argname if isinstance(val, bytes) else None

@@ -12,8 +12,9 @@ from orthohull._types import Floats, Ints, Shapes
 
 # Walls further from parallel than this meet at a corner.
 _LEAST_COSINE = math.cos(math.radians(20))
-# Where along two walls to ask if they touched. A wedge between them is closed only at one end.
-_PROBES, _MIDDLE = np.array([0.0, 0.5, 1.0]), 1
+# Where along two walls to ask if they touched. A wedge between them is closed near one end.
+# The very ends would also find a neck that joins two houses across an alley.
+_PROBES, _MIDDLE = np.array([0.05, 0.5, 0.95]), 1
 
 
 class Block(NamedTuple):
@@ -86,7 +87,9 @@ def facing_walls(block: Block) -> list[Pair]:
     sliver = (block.slivers[owners[long]] + block.slivers[owners[short]]) / 2
     moves = block.moves[owners[long]] + block.moves[owners[short]]
     touched = (shared > 0) & shapely.contains_xy(block.solid, between[..., 0], between[..., 1])
-    width = np.maximum(sliver, (moves + 0.01 * sliver) * touched)  # as far as `solid` was grown
+    # The closed end of a wedge opens by the whole move, so there a tie counts as touching.
+    slack = 0.01 * sliver * (_PROBES[_MIDDLE] != _PROBES)[:, None]
+    width = np.maximum(sliver, (moves + slack) * touched)
     is_near = (gaps < width + 2 * max(-offset, 0)) & (gaps > -width - 2 * max(offset, 0))
     is_facing = (shared > -sliver / 2) & (is_near[_MIDDLE] | (is_near & touched).any(axis=0))
     order = np.argsort(-shared[is_facing], kind="stable")

@@ -68,7 +68,8 @@ def _around(
     outside = xy[~shapely.intersects_xy(outline, *xy.T)]
     distances, _ = distances_to(Rings.of(np.array([outline])), outside, np.zeros(len(outside), int))
     distance = distances.max(initial=0) + 16 * margin
-    return offset_walls(np.array([outline]), distance, _NO_LIMIT)[0]
+    moved: BaseGeometry = offset_walls(np.array([outline]), distance, _NO_LIMIT)[0]
+    return moved
 
 
 def _pushed(shape: BaseGeometry, xy: Floats, margin: float, is_auto: bool) -> BaseGeometry:

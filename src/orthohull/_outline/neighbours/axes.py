@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 
 from orthohull._outline.fitting.directions import period_of
+from orthohull._outline.neighbours.facing import SLIP
 from orthohull._outline.of_polygons import trace_polygons
 from orthohull._outline.offsetting import offset_walls
 from orthohull._outline.settings import Settings
@@ -20,7 +21,7 @@ def on_block_axes(traced: Traced, settings: Settings) -> Traced:
     is_plain = (shapely.get_type_id(traced.given) == shapely.GeometryType.POLYGON) & ~traced.is_cut
     if not is_plain.any() or _apart(traced.angle, traced.angle[0], period).max() < _TURNABLE:
         return traced
-    grown = offset_walls(traced.given, 0.01 * traced.sliver)
+    grown = offset_walls(traced.given, SLIP * traced.sliver)
     parts = shapely.get_parts(whole := shapely.union_all(grown))
     angle = _outlined(parts[[shapely.area(parts).argmax()]], settings).angle[0]
     if len(rows := np.flatnonzero(is_plain & (_apart(traced.angle, angle, period) >= _TURNABLE))):

@@ -12,6 +12,8 @@ from orthohull._types import Floats, Ints, Shapes
 
 # Walls further from parallel than this meet at a corner.
 _LEAST_COSINE = math.cos(math.radians(20))
+# In slivers. Polygons this near touch, since neighbours in a layer seldom have the same digits.
+SLIP = 0.01
 # Where along two walls to ask if they touched. A wedge between them is closed near one end.
 # The very ends would also find a neck that joins two houses across an alley.
 _PROBES, _MIDDLE = np.array([0.05, 0.5, 0.95]), 1
@@ -32,8 +34,7 @@ class Block(NamedTuple):
         cls, shapes: Shapes, given: Shapes, slivers: Floats, moves: Floats, offset: float
     ) -> Self:
         parts, wholes = shapely.get_parts(shapes, return_index=True)
-        # Grown a little, since neighbours in a layer seldom have the same digits.
-        grown = offset_walls(given, 0.01 * slivers)
+        grown = offset_walls(given, SLIP * slivers)
         solid = shapely.union_all(grown)
         shapely.prepare(solid)
         return cls(
@@ -88,7 +89,7 @@ def facing_walls(block: Block) -> list[Pair]:
     moves = block.moves[owners[long]] + block.moves[owners[short]]
     touched = (shared > 0) & shapely.contains_xy(block.solid, between[..., 0], between[..., 1])
     # The closed end of a wedge opens by the whole move, so there a tie counts as touching.
-    slack = 0.01 * sliver * (_PROBES[_MIDDLE] != _PROBES)[:, None]
+    slack = SLIP * sliver * (_PROBES[_MIDDLE] != _PROBES)[:, None]
     width = np.maximum(sliver, (moves + slack) * touched)
     is_near = (gaps < width + 2 * max(-offset, 0)) & (gaps > -width - 2 * max(offset, 0))
     is_facing = (shared > -sliver / 2) & (is_near[_MIDDLE] | (is_near & touched).any(axis=0))

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-plain coverage lint wheel bench clean
+.PHONY: demo test test-plain coverage lint docs wheel bench clean
 
 demo: $(VENV)/.has-all
 	@mkdir -p build/demo
@@ -30,6 +30,11 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: $(VENV)/.has-docs
+	rm -rf build/docs
+	$(BIN)/python -m sphinx --quiet --nitpicky --fail-on-warning docs build/docs
+	@echo "Open build/docs/index.html"
 
 wheel: $(VENV)/.has-lint
 	$(BIN)/python -m scripts.check_wheel

@@ -153,12 +153,12 @@ class ArcChain(Region):
 
     @cached_property
     def geometry(self) -> BaseGeometry:
-        """That region as a valid Shapely geometry: its polygons, and the points outside them."""
+        """The region as a valid Shapely geometry, with any input points that lie outside it."""
         return self._plane.restore_one(np.array([self._flat_geometry]), keep_thin=True)
 
     @cached_property
     def polygons(self) -> MultiPolygon:
-        """The part with area: a MultiPolygon, possibly empty."""
+        """The part that has area, as a MultiPolygon, which may be empty."""
         parts = shapely.get_parts(self._flat_geometry)
         flat = np.array([MultiPolygon(list(parts[shapely.get_dimensions(parts) == 2]))])
         return cast(MultiPolygon, self._plane.restore_one(flat))

@@ -115,7 +115,7 @@ class Hull(BoxedRegion):
 
     @cached_property
     def overlaps(self) -> Floats:
-        """(m, 4, 2): the corners of each overlap, counterclockwise, in order along the hull.
+        """An (m, 4, 2) array of the overlaps' corners, counterclockwise, in order along the hull.
 
         Corners 0 and 2 touch the components that it parts; 1 and 3 are its two steps' apexes.
         """
@@ -123,7 +123,7 @@ class Hull(BoxedRegion):
 
     @cached_property
     def overlap_rows(self) -> Ints:
-        """(m, 4): the input rows (p, q, r, s) of the two steps that make each overlap.
+        """An (m, 4) array of the input rows (p, q, r, s) of each overlap's two steps.
 
         p and r lie in one component, q and s in the next.
         """
@@ -136,12 +136,12 @@ class Hull(BoxedRegion):
 
     @cached_property
     def polygons(self) -> MultiPolygon:
-        """The part with area: a MultiPolygon, possibly empty."""
+        """The part that has area, as a MultiPolygon, which may be empty."""
         return cast(MultiPolygon, self._plane.restore_one(self._parts.polygons()))
 
     @cached_property
     def connected(self) -> BaseGeometry:
-        """One connected geometry of the same area: a line along two sides of each overlap."""
+        """The same area in one piece, joined by a line along two sides of each overlap."""
         return self._plane.restore_one(self._parts.connected(), keep_thin=True)
 
     @overload

@@ -124,7 +124,7 @@ class Sweep(Result):
 
     @cached_property
     def connected_intervals(self) -> Floats:
-        """(m, 2): the ranges of degrees within [0, period] where the hull is in one piece.
+        """An (m, 2) array of the ranges of degrees in [0, period] where the hull is in one piece.
 
         A range that runs through 0 is listed as two. One alignment is a range of almost no width.
         """

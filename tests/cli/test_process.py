@@ -2,13 +2,14 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from command import messages_in
+from command import messages_in, orthohull
 
 import orthohull as oh
 
@@ -169,6 +170,23 @@ def test_only_a_pipe_needs_a_temporary_folder(files):
     done = subprocess.run([*command, *files], capture_output=True, text=True, input="0 0\n")
     is_pipe = files == ["-"]
     assert (done.returncode, len(messages_in(done.stderr))) == (is_pipe, is_pipe)
+
+
+def test_progress_in_lines_comes_while_the_job_runs():
+    command = [sys.executable, "-c", STUCK_WHILE_READING, "hull", "a.csv", "lots.csv", "--progress"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as job:
+        try:
+            line = next(line for line in job.stderr if b"14 points" in line)
+        finally:
+            job.terminate()
+    assert re.fullmatch(rb"orthohull: progress: [1-9]\d% Reading 14 points.*\n", line)
+
+
+def test_progress_in_lines_ends_at_100_and_leaves_the_results_alone():
+    status, printed, lines = orthohull("hull", "a.csv", "--json", "--progress")
+    assert (status, printed) == orthohull("hull", "a.csv", "--json")[:2]
+    assert lines[-1] == "orthohull: progress: 100% Working on 14 points"
+    assert len(set(lines)) == len(lines)
 
 
 @posix_only

@@ -74,6 +74,10 @@ class Flags:
     json: Annotated[
         bool, _flag(_OUTPUT, "--json", help="Print a JSON list, with an object per point set.")
     ] = False
+    progress: Annotated[
+        bool,
+        _flag(_OUTPUT, "--progress", help="Report progress in lines, for a log or a program."),
+    ] = False
     each: Annotated[
         bool,
         _flag(_GROUPS, "--each", help="A row for each line, polygon or blob, with its attributes."),

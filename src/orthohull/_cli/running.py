@@ -38,7 +38,7 @@ def run_job(job: Job, flags: Flags) -> None:
 
     with notes_held_back():
         try:
-            with Progress() as progress:
+            with Progress(in_lines=flags.progress) as progress:
                 report, writers = progress.wait_for(compute)
         except KeyboardInterrupt:
             close_all()

@@ -24,7 +24,8 @@ _SECONDS_FOR_SPEED = 3600
 
 
 def say(message: str) -> None:
-    print(f"orthohull: {printable(message)}", file=sys.stderr, flush=True)
+    # The line and its end go in one write, so that no other thread's line gets between them.
+    print(f"orthohull: {printable(message)}\n", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager
@@ -55,9 +56,10 @@ def printable(text: str) -> str:
 
 
 class Progress:
-    """Waits for a job, and on a terminal shows how far its reading has come."""
+    """Waits for a job, and shows how far its reading has come: in lines, or on a terminal's bar."""
 
-    def __init__(self) -> None:
+    def __init__(self, in_lines: bool = False) -> None:
+        self._in_lines, self._last_line = in_lines, ""
         self._fraction, self._n_points = 0.0, 0
         self.n_files = 1
         self._bar: Bar | None = None
@@ -87,10 +89,27 @@ class Progress:
         start = time.monotonic()
         on_terminal = sys.stderr.isatty()
         while not wait([outcome], timeout=0.1).done:
-            if on_terminal and time.monotonic() - start > _PATIENCE:
-                with suppress(OSError):  # A terminal that closes may fail before its signal comes.
+            with suppress(OSError):  # A terminal that closes may fail before its signal comes.
+                if self._in_lines:
+                    self._say_if_new()
+                elif on_terminal and time.monotonic() - start > _PATIENCE:
                     self._draw()
-        return outcome.result()
+        result = outcome.result()
+        if self._in_lines:
+            self._say_if_new()
+        return result
+
+    def _description(self) -> str:
+        verb = "Reading" if self._fraction < 1 else "Working on"
+        done = int(self._fraction * self.n_files + 1e-6)
+        tiles = f", {done:,} of {self.n_files:,} tiles done" * (self.n_files > 1)
+        return f"{verb} {counted(self._n_points, 'point')}{tiles}"
+
+    def _say_if_new(self) -> None:
+        line = f"progress: {int(100 * self._fraction)}% {self._description()}"
+        if line != self._last_line:
+            self._last_line = line
+            say(line)
 
     def _draw(self) -> None:
         if self._bar is None:
@@ -105,12 +124,9 @@ class Progress:
             )
             self._bar.add_task("", total=1.0)
             self._bar.start()
-        verb = "Reading" if self._fraction < 1 else "Working on"
-        done = int(self._fraction * self.n_files + 1e-6)
-        tiles = f", {done:,} of {self.n_files:,} tiles done" * (self.n_files > 1)
         self._bar.update(
             self._bar.task_ids[0],
             completed=self._fraction,
-            description=f"{verb} {counted(self._n_points, 'point')}{tiles}",
+            description=self._description(),
             refresh=True,
         )

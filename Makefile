@@ -31,9 +31,11 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# The site's pictures are drawn anew, so they show what the code does today.
 docs: $(VENV)/.has-docs
 	rm -rf build/docs
 	$(BIN)/python -m sphinx --quiet --nitpicky --fail-on-warning docs build/docs
+	$(BIN)/python -m scripts.gallery build/docs/_images
 	@echo "Open build/docs/index.html"
 
 wheel: $(VENV)/.has-lint

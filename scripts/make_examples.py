@@ -6,8 +6,11 @@ import geopandas
 import laspy
 import numpy as np
 import pyproj
+import rasterio
 import shapely
 from shapely import Polygon, affinity, box
+
+from synthetic import burning
 
 FOLDER = Path(__file__).resolve().parent.parent / "examples"
 TOWN_CRS, TOWN_CORNER = "EPSG:32631", (500_000, 5_700_000)
@@ -78,7 +81,30 @@ def write_parcels():
     frame.to_file(FOLDER / "parcels.geojson", COORDINATE_PRECISION=2)
 
 
+def in_town():
+    return [affinity.translate(place(*each), *TOWN_CORNER) for each in FOOTPRINTS.values()]
+
+
+def write_mask(rng):
+    """A made-up model's probabilities."""
+    image, transform = burning.burn(in_town(), pixel=0.5)
+    chance = burning.as_predicted(image > 0, rng, blur=1.2, wobble=0.1)
+    height, width = chance.shape
+    layout = {"dtype": "float32", "crs": TOWN_CRS, "transform": transform, "compress": "deflate"}
+    with rasterio.open(FOLDER / "mask.tif", "w", "GTiff", width, height, 1, **layout) as file:
+        file.write(np.round(chance * 16) / 16, 1)  # Few values keep the file small.
+
+
+def write_traced():
+    """Each building as the pixels that it fills."""
+    traced = [burning.traced(shape) for shape in in_town()]
+    frame = geopandas.GeoDataFrame({"name": [*FOOTPRINTS]}, geometry=traced, crs=TOWN_CRS)
+    frame.to_file(FOLDER / "traced.geojson", COORDINATE_PRECISION=1)
+
+
 if __name__ == "__main__":
     write_shape(np.random.default_rng(1))
     write_town(np.random.default_rng(2))
     write_parcels()
+    write_mask(np.random.default_rng(0))
+    write_traced()

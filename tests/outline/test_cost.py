@@ -18,7 +18,7 @@ from orthohull._outline.settings import as_settings
 from orthohull._points.directions import as_directions
 from synthetic import buildings
 
-# The prices in docs/outlines.md.
+# The prices in docs/method.md.
 CORNER, NOT_SQUARE, SIDE_LINE, OWN_DIRECTION = 1.0, 0.55, 0.3, 0.4
 
 

@@ -1,6 +1,6 @@
 """Search for the directions and the runs of least cost.
 
-The prices were chosen together, on the buildings that docs/outlines.md names.
+The prices were chosen together, on the buildings that docs/benchmarks.md names.
 """
 
 import math

@@ -3,6 +3,8 @@
 import sys
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, closing
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -10,9 +12,10 @@ import shapely
 
 from orthohull._arcs.arc_chain import arc_chain
 from orthohull._arcs.regions import wound_polygons
-from orthohull._compiled import cache, compilers
-from orthohull._compiled.notices import compiling_everything
+from orthohull._compiled import cache, compilers, side_process
+from orthohull._compiled.notices import compiling_ahead
 from orthohull._compiled.running import mode
+from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError
 from orthohull._hull.doors import hull
 from orthohull._hull_table.doors import hulls
@@ -27,8 +30,8 @@ from orthohull._sweep.separation import separation
 def precompile(progress: bool = True) -> None:
     """Compile all kernels into the cache, so that no later call waits for the compiler.
 
-    It takes a minute or two, once for each installation and kind of processor. Small jobs never
-    need it; it is for container images, clusters and benchmarks.
+    It takes about a minute on two cores, once for each installation and kind of processor. Small
+    jobs never need it; it is for container images, clusters and benchmarks.
 
     Parameters
     ----------
@@ -46,7 +49,11 @@ def precompile(progress: bool = True) -> None:
             print(f"orthohull: {line}", file=sys.stderr, flush=True)
 
     start, calls = time.monotonic(), _calls()
-    with compiling_everything():
+    n_processes = min(thread_count(), len(calls)) if side_process.can_start() else 1
+    with compiling_ahead(), ExitStack() as others:
+        for other in range(1, n_processes):
+            share = partial(_compile_backwards, other * len(calls) // (n_processes - 1))
+            others.enter_context(closing(side_process.SideProcess(share)))
         for number, (name, call) in enumerate(calls.items(), start=1):
             say(f"[{number}/{len(calls)}] {name}")
             call()
@@ -54,6 +61,13 @@ def precompile(progress: bool = True) -> None:
     if folder is None:
         raise OSError("no folder can hold the machine code: set NUMBA_CACHE_DIR to a writable one")
     say(f"ready after {time.monotonic() - start:.0f} s; the machine code is in {folder}")
+
+
+def _compile_backwards(n_calls: int) -> None:
+    """Come to meet the first process, which then finds the later kernels in the cache."""
+    with compiling_ahead():
+        for call in reversed(list(_calls().values())[:n_calls]):
+            call()
 
 
 def _calls() -> dict[str, Callable[[], object]]:

@@ -133,3 +133,26 @@ def test_after_precompile_no_call_compiles():
         oh.outline(disc(300)).geometry, oh.outline(disc(300), directions=(0, 35)).geometry
     assert compiled.buffer == []
     assert [len(each.signatures) for each in dispatchers] == known
+
+
+@pytest.mark.parametrize("lines", DIRECTIONS[:3])
+def test_the_sieve_keeps_the_same_points_on_arrays(in_both_modes, lines):
+    """Enough for a grid, with ties, and with points beyond it."""
+    points = np.round(disc(70_000, 1) * 300) + UTM
+    points[::9999] += 1e4
+    plain, compiled = in_both_modes(lambda: oh.condense([points], lines))
+    assert np.array_equal(plain, compiled)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -np.inf, 1e300])
+@pytest.mark.parametrize("axis", [0, 1])
+def test_the_sieve_finds_the_same_bad_point_on_arrays(in_both_modes, bad, axis):
+    points = disc(70_000, 2)
+    points[[54_321, 60_001], axis] = bad
+
+    def refusal():
+        with pytest.raises(oh.InputError, match="row 54321:") as caught:
+            oh.hull(points)
+        return str(caught.value)
+
+    assert len(set(in_both_modes(refusal))) == 1

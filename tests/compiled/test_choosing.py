@@ -2,8 +2,10 @@
 
 import json
 import os
+import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -25,6 +27,13 @@ def total(n):
     for index in range(n):
         found[0] += term(index)
     return found[0]
+
+@kernel(plain_us=lambda n: 1)
+def doubled(n):
+    return 2 * n
+
+def rehearse():
+    doubled(total(1))
 """
 OTHER = """
 from orthohull._compiled.marking import inline
@@ -80,16 +89,56 @@ def test_large_work_compiles_once_and_says_so(run):
     assert run("answer = total(10)") == (90, "plain")
 
 
-def test_a_million_points_in_a_disc_compile_only_the_sieve(run):
+def test_a_million_points_in_a_disc_need_no_compiler(run):
     script = """
-from orthohull._points.kernels.cells import in_open_cells
-from orthohull._sweep.kernels.frame_events import find_events
-from orthohull._hull.kernels.parts import list_parts
 turns, squares = np.random.default_rng(0).random((2, 10**6))
-oh.best_hull(np.c_[np.cos(7 * turns), np.sin(7 * turns)] * np.sqrt(squares)[:, None]).geometry
-answer = [bool(kernel.compiled) for kernel in (in_open_cells, find_events, list_parts)]
+disc = np.c_[np.cos(7 * turns), np.sin(7 * turns)] * np.sqrt(squares)[:, None]
+answer = round(oh.best_hull(disc).geometry.area, 1)
 """
-    assert run(script) == ([True, False, False], "compiled")
+    assert run(script) == (3.1, "plain")
+
+
+FORESEEN = """
+from orthohull._compiled.foresight import foreseeing
+from toy import doubled, rehearse
+with foreseeing(rehearse, doubled):
+    answer = [total(10), doubled(21)]
+answer.append(sum(doubled.compiled._cache_hits.values()))
+"""
+
+
+@pytest.mark.parametrize(
+    ("before", "n_loaded"),
+    [
+        ("oh.set_threads(2)", 1),
+        ("oh.set_threads(1)", 0),
+        ("oh.set_threads(2); sys.executable = sys.executable + '-is-gone'", 0),
+    ],
+)
+def test_a_later_kernel_is_compiled_on_a_spare_core(run, before, n_loaded):
+    script = before + FORESEEN
+    assert run(script, ORTHOHULL_COMPILE="always") == ([90, 42, n_loaded], "compiled")
+
+
+@pytest.mark.parametrize("ending", ["sys.exit()", "os._exit(0)"])
+def test_a_side_process_ends_with_its_parent(ending):
+    """The side process holds a connection to this test, which closes when it ends."""
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        child = f"import socket, time; s = socket.create_connection({server.getsockname()})"
+        script = f"""
+import functools, os, sys
+from orthohull._compiled.side_process import SideProcess
+SideProcess(functools.partial(exec, {child + "; time.sleep(200)"!r}))
+input()
+{ending}
+"""
+        with subprocess.Popen([sys.executable, "-c", script], stdin=subprocess.PIPE) as parent:
+            server.settimeout(100)
+            with server.accept()[0] as connection:
+                parent.communicate(b"\n")
+                connection.settimeout(100)
+                with suppress(ConnectionResetError):
+                    assert connection.recv(1) == b""
 
 
 @pytest.mark.parametrize(

@@ -34,6 +34,15 @@ def folder_in_use() -> Path | None:
     return next((path.parent for path in _found("*.code")), None)
 
 
+def is_writable() -> bool:
+    for folder in folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return True
+    return False
+
+
 def _found(pattern: str) -> Iterator[Path]:
     for folder in folders():
         with suppress(OSError):

@@ -9,6 +9,7 @@ arrays in loops, since assigning one to a slice takes Numba five seconds to comp
 """
 
 from collections.abc import Callable
+from functools import wraps
 from typing import TypeVar, cast
 
 from orthohull._compiled.reach import Role, mark
@@ -38,6 +39,18 @@ def helper(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Mark a helper that allocates nothing and returns no array: it is merged into its callers."""
     return mark(function, Role.INLINE)
+
+
+def on_arrays(plain_form: Callable[..., object]) -> Callable[[Function], Function]:
+    """Give a loop over all the input a form in NumPy, which runs in its place as Python.
+
+    So a first large call need not wait for the compiler. Both must give the same digits.
+    """
+
+    def decorate(loop: Function) -> Function:
+        return cast(Function, wraps(loop)(lambda *arguments: plain_form(*arguments)))
+
+    return decorate
 
 
 def intrinsic(function: Function) -> Function:

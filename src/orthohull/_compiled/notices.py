@@ -2,11 +2,11 @@
 
 import logging
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _said: set[str] = set()
-_precompiling: list[None] = []
+_wishes: list[Callable[[object], bool]] = []
 
 
 def say_once(line: str) -> None:
@@ -17,7 +17,7 @@ def say_once(line: str) -> None:
 
 def announce() -> None:
     """Say why the user waits."""
-    if not (is_precompiling() or is_set("ORTHOHULL_QUIET")):
+    if not (_wishes or is_set("ORTHOHULL_QUIET")):
         say_once(
             "orthohull: compiling for this machine, once; `orthohull precompile` does it ahead, "
             "and ORTHOHULL_QUIET=1 hides this note"
@@ -25,17 +25,18 @@ def announce() -> None:
 
 
 @contextmanager
-def compiling_everything() -> Iterator[None]:
-    """In this block, on any thread, every call is worth compiling, and needs no excuse."""
-    _precompiling.append(None)
+def compiling_ahead(is_wanted: Callable[[object], bool] = lambda kernel: True) -> Iterator[None]:
+    """In this block, on any thread, just the wanted kernels are compiled, and need no excuse."""
+    _wishes.append(is_wanted)
     try:
         yield
     finally:
-        _precompiling.pop()
+        _wishes.pop()
 
 
-def is_precompiling() -> bool:
-    return bool(_precompiling)
+def is_wanted_ahead(kernel: object) -> bool | None:
+    """None outside `compiling_ahead`."""
+    return next((is_wanted(kernel) for is_wanted in reversed(_wishes)), None)
 
 
 def is_set(variable: str) -> bool:

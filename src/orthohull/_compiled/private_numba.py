@@ -25,6 +25,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, models, register_model
 
 from orthohull._compiled import hooks, intrinsics, public_numba
@@ -53,29 +54,60 @@ _introduced: dict[Callable[..., object], object] = {}
 
 
 class _LinkedLibrary(JITCodeLibrary):
-    """A helper's code, left for its kernel to optimise and assemble. That compiles 20 % quicker."""
+    """A helper's code, left for its kernel to link, optimise and assemble."""
 
     codegen = SimpleNamespace(set_env=lambda *_: None)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _get_module_for_linking(self) -> Any:
-        """Numba would mark a copy, to keep the original for running."""
-        self._ensure_finalized()
-        for function in self._final_module.functions:
-            if not function.is_declaration and function.linkage == Linkage.external:
-                function.linkage = Linkage.linkonce_odr
-        return self._final_module
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """Only others' functions ask, when they share one of Numba's own helpers with ours."""
+        module = self._final_module.clone()
+        for library in _link_helpers(module, self):
+            module.link_in(library._get_module_for_linking(), preserve=True)
+        _make_discardable(module, set())
+        return module
 
     def get_pointer_to_function(self, name: str) -> int:
         return 0
+
+
+class _KernelLibrary(JITCodeLibrary):
+    """Links each helper once. Numba would link it into each of its callers, and theirs."""
+
+    def finalize(self) -> None:
+        own = {function.name for function in _exported(self._final_module)}
+        self._linking_libraries = _link_helpers(self._final_module, self)
+        _make_discardable(self._final_module, own)
+        super().finalize()
+
+
+def _link_helpers(module: Any, caller: Any) -> list[Any]:
+    """Link all the helpers that a library reaches, and return the other libraries that it needs."""
+    reached = [caller]
+    for library in reached:  # The list grows on the way.
+        if library is caller or isinstance(library, _LinkedLibrary):
+            called = dict.fromkeys(library._linking_libraries)
+            reached += [each for each in called if each not in reached]
+    for library in reached[1:]:
+        if isinstance(library, _LinkedLibrary):
+            module.link_in(library._final_module, preserve=True)
+    return [library for library in reached[1:] if not isinstance(library, _LinkedLibrary)]
+
+
+def _exported(module: Any) -> list[Any]:
+    defined = (function for function in module.functions if not function.is_declaration)
+    return [function for function in defined if function.linkage == Linkage.external]
+
+
+def _make_discardable(module: Any, but: set[str]) -> None:
+    for function in _exported(module):
+        if function.name not in but:
+            function.linkage = Linkage.linkonce_odr
 
 
 class _KernelCompiler(Compiler):
@@ -86,7 +118,7 @@ class _KernelCompiler(Compiler):
 
     def compile_extra(self, function: Any) -> Any:
         codegen, was_collecting = self.state.targetctx.codegen(), gc.isenabled()
-        self.state.library = codegen.create_library(function.__qualname__)
+        self.state.library = _KernelLibrary(codegen, function.__qualname__)
         self.state.library.enable_object_caching()
         codegen._library_class = _LinkedLibrary
         gc.disable()  # Its passes over Numba's many objects took 7 % of the time.
@@ -108,12 +140,17 @@ _INLINE = _HELPER | {"_nrt": False, "forceinline": True}
 @cache
 def dispatcher_of(functions: tuple[Callable[..., object], ...], shelf: Shelf) -> Any:
     """For the first of the functions, which reaches the others."""
+    dispatcher = numba.njit(**_FOR_PYTHON)(inspect.unwrap(functions[0]))
+    dispatcher._cache = _Cache(functions, shelf)
+    return dispatcher
+
+
+def _prepare_to_compile(functions: tuple[Callable[..., object], ...]) -> None:
+    announce()
+    _skip_search_for_blas()
     for marked in functions:
         if marked not in _introduced:
             _introduced[marked] = _introduce(marked)
-    dispatcher = numba.njit(**_FOR_PYTHON)(inspect.unwrap(functions[0]))
-    dispatcher._cache = _Cache(shelf)
-    return dispatcher
 
 
 def withdraw() -> list[Callable[..., object]]:
@@ -159,15 +196,16 @@ def _widened(kind: Any) -> Any:
 class _Cache(NullCache):
     """Numba's own cache misses an edit to a callee, and fails on a full disk or a damaged file."""
 
-    def __init__(self, shelf: Shelf) -> None:
-        self._shelf = shelf
+    def __init__(self, functions: tuple[Callable[..., object], ...], shelf: Shelf) -> None:
+        self._functions, self._shelf = functions, shelf
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         code = self._shelf.load_code(IDENTITY, digest(str(signature)))
         if code is None:
-            announce()
+            _prepare_to_compile(self._functions)
             return None
-        context.refresh()
+        # Numba would also import all that it needs to compile, which takes as long as Numba itself.
+        rtsys.initialize(context)
         return CompileResult._rebuild(context, *pickle.loads(code))
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -210,14 +248,14 @@ def prefetch(_: Any, array: Any, row: Any) -> Any:
 
 def _check_overrides() -> None:
     """Had Numba renamed one of these methods, the others would leave code that crashes."""
-    for ours in _LinkedLibrary, _KernelCompiler, _Callee, _Cache:
+    for ours in _LinkedLibrary, _KernelLibrary, _KernelCompiler, _Callee, _Cache:
         for name, method in vars(ours).items():
             if callable(method) and not hasattr(ours.__base__, name):
                 raise ImportError(f"it has no {name}")
 
 
 def _skip_search_for_blas() -> None:
-    """Numba imports SciPy's linear algebra just to see if it is there: 18 % of a job of a second.
+    """Numba imports SciPy's linear algebra just to see if it is there: a fifth of a second.
 
     No kernel of ours uses it.
     """
@@ -231,4 +269,3 @@ def _skip_search_for_blas() -> None:
 
 _HINTS = {hint.__name__: hint for hint in (ask_for_huge_pages, prefetch)}
 _check_overrides()
-_skip_search_for_blas()

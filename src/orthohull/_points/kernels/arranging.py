@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from orthohull._compiled.arithmetic import EPSILON
-from orthohull._compiled.marking import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel, on_arrays
 from orthohull._compiled.memory import AHEAD, empty, prefetch
 from orthohull._compiled.sorting import sort_together, sorting_order
 from orthohull._types import Floats, Indices
@@ -33,7 +33,13 @@ class Arrangement(NamedTuple):
     is_blurred: bool  # whether that swallows differences which the input does resolve
 
 
-@kernel(plain_us=lambda xy: 0.4 * len(xy))
+def _first_unusable_on_arrays(xy: Floats) -> int:
+    unusable = np.flatnonzero(~(np.abs(xy) <= LARGEST_COORDINATE))
+    return int(unusable[0]) // 2 if len(unusable) else -1
+
+
+@kernel(plain_us=lambda xy: 5 + 0.005 * len(xy))
+@on_arrays(_first_unusable_on_arrays)
 def first_unusable(xy: Floats) -> int:
     """The first row with NaN, infinity or too large a number, or -1."""
     for row in range(len(xy)):
@@ -42,7 +48,13 @@ def first_unusable(xy: Floats) -> int:
     return -1
 
 
+def _bounds_on_arrays(xy: Floats) -> tuple[float, ...]:
+    x, y = xy.T if len(xy) else np.zeros((2, 1))
+    return x.min(), y.min(), x.max(), y.max()
+
+
 @inline
+@on_arrays(_bounds_on_arrays)
 def bounds(xy: Floats) -> tuple[float, float, float, float]:
     """Left, bottom, right and top; zeros for no points."""
     if len(xy) == 0:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orthohull._compiled.marking import inline, kernel
+from orthohull._compiled.marking import inline, kernel, on_arrays
 from orthohull._compiled.memory import empty, prefetch
 from orthohull._points.kernels.sieve import (
     ABOVE,
@@ -49,7 +49,7 @@ def _widen(records: Floats, start: float, step: float, span: int) -> None:
         spanned *= 2
 
 
-@kernel(plain_us=lambda witnesses, lines, side, _: 3 * (len(witnesses) + side**2) * len(lines))
+@kernel(plain_us=lambda witnesses, lines, side, _: 2.5 * side**2 * len(lines))
 def open_cells(witnesses: Floats, lines: Floats, side: int, n_bins: int) -> Grid:
     """Cells are open where the witnesses do not prove them wholly interior."""
     box, margin = bulk_box(witnesses)
@@ -84,7 +84,17 @@ def open_cells(witnesses: Floats, lines: Floats, side: int, n_bins: int) -> Grid
     return Grid(cells, left, bottom, 1 / width, 1 / height)
 
 
-@kernel(plain_us=lambda xy, *_: 3 * len(xy))
+def _in_open_cells_on_arrays(xy: Floats, first_row: int, grid: Grid) -> tuple[Floats, Ints]:
+    cells, left, bottom, x_scale, y_scale = grid
+    side = math.isqrt(len(cells))
+    column = np.fmin(np.fmax((xy[:, 0] - left) * x_scale, 0), side - 1).astype(np.int32)
+    row = np.fmin(np.fmax((xy[:, 1] - bottom) * y_scale, 0), side - 1).astype(np.int32)
+    found = np.flatnonzero(cells.take(row * side + column))
+    return xy.take(found, axis=0), first_row + found.astype(np.int64)
+
+
+@kernel(plain_us=lambda xy, *_: 20 + 0.02 * len(xy))
+@on_arrays(_in_open_cells_on_arrays)
 def in_open_cells(xy: Floats, first_row: int, grid: Grid) -> tuple[Floats, Ints]:
     """The points in open cells, and their rows. NaN and infinity are among them."""
     assert xy.shape[1] == 2

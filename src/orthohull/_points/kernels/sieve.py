@@ -18,12 +18,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._compiled.arithmetic import EPSILON, stagger
-from orthohull._compiled.marking import helper, inline, kernel
+from orthohull._compiled.marking import helper, inline, kernel, on_arrays
 from orthohull._compiled.memory import empty
 from orthohull._points.kernels.arranging import Arrangement, arrange, bounds
 from orthohull._types import Bools, Floats
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
+Line = tuple[float, float]  # a unit vector
+Bins = NDArray[np.uint32]
 
 # Fewer points than this are quicker to sweep than to sieve.
 WORTH_SIEVING = 128
@@ -75,15 +77,57 @@ def bulk_box(xy: Floats) -> tuple[Box, float]:
     return (left, bottom, right, top), margin
 
 
-@inline
-def _find_bins(
-    bins: NDArray[np.uint32], xy: Floats, lines: Floats, line: int, low: float, scale: float, n: int
+def _find_bins_on_arrays(
+    bins: Bins, xy: Floats, line: Line, low: float, scale: float, n: int
 ) -> None:
+    bins[: len(xy)] = np.clip((_heights(xy, line) - low) * scale, 0.0, n - 1.0)
+
+
+def _heights(xy: Floats, line: Line) -> Floats:
+    return line[0] * xy[:, 1] - line[1] * xy[:, 0]
+
+
+@inline
+@on_arrays(_find_bins_on_arrays)
+def _find_bins(bins: Bins, xy: Floats, line: Line, low: float, scale: float, n: int) -> None:
     """In a loop of its own, this vectorises."""
     assert xy.shape[1] == 2
-    x, y = lines[line, 0], lines[line, 1]
+    x, y = line
     for row in range(len(xy)):
         bins[row] = bin_of(x * xy[row, 1] - y * xy[row, 0], low, scale, n)
+
+
+def _note_heights_on_arrays(records: Floats, bins: Bins, xy: Floats, line: Line) -> None:
+    np.minimum.at(records[:, ABOVE], bins[: len(xy)], _heights(xy, line))
+    np.maximum.at(records[:, BELOW], bins[: len(xy)], _heights(xy, line))
+
+
+@inline
+@on_arrays(_note_heights_on_arrays)
+def _note_heights(records: Floats, bins: Bins, xy: Floats, line: Line) -> None:
+    assert xy.shape[1] == records.shape[1] == 2
+    x, y = line
+    for row in range(len(xy)):
+        own, height = bins[row], x * xy[row, 1] - y * xy[row, 0]
+        records[own, ABOVE] = min(records[own, ABOVE], height)
+        records[own, BELOW] = max(records[own, BELOW], height)
+
+
+def _mark_open_on_arrays(
+    is_needed: Bools, records: Floats, bins: Bins, xy: Floats, line: Line
+) -> None:
+    heights, own = _heights(xy, line), records[bins[: len(xy)]]
+    is_needed[: len(xy)] |= (heights <= own[:, ABOVE]) | (heights >= own[:, BELOW])
+
+
+@inline
+@on_arrays(_mark_open_on_arrays)
+def _mark_open(is_needed: Bools, records: Floats, bins: Bins, xy: Floats, line: Line) -> None:
+    assert xy.shape[1] == records.shape[1] == 2
+    x, y = line
+    for row in range(len(xy)):
+        own, height = bins[row], x * xy[row, 1] - y * xy[row, 0]
+        is_needed[row] |= (height <= records[own, ABOVE]) | (height >= records[own, BELOW])
 
 
 @helper
@@ -93,18 +137,14 @@ def fill_records(
     """Fill a line's (n_bins, 2) records; return the bins' start and scale."""
     assert xy.shape[1] == records.shape[1] == 2
     n_bins, bins = len(records), empty(min(len(xy), _CACHED), np.uint32)
-    next_x, next_y = lines[line + 1, 0], lines[line + 1, 1]
     low, high = height_range(box, lines[line, 0], lines[line, 1])
     scale = 1 / max((high - low) / n_bins, margin)
     for slot in range(n_bins):
         records[slot, ABOVE], records[slot, BELOW] = math.inf, -math.inf
     for start in range(0, len(xy), _CACHED):
         block = xy[start : start + _CACHED]
-        _find_bins(bins, block, lines, line, low, scale, n_bins)
-        for row in range(len(block)):
-            own, height = bins[row], next_x * block[row, 1] - next_y * block[row, 0]
-            records[own, ABOVE] = min(records[own, ABOVE], height)
-            records[own, BELOW] = max(records[own, BELOW], height)
+        _find_bins(bins, block, (lines[line, 0], lines[line, 1]), low, scale, n_bins)
+        _note_heights(records, bins, block, (lines[line + 1, 0], lines[line + 1, 1]))
     # A bin's record skips the bin next to it, so a witness is clear of the cone's sides.
     least = next_least = math.inf
     most = next_most = -math.inf
@@ -117,7 +157,7 @@ def fill_records(
     return float(low), float(scale)
 
 
-@kernel(plain_us=lambda xy, lines, _: 6 * len(xy) * (len(lines) - 1))
+@kernel(plain_us=lambda xy, lines, _: (0.2 + 0.3 * len(lines)) * len(xy))
 def survives(xy: Floats, lines: Floats, most_bins: int) -> Bools:
     """Which of some finite points the others do not prove interior."""
     assert xy.shape[1] == 2
@@ -126,17 +166,16 @@ def survives(xy: Floats, lines: Floats, most_bins: int) -> Bools:
     records, ranges = empty((n_lines, n_bins, 2), np.float64), empty((n_lines, 2), np.float64)
     for line in range(n_lines):
         ranges[line, 0], ranges[line, 1] = fill_records(records[line], xy, lines, line, box, margin)
-    needed, bins = empty(len(xy), np.bool_), empty(min(len(xy), _CACHED), np.uint32)
+    needed, bins = np.zeros(len(xy), np.bool_), empty(min(len(xy), _CACHED), np.uint32)
     for start in range(0, len(xy), _CACHED):
         block, is_needed = xy[start : start + _CACHED], needed[start:]
         for line in range(n_lines):
-            _find_bins(bins, block, lines, line, ranges[line, 0], ranges[line, 1], n_bins)
-            next_x, next_y, own = lines[line + 1, 0], lines[line + 1, 1], records[line]
-            assert own.shape[1] == block.shape[1] == 2
-            for row in range(len(block)):
-                height = next_x * block[row, 1] - next_y * block[row, 0]
-                is_open = (height <= own[bins[row], ABOVE]) | (height >= own[bins[row], BELOW])
-                is_needed[row] = is_open | (is_needed[row] & (line > 0))
+            own, following = (
+                (lines[line, 0], lines[line, 1]),
+                (lines[line + 1, 0], lines[line + 1, 1]),
+            )
+            _find_bins(bins, block, own, ranges[line, 0], ranges[line, 1], n_bins)
+            _mark_open(is_needed, records[line], bins, block, following)
     return needed
 
 

@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-plain coverage lint docs wheel bench clean
+.PHONY: demo test test-plain coverage lint docs wheel qgis test-qgis bench clean
 
 demo: $(VENV)/.has-all
 	@mkdir -p build/demo
@@ -41,13 +41,20 @@ docs: $(VENV)/.has-docs
 wheel: $(VENV)/.has-lint
 	$(BIN)/python -m scripts.check_wheel
 
+qgis: $(VENV)/.has-lint
+	$(BIN)/python -m qgis_plugin.build
+
+# It needs the network, and qgis_process on the PATH or named in QGIS_PROCESS.
+test-qgis: qgis $(VENV)/.has-test
+	$(BIN)/python -m pytest qgis_plugin/tests
+
 # One benchmark: make bench ONLY=speed
 ONLY ?= first_answer speed outlines masks buildings roofs reading streaming cluster_run survey
 bench: $(VENV)/.has-bench
 	for name in $(ONLY); do ORTHOHULL_COMPILE=always $(BIN)/python -m benchmarks.$$name || exit; done
 
 clean:
-	find src tests benchmarks scripts synthetic -name __pycache__ -prune -exec rm -r {} +
+	find src tests benchmarks scripts synthetic qgis_plugin -name __pycache__ -prune -exec rm -r {} +
 	rm -rf build dist
 
 $(BIN)/python:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from orthohull._outline.cluster import cluster as cluster
     from orthohull._outline.outline import Outline as Outline
     from orthohull._outline.outline import outline as outline
+    from orthohull._outline.regularize import regularize as regularize
     from orthohull._outline.table import OutlineTable as OutlineTable
     from orthohull._outline.table import outlines as outlines
     from orthohull._peeling.layers import layers as layers
@@ -68,6 +69,7 @@ _HOMES = {
     "Outline": "_outline.outline",
     "outlines": "_outline.table",
     "OutlineTable": "_outline.table",
+    "regularize": "_outline.regularize",
     "Events": "_sweep.events",
     "Profile": "_sweep.profile",
     "maxima": "_arcs.maxima",

@@ -76,7 +76,7 @@ class ShapeHullTable(HullTable):
 
 
 def tabulate_shapes(
-    groups: ShapeGroups, directions: Directions, choice: float | Objective
+    groups: ShapeGroups, directions: Directions, choice: float | Floats | Objective
 ) -> HullTable:
     check_usable(groups.xy, np.repeat(groups.rows, shapely.get_num_coordinates(groups.shapes)))
 
@@ -86,7 +86,7 @@ def tabulate_shapes(
             of_samples = partial(_angles_of_samples, some, directions, choice)
             angles = best_angles(some, directions, OBJECTIVES[choice], of_samples)
         else:
-            angles = np.full(len(at), choice)
+            angles = np.broadcast_to(choice, len(groups.keys))[at]
         found = np.zeros(len(at)), np.zeros(len(at), np.int64), np.zeros(len(at), bool)
         shape_loops.measure_shapes(batch, directions.rays, directions.axes_turn(angles), *found)
         return angles, *found

@@ -1,7 +1,7 @@
 """The types that the public functions take."""
 
 from collections.abc import Iterable, Mapping, Sequence, Set
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +34,13 @@ class _InPlane(Protocol):
     def plane(self) -> object: ...
 
 
+class _InFeatures(Protocol):
+    """Our own `Features`."""
+
+    @property
+    def is_absent(self) -> object: ...
+
+
 Number: TypeAlias = float | np.floating | np.integer
 Numbers: TypeAlias = Sequence[Number] | NDArray[np.floating] | NDArray[np.integer]
 PointsLike: TypeAlias = (
@@ -41,10 +48,13 @@ PointsLike: TypeAlias = (
     | _TableLike
     | _GeoLike
     | _InPlane
+    | _InFeatures
     | Mapping[str, object]
     | Iterable[Sequence[Number] | _ArrayLike | _GeoLike | Mapping[str, object]]
 )
 DirectionsLike: TypeAlias = int | np.integer | Numbers | Set[float]
 # A key for each point, or the name of a column.
 KeysLike: TypeAlias = _ArrayLike | Sequence[object]
+# One for all rows, one for each in order or by label, or the name of a column.
+ValuesLike: TypeAlias = Number | _SizedArray | Sequence[Number | None] | Mapping[Any, Any] | str
 ArrayOfAngles: TypeAlias = _SizedArray | Sequence[Number] | Sequence[Sequence[Number]]

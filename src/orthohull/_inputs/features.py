@@ -41,6 +41,8 @@ class Features:
     # From rasters: (n, 2, 2), the two sides of each row's pixel, and the area of the images.
     pixels: Floats | None = None
     extent: shapely.Geometry | None = None
+    # pandas' labels of all the input's rows, also if these are only some of them.
+    index: Any = None
 
     def __len__(self) -> int:
         return len(self.shapes)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._errors import InputError
+from orthohull._inputs.features import Features
 from orthohull._inputs.point_cloud import PointCloud
-from orthohull._inputs.tables import column_labels
+from orthohull._inputs.tables import column_labels, index_of
 from orthohull._types import Ints
 
 # Of any one type: numbers, times, or objects such as text.
@@ -20,14 +21,14 @@ Keys = NDArray[Any]
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 
 
-def key_column(points: Any, name: str) -> Any:
-    """The column of a table or a `PointCloud` that holds the keys."""
-    table = points.attributes if isinstance(points, PointCloud) else points
-    names = list(table) if isinstance(points, PointCloud) else column_labels(points)
+def key_column(
+    points: Any, name: str, expected: str = "groups must be a key for each point"
+) -> Any:
+    """The column of a table, a `PointCloud` or `Features` that holds the keys, or other values."""
+    table = points.attributes if isinstance(points, PointCloud | Features) else points
+    names = column_labels(table)
     if names is None:
-        raise TypeError(
-            f"groups must be a key for each point: these points have no column {name!r}"
-        )
+        raise TypeError(f"{expected}: these points have no column {name!r}")
     if name not in names:
         raise InputError(f"there is no column {name!r}, only {', '.join(map(str, names))}")
     return table[name]
@@ -35,9 +36,8 @@ def key_column(points: Any, name: str) -> Any:
 
 def check_same_order(points: Any, groups: Any) -> None:
     """Keys go by position, where pandas would match them by their index."""
-    if not all(hasattr(getattr(each, "index", None), "isin") for each in (points, groups)):
+    if (ours := index_of(points)) is None or (theirs := index_of(groups)) is None:
         return
-    ours, theirs = points.index, groups.index
     if len(ours) == len(theirs) and not ours.equals(theirs) and ours.isin(theirs).all():
         raise InputError(
             "the keys have the points' index in another order: reindex them, "

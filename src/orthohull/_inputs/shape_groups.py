@@ -35,7 +35,7 @@ from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.points import as_array, is_shape
 from orthohull._inputs.shape_planes import each_in_its_plane, in_planes, with_bends
 from orthohull._inputs.shapes import from_shapes, read_features, refuse_absent
-from orthohull._inputs.tables import column_labels
+from orthohull._inputs.tables import column_labels, index_of
 from orthohull._types import Bools, Floats, Ints, Shapes
 
 ABSENT = "the geometry is missing or empty"
@@ -167,15 +167,11 @@ def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | No
     """Keys for each sample that part one geometry's samples ask for points, and so give None."""
     if isinstance(points, ShapeGroups):
         return points
-    if groups is None and isinstance(points, list) and all(each is None for each in points):
-        points = Features(np.array(points, object))
-    features = as_features(points, with_attributes=groups is None)
     if groups is None:
-        if isinstance(points, str | PathLike):
-            raise TypeError("this is a path: read it first, with read_points or read_raster")
-        if features is None:
+        if (features := features_for_rows(points)) is None:
             raise TypeError("give groups, a key for each point: only geometries can do without")
         return each_feature(features, np.arange(len(features)))
+    features = as_features(points)
     if features is None or not has_edges(features.shapes):
         return None
     refuse_absent(features)
@@ -195,6 +191,16 @@ def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | No
     return group_features(features, Labels(keys, numbers))
 
 
+def features_for_rows(points: Any) -> Features | None:
+    """`as_features` for a result with a row for each, where all of them may be missing."""
+    if isinstance(points, str | PathLike):
+        raise TypeError("this is a path: read it first, with read_points or read_raster")
+    is_column = isinstance(points, list | tuple) or getattr(points, "dtype", None) == np.object_
+    if is_column and all(each is None for each in points):
+        return Features(np.full(len(points), None), index=index_of(points))
+    return as_features(points, with_attributes=True)
+
+
 def as_features(points: Any, with_attributes: bool = False) -> Features | None:
     """The geometries of any input that has some. Other input is neither checked nor copied."""
     if isinstance(points, Features | PointCloud):
@@ -209,8 +215,8 @@ def as_features(points: Any, with_attributes: bool = False) -> Features | None:
             first = first[0]
         if not is_shape(first):
             return None
-        points = as_array(points)
-    return read_features(points, with_attributes)
+    features = read_features(points if is_shape(points) else as_array(points), with_attributes)
+    return replace(features, index=index_of(points))
 
 
 def group_features(features: Features, labels: Labels) -> ShapeGroups:

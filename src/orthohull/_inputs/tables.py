@@ -27,6 +27,12 @@ def column_labels(table: Any) -> list[Any] | None:
     return None
 
 
+def index_of(table: Any) -> Any:
+    """pandas' labels of the rows, or None. A list's `index` is a method."""
+    index = getattr(table, "index", None)
+    return index if hasattr(index, "get_indexer") else None
+
+
 def column_floats(table: Any, label: Any) -> Floats:
     return as_floats(np.asanyarray(table[label]), f"the column {str(label)!r}")
 

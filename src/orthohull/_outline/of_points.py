@@ -89,7 +89,7 @@ def _walls_that_hold(
             break
         groups = groups[rows]
         evidence = with_less_leeway(evidence.take(rows), points[is_on_boundary], owners, attempt)
-        found = without_blur(fit_walls(evidence, settings), measured, groups)
+        found = without_blur(fit_walls(evidence, settings.take(groups)), measured, groups)
         walls = walls.replacing(groups, found)
     return walls, is_held
 

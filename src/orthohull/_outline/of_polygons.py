@@ -52,6 +52,14 @@ def trace_polygons(given: Shapes, pixel: Floats, beyond: Shapes, settings: Setti
 
     The `area` is that which each outline is meant to have: the polygon's, with its pinholes.
     """
+
+    def trace(rows: Ints, own: Settings) -> Traced:
+        return _trace_alike(given[rows], pixel[rows], beyond[rows], own)
+
+    return Traced.of_rows_alike(len(given), settings, trace)
+
+
+def _trace_alike(given: Shapes, pixel: Floats, beyond: Shapes, settings: Settings) -> Traced:
     polygons, is_auto = Polygons.of(given, pixel, settings), settings.directions is None
     is_aligned, angles = cleanness.alignment(polygons, settings.lines, settings.angle)
     if settings.angle is None:
@@ -72,7 +80,7 @@ def trace_polygons(given: Shapes, pixel: Floats, beyond: Shapes, settings: Setti
     if is_auto:
         _leave(job, np.flatnonzero(is_left), settings)
     for row in np.flatnonzero(is_left)[:, None]:
-        traced.put(row, _in_cells(polygons.take(row), traced.angle[row], settings))
+        traced.put(row, _in_cells(polygons.take(row), traced.angle[row], settings.take(row)))
     traced.area[:] = polygons.rings.area * polygons.units.scales * polygons.units.scales
     traced.tolerance[:] = np.maximum(traced.tolerance, polygons.least_step * polygons.units.scales)
     return traced
@@ -91,7 +99,7 @@ def _leave(job: _Job, rows: Ints, settings: Settings) -> None:
     if len(fewer := np.flatnonzero(n_given != np.diff(own.rings.shape_starts))):
         simpler = own.units.take(fewer).polygons(own.rings.take(fewer))
         shapes[fewer] = np.where(are_sound(simpler), simpler, shapes[fewer])
-    found, ones = Traced.blank(len(rows), settings), np.ones(len(rows))
+    found, ones = Traced.blank(len(rows), settings.take(rows)), np.ones(len(rows))
     if (is_oblique := ~job.is_aligned[rows]).any():
         degrees = np.degrees(own.rings.radians) - job.angles[rows][own.rings.owners] % 360
         lines = lines_in_use(degrees.round(7), own.rings.owners, 0 * ones)
@@ -107,6 +115,7 @@ def _fit(job: _Job, rows: Ints, is_drawn: bool, settings: Settings) -> None:
     if len(rows) == 0:
         return
     polygons, cuts = job.polygons.take(rows), cuts_among(job.cuts, rows)
+    settings = settings.take(rows)
     evidence = (evidence_of_drawn if is_drawn else evidence_of_rough)(polygons, settings, cuts)
     # Removing a clean polygon's small steps must not turn it.
     evidence.shapes["degrees"] = np.where(
@@ -123,7 +132,8 @@ def _fit(job: _Job, rows: Ints, is_drawn: bool, settings: Settings) -> None:
             limit = _LENIENCE * np.maximum(tolerance, noise)
         # At last, a spike that no walls go round gets a corridor.
         is_last = attempt == _MOST_ATTEMPTS - 1
-        reach = _CORRIDOR_REACH * limit if is_last and settings.tolerance else limit + np.inf
+        has_corridor = is_last and settings.tolerance is not None and settings.tolerance > 0
+        reach = np.where(has_corridor, _CORRIDOR_REACH * limit, np.inf)
         shapes, rings, is_done = valid_outlines(
             polygons, walls, evidence, noise / 2, reach, settings.lines
         )
@@ -140,6 +150,7 @@ def _fit(job: _Job, rows: Ints, is_drawn: bool, settings: Settings) -> None:
         evidence = with_less_leeway(evidence, strays.places, strays.owners, attempt)
         left = np.flatnonzero(~is_done)
         rows, polygons, evidence = rows[left], polygons.take(left), evidence.take(left)
+        settings = settings.take(left)
 
 
 def _most_move(rings: Rings) -> Floats:

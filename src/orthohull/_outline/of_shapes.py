@@ -56,18 +56,20 @@ def trace_shapes(groups: ShapeGroups, settings: Settings, around: Surroundings) 
     if len(parts):
         extent = groups.features.extent if around.extent is None else around.extent
         beyond, is_cut = _beyond(parts, wholes, extent, groups)
-        drawn = _draw(parts, _pixel_sizes(groups)[wholes], beyond, settings)
+        drawn = _draw(parts, _pixel_sizes(groups)[wholes], beyond, settings.take(wholes))
         traced.is_cut[wholes[is_cut]] = True
         _warn_of_growth(drawn, wholes)
         _gather(drawn, wholes, traced)
         traced.given[wholes] = areas[wholes]
-    rows = np.flatnonzero(has_points)
-    for first in range(0, len(rows), _GROUPS_OF_POINTS_AT_ONCE):
-        some = rows[first : first + _GROUPS_OF_POINTS_AT_ONCE]
-        clouds = [_as_points(groups.shapes_of(group)) for group in some]
-        starts, plane = starts_of(np.array([*map(len, clouds)])), groups.plane.of_group(some)
-        with expecting(len(rows) / len(some)):
-            traced.put(some, trace_points(np.concatenate(clouds), starts, settings, around, plane))
+    for alike in settings.rows_alike(size):
+        rows = alike[has_points[alike]]
+        for first in range(0, len(rows), _GROUPS_OF_POINTS_AT_ONCE):
+            some = rows[first : first + _GROUPS_OF_POINTS_AT_ONCE]
+            clouds = [_as_points(groups.shapes_of(group)) for group in some]
+            starts, plane = starts_of(np.array([*map(len, clouds)])), groups.plane.of_group(some)
+            xy = np.concatenate(clouds)
+            with expecting(len(rows) / len(some)):
+                traced.put(some, trace_points(xy, starts, settings.take(some), around, plane))
     return traced
 
 
@@ -143,12 +145,13 @@ def _draw(polygons: Shapes, pixels: Floats, beyond: Shapes, settings: Settings) 
     work = shapely.get_num_coordinates(polygons) + float(_EXTRA_VERTICES)
     if settings.tolerance is not None:
         with np.errstate(divide="ignore", over="ignore"):
-            work += np.minimum(shapely.length(polygons) / settings.tolerance, _MOST_EXTRA_VERTICES)
+            n_steps = np.nan_to_num(shapely.length(polygons) / settings.tolerance)
+        work += np.minimum(n_steps, _MOST_EXTRA_VERTICES)
     starts = np.flatnonzero(np.diff(np.cumsum(work) // _VERTICES_PER_BATCH, prepend=-1)).tolist()
     batches = list(map(slice, starts, [*starts[1:], None]))
 
     def draw(rows: slice) -> Traced:
-        return trace_polygons(polygons[rows], pixels[rows], beyond[rows], settings)
+        return trace_polygons(polygons[rows], pixels[rows], beyond[rows], settings.take(rows))
 
     return Traced.joined(run_all(draw, batches))
 

@@ -2,11 +2,14 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from orthohull._errors import InputError
 from orthohull._inputs.accepted import DirectionsLike
 from orthohull._inputs.arguments import distance, finite_number
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.kernels.arranging import LARGEST_COORDINATE
+from orthohull._types import Bools, Floats, Ints
 
 # Each direction costs every piece of a boundary some work.
 MOST_DIRECTIONS = 36
@@ -14,10 +17,10 @@ SQUARE = as_directions(2)
 
 
 class Settings(NamedTuple):
-    """None leaves the choice to each point set."""
+    """None leaves the choice to each point set. So does NaN, in an array with a value for each."""
 
-    tolerance: float | None
-    angle: float | None
+    tolerance: float | Floats | None
+    angle: float | Floats | None
     directions: Directions | None
     min_hole: float
     offset: float
@@ -28,6 +31,25 @@ class Settings(NamedTuple):
     def lines(self) -> Directions:
         """The directions, or those from which "auto" sets out."""
         return self.directions or SQUARE
+
+    def take(self, rows: Ints | slice) -> "Settings":
+        """Those of some sets. An array that has only NaN left becomes None."""
+
+        def own(values: float | Floats | None) -> float | Floats | None:
+            if not isinstance(values, np.ndarray):
+                return values
+            return None if np.isnan(values[rows]).all() else values[rows]
+
+        return self._replace(tolerance=own(self.tolerance), angle=own(self.angle))
+
+    def rows_alike(self, size: int) -> list[Ints]:
+        """The sets, sorted by what is left for them to choose. Only such can be fitted together."""
+        kinds = is_given(self.tolerance, size) + 2 * is_given(self.angle, size)
+        return [np.flatnonzero(kinds == kind) for kind in np.flatnonzero(np.bincount(kinds))]
+
+
+def is_given(values: float | Floats | None, size: int) -> Bools:
+    return np.asarray(~np.isnan(np.full(size, np.nan if values is None else values)))
 
 
 def as_settings(

@@ -8,7 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from shapely import MultiPolygon, Polygon
 
-from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike
+from orthohull._errors import InputError, note
+from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike, ValuesLike
+from orthohull._inputs.arguments import distance
+from orthohull._inputs.row_values import TableRows
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.evidence.surroundings import as_surroundings
 from orthohull._outline.neighbours.finishing import finish
@@ -76,8 +79,8 @@ class OutlineTable(Table[Outline]):
 def outlines(
     points: PointsLike,
     groups: KeysLike | None = None,
-    tolerance: float | None = None,
-    angle: float | None = None,
+    tolerance: ValuesLike | None = None,
+    angle: ValuesLike | None = None,
     directions: DirectionsLike | Literal["auto"] = 2,
     *,
     min_hole: float | None = None,
@@ -96,8 +99,11 @@ def outlines(
     groups : array-like or str, optional
         A key for each point, numbers or text in any order, or the name of a column of `points`.
         Without it, each geometry gets a row, in order, and its attributes come along.
-    tolerance, angle : float, optional
-        As for `outline`. By default each group gets its own.
+    tolerance, angle : float, or one for each row, optional
+        As for `outline`. By default each row chooses its own. To give each its own, pass the name
+        of a column, an array in the order of the rows, or a pandas Series or a dict, which are
+        matched by label: to the input's index, or with `groups`, to the keys. A row whose value
+        is missing chooses its own, with a warning.
     directions, min_hole, ground, extent, cover
         As for `outline`. Covering comes before an offset and shared walls, which may undo it.
     offset : float
@@ -118,10 +124,33 @@ def outlines(
     >>> table.area, table.n_corners
     (array([200., 361.]), array([4, 4]))
     """
-    settings = as_settings(tolerance, angle, directions, min_hole, offset, share_walls, cover)
+    settings = as_settings(None, None, directions, min_hole, offset, share_walls, cover)
     split = as_either_groups(points, groups)
+    rows = TableRows(points, groups, split.keys)
+    settings = settings._replace(
+        tolerance=_for_each_row(rows, split, tolerance, "tolerance"),
+        angle=_for_each_row(rows, split, angle, "angle"),
+    )
     traced = trace(split, settings, as_surroundings(ground, extent, split.plane))
     return finished_table(split, traced, settings)
+
+
+def _for_each_row(
+    rows: TableRows, split: Groups | ShapeGroups, given: ValuesLike | None, name: str
+) -> float | Floats | None:
+    values = rows.values(given, name)
+    if not isinstance(values, np.ndarray):
+        return distance(values, name) if values is not None and name == "tolerance" else values
+    if name == "tolerance" and (values < 0).any():
+        row = int(np.argmax(values < 0))
+        raise InputError(
+            f"{name} must be 0 or more, but is {values[row]:g} for {rows.name_of(row)}"
+        )
+    if np.isnan(values).any() and (is_lacking := np.isnan(values) & (split.sizes > 0)).any():
+        first, n_more = rows.name_of(int(is_lacking.argmax())), int(is_lacking.sum()) - 1
+        more = f" and {n_more:,} more" * (n_more > 0)
+        note(f"the {name} is missing for {first}{more}, so it was estimated", stacklevel=3)
+    return values
 
 
 def finished_table(

@@ -17,6 +17,7 @@ from orthohull._outline.settings import Settings, as_settings
 from orthohull._outline.traced import Traced
 from orthohull._outline.valid.covering import covering
 from orthohull._points.groups import Groups
+from orthohull._types import Ints
 
 # The steps between the kernels take a millisecond or two for each batch, whatever its size.
 _POINTS_AT_ONCE = 1 << 17
@@ -34,16 +35,24 @@ def trace(groups: Groups | ShapeGroups, settings: Settings, around: Surroundings
             traced = covering(traced, np.array(members, object), settings)
         traced.area[groups.is_too_wide] = np.nan
     else:
-        traced = Traced.joined(
-            groups.in_batches(partial(_trace_some, groups, settings, around), _POINTS_AT_ONCE)
+        traced = Traced.of_rows_alike(
+            len(groups.keys), settings, partial(_trace_alike, groups, around)
         )
-    if settings.tolerance is not None:
-        traced.tolerance[:] = settings.tolerance
+    traced.put_tolerance(settings)
     return traced
+
+
+def _trace_alike(groups: Groups, around: Surroundings, rows: Ints, settings: Settings) -> Traced:
+    if len(rows) < len(groups.keys):
+        groups = groups.take(rows)
+    return Traced.joined(
+        groups.in_batches(partial(_trace_some, groups, settings, around), _POINTS_AT_ONCE)
+    )
 
 
 def _trace_some(groups: Groups, settings: Settings, around: Surroundings, rows: slice) -> Traced:
     plane = groups.plane.of_group(np.arange(rows.start, rows.stop))
+    settings = settings.take(rows)
     with foreseeing(_rehearse, fit_shapes, find_boundaries):
         traced = trace_points(groups.xy, groups.starts_of(rows), settings, around, plane)
     if not settings.cover:

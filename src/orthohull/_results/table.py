@@ -26,7 +26,7 @@ from orthohull._types import Floats, Ints, Shapes
 
 if TYPE_CHECKING:
     import pyarrow
-    from geopandas import GeoDataFrame
+    from geopandas import GeoDataFrame, GeoSeries
 
 Row = TypeVar("Row")
 
@@ -166,9 +166,47 @@ class Table(Keyed[Row], Result, Tabular):
         return self._restored(self._boxes.shapes(), keep_thin=True)
 
     def to_geodataframe(self) -> "GeoDataFrame":
-        """The table with its geometry and CRS. Its first column is ``key``."""
+        """The table with its geometry and CRS. Its first column is ``key``.
+
+        Its index counts from 0, whatever the input's was. To put the shapes back into the frame
+        that they came from, use `to_geoseries`.
+        """
         geopandas = require("geopandas", "geo", "to_geodataframe")
         return geopandas.GeoDataFrame(self._columns(), geometry=self.geometry.copy(), crs=self.crs)
+
+    def to_geoseries(self) -> "GeoSeries":
+        """The geometry with its CRS and the input's index, ready to assign to the input's frame.
+
+        A geometry that was missing is missing here too. If the rows are groups, or if the input
+        has no index, the index holds the `keys`, and any `parts` as a second level.
+
+        Examples
+        --------
+        >>> import geopandas, shapely
+        >>> shapes = [shapely.box(0, 0, 2, 1), None]
+        >>> sheds = geopandas.GeoDataFrame(geometry=shapes, index=["barn", "lost"])
+        >>> sheds["hull"] = oh.hulls(sheds).to_geoseries()
+        >>> sheds["hull"].area.to_dict()
+        {'barn': 2.0, 'lost': nan}
+        """
+        geopandas = require("geopandas", "geo", "to_geoseries")
+        import pandas
+
+        shapes, groups, index = self.geometry.copy(), self._groups, self._input_labels()
+        if isinstance(groups, ShapeGroups) and groups.notes is not None:
+            shapes[shapely.is_missing(groups.features.shapes[groups.rows])] = None
+        if index is None and self.parts is not None:
+            index = pandas.MultiIndex.from_arrays([self.keys, self.parts], names=["key", "part"])
+        elif index is None:
+            index = pandas.Index(self.keys.copy(), name="key" if self._notes is None else None)
+        return geopandas.GeoSeries(shapes, index=index, crs=self.crs)
+
+    def _input_labels(self) -> Any:
+        """Each row's entry in the input's index, if the rows are features and it has one."""
+        groups = self._groups
+        if isinstance(groups, Groups) or groups.notes is None or groups.features.index is None:
+            return None
+        return groups.features.index.take(self.keys)
 
     def _columns(self) -> dict[str, NDArray[np.generic]]:
         columns = self._own_columns()

@@ -43,7 +43,7 @@ def have_small_steps(polygons: Polygons) -> Bools:
 
 
 def alignment(
-    polygons: Polygons, directions: Directions, angle: float | None
+    polygons: Polygons, directions: Directions, angle: float | Floats | None
 ) -> tuple[Bools, Floats]:
     """Which run along the directions already, and at what angle: one along the longest edge."""
     rings = polygons.rings
@@ -62,7 +62,7 @@ def alignment(
     return is_aligned, angles
 
 
-def are_square_by_hand(polygons: Polygons, angle: float | None) -> Bools:
+def are_square_by_hand(polygons: Polygons, angle: float | Floats | None) -> Bools:
     """No hand draws two edges exactly square or parallel. Beside such a pair, a tilt is meant."""
     rings, owners = polygons.rings, polygons.rings.owners
     waves = (rings.total(rings.lengths * wave(4 * rings.radians)) for wave in (np.sin, np.cos))

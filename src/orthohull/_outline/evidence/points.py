@@ -40,7 +40,7 @@ class Measured(NamedTuple):
     tolerance: Floats
 
     @classmethod
-    def of(cls, xy: Floats, starts: Ints, tolerance: float | None) -> Self:
+    def of(cls, xy: Floats, starts: Ints, tolerance: float | Floats | None) -> Self:
         size, table = starts[-1] - starts[0], np.zeros(len(starts) - 1, MEASURES)
         points, turned, order = np.empty((size, 2)), np.empty((size, 2)), np.empty(size, np.int64)
         measure_groups(read_only(xy), starts, points, turned, order, table)

@@ -7,7 +7,7 @@ from orthohull._outline.fitting.directions import period_of
 from orthohull._outline.neighbours.facing import SLIP
 from orthohull._outline.of_polygons import trace_polygons
 from orthohull._outline.offsetting import offset_walls
-from orthohull._outline.settings import Settings
+from orthohull._outline.settings import Settings, is_given
 from orthohull._outline.traced import Traced
 from orthohull._types import Floats, Shapes
 
@@ -19,21 +19,24 @@ def on_block_axes(traced: Traced, settings: Settings) -> Traced:
     """Fit polygons again at the angle of their union, where that keeps them more within it."""
     period = period_of(settings.lines)
     is_plain = (shapely.get_type_id(traced.given) == shapely.GeometryType.POLYGON) & ~traced.is_cut
+    is_plain &= ~is_given(settings.angle, len(is_plain))
     if not is_plain.any() or _apart(traced.angle, traced.angle[0], period).max() < _TURNABLE:
         return traced
     grown = offset_walls(traced.given, SLIP * traced.sliver)
     parts = shapely.get_parts(whole := shapely.union_all(grown))
-    angle = _outlined(parts[[shapely.area(parts).argmax()]], settings).angle[0]
+    of_largest = settings.take(shapely.area(traced.shapes).argmax(axis=0, keepdims=True))
+    angle = _outlined(parts[[shapely.area(parts).argmax()]], of_largest._replace(angle=None)).angle[
+        0
+    ]
     if len(rows := np.flatnonzero(is_plain & (_apart(traced.angle, angle, period) >= _TURNABLE))):
-        again = _outlined(traced.given[rows], settings._replace(angle=float(angle)))
+        again = _outlined(traced.given[rows], settings.take(rows)._replace(angle=float(angle)))
         before, after = (
             shapely.area(shapely.difference(shapes, whole))
             for shapes in (traced.shapes[rows], again.shapes)
         )
         for name in "shapes", "angle", "fit", "misfit", "tolerance":
             getattr(traced, name)[rows[after < before]] = getattr(again, name)[after < before]
-    if settings.tolerance is not None:
-        traced.tolerance[:] = settings.tolerance
+    traced.put_tolerance(settings)
     return traced
 
 

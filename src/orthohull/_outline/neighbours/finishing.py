@@ -12,7 +12,7 @@ from orthohull._outline.neighbours.facing import Block
 from orthohull._outline.neighbours.party_walls import fit_block
 from orthohull._outline.offsetting import offset_walls
 from orthohull._outline.rings import count_corners, sines_off
-from orthohull._outline.settings import Settings
+from orthohull._outline.settings import Settings, is_given
 from orthohull._outline.traced import Traced
 from orthohull._types import Floats, Ints, Shapes
 
@@ -41,16 +41,16 @@ def finish(traced: Traced, plane: Plane, settings: Settings) -> tuple[Traced, Pl
     if (
         settings.share_walls
         and settings.directions
-        and settings.angle is None
+        and not is_given(settings.angle, len(shapes)).all()
         and not settings.cover
     ):
         for rows in _blocks(traced.given, traced.sliver):
-            traced.put(rows, on_block_axes(traced.take(rows), settings))
+            traced.put(rows, on_block_axes(traced.take(rows), settings.take(rows)))
     if offset:
         has_area = shapely.area(shapes) > 0
         shapes[has_area] = offset_walls(shapes[has_area], offset)
     for rows in _blocks(shapes, reach) if settings.share_walls else []:
-        traced.put(rows, _shared(traced.take(rows), settings))
+        traced.put(rows, _shared(traced.take(rows), settings.take(rows)))
     return remeasured(traced), plane
 
 
@@ -76,7 +76,7 @@ def _shared(traced: Traced, settings: Settings) -> Traced:
     block = Block.of(traced.shapes, traced.given, traced.sliver, traced.tolerance, settings.offset)
     directions, owners = settings.lines, block.owners
     is_main = sines_off(block.parts.radians, traced.angle[owners], directions.degrees) < _ALONG
-    shapes, turns = fit_block(block, is_main & (settings.angle is None))
+    shapes, turns = fit_block(block, is_main & ~is_given(settings.angle, len(traced.angle))[owners])
     # An outline that is no wider than a sliver has nothing to give.
     is_whole = 2 * shapely.area(shapes) > shapely.area(traced.shapes)
     shapes, turns = np.where(is_whole, shapes, traced.shapes), np.degrees(turns) * is_whole

@@ -1,0 +1,100 @@
+"""`regularize`: the outlines of polygons, in the object that the polygons came in."""
+
+from dataclasses import replace
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+import shapely
+from shapely import GeometryType, MultiPolygon, Polygon
+
+from orthohull._errors import counted, note
+from orthohull._inputs.accepted import DirectionsLike, PointsLike, ValuesLike
+from orthohull._inputs.containers import refilling
+from orthohull._inputs.shape_groups import features_for_rows
+from orthohull._outline.table import outlines
+from orthohull._types import Shapes
+
+Layer = TypeVar("Layer")
+
+
+def regularize(
+    features: Layer,
+    tolerance: ValuesLike | None = None,
+    angle: ValuesLike | None = None,
+    directions: DirectionsLike | Literal["auto"] = 2,
+    *,
+    min_hole: float | None = None,
+    ground: PointsLike | None = None,
+    extent: Polygon | MultiPolygon | None = None,
+    offset: float = 0.0,
+    share_walls: bool = False,
+    cover: bool = False,
+) -> Layer:
+    """Square rough polygons, and give them back in the kind of object that they came in.
+
+    Only the shapes change. A GeoDataFrame keeps its index, its columns, the name of its geometry
+    and its CRS, and a missing or empty geometry stays so. The input itself is not changed. For
+    each polygon's angle, area and fit, call `outlines`, which draws the same shapes.
+
+    Parameters
+    ----------
+    features : geometry, array or list of geometries, GeoSeries or GeoDataFrame
+        Points and lines among the polygons stay as they are, and z is dropped, both with a
+        warning.
+    tolerance, angle : float, or one for each row, optional
+        As for `outlines`.
+    directions, min_hole, ground, extent, offset, share_walls, cover
+        As for `outlines`.
+
+    Returns
+    -------
+    The same kind of object as `features`.
+
+    Examples
+    --------
+    >>> import shapely
+    >>> rough = shapely.Polygon([(0, 0), (10, 0.2), (10.1, 6), (-0.1, 5.9)])
+    >>> square = oh.regularize(rough, angle=0)
+    >>> square.equals(square.envelope), round(square.area / rough.area, 2)
+    (True, 1.0)
+    """
+    given: Any = features
+    found = features_for_rows([given] if given is None else given)
+    if (refilled := refilling(given)) is None or found is None:
+        raise TypeError(
+            f"regularize takes polygons, and cannot give them back in this {type(given).__name__}: "
+            "outlines(...) gives a table of shapes"
+        )
+    polygons = np.where(shapely.get_dimensions(found.shapes) == 2, found.shapes, np.array(None))
+    table = outlines(
+        replace(found, shapes=polygons),
+        None,
+        tolerance,
+        angle,
+        directions,
+        min_hole=min_hole,
+        ground=ground,
+        extent=extent,
+        offset=offset,
+        share_walls=share_walls,
+        cover=cover,
+    )
+    squared = table.geometry.copy()
+    is_squared = ~table.notes.astype(bool) & (shapely.get_dimensions(squared) == 2)
+    if len(left := np.flatnonzero(~is_squared & ~found.is_absent)):
+        shapes = counted(len(left), "shape")
+        note(f"left {shapes} unchanged, with no area to square; the first is row {left[0]}", 2)
+    if shapely.has_z(found.shapes[is_squared]).any():
+        note("the squared polygons have no z", 2)
+    result: Layer = refilled(
+        np.where(is_squared, _as_multiple(squared, found.shapes), found.shapes)
+    )
+    return result
+
+
+def _as_multiple(squared: Shapes, given: Shapes) -> Shapes:
+    """A MultiPolygon stays one, since a layer or a database's column may allow nothing else."""
+    was_multiple = shapely.get_type_id(given) == GeometryType.MULTIPOLYGON
+    rows = np.flatnonzero(was_multiple & (shapely.get_type_id(squared) == GeometryType.POLYGON))
+    squared[rows] = shapely.multipolygons(squared[rows, None])
+    return squared

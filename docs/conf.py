@@ -33,6 +33,7 @@ add_module_names = False
 
 html_theme = "furo"
 html_title = f"orthohull {release}"
+html_static_path = html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
 
@@ -42,6 +43,7 @@ LISTED_NAME = re.compile(r"^\| `([\w.]+)(\(.*?\))?`", re.MULTILINE)
 
 def with_sidebar(index: str) -> str:
     """Each list of pages in index.md becomes a part of the sidebar, under the list's heading."""
+    index += "\n```{toctree}\n:hidden:\nOverview and gallery <self>\n```\n"
     for section in index.split("\n## ")[1:]:
         if pages := LISTED_PAGE.findall(section):
             caption = f":caption: {section.splitlines()[0]}"

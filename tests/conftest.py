@@ -1,6 +1,7 @@
 import os
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -32,6 +33,20 @@ def real_data():
     if not folder:
         pytest.skip("set ORTHOHULL_DATA to the folder of real data files")
     return Path(folder)
+
+
+@pytest.fixture
+def symlink():
+    """Makes a link, or skips the test. Windows lets few users make one, and Wine pretends to."""
+
+    def make(name, target):
+        with suppress(OSError):
+            name.symlink_to(target, target_is_directory=(name.parent / target).is_dir())
+        if os.name == "nt" and not name.is_symlink():
+            pytest.skip("this user cannot make symbolic links")
+        assert name.is_symlink()
+
+    return make
 
 
 @pytest.fixture(autouse=running.mode() == "never")

@@ -1,6 +1,8 @@
 """The errors that every layer raises."""
 
+import os
 import warnings
+from errno import ENOENT
 from importlib import import_module
 from types import ModuleType
 
@@ -27,6 +29,12 @@ def note(text: str, stacklevel: int = 1) -> None:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def reason_for(error: OSError) -> str:
+    """Windows has several wordings for a missing file, and gives them in the user's language."""
+    is_missing = error.errno == ENOENT and error.filename
+    return os.strerror(ENOENT) if is_missing else error.strerror or str(error)
 
 
 def require(module: str, extra: str, purpose: str) -> ModuleType:

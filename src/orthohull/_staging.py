@@ -19,6 +19,13 @@ from orthohull._side_files import (
     was_written_before,
 )
 
+# Only Windows has the last, for Ctrl-Break and a window that closes, and it has no SIGHUP.
+STOP_SIGNALS = [
+    kind for kind in signal.Signals if kind.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+]
+_IS_OPEN = "another program has it open; close it there, or choose another name"
+_SHARING_VIOLATION = 32
+
 
 def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     """Refuse paths that cannot or must not be written, before any time goes into the job."""
@@ -30,6 +37,8 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
     for number, path in enumerate(outputs):
         with _blaming(path), _folder_beside(path) as folder:
             target = path.resolve()
+            if sys.platform == "win32" and ":" in target.name:  # It would make a hidden stream.
+                raise InputError("on Windows, a file's name cannot have a colon")
             for part in (target, *parts_of(target)):
                 Path(folder, part.name).touch()  # Only the file system knows what names it takes.
         if target.name.lower().endswith(SIDE_SUFFIXES):
@@ -140,7 +149,7 @@ def _put_back(target: Path, old: Path | None) -> bool:
     try:
         if old is None:
             target.unlink(missing_ok=True)
-        elif os.path.lexists(target) and os.path.samestat(target.lstat(), old.lstat()):
+        elif os.path.lexists(target) and _are_one_file(target.lstat(), old.lstat()):
             with suppress(OSError):  # It never left its place.
                 old.unlink()
         else:
@@ -150,7 +159,28 @@ def _put_back(target: Path, old: Path | None) -> bool:
     return True
 
 
+def _are_one_file(first: os.stat_result, second: os.stat_result) -> bool:
+    return first.st_ino != 0 and os.path.samestat(first, second)
+
+
 def _check_not_open(path: Path) -> None:
+    if any(map(_is_held, (path, *parts_of(path)))):
+        raise InputError(_IS_OPEN)
+    _check_no_journal(path)
+
+
+def _is_held(path: Path) -> bool:
+    """Windows lets nobody replace or rename a file that Excel or QGIS has open."""
+    if sys.platform == "win32":
+        try:
+            spelled = path.resolve()  # As on the disk, or the case of its letters would change.
+            spelled.rename(spelled)
+        except OSError as error:
+            return error.winerror == _SHARING_VIOLATION
+    return False
+
+
+def _check_no_journal(path: Path) -> None:
     """A program that has a GeoPackage open would write its journal into the new one."""
     journals = [path.with_name(path.name + ending) for ending in ("-wal", "-journal")]
     if path.suffix.lower() != ".gpkg" or not path.exists() or not any(map(Path.exists, journals)):
@@ -162,14 +192,15 @@ def _check_not_open(path: Path) -> None:
         database.execute("SELECT count(*) FROM sqlite_master").fetchall()
     wal, journal = journals
     if wal.exists() or (journal.exists() and journal.stat().st_size):
-        raise InputError("another program has it open; close it there, or choose another name")
+        raise InputError(_IS_OPEN)
 
 
-def _identity(path: Path) -> tuple[int, int] | None:
+def _identity(path: Path) -> tuple[int, int] | Path | None:
     """What tells a file from others under any name. Standard input may be a file too."""
     with suppress(OSError, ValueError):
         status = os.fstat(sys.stdin.fileno()) if str(path) == "-" else path.stat()
-        return status.st_dev, status.st_ino
+        # Some network and cloud drives give every file the number 0.
+        return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
     return None
 
 
@@ -207,8 +238,7 @@ def _uninterrupted() -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    kinds = [kind for kind in signal.Signals if kind.name in ("SIGINT", "SIGTERM", "SIGHUP")]
-    before = {kind: signal.signal(kind, signal.SIG_IGN) for kind in kinds}
+    before = {kind: signal.signal(kind, signal.SIG_IGN) for kind in STOP_SIGNALS}
     try:
         yield
     finally:

@@ -90,7 +90,8 @@ def test_json_has_the_attributes(layer, command):
 def test_every_format_has_the_attributes(layer, suffix):
     path = layer.with_name("out" + suffix)
     assert orthohull("hull", layer, "--each", "--angle", 30, "-o", path).status == 0
-    found = (geopandas.read_parquet if suffix == ".parquet" else geopandas.read_file)(path)
+    read = geopandas.read_parquet if suffix == ".parquet" else geopandas.read_file
+    found = read(path, encoding="utf-8") if suffix == ".csv" else read(path)
     assert shapely.equals(found.geometry.values, SHAPES).all()
     assert found["block"].tolist() == ["b", "a", "b"]
     assert found["fid_1"].astype(int).tolist() == [7, 7, 1]

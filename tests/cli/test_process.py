@@ -92,7 +92,6 @@ def test_a_mistake_is_one_line():
     assert line.startswith("orthohull: error: standard input: line 3: 'oops'")
 
 
-@posix_only
 def test_a_reader_that_leaves_early_gets_no_complaint():
     reading, writing = os.pipe()
     os.close(reading)

@@ -29,7 +29,7 @@ def test_two_files(files, tmp_path):
     (record,) = records("separate", red, "--from", blue, "-o", tmp_path / "turn.html")
     assert record["intervals"] == pytest.approx(INTERVALS)
     assert [record[name] for name in ("angle", "n_points", "n_others", "n_inside")] == [45, 4, 2, 0]
-    assert '"others":{"nPoints":2' in (tmp_path / "turn.html").read_text()
+    assert '"others":{"nPoints":2' in (tmp_path / "turn.html").read_text(encoding="utf-8")
     (feature,), _ = layer(tmp_path, "separate", red, "--from", blue, "--shape", "exact")
     diagonals = shapely.MultiLineString([SQUARE[::2], SQUARE[1::2]])
     assert shapely.geometry.shape(feature["geometry"]).equals(diagonals)

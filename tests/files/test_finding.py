@@ -67,9 +67,9 @@ def test_doubt_is_an_error(tmp_path, names, given, message):
         found(tmp_path, given)
 
 
-def test_a_loop_of_links_ends(tmp_path):
+def test_a_loop_of_links_ends(tmp_path, symlink):
     make(tmp_path, "t/a.csv")
-    (tmp_path / "t/again").symlink_to(tmp_path / "t")
+    symlink(tmp_path / "t/again", tmp_path / "t")
     assert found(tmp_path, "t")[0] == ["t/a.csv"]
 
 

@@ -1,5 +1,6 @@
 """An output harms no other file, and means what it says."""
 
+import os
 import sqlite3
 from contextlib import closing
 
@@ -7,6 +8,8 @@ import pyogrio
 import pyproj
 import pytest
 from command import records, refusal
+
+windows_only = pytest.mark.skipif(os.name != "nt", reason="other systems allow this")
 
 
 @pytest.fixture(autouse=True)
@@ -58,13 +61,32 @@ def test_an_open_geopackage_is_refused_and_a_closed_one_replaced(scratch):
         "gpkg_a.gpkg",
         "sqlite_a.gpkg",
         "a.txt/b.csv",
-        "loop.csv",
     ],
-    ids=range(6),
+    ids=range(5),
 )
-def test_an_unusable_name_is_refused_before_reading(scratch, name):
-    (scratch / "loop.csv").symlink_to("loop.csv")
-    assert name in refusal("hull", "missing.txt", "-o", name)
+def test_an_unusable_name_is_refused_before_reading(name):
+    assert os.path.normpath(name) in refusal("hull", "missing.txt", "-o", name)
+
+
+def test_a_loop_of_links_is_refused_before_reading(scratch, symlink):
+    symlink(scratch / "loop.csv", "loop.csv")
+    assert "loop.csv" in refusal("hull", "missing.txt", "-o", "loop.csv")
+
+
+@windows_only
+def test_a_name_with_a_colon_is_refused():
+    assert "cannot have a colon" in refusal("hull", "a.txt", "-o", "at 12:30.csv")
+
+
+@windows_only
+@pytest.mark.parametrize(("output", "held"), [("b.csv", "b.csv"), ("b.shp", "b.dbf")])
+def test_a_file_that_is_held_open_is_refused_before_reading(output, held):
+    records("hull", "a.txt", "-o", output)
+    before = os.listdir()
+    with open(held, "rb"):
+        assert "has it open" in refusal("hull", "missing.txt", "-o", output)
+    records("hull", "a.txt", "-o", output)
+    assert os.listdir() == before
 
 
 @pytest.mark.parametrize("output", ["b.csv", "b.shp"])
@@ -82,8 +104,8 @@ def test_a_written_prj_means_the_same_place(scratch, output, code):
 
 
 @pytest.mark.parametrize("side", ["b.dbf", "b.prj", "b.pgw"])
-def test_a_link_does_not_lead_to_a_side_file(scratch, side):
+def test_a_link_does_not_lead_to_a_side_file(scratch, symlink, side):
     (scratch / side).write_text("mine")
-    (scratch / "link.csv").symlink_to(side)
+    symlink(scratch / "link.csv", side)
     assert side in refusal("hull", "a.txt", "-o", "link.csv")
     assert (scratch / side).read_text() == "mine"

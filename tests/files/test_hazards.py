@@ -85,10 +85,11 @@ def test_a_library_that_fails_to_import_is_not_called_missing(tmp_path, monkeypa
         require("absent_library.part", "geo", "Reading")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="other systems forbid some of these names")
 @pytest.mark.parametrize("suffix", [".gpkg", ".shp", ".fgb", ".parquet"])
-@pytest.mark.parametrize("odd", ["a;b", "a!b?c#d", os.fsdecode(b"\xe9t\xe9")], ids=ascii)
+@pytest.mark.parametrize("odd", ["a;b", "Zoë! #表", "a!b?c#d", "\udce9t\udce9"], ids=ascii)
 def test_odd_paths_are_written_and_read(tmp_path, odd, suffix):
+    if sys.platform != "linux" and ("?" in odd or "\udce9" in odd):
+        pytest.skip("Windows or macOS forbids this name")
     (tmp_path / odd).mkdir()
     records("hull", plots(tmp_path / "a.gpkg"), "-o", tmp_path / odd / f"b{suffix}")
     for part in list((tmp_path / odd).iterdir()):
@@ -129,6 +130,16 @@ def test_only_a_packed_file_needs_a_temporary_folder(tmp_path, monkeypatch, faul
         records("hull", path, "-o", tmp_path / "c.shp", "-o", tmp_path / "c.gpkg")[0]["area"] == 24
     )
     assert refusal("hull", tmp_path / "b.gz").endswith(fault.strerror)
+
+
+def test_a_packed_array_whose_copy_is_still_mapped(tmp_path):
+    """Windows cannot remove such a copy yet."""
+    with gzip.open(tmp_path / "mask.npy.gz", "wb") as file:
+        np.save(file, np.ones((4, 5), bool))
+    assert records("outline", tmp_path / "mask.npy.gz", "--each")[0]["area"] == 20
+    with gzip.open(tmp_path / "gaps.npy.gz", "wb") as file:
+        np.save(file, np.full((4, 2), np.nan))
+    assert "x or y is missing" in refusal("hull", tmp_path / "gaps.npy.gz")
 
 
 def test_a_required_library_that_fails_is_not_blamed_on_the_file(tmp_path, monkeypatch):

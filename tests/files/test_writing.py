@@ -40,7 +40,8 @@ def write(path, what):
 def read(path):
     if path.suffix == ".parquet":  # pyogrio's wheels have no Parquet driver.
         return geopandas.read_parquet(path)
-    return pyogrio.read_dataframe(path)
+    # On Windows, pyogrio would take a CSV to be in the system's code page.
+    return pyogrio.read_dataframe(path, encoding="utf-8" if path.suffix == ".csv" else None)
 
 
 @pytest.mark.filterwarnings("error")
@@ -119,14 +120,40 @@ def test_a_failure_leaves_every_output_as_it_was(tmp_path, fault):
     assert (tmp_path / "old.csv").read_text() == "old"
 
 
-def test_an_input_is_never_an_output_under_any_name(tmp_path):
+@pytest.mark.parametrize("name", ["in.csv", "soft.csv", "hard.csv", "below/../in.csv"])
+def test_an_input_is_never_an_output_under_any_name(tmp_path, symlink, name):
     source = tmp_path / "in.csv"
     source.write_text("x,y\n")
-    (tmp_path / "soft.csv").symlink_to(source)
+    (tmp_path / "below").mkdir()
     (tmp_path / "hard.csv").hardlink_to(source)
-    for name in ("in.csv", "soft.csv", "hard.csv", f"../{tmp_path.name}/in.csv"):
-        with pytest.raises(InputError, match="overwrite an input"):
-            check_outputs([tmp_path / name], [source])
+    if name == "soft.csv":
+        symlink(tmp_path / name, source)
+    with pytest.raises(InputError, match="overwrite an input"):
+        check_outputs([tmp_path / name], [source])
+
+
+def test_a_drive_that_gives_its_files_no_numbers(tmp_path, monkeypatch):
+    def without_number(*arguments, real, **options):
+        (mode, _, *rest), named = real(*arguments, **options).__reduce__()[1]
+        return os.stat_result((mode, 0, *rest), named)
+
+    def fail_on_b(source, target, real=os.replace):
+        if target.name == "b.txt":
+            raise PermissionError(13, "in use")
+        real(source, target)
+
+    source, old, new = (tmp_path / name for name in ("in.txt", "a.txt", "b.txt"))
+    source.touch()
+    old.write_text("old")
+    for name in "stat", "lstat", "fstat":
+        monkeypatch.setattr(os, name, partial(without_number, real=getattr(os, name)))
+    check_outputs([old, new], [source])
+    with pytest.raises(InputError, match="overwrite an input"):
+        check_outputs([source], [source])
+    monkeypatch.setattr(os, "replace", fail_on_b)
+    with pytest.raises(InputError, match="in use"):
+        write_together(dict.fromkeys([old, new], lambda path: path.write_text("new")))
+    assert contents(tmp_path) == {"in.txt": b"", "a.txt": b"old"}
 
 
 def contents(folder):

@@ -26,7 +26,7 @@ from synthetic import towns
 
 JOB = "outline", "--class", "6", "--cluster", "auto", "--threads", "2"
 POINTS = towns.town()
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and file locks")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
 # The command in a daemonic process of a script that has no guard, with tiles that never end.
 STUCK = """
@@ -80,6 +80,14 @@ def test_a_small_job_starts_no_process(tmp_path, monkeypatch):
     assert len(layer(tmp_path, *JOB, *paths)[0]) == 7
 
 
+@pytest.mark.parametrize("program", ["qgis-bin.exe", ""])
+def test_a_program_that_embeds_python_is_not_started_again(tmp_path, monkeypatch, program):
+    paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS))
+    monkeypatch.setattr(local, "_SECONDS_WORTH_PROCESSES", 0)
+    monkeypatch.setattr(sys, "executable", program)
+    assert len(layer(tmp_path, *JOB, *paths)[0]) == 7
+
+
 def test_what_workers_have_to_say_is_said_once(pool, monkeypatch, caplog):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("default")
@@ -99,7 +107,6 @@ def test_what_workers_have_to_say_is_said_once(pool, monkeypatch, caplog):
         on_both(pool, partial(os._exit, 3))
 
 
-@posix_only
 def test_of_two_workers_only_one_compiles(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setenv("ORTHOHULL_COMPILE", "always")

@@ -185,7 +185,7 @@ def test_parcels_across_tiles(tmp_path, clusters):
 def test_a_picture(tmp_path):
     paths, _ = towns.write_tiles(tmp_path, towns.cut(POINTS))
     assert orthohull(*JOB, *paths, "-o", tmp_path / "town.svg").status == 0
-    assert 'id="pieces"' in (tmp_path / "town.svg").read_text()
+    assert 'id="pieces"' in (tmp_path / "town.svg").read_text(encoding="utf-8")
 
 
 def test_mistakes_are_named(tmp_path):

@@ -20,6 +20,7 @@ from orthohull._cli.commands import app
 from orthohull._cli.terminal import say
 from orthohull._compiled import hooks
 from orthohull._errors import InputError, MissingExtraError
+from orthohull._staging import STOP_SIGNALS
 
 INTERRUPTED = 130
 
@@ -29,10 +30,9 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     hooks.has_numba_to_itself = True
-    for name in "SIGINT", "SIGTERM", "SIGHUP":
-        # Windows has no SIGHUP, and under nohup it is to stay ignored.
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), _interrupt)
+    for kind in STOP_SIGNALS:
+        if signal.getsignal(kind) != signal.SIG_IGN:  # Under nohup, SIGHUP is to stay ignored.
+            signal.signal(kind, _interrupt)
     remove_temporary_files = _own_temporary_folder()
     status = run(sys.argv[1:])
     _ignore_signals()
@@ -50,9 +50,9 @@ def _interrupt(*_: object) -> None:
 
 def _ignore_signals() -> None:
     """Nothing must stop the tidying up, and a closed terminal sends its signal twice."""
-    for number in signal.valid_signals():
-        if signal.getsignal(number) is _interrupt:
-            signal.signal(number, signal.SIG_IGN)
+    for kind in STOP_SIGNALS:
+        if signal.getsignal(kind) is _interrupt:
+            signal.signal(kind, signal.SIG_IGN)
 
 
 def _own_temporary_folder() -> Callable[[], None]:

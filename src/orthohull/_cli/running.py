@@ -9,7 +9,7 @@ from orthohull._cli.flags import Flags
 from orthohull._cli.jobs import Job
 from orthohull._cli.outputs import check_formats, writers_for
 from orthohull._cli.report import Report, Writers, as_json, as_text
-from orthohull._cli.terminal import Progress, notes_held_back, say
+from orthohull._cli.terminal import Progress, notes_held_back, print_result, say
 from orthohull._compiled.threads import set_threads
 from orthohull._errors import InputError
 from orthohull._runners.local import close_all
@@ -45,9 +45,9 @@ def run_job(job: Job, flags: Flags) -> None:
             raise
         write_together(writers)
     if flags.json:
-        print(as_json(report), flush=True)
+        print_result(as_json(report))
     else:
-        print(as_text(report, is_written=bool(outputs)), flush=True)
+        print_result(as_text(report, is_written=bool(outputs)))
         for path in writers:
             say(f"wrote {path}")
 

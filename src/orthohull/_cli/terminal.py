@@ -1,5 +1,6 @@
 """Standard error: messages and progress. Standard output is kept for results."""
 
+import errno
 import sys
 import threading
 import time
@@ -26,6 +27,16 @@ _SECONDS_FOR_SPEED = 3600
 def say(message: str) -> None:
     # The line and its end go in one write, so that no other thread's line gets between them.
     print(f"orthohull: {printable(message)}\n", end="", file=sys.stderr, flush=True)
+
+
+def print_result(text: str) -> None:
+    """Typer ends quietly if the reader has left, but Windows has another error for that."""
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        if sys.platform == "win32" and error.errno == errno.EINVAL:
+            raise BrokenPipeError(errno.EPIPE, error.strerror) from error
+        raise
 
 
 @contextmanager

@@ -59,12 +59,21 @@ def _remove(path: Path) -> None:
 
 
 def _wait_for(lock: int) -> None:
-    import fcntl
-
     for _ in range(round(_SECONDS_FOR_A_TURN / _SECONDS_BETWEEN_TRIES)):
-        with suppress(BlockingIOError):
-            return fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        with suppress(BlockingIOError if sys.platform != "win32" else PermissionError):
+            return _take(lock)
         time.sleep(_SECONDS_BETWEEN_TRIES)
+
+
+def _take(lock: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(lock, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
 
 
 class Shelf:
@@ -94,12 +103,12 @@ class Shelf:
     def taking_turns(self) -> Iterator[None]:
         """Of processes that need the kernel at once, one compiles it and the others load it."""
         with ExitStack() as turn:
-            for folder in folders() if sys.platform != "win32" else ():
+            for folder in folders():
                 with suppress(OSError):  # Without a lock, each compiles for itself.
                     folder.mkdir(parents=True, exist_ok=True)
-                    lock = turn.enter_context((folder / f".{self._stem}.lock").open("ab"))
-                    _wait_for(lock.fileno())
-                    turn.callback(_remove, Path(lock.name))
+                    path = folder / f".{self._stem}.lock"
+                    turn.callback(_remove, path)  # Once it is closed, as Windows demands.
+                    _wait_for(turn.enter_context(path.open("ab")).fileno())
                     break
             yield
 

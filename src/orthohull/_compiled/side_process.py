@@ -15,9 +15,13 @@ from orthohull._compiled import cache, hooks
 
 
 def can_start() -> bool:
+    return has_python() and cache.is_writable()
+
+
+def has_python() -> bool:
     """Where Python is embedded or frozen, `sys.executable` would start the host program."""
     is_python = Path(sys.executable or "").name.lower().startswith("python")
-    return is_python and not getattr(sys, "frozen", False) and cache.is_writable()
+    return is_python and not getattr(sys, "frozen", False)
 
 
 def python_calling(function: Callable[[], object]) -> tuple[list[str], dict[str, str]]:
@@ -68,11 +72,14 @@ def serve() -> None:
     gc.disable()
     hooks.has_numba_to_itself = True
     work = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    # On Windows, loading SciPy's libraries hangs while a thread waits on standard input itself.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    threading.Thread(target=_end_with_parent, args=[pipe], daemon=True).start()
     work()
     os._exit(0)
 
 
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)  # The pipe closes however the parent ends.
+def _end_with_parent(pipe: int) -> None:
+    os.read(pipe, 1)  # The pipe closes however the parent ends.
     os._exit(0)

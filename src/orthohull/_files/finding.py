@@ -27,8 +27,8 @@ _KINDS = {
     for suffix in form.suffixes.split()
 }
 _NAMES_SHOWN = 3
-# A Path keeps one slash of the two in https:// or s3://.
-_ADDRESS = re.compile(r"[a-z][a-z0-9]+:/")
+# A Path keeps one slash of the two in https:// or s3://, and Windows turns it round.
+_ADDRESS = re.compile(r"[a-z][a-z0-9]+:" + re.escape(os.sep))
 
 
 class FoundFiles(NamedTuple):
@@ -42,7 +42,7 @@ def find_files(given: Iterable[Path]) -> FoundFiles:
     files: list[str] = []
     notes: list[str] = []
     for name in map(str, given):
-        if _ADDRESS.match(name) and not os.path.lexists(name.partition("/")[0]):
+        if _ADDRESS.match(name) and not os.path.lexists(name.partition(os.sep)[0]):
             raise InputError(f"{name}: only local files are read, so download or mount it first")
         if name != "-" and os.path.isdir(name):
             present = list(_walk(name))

@@ -1,5 +1,6 @@
 """Getting at a file that is gzipped, or whose name a library would take for something else."""
 
+import atexit
 import gzip
 import os
 import re
@@ -7,7 +8,7 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from io import BufferedIOBase
@@ -33,6 +34,18 @@ def open_unzipped(path: Path) -> BufferedIOBase:
 
 
 @contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """Windows cannot remove a file that an array still maps, so such a file goes at the exit."""
+    folder = tempfile.TemporaryDirectory(prefix="orthohull-", ignore_cleanup_errors=True)
+    try:
+        yield Path(folder.name)
+    finally:
+        folder.cleanup()
+        if os.path.exists(folder.name):
+            atexit.register(folder.cleanup)
+
+
+@contextmanager
 def plain_file(path: Path, suffix: str | None = None, as_text: bool = False) -> Iterator[Path]:
     """The file, or a stand-in that is unzipped, has a harmless path and has its side files.
 
@@ -45,7 +58,7 @@ def plain_file(path: Path, suffix: str | None = None, as_text: bool = False) -> 
         yield path
         return
     inner = path.with_suffix("") if path.suffix.lower() == ".gz" else path
-    with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
+    with temporary_folder() as folder:
         plain = Path(folder, _ODD.sub("_", inner.stem + (suffix or inner.suffix)))
         if is_zipped:
             with gzip.open(path) as source, plain.open("wb") as copy:
@@ -70,16 +83,16 @@ def plain_folder(folder: Path) -> Iterator[Path]:
     if not _ODD.search(str(folder.absolute())):
         yield folder.absolute()
         return
-    with tempfile.TemporaryDirectory(prefix="orthohull-") as plain:
-        yield Path(plain)
-        for made in Path(plain).iterdir():
+    with temporary_folder() as plain:
+        yield plain
+        for made in plain.iterdir():
             shutil.copyfile(made, folder / made.name)
 
 
 def _link(source: Path, name: Path) -> None:
-    try:
+    with suppress(OSError):
         name.symlink_to(source)
-    except OSError:  # Windows lets few users make links.
+    if not os.path.lexists(name):  # Windows lets few users make links, and Wine only pretends to.
         shutil.copyfile(source, name)
 
 

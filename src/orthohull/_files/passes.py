@@ -7,7 +7,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
-from orthohull._errors import InputError
+from orthohull._errors import InputError, reason_for
 from orthohull._files.chunks import Chunk
 from orthohull._files.forks import without_forks
 from orthohull._files.options import ReadOptions
@@ -119,4 +119,4 @@ def _size(path: Path, name: str) -> int:
     try:
         return max(path.stat().st_size, 1)
     except OSError as error:
-        raise InputError(f"{name}: {error.strerror}") from error
+        raise InputError(f"{name}: {reason_for(error)}") from error

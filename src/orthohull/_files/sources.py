@@ -2,7 +2,6 @@
 
 import shutil
 import sys
-import tempfile
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, nullcontext
 from dataclasses import replace
@@ -11,12 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from orthohull._errors import InputError, MissingExtraError
+from orthohull._errors import InputError, MissingExtraError, reason_for
 from orthohull._files.chunks import Chunk
 from orthohull._files.detecting import detect_format, format_if_readable, is_raster
 from orthohull._files.forks import without_forks
 from orthohull._files.formats import Format
-from orthohull._files.opening import is_gzip, plain_file
+from orthohull._files.opening import is_gzip, plain_file, temporary_folder
 from orthohull._files.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -107,7 +106,7 @@ def _as_its_format(path: Path, options: ReadOptions, name: str) -> Iterator[tupl
             raise InputError(f"{name}: no room for a temporary copy: {error.strerror}") from error
         # The want of a temporary folder names no file.
         if isinstance(error, OSError) and error.errno and (error.filename or error.errno == ENOENT):
-            raise InputError(f"{name}: {error.strerror}") from error
+            raise InputError(f"{name}: {reason_for(error)}") from error
         # Each library has its own errors for a damaged file, and lets others' through as well.
         cause = error.__cause__ if "previous exception" in str(error) else error  # rasterio's way
         detail = " ".join(str(cause).split())[:160] or type(error).__name__
@@ -123,8 +122,8 @@ def is_stream(path: Path) -> bool:
 
 @contextmanager
 def copy_of_stream(path: Path) -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="orthohull-") as folder, ExitStack() as files:
-        copy = Path(folder, "input")
+    with temporary_folder() as folder, ExitStack() as files:
+        copy = folder / "input"
         source = sys.stdin.buffer if str(path) == "-" else files.enter_context(path.open("rb"))
         with copy.open("wb") as target:
             shutil.copyfileobj(source, target)

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 from uuid import uuid4
 
+from orthohull._compiled.side_process import has_python
 from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError
 from orthohull._runners.processes import ProcessPool
@@ -84,7 +85,8 @@ class LocalRunner(Runner):
         seconds = accumulate(map(_seconds_for, self._paths))
         is_long = any(total >= _SECONDS_WORTH_PROCESSES for total in seconds)
         is_shared = all(str(path.parent) not in _OWN_FOLDERS for path in self._paths)
-        return min(thread_count(), len(self._paths)) if is_long and is_shared else 1
+        uses_processes = is_long and is_shared and has_python()
+        return min(thread_count(), len(self._paths)) if uses_processes else 1
 
     @cached_property
     def _folder(self) -> Path:

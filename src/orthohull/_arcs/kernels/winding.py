@@ -57,7 +57,8 @@ def _crossings(one: np.void, other: np.void) -> tuple[float, float]:
     across_x = own * (foreign * x + other["normal_x"]) - foreign * one["normal_x"]
     across_y = own * (foreign * y + other["normal_y"]) - foreign * one["normal_y"]
     level = own * (0.5 * foreign * (x * x + y * y) + other["normal_x"] * x + other["normal_y"] * y)
-    norm = np.hypot(across_x, across_y)
+    # On Windows, NumPy's hypot and Numba's differ in the last digit.
+    norm = np.sqrt(across_x * across_x + across_y * across_y)
     across_x, across_y, level = across_x / norm, across_y / norm, level / norm
     half = one["normal_y"] * across_x - one["normal_x"] * across_y
     constant = level * (own * level - 2 * (one["normal_x"] * across_x + one["normal_y"] * across_y))

@@ -5,7 +5,6 @@ GDAL would drop the damaged parts of a geometry, and the damaged lines of a sequ
 
 import json
 import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -21,7 +20,7 @@ from orthohull._files.chunks import SKIP_HINT, Chunk
 from orthohull._files.declarations import parse_crs, settle_crs
 from orthohull._files.encodings import CODE_PAGE_NOTE, decode, encoding_to_convert, is_utf8
 from orthohull._files.gdal.reading import choose_layer, read_layer
-from orthohull._files.opening import open_unzipped
+from orthohull._files.opening import open_unzipped, temporary_folder
 from orthohull._files.options import ReadOptions
 from orthohull._files.shapes.json_geometry import Json, Position, from_json, is_geometry
 from orthohull._files.shapes.sampling import ShapeRows, chunks_of_shapes, could_be_degrees
@@ -202,8 +201,8 @@ def _column(values: list[Json]) -> pa.Array:
 
 def _read_by_gdal(text: str, options: ReadOptions) -> ShapeRows:
     """TopoJSON and Esri's JSON."""
-    with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
-        copy = Path(folder, "layer.json")
+    with temporary_folder() as folder:
+        copy = folder / "layer.json"
         copy.write_text(text, encoding="utf-8")
         return read_layer(copy, options).rows
 

@@ -3,7 +3,6 @@
 import re
 import shutil
 import struct
-import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,7 +17,7 @@ from orthohull._files.chunks import Chunk
 from orthohull._files.declarations import crs_beside
 from orthohull._files.gdal.reading import FoundLayer, read_layer
 from orthohull._files.gdal.writing import write_layer
-from orthohull._files.opening import plain_file, plain_folder
+from orthohull._files.opening import plain_file, plain_folder, temporary_folder
 from orthohull._files.options import ReadOptions
 from orthohull._files.prj import as_prj
 from orthohull._files.shapes.sampling import chunks_of_shapes
@@ -55,7 +54,7 @@ def _read_layer(path: Path, options: ReadOptions) -> FoundLayer:
         try:
             return read_layer(plain, options, **settings)
         except pyogrio.errors.CRSError:
-            with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
+            with temporary_folder() as folder:
                 for suffix in PARTS:
                     if part := _find_part(plain, suffix):
                         shutil.copyfile(part, Path(folder, plain.stem + suffix))

@@ -1,7 +1,6 @@
 """A Shapefile anywhere in a zip archive."""
 
 import shutil
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,12 +9,13 @@ from pathlib import Path, PurePosixPath
 from orthohull._files.chunks import Chunk
 from orthohull._files.drivers import shapefile
 from orthohull._files.gdal.reading import choose_layer
+from orthohull._files.opening import temporary_folder
 from orthohull._files.options import ReadOptions
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
-    with tempfile.TemporaryDirectory(prefix="orthohull-") as folder:
-        unpacked = _unpack(path, Path(folder), options.layer)
+    with temporary_folder() as folder:
+        unpacked = _unpack(path, folder, options.layer)
         yield from shapefile.read(unpacked, replace(options, layer=None))
 
 

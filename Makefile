@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-plain coverage lint docs wheel qgis test-qgis bench clean
+.PHONY: demo test test-plain test-oldest test-wine coverage lint docs wheel qgis test-qgis bench clean
 
 demo: $(VENV)/.has-all
 	@mkdir -p build/demo
@@ -21,6 +21,20 @@ test: $(VENV)/.has-test
 CORE := $(addprefix tests/,points hull sweep hull_table arcs outline results)
 test-plain: $(VENV)/.has-test
 	ORTHOHULL_COMPILE=never $(PYTEST) $(CORE)
+
+# In an environment of its own, each dependency has the lowest version that pyproject.toml allows.
+OLDEST := $(VENV)/oldest
+test-oldest: $(OLDEST)/constraints.txt
+	$(MAKE) test VENV=$(OLDEST) PIP_OPTIONS="--constraint $<"
+
+$(OLDEST)/constraints.txt: pyproject.toml scripts/oldest_versions.py
+	rm -rf $(OLDEST)
+	mkdir -p $(OLDEST)
+	$(PYTHON) scripts/oldest_versions.py > $@
+
+# Python for Windows. The script says what it needs.
+test-wine:
+	scripts/test_under_wine.sh
 
 coverage: $(VENV)/.has-test
 	$(PYTEST) --cov --cov-report=
@@ -60,7 +74,8 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
+.DELETE_ON_ERROR:
 .PRECIOUS: $(VENV)/.has-%
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_OPTIONS) --editable ".[$*]"
 	@touch $@

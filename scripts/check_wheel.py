@@ -35,7 +35,7 @@ def check(folder: Path) -> None:
     if missing := missing_files(wheel):
         sys.exit(f"the wheel lacks {', '.join(sorted(missing))}")
     venv.create(folder / "env", with_pip=True)
-    programs = folder / "env" / "bin"
+    programs = folder / "env" / ("Scripts" if sys.platform == "win32" else "bin")
     run(programs / "pip", "install", "--no-compile", wheel, folder=folder)
     best = programs / "orthohull", "best", "-", "--objective", "max-area", "--json"
     (answer,) = json.loads(run(*best, folder=folder, text=DIAMOND))

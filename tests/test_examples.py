@@ -11,8 +11,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import typer
 
 import orthohull as oh
+from orthohull._cli.commands import app
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -95,3 +97,23 @@ def test_the_api_page_lists_every_public_name():
         if not name.startswith("_")
     }
     assert [name for name in [*oh.__all__, *members] if not re.search(rf"`{name}\b", text)] == []
+
+
+def test_each_public_function_and_class_starts_a_row_of_the_api_page():
+    """The site shows the docstrings of just those names."""
+    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    rows = re.findall(r"^\| `(\w+)", text, re.M)
+    assert set(oh.__all__) - set(rows) == {"DirectionsLike", "Objective", "PointsLike"}
+
+
+def test_the_reference_names_every_flag():
+    pages = [ROOT / "docs" / name for name in ("command-line.md", "formats.md")]
+    text = "".join(page.read_text(encoding="utf-8") for page in pages)
+    flags = {
+        min((name for name in option.opts if name.startswith("-")), key=len)
+        for command in typer.main.get_command(app).commands.values()
+        for option in command.params
+        if option.param_type_name == "option"
+    }
+    assert "--skip-invalid" in flags
+    assert flags - set(re.findall(r"`(-[-\w]+)", text)) == set()

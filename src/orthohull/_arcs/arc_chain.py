@@ -200,14 +200,17 @@ def path_of_arcs(points: Floats, aperture: float) -> Floats:
 
 
 def arc_chain(points: PointsLike, aperture: float = 90, tolerance: float | None = None) -> ArcChain:
-    """The chain of arcs, which bounds a concave outline that needs no orientation.
+    """The region that is inside the hull at every angle, and the circular arcs that bound it.
+
+    It is a concave outline that does not depend on any orientation.
 
     Parameters
     ----------
     points
         As for `hull`.
     aperture : float
-        The wedges' degrees, from 1 to 180. Narrower wedges dig deeper; 180 gives the convex hull.
+        How wide the empty wedges are, from 1 to 180 degrees. Narrower wedges dig deeper, and 180
+        gives the convex hull.
     tolerance : float, optional
         How far the edges of `geometry` may lie from the arcs. By default, 1e-5 of the diagonal
         of the points' bounding box. `area` and the arcs do not depend on it.

@@ -35,12 +35,12 @@ class Escapes(Columns):
 
 
 class Maxima(Immutable):
-    """The unoriented Θ-maxima. `maxima` makes it.
+    """The points at which an empty wedge fits, or unoriented Θ-maxima. `maxima` makes it.
 
     Attributes
     ----------
     aperture : float
-        Θ, in degrees.
+        How wide the wedge is, in degrees. This is Θ.
     indices : (n,) int
         Their input rows, each once, sorted.
     escapes : Escapes
@@ -66,15 +66,17 @@ class Maxima(Immutable):
 
 
 def maxima(points: PointsLike, aperture: float = 90) -> Maxima:
-    """The points that are the apex of an empty open wedge of some orientation.
+    """The points at which the tip of an empty wedge fits, if the wedge may be turned any way.
+
+    These are the points that lie on a staircase of the hull at some angle.
 
     Parameters
     ----------
     points
         As for `hull`.
     aperture : float
-        The wedge's degrees, from 1 to 180. At 180 the maxima are the points on the convex hull,
-        those within its edges included.
+        How wide the wedge is, from 1 to 180 degrees. At 180 the maxima are the points on the
+        convex hull, including those in the middle of its edges.
 
     Returns
     -------

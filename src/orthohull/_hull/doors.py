@@ -11,7 +11,10 @@ from orthohull._points.stages import as_arranged
 
 
 def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -> Hull:
-    """The hull of points, with its directions turned by an angle.
+    """The hull of points at one angle.
+
+    A hull holds every point, and its edges run only in the given directions. By default those are
+    at right angles, which gives the rectilinear convex hull.
 
     Parameters
     ----------
@@ -19,9 +22,10 @@ def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -
         z is ignored, and duplicates count once. No points give an empty hull. Lines and polygons
         count with all their points.
     angle : float
-        Degrees counterclockwise.
+        How far the directions are turned, in degrees counterclockwise.
     directions : int or sequence of float
-        That many evenly spaced lines from 0°, or the lines' own degrees.
+        The lines along which edges may run. A number such as 3 means that many evenly spaced
+        lines, and a sequence such as (0, 35) gives each line's angle in degrees.
 
     Returns
     -------

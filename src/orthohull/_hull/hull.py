@@ -35,7 +35,7 @@ from orthohull._types import Bools, Floats, Indices, Ints, Records
 
 
 class Hull(BoxedRegion):
-    """The plane minus every empty wedge, at one angle. `hull` and `best_hull` make it.
+    """The hull of some points at one angle. `hull` and `best_hull` make it.
 
     Attributes
     ----------
@@ -99,9 +99,9 @@ class Hull(BoxedRegion):
     def staircases(self) -> tuple[Ints, ...]:
         """The input rows of each of the 2k staircases, counterclockwise around the hull.
 
-        Staircase j belongs to the wedge that opens counterclockwise from direction j (from
-        direction j − k reversed, for j ≥ k). By default: upper right, upper left, lower left,
-        lower right.
+        Here k is the number of directions. Staircase j belongs to the wedge that opens
+        counterclockwise from direction j (from direction j − k reversed, for j ≥ k). By default
+        they are the upper right, upper left, lower left and lower right, in that order.
         """
         traced = np.split(self._rows(self._boundary.members), self._boundary.starts[1:-1])
         numbers = self._directions.staircase_number(np.arange(len(traced)))
@@ -131,7 +131,7 @@ class Hull(BoxedRegion):
 
     @cached_property
     def geometry(self) -> BaseGeometry:
-        """The exact set as a valid Shapely geometry, whiskers and lone points included."""
+        """The whole hull as a valid Shapely geometry, whiskers and lone points included."""
         return self._plane.restore_one(self._parts.exact(), keep_thin=True)
 
     @cached_property

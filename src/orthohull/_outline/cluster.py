@@ -26,9 +26,10 @@ _MOST_STRETCH = 1e-4
 
 
 def cluster(points: PointsLike, gap: float | None = None) -> Ints:
-    """Label the points that chains of short hops connect: exact single linkage.
+    """Group the points that are connected by short hops, and give each group a number.
 
-    It takes O(n log n) time and linear memory, however dense the points are.
+    This is exact single-linkage clustering, which drops no point. It takes O(n log n) time and
+    linear memory, however dense the points are.
 
     Parameters
     ----------

@@ -36,7 +36,7 @@ class Outline(BoxedRegion):
     area : float
         In square metres for geographic input.
     n_corners : int
-        Those of holes included; 0 if there is no area.
+        The number of corners, including those of holes. It is 0 if there is no area.
     fit : float
         The share of the perimeter, from 0 to 1, along which the points end within a spacing of
         the wall. Flights of small steps, which curved and oblique walls become, do not count.
@@ -45,7 +45,7 @@ class Outline(BoxedRegion):
         The area between the walls and where the points end, as a share of `area`, up to 1.
         Above 0.1, look at the outline. It is 1 if there is no area.
     tolerance : float
-        The one given or chosen. No point lies further outside than this.
+        The tolerance that was given or chosen. No point lies further outside than this.
     n_points : int
         The number of input points, duplicates included.
     directions : tuple of float
@@ -132,8 +132,9 @@ def outline(
         As for `hull`. Their order and duplicates change nothing.
     tolerance : float, optional
         Steps smaller than this are removed, and no point lies further outside. In the units of
-        the points, or in metres for geographic input. By default three times their spacing,
-        of which steps need only two, or for a polygon, what suits the roughness of its boundary.
+        the points, or in metres for geographic input. By default it is three times the usual
+        distance between points, and steps of twice that distance are kept. For a polygon, the
+        default depends on how rough its boundary is.
     angle : float, optional
         The direction of the walls, in degrees counterclockwise. By default it is estimated.
     directions : int, sequence of float or "auto"

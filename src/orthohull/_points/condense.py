@@ -23,10 +23,10 @@ _SMALL = 1 << 16
 
 
 def condense(chunks: Iterable[PointsLike] | PointsLike, directions: DirectionsLike = 2) -> Floats:
-    """The points of a stream that matter at some angle, holding one chunk at a time.
+    """Drop the points that lie too deep inside to affect a hull, reading one chunk at a time.
 
-    Every hull, sweep and optimum of the result, for these directions, equals that of all the
-    points. Results can be joined and condensed again.
+    For these directions, the points that are left have the same hull as all the points, at every
+    angle. You can join several results and condense them again.
 
     Parameters
     ----------

@@ -67,7 +67,10 @@ class Result(Immutable):
         return self._plane.crs
 
     def plot(self, ax: "Axes | None" = None, **style: Unpack[Style]) -> "Axes":
-        """Draw on Matplotlib axes, new ones by default, and return them."""
+        """Draw on Matplotlib axes, new ones by default, and return them.
+
+        `style` may give a `color` and a `label`, and hide `points`, `overlaps` or `directions`.
+        """
         for keyword in style:
             if keyword not in self._KEYWORDS:
                 raise TypeError(

@@ -93,13 +93,13 @@ class Keyed(Immutable, Generic[Row]):
 
     @property
     def attributes(self) -> Mapping[str, Any]:
-        """With a row for each feature, the input's other columns by their own names."""
+        """The input's other columns by their own names, if each row is one of its features."""
         groups = self._groups
         return MappingProxyType(groups.attributes if isinstance(groups, ShapeGroups) else {})
 
     @property
     def notes(self) -> NDArray[np.object_]:
-        """For each row None, or why its feature has no result."""
+        """Why each row has no result, or None for a row that has one."""
         return frozen(np.full(len(self), None, object) if self._notes is None else self._notes)
 
     @property

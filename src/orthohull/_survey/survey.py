@@ -221,8 +221,9 @@ class Survey:
     ) -> BuildingTable:
         """A finished layer of buildings. Lengths are in metres, whatever the files' units.
 
-        Points are clustered, and each blob or polygon is a building, unless the survey says
-        otherwise. Its `classes` are those of the roofs, by default 6.
+        Points that lie close together form a building, and so does each blob or polygon, unless
+        the survey has `cluster` or `within`. The survey's `classes` are those of the roofs, by
+        default 6. Its `by`, `spacing` and `vertices_only` do not apply.
 
         Parameters
         ----------

@@ -11,7 +11,7 @@ from orthohull._sweep.sweep import Sweep
 
 
 def sweep(points: PointsLike, directions: DirectionsLike = 2) -> Sweep:
-    """The hull of points through a whole rotation.
+    """The hull of points through a whole rotation, which then answers quickly for any angle.
 
     Parameters
     ----------
@@ -43,8 +43,8 @@ def best_hull(
 ) -> Hull:
     """The hull at the exact best angle, in O(n log n) time.
 
-    For lines and polygons, a count's angle is that of their samples. An area's is exact for one
-    polygon or line of up to 1,000 vertices, and at least as good as the samples' otherwise.
+    For lines and polygons, the counts use points sampled along their edges. The angle for an area
+    is exact for one shape of up to 1,000 vertices, and otherwise no worse than the samples' angle.
 
     Parameters
     ----------

@@ -17,8 +17,11 @@ release = orthohull.__version__
 
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 4
-smartquotes = False
-default_role = "code"
+smartquotes_action = "D"  # Dashes only, so that "auto" keeps its straight quotes.
+
+# A word in backticks in a docstring becomes a link if it is a public name. Most are arguments.
+default_role = "py:obj"
+nitpick_ignore_regex = [("py:obj", ".*")]
 
 autodoc_default_options = {"members": True, "inherited-members": "BaseException"}
 autodoc_typehints = "none"

@@ -53,7 +53,7 @@ class HullTable(Table[Hull]):
 
     @cached_property
     def geometry(self) -> Shapes:
-        """Each hull as the exact set."""
+        """Each whole hull, whiskers and lone points included."""
         return self._restored(self._flat_geometry, keep_thin=True)
 
     @cached_property

@@ -62,8 +62,8 @@ class Survey:
     by : str, optional
         A set for each value of this column or LAS dimension.
     cluster : float or "auto", optional
-        A set for each group that steps of at most this length link. "auto" follows the points'
-        spacing, and joins the polygons that touch.
+        A set for each group of points that are connected by hops of at most this length. "auto"
+        chooses the length from the points' spacing, and joins the polygons that touch.
     within : path or polygons, optional
         A set for each parcel of a file, a GeoDataFrame or a list; with `cluster`, for each cluster
         in a parcel. What lies in no parcel is left out.
@@ -149,15 +149,15 @@ class Survey:
     ) -> HullTable:
         """The hull of each set, as `orthohull.hulls` gives them.
 
-        `peel` leaves out so many of each set's outer `layers`: those at the angle, or with an
-        objective, those of every angle.
+        `peel` is the number of outer `layers` to leave out of each set. They are the layers at
+        the given angle, or with an objective, those of every angle.
         """
         lines, choice = as_directions(directions), angle_or_objective(angle, objective)
         rows, parts, is_whole = self._for_hulls(lines, choice, peel)
         return tabulate(rows.groups, lines, choice)._named(parts, is_whole)
 
     def sweeps(self, directions: DirectionsLike = 2, *, peel: int = 0) -> SweepTable:
-        """The sweep of each set. `peel` leaves out so many outer `layers` of every angle."""
+        """The sweep of each set. `peel` is the number of outer `layers` to leave out first."""
         lines = as_directions(directions)
         rows, parts, is_whole = self._for_hulls(lines, None, peel)
         return SweepTable(rows.groups, lines)._named(parts, is_whole)
@@ -194,7 +194,7 @@ class Survey:
     def outlines(self, **options: Any) -> OutlineTable:
         """The outline of each set, with its heights. A raster's blobs are each a set by default.
 
-        The keywords are those of `orthohull.outlines` from `tolerance` on, but for `ground` and
+        The keywords are those of `orthohull.outlines` from `tolerance` on, except `ground` and
         `extent`, which come from the files.
         """
         settings = as_settings(**options)

@@ -26,6 +26,15 @@ FOOTPRINTS = [
     box(29.5, 80, 30.5, 81),
     box(45, 75, 46, 76),
 ]
+# The first winds through most of those tiles. The lots cut them into houses.
+TERRACES = [
+    box(4, 4, 86, 12) | box(78, 4, 86, 50) | box(4, 42, 86, 50) | box(4, 42, 12, 86),
+    box(16, 16, 56, 24),
+    box(26, 28, 34, 38),
+    box(40, 56, 76, 64),
+    box(64, 72, 74, 78),
+]
+LOTS = [box(x, y, x + 9, y + 26) for x in range(0, SIDE, 9) for y in range(1, SIDE, 26)]
 
 
 def scan(footprints, bounds, random, roof_density=4.0, ground_density=1.0):
@@ -42,6 +51,10 @@ def scan(footprints, bounds, random, roof_density=4.0, ground_density=1.0):
 
 def town():
     return scan(FOOTPRINTS, (0, 0, SIDE, SIDE), np.random.default_rng(0))
+
+
+def terraces():
+    return scan(TERRACES, (0, 0, SIDE, SIDE), np.random.default_rng(0))
 
 
 def cut(points, side=30, overlap=0):

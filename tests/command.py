@@ -2,6 +2,7 @@
 
 import io
 import json
+import signal
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 
@@ -49,9 +50,24 @@ def refusal(*arguments):
     return line
 
 
+def heed_signals():
+    """For `preexec_fn`: a test run in the background or under nohup passes these on as ignored."""
+    for sign in signal.SIGINT, signal.SIGHUP:
+        signal.signal(sign, signal.SIG_DFL)
+
+
 def write_points(path, xy, header="x,y", keys=None):
     rows = [f"{x!r},{y!r}" for x, y in xy.tolist()]
     if keys is not None:
         rows = [f"{row},{key}" for row, key in zip(rows, keys, strict=True)]
     path.write_text("\n".join([header, *rows]) + "\n", encoding="utf-8")
     return path
+
+
+def parquet_rows(path):
+    """Of a file or a folder, as GeoPandas reads it: sorted by key, with the geometry as bytes."""
+    import geopandas
+
+    frame = geopandas.read_parquet(path)
+    names = [name for name in ("key", "part") if name in frame]
+    return frame.to_wkb().sort_values(names, ignore_index=True).assign(crs=str(frame.crs))

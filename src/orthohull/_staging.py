@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import shutil
 import signal
 import sys
@@ -9,6 +10,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from orthohull._errors import InputError
 from orthohull._side_files import (
@@ -25,6 +27,19 @@ STOP_SIGNALS = [
 ]
 _IS_OPEN = "another program has it open; close it there, or choose another name"
 _SHARING_VIOLATION = 32
+# Unlike those of other programs, so that a folder of theirs is never taken for one of ours.
+_PART = re.compile(r"orthohull-\d{6,}\.parquet")
+
+
+class StagedFolder(NamedTuple):
+    # As the user gave it.
+    path: Path
+    # For the parts. Its parent is hidden, and tasks may keep their own files there.
+    made: Path
+
+
+def part_name(number: int) -> str:
+    return f"orthohull-{number:06}.parquet"
 
 
 def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
@@ -60,7 +75,45 @@ def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
             _check_not_open(target)
 
 
-def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
+@contextmanager
+def staged_folder(
+    path: Path, inputs: Sequence[Path], others: Sequence[Path] = ()
+) -> Iterator[StagedFolder]:
+    """An empty folder, for `write_together` to move to `path`. `others` are further outputs."""
+    with ExitStack() as folders:
+        with _blaming(path):
+            # Workers may run as another user, so it is as open as the output will be.
+            hidden = folders.enter_context(_folder_beside(path, mode=0o777))
+            target = path.resolve()
+            if parts := {*map(_identity, _parts_in(target))}:
+                if not parts.isdisjoint(map(_identity, inputs)):
+                    raise InputError("this would overwrite an input; choose another name")
+                shutil.copymode(target, hidden)
+            if any(other.resolve().is_relative_to(target) for other in others):
+                raise InputError("another output has its name, or lies in it")
+            (made := hidden / target.name).mkdir()
+        yield StagedFolder(path, made)
+
+
+def _parts_in(folder: Path) -> list[Path]:
+    """Refuse to replace anything but an earlier folder of parts."""
+    if not os.path.lexists(folder):
+        return []
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise InputError("it is a file, or a folder that is read-only")
+    parts = sorted(folder.iterdir())
+    for part in parts:
+        if not (_PART.fullmatch(part.name) and part.is_file()):
+            raise InputError(
+                f"the folder holds {part.name}, which orthohull did not write; "
+                "move that away, or choose another name"
+            )
+    return parts
+
+
+def write_together(
+    writers: Mapping[Path, Callable[[Path], object]], staged: StagedFolder | None = None
+) -> None:
     """Call each writer with a path in a hidden folder, then move all that they wrote into place."""
     with ExitStack() as folders:
         moves: dict[Path, Path] = {}
@@ -85,8 +138,21 @@ def write_together(writers: Mapping[Path, Callable[[Path], object]]) -> None:
         # Stale parts go first, since some file systems take a.PRJ for a.prj.
         changes: dict[Path, Path | None] = dict.fromkeys(filter(Path.is_file, stale - shared))
         changes |= {target: made for target, made in moves.items() if target not in shared}
+        if staged is not None:  # It comes last, so it never has to be taken back.
+            path, made = staged
+            with _blaming(path):
+                _make_folder_ready(made, path.resolve())
+            changes[path.resolve()] = made
         with _uninterrupted():
             _change_all(changes)
+
+
+def _make_folder_ready(made: Path, old: Path) -> None:
+    for part in made.iterdir():
+        _make_ready(part, old / part.name)
+    _parts_in(old)  # Something may have been put there while the job ran.
+    if old.is_dir():
+        _pass_on_access(old, made)
 
 
 def _make_ready(made: Path, old: Path) -> None:
@@ -97,8 +163,11 @@ def _make_ready(made: Path, old: Path) -> None:
         except OSError as error:
             if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Not every file system can.
                 raise
-    if not old.is_file():
-        return
+    if old.is_file():
+        _pass_on_access(old, made)
+
+
+def _pass_on_access(old: Path, made: Path) -> None:
     status = old.stat()
     # Only root may give a file away, and some file systems have no permissions.
     for owner, group in (-1, status.st_gid), (status.st_uid, -1):
@@ -128,8 +197,17 @@ def _change_all(changes: Mapping[Path, Path | None]) -> None:
             raise InputError(f"{error}; not all could be put back: {places}") from error
         raise
     for old in filter(None, done.values()):
-        with suppress(OSError):
-            old.unlink()
+        with suppress(OSError, InputError):
+            _remove(old)
+
+
+def _remove(old: Path) -> None:
+    if old.is_symlink() or not old.is_dir():
+        old.unlink()
+        return
+    for part in _parts_in(old):
+        part.unlink()
+    old.rmdir()
 
 
 def _set_aside(target: Path, stays: bool) -> Path | None:
@@ -209,17 +287,19 @@ def _hidden_name(folder: Path) -> Path:
 
 
 @contextmanager
-def _folder_beside(path: Path) -> Iterator[Path]:
+def _folder_beside(path: Path, mode: int = 0o700) -> Iterator[Path]:
     """A file made in it has the group and the access that it would have beside `path`."""
     try:
         folder = _hidden_name(path.resolve().parent)
     except (RuntimeError, ValueError) as error:  # A loop of links, or a NUL in the name.
         raise InputError(str(error)) from error
     # Windows hands a private folder's access down to its files, and other systems do not.
-    folder.mkdir(0o777 if os.name == "nt" else 0o700)
+    folder.mkdir(0o777 if os.name == "nt" else mode)
     try:
         yield folder
     finally:
+        with suppress(OSError):  # Under a new name, a task that is still running adds nothing.
+            folder = folder.rename(_hidden_name(folder.parent))
         shutil.rmtree(folder, ignore_errors=True)
 
 

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from command import messages_in, orthohull
+from command import heed_signals, messages_in, orthohull
 
 import orthohull as oh
 
@@ -47,12 +47,6 @@ main.main()
 
 def run(*arguments, **options):
     return subprocess.run([*PROGRAM, *arguments], capture_output=True, text=True, **options)
-
-
-def heed_signals():
-    """A test run in the background, or under nohup, passes these on as ignored."""
-    for sign in signal.SIGINT, signal.SIGHUP:
-        signal.signal(sign, signal.SIG_DFL)
 
 
 def imports_of(*arguments):

@@ -12,7 +12,7 @@ import laspy
 import numpy as np
 import pytest
 from catalogue import disc
-from command import orthohull, records, refusal, write_points
+from command import heed_signals, orthohull, records, refusal, write_points
 from distributed import WorkerPlugin
 
 import orthohull as oh
@@ -125,7 +125,7 @@ def test_ctrl_c_is_one_line_and_frees_the_cluster(tmp_path, client, on_cluster, 
         [sys.executable, "-m", "orthohull", *job, *tiles(tmp_path, count=3), *on_cluster],
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_signals,
     ) as command:
         try:
             wait_until(lambda: len(known) > len(held))

@@ -4,11 +4,12 @@ import os
 
 import numpy as np
 import pytest
-from command import layer, orthohull, refusal, write_points
+from command import layer, orthohull, parquet_rows, refusal, write_points
 from distributed import WorkerPlugin
+from pandas.testing import assert_frame_equal
 
-from orthohull._survey import reading
-from orthohull._survey.tiles import planning, run, tasks
+from orthohull._survey import computing, reading
+from orthohull._survey.tiles import cells, parts, planning, run, tasks
 from synthetic import towns
 
 JOB = "outline", "--class", 6, "--cluster", "auto", "--share-walls"
@@ -21,7 +22,7 @@ def on_cluster(client):
 
 
 def kill_a_worker_at(client, function, marker):
-    """At the tile in the middle, or at the first batch, when it keeps the borders of many."""
+    """At the tile in the middle, when it keeps the borders of many, or at the first other task."""
 
     class Dies(WorkerPlugin):
         def setup(self, worker):
@@ -33,7 +34,7 @@ def kill_a_worker_at(client, function, marker):
             work = self.worker.state.tasks[key].run_spec.args[0]
             if getattr(work, "func", None) is not function:
                 return
-            if function is tasks.compute_joined or work.args[0].path.name == "tile4.las":
+            if function is not tasks.compute_tile or work.args[0].path.name == "tile4.las":
                 marker.touch()
                 os._exit(1)
 
@@ -49,7 +50,7 @@ def test_the_rows_are_those_of_one_file_read_here(tmp_path, monkeypatch, on_clus
     returned, take = [], run._Pass._take_tile
 
     def counting(tiles, tile, outcome):
-        returned.extend(piece.rim for piece in outcome.pieces)
+        returned.extend(rim.xy for rim in outcome.rims.values())
         take(tiles, tile, outcome)
 
     monkeypatch.setattr(run._Pass, "_take_tile", counting)
@@ -68,6 +69,26 @@ def test_a_worker_killed_in_mid_run(tmp_path, client, on_cluster, function):
     assert layer(tmp_path, *JOB, *paths, *on_cluster) == layer(tmp_path, *JOB, whole)
     assert (tmp_path / "died").exists()
     client.unregister_worker_plugin("dies")
+
+
+def test_a_folder_has_the_rows_of_one_process_though_a_worker_dies(
+    tmp_path, client, on_cluster, monkeypatch
+):
+    paths, _ = towns.write_tiles(tmp_path, towns.cut(towns.terraces()))
+    parcels = towns.write_parcels(tmp_path / "lots.geojson", towns.LOTS, range(len(towns.LOTS)))
+    job = "buildings", *paths, "--within", parcels, "-o"
+    assert orthohull(*job, tmp_path / "file.parquet").status == 0
+    before = set(os.listdir(tmp_path))
+    monkeypatch.setattr(cells, "_MOST_ROWS", 8)
+    monkeypatch.setattr(computing.Computation, "rows_per_part", 8)
+    monkeypatch.setitem(parts.WRITERS, ".parquet", None)  # So only a worker can write.
+    kill_a_worker_at(client, tasks.compute_joined, tmp_path / "died")
+    assert orthohull(*job, f"{tmp_path}/folder.parquet/", *on_cluster).status == 0
+    client.unregister_worker_plugin("dies")
+    assert set(os.listdir(tmp_path)) - before == {"folder.parquet", "died"}
+    assert len(os.listdir(tmp_path / "folder.parquet")) > 2
+    rows = [parquet_rows(tmp_path / name) for name in ("folder.parquet", "file.parquet")]
+    assert_frame_equal(*rows, check_exact=True)
 
 
 def test_a_warning_is_given_once_and_names_the_row(tmp_path, on_cluster):

@@ -13,7 +13,7 @@ from functools import partial
 
 import psutil
 import pytest
-from command import layer, messages_in
+from command import heed_signals, layer, messages_in
 from shapely import box
 
 from orthohull._compiled import notices
@@ -129,10 +129,10 @@ def test_an_early_end_leaves_nothing_behind(tmp_path, end):
     (tmp_path / "script.py").write_text(STUCK)
     before = set(tmp_path.iterdir())
     with subprocess.Popen(
-        [sys.executable, tmp_path / "script.py", *JOB, *paths, "-o", tmp_path / "a.csv"],
+        [sys.executable, tmp_path / "script.py", *JOB, *paths, "-o", f"{tmp_path}/a.parquet/"],
         stderr=subprocess.PIPE,
         env=os.environ | {"TMPDIR": str(tmp_path)},
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=heed_signals,
     ) as command:
         try:
             assert os.read(command.stderr.fileno(), 1) == b"!"

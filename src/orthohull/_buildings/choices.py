@@ -23,13 +23,13 @@ class Choices(NamedTuple):
 
 
 def as_choices(
-    min_area: object,
-    find_roofs: bool,
-    split: bool,
-    directions: DirectionsLike | Literal["auto"],
-    tolerance: object,
-    offset: object,
-    share_walls: bool,
+    min_area: object = 4.0,
+    find_roofs: bool = False,
+    split: bool = False,
+    directions: DirectionsLike | Literal["auto"] = "auto",
+    tolerance: object = None,
+    offset: object = 0.0,
+    share_walls: bool = True,
 ) -> Choices:
     outlines = as_settings(tolerance, directions=directions, offset=offset, share_walls=share_walls)
     return Choices(distance(min_area, "min_area"), bool(find_roofs), bool(split), outlines)

@@ -1,4 +1,4 @@
-"""Once all the outlines are in: shared walls, the last tidying, keys and doubts."""
+"""Around the sharing of walls: scraps, the last tidying, doubts, keys and the table."""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 from orthohull._buildings.choices import Choices
 from orthohull._buildings.doubts import doubts_of
 from orthohull._buildings.of_shapes import rows_of_shapes
-from orthohull._buildings.scale import Scale
 from orthohull._buildings.table import BuildingTable
-from orthohull._buildings.tidying import LEAST_WIDTH, tidied, tidied_among_neighbours
-from orthohull._errors import counted
+from orthohull._buildings.tidying import tidied, tidied_among_neighbours
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.shape_groups import ShapeGroups
-from orthohull._outline.neighbours.finishing import finish, remeasured
+from orthohull._outline.neighbours.finishing import remeasured
 from orthohull._outline.traced import Traced
 from orthohull._points.groups import Groups
 from orthohull._results.scene import Backdrop
 from orthohull._types import Floats, Ints, Shapes
+
+# In the units of the CRS. Buildings that are further apart cannot have one key.
+KEY_REACH = 0.15
 
 
 class Draft(NamedTuple):
@@ -28,7 +29,9 @@ class Draft(NamedTuple):
 
     groups: Groups | ShapeGroups
     traced: Traced
-    measures: dict[str, Floats]
+    measures: dict[str, NDArray[Any]]
+    # Its position before any was left out.
+    origins: Ints
 
     def take(self, rows: Ints) -> "Draft":
         groups = self.groups
@@ -36,6 +39,7 @@ class Draft(NamedTuple):
             groups.take(rows) if isinstance(groups, Groups) else rows_of_shapes(groups, rows),
             self.traced.take(rows),
             {name: column[rows] for name, column in self.measures.items()},
+            self.origins[rows],
         )
 
     def with_groups(self, **changes: Any) -> "Draft":
@@ -44,33 +48,30 @@ class Draft(NamedTuple):
         return self._replace(groups=replace(self.groups, **changes))
 
 
-def finished_layer(
-    draft: Draft, choices: Choices, scale: Scale, backdrop: Backdrop, is_named_by_place: bool
-) -> tuple[BuildingTable, list[str]]:
-    """And notes on what was left out. Unless named by place, the rows keep their keys."""
-    n_drafted, metre, settings = len(draft.traced.area), scale.metre, choices.settings(scale.metre)
-    if isinstance(draft.groups, ShapeGroups):
-        n_drafted -= int(draft.groups.features.is_absent.sum())
-    # A scrap is to have no say in its neighbour's walls.
-    draft = _without_scraps(draft, choices.min_area * metre**2 * (settings.offset <= 0))
-    traced, plane = finish(draft.traced, draft.groups.plane, settings)
-    tidy = tidied_among_neighbours if settings.share_walls else tidied
-    traced = remeasured(traced._replace(shapes=tidy(traced.shapes, choices.min_area, metre)))
-    draft = draft._replace(traced=traced).with_groups(plane=plane)
-    draft = _without_scraps(draft, choices.min_area * metre**2)
+def without_first_scraps(draft: Draft, choices: Choices, metre: float) -> Draft:
+    """A scrap is to have no say in its neighbour's walls. An offset may yet make more of it."""
+    return _without_scraps(draft, choices.min_area * metre**2 * (choices.outlines.offset <= 0))
 
-    draft, parts = _in_order(draft, is_named_by_place)
+
+def finished(draft: Draft, choices: Choices, metre: float) -> Draft:
+    """Once the walls are shared. The measures gain a "doubt", and a "place" to name a row by."""
+    tidy = tidied_among_neighbours if choices.outlines.share_walls else tidied
+    shapes = tidy(draft.traced.shapes, choices.min_area, metre)
+    draft = draft._replace(traced=remeasured(draft.traced._replace(shapes=shapes)))
+    draft = _without_scraps(draft, choices.min_area * metre**2)
     doubt = doubts_of(draft.traced, _n_seen(draft.groups), draft.measures, metre)
-    table = BuildingTable(draft.groups, draft.traced, doubt, backdrop, **_heights(draft.measures))
-    notes = []
-    if n_scraps := n_drafted - len(table):
-        notes.append(
-            f"left out {counted(n_scraps, 'scrap')}, under {choices.min_area:g} m² or nowhere "
-            f"{LEAST_WIDTH:g} m wide; --min-area changes the first"
-        )
-    if table.height is not None and (n_unknown := int(np.isnan(table.height).sum())):
-        notes.append(f"no height for {counted(n_unknown, 'building')}, for want of ground nearby")
-    return table._named(parts, is_whole=False), notes
+    place = _places(draft.traced.shapes, draft.groups.plane)
+    return draft._replace(measures=draft.measures | {"doubt": doubt, "place": place})
+
+
+def as_table(
+    draft: Draft, backdrop: Backdrop, is_named_by_place: bool, has_parts: bool
+) -> BuildingTable:
+    """Unless named by place, the rows keep their keys. Keys that repeat get parts in any case."""
+    draft, parts = _in_order(draft, is_named_by_place)
+    doubt, heights = draft.measures["doubt"], heights_above_ground(draft.measures)
+    table = BuildingTable(draft.groups, draft.traced, doubt, backdrop, **heights)
+    return table._named(parts if has_parts or parts.any() else None, is_whole=False)
 
 
 def _without_scraps(draft: Draft, least: float) -> Draft:
@@ -79,9 +80,9 @@ def _without_scraps(draft: Draft, least: float) -> Draft:
     return draft.take(np.flatnonzero((area > 0) & ((area >= least) | draft.traced.is_cut)))
 
 
-def _in_order(draft: Draft, is_named_by_place: bool) -> tuple[Draft, Ints | None]:
+def _in_order(draft: Draft, is_named_by_place: bool) -> tuple[Draft, Ints]:
     """By key, and those of one key by place. Also gives each row's number among those."""
-    places = _places(draft.traced.shapes, draft.groups.plane)
+    places = draft.measures["place"]
     keys = places if is_named_by_place else draft.groups.keys
     # Keys that are given come sorted, which for text need not be as NumPy would sort it.
     ranks = np.cumsum(np.append(False, keys[1:] != keys[:-1]))[: len(keys)]
@@ -110,7 +111,7 @@ def _n_seen(groups: Groups | ShapeGroups) -> Ints | None:
     return np.bincount(groups.numbers, pixels[groups.rows]).round().astype(np.int64)
 
 
-def _heights(measures: dict[str, Floats]) -> dict[str, Floats]:
+def heights_above_ground(measures: dict[str, Floats]) -> dict[str, Floats]:
     heights = {name: column for name, column in measures.items() if name.startswith("z_")}
     if (ground := measures.get("ground_z")) is None:
         return heights

@@ -1,5 +1,7 @@
 """Take from outlines what no building has: spurs, slits, pinholes and crumbs."""
 
+import math
+
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -47,7 +49,8 @@ def tidied_among_neighbours(shapes: Shapes, min_area: float, metre: float) -> Sh
             break
         rows, tree = rows[is_changed], shapely.STRtree(shapes.copy())
         for row, shape in zip(rows.tolist(), tidy[is_changed], strict=True):
-            near = tree.query(shape, "dwithin", LEAST_WIDTH * metre)
+            # Sorted, since the tree's own order depends on outlines that are far away.
+            near = np.sort(tree.query(shape, "dwithin", LEAST_WIDTH * metre))
             shapes[row], others = shape, near[near != row]
             if len(others):
                 shapes[row] = _fitted_in(shape, shapes[others], min_area, metre)
@@ -56,6 +59,15 @@ def tidied_among_neighbours(shapes: Shapes, min_area: float, metre: float) -> Sh
                     shapes[block], snapping_distance=_HAIR * metre
                 )
     return shapes
+
+
+def reach_of_tidying(min_area: float, metre: float) -> float:
+    """Outlines that are further apart have no say in how each other is tidied.
+
+    Each may fill a slit, before it looks for others within the least width. And one may lie in a
+    hole that is filled.
+    """
+    return (3 * LEAST_WIDTH + math.sqrt(min_area / math.pi)) * metre
 
 
 def _fitted_in(shape: BaseGeometry, others: Shapes, min_area: float, metre: float) -> object:

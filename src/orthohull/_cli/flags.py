@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import StrEnum
@@ -49,15 +50,16 @@ class Flags:
         list[Path] | None, typer.Argument(metavar="FILE", readable=False, hidden=True)
     ] = None
     help: Help = False
-    outputs: Annotated[
-        list[Path] | None,
+    # As text, since a Path drops the slash that makes one a folder.
+    output_names: Annotated[
+        list[str] | None,
         _flag(
             _OUTPUT,
             "--output",
             "-o",
             value="PATH",
             help="Write .gpkg, .geojson, .shp, .fgb, .parquet, .csv, .png, .svg or .pdf. "
-            "May be repeated.",
+            "NAME.parquet/ is a folder of parts, for large surveys. May be repeated.",
         ),
     ] = None
     shape: Annotated[
@@ -211,8 +213,21 @@ class Flags:
     ] = None
 
     @property
+    def outputs(self) -> list[Path]:
+        """The files."""
+        return [Path(name) for name in self.output_names or () if not _is_folder(name)]
+
+    @property
+    def folders(self) -> list[Path]:
+        return [Path(name) for name in self.output_names or () if _is_folder(name)]
+
+    @property
     def is_grouped(self) -> bool:
         return self.each or (self.by, self.cluster, self.within) != (None, None, None)
+
+
+def _is_folder(name: str) -> bool:
+    return name.endswith(("/", os.sep)) and Path(name).suffix.lower() == ".parquet"
 
 
 def with_flags(command: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:

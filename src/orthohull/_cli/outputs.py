@@ -4,21 +4,23 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 import shapely
 
 from orthohull._cli.flags import Flags, Shape
-from orthohull._cli.report import Report, Writers, with_area
-from orthohull._errors import InputError, counted, note, require
+from orthohull._cli.report import Report, Writers
+from orthohull._errors import InputError, note, require
 from orthohull._files.writing import WRITERS, Layer, check_can_write
 from orthohull._inputs.crs import on_globe
+from orthohull._staging import part_name
+from orthohull._survey.listing import notes_on_empty
+from orthohull._survey.tiles.parts import save_part
 
 PICTURES = (".png", ".svg", ".pdf")
 PAGE = ".html"
 
 
 def wants_picture(flags: Flags) -> bool:
-    return any(path.suffix.lower() in (*PICTURES, PAGE) for path in flags.outputs or ())
+    return any(path.suffix.lower() in (*PICTURES, PAGE) for path in flags.outputs)
 
 
 def check_formats(outputs: Sequence[Path], has_page: bool) -> None:
@@ -34,10 +36,17 @@ def check_formats(outputs: Sequence[Path], has_page: bool) -> None:
         check_can_write(path)
 
 
-def writers_for(report: Report, outputs: Sequence[Path], shape: Shape) -> Writers:
-    """A writer for each output. The geometry is built here, once, and only if it is written."""
+def writers_for(
+    report: Report, outputs: Sequence[Path], shape: Shape, made: Path | None
+) -> Writers:
+    """A writer for each file. The geometry is built here, once, and only if it is written.
+
+    A staged folder gets its one part at once.
+    """
     writers = dict(report.writers)
     layer = None
+    if made is not None:
+        save_part(made / part_name(0), layer := _layer(report, shape))
     for path in outputs:
         suffix = path.suffix.lower()
         if suffix in PICTURES:
@@ -54,16 +63,10 @@ def writers_for(report: Report, outputs: Sequence[Path], shape: Shape) -> Writer
 
 
 def _layer(report: Report, shape: Shape) -> Layer:
-    is_box = shape is Shape.RECTANGLE
-    geometry = with_area(report.of_each_row("rectangle")) if is_box else report.geometry(shape)
-    if (is_empty := shapely.is_empty(geometry)).any():
-        wrote = f"wrote {counted(int(is_empty.sum()), 'empty polygon')} for what has no area"
-        has_more = not shapely.is_empty(report.geometry(Shape.EXACT)[is_empty]).all()
-        note(wrote + "; --shape exact writes its lines and points" * has_more)
-    columns = dict(report.columns)
-    if report.plane.units is not None:
-        columns["units"] = np.full(len(geometry), report.plane.units, dtype=object)
-    return Layer(geometry, columns | dict(report.box_columns), report.plane.crs)
+    layer, empties = report.listing.layer(shape)
+    for text in notes_on_empty(empties):
+        note(text)
+    return layer
 
 
 def _passes_for_degrees(layer: Layer) -> bool:
@@ -73,4 +76,4 @@ def _passes_for_degrees(layer: Layer) -> bool:
 def _write_picture(path: Path, report: Report, form: str) -> None:
     from orthohull._pictures.save import save_picture
 
-    save_picture(report.result, path, form, title=report.title)
+    save_picture(report.listing.result, path, form, title=report.title)

@@ -3,31 +3,18 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-import shapely
-from numpy.typing import NDArray
-
-from orthohull._cli.flags import Shape
 from orthohull._cli.terminal import printable
-from orthohull._errors import note
 from orthohull._files.tables import Columns, flat_cells, json_cells
-from orthohull._hull.hull import Hull
 from orthohull._inputs.crs import crs_label
 from orthohull._inputs.plane import Plane
-from orthohull._results.boxes import BOX_FIELDS
-from orthohull._results.result import Result
-from orthohull._results.table import Keyed, box_names, with_attributes
+from orthohull._survey.listing import Listing
 from orthohull._types import Floats
 
 Record = dict[str, object]
 Writers = dict[Path, Callable[[Path], object]]
 
-# Names that only some outputs have.
-_TAKEN = ("units", "crs", "note", "WKT", "fid", "geom", "best", "period", "connected_intervals")
 # Rows shown of a table that is also written to a file.
 _PREVIEW = 10
 _RANGES_SHOWN = 4
@@ -37,38 +24,16 @@ _DIGITS = {"fit": 3, "misfit": 3, "tolerance": 3, "z_min": 6, "z_median": 6, "z_
 
 @dataclass(frozen=True)
 class Report:
-    """A table with a row for each geometry found."""
-
     title: str
-    columns: Columns
-    geometry: Callable[[Shape], NDArray[np.object_]]
-    plane: Plane
-    # The library's result, which knows how to be drawn.
-    result: Result
+    listing: Listing
     # What --json prints, if that is not just the rows.
     records: list[Record] | None = None
     # Lines for under the table.
     remarks: list[str] = field(default_factory=list)
     # Writers of the files that are particular to a subcommand.
     writers: Writers = field(default_factory=dict)
-    # The hulls that the rows are of, if `result` is neither that hull nor their table.
-    hulls: Sequence[Hull] | None = None
     # The columns of the summary, if not all.
     printed: tuple[str, ...] | None = None
-
-    def of_each_row(self, member: str) -> NDArray[Any]:
-        """A member that hulls, outlines and their tables all have."""
-        if self.hulls is None:
-            return np.array(getattr(self.result, member), ndmin=1)
-        return np.array([getattr(hull, member) for hull in self.hulls])
-
-    @cached_property
-    def box_columns(self) -> Columns:
-        """They follow all the other fields of --json and of files."""
-        names = dict(zip(BOX_FIELDS, box_names(self.columns), strict=True))
-        if changes := [f"our {old} is {new!r}" for old, new in names.items() if old != new]:
-            note(f"the input's attributes keep their names, so in the output {', '.join(changes)}")
-        return {name: self.of_each_row(member) for member, name in names.items()}
 
 
 def rows_of(columns: Columns) -> list[Record]:
@@ -76,26 +41,12 @@ def rows_of(columns: Columns) -> list[Record]:
     return [dict(zip(columns, row, strict=True)) for row in cells]
 
 
-def with_input_columns(ours: Columns, table: Keyed[Any]) -> dict[str, Any]:
-    """Our columns, and if each feature has one or more rows, its note and its attributes."""
-    if table._notes is None:
-        return dict(ours)
-    times = len(ours["key"]) // max(len(table), 1)
-    attributes = {name: np.repeat(cells, times) for name, cells in table.attributes.items()}
-    if any(table.notes) or table._plane.centre is not None:
-        ours = {**ours, "note": np.repeat(table.notes, times)}
-    columns = with_attributes(ours, attributes, _TAKEN)
-    names = zip(attributes, list(columns)[len(ours) :], strict=True)
-    if changes := [f"{old!r} is {new!r}" for old, new in names if old != new]:
-        note(f"to keep them apart from the results, in the output {', '.join(changes)}")
-    return columns
-
-
 def as_json(report: Report) -> str:
-    crs = report.plane.crs
-    where = {"units": report.plane.units, "crs": None if crs is None else crs.to_string()}
-    records = rows_of(report.columns) if report.records is None else report.records
-    boxes = rows_of(report.box_columns)
+    listing = report.listing
+    crs = listing.plane.crs
+    where = {"units": listing.plane.units, "crs": None if crs is None else crs.to_string()}
+    records = rows_of(listing.columns) if report.records is None else report.records
+    boxes = rows_of(listing.box_columns)
     # A record that stands for several rows has the box of the first.
     pairs = zip(records, boxes[:: len(boxes) // len(records)] if records else [], strict=True)
     lines = (f"  {json.dumps(record | where | box)}" for record, box in pairs)
@@ -104,12 +55,13 @@ def as_json(report: Report) -> str:
 
 def as_text(report: Report, is_written: bool) -> str:
     """A summary for people. A long table that is in a file anyway is shortened."""
-    n_rows = len(report.columns["area"])
+    every = report.listing.columns
+    n_rows = len(every["area"])
     shown = _PREVIEW if is_written and n_rows > 2 * _PREVIEW else n_rows
-    names = report.printed or report.columns
-    columns = {name: column for name, column in report.columns.items() if name in names}
+    names = report.printed or every
+    columns = {name: column for name, column in every.items() if name in names}
     cells = {
-        _heading(name, report.columns): [_cell(name, value) for value in flat_cells(column[:shown])]
+        _heading(name, every): [_cell(name, value) for value in flat_cells(column[:shown])]
         for name, column in columns.items()
     }
     if n_rows == 1 and "key" not in cells:
@@ -120,7 +72,11 @@ def as_text(report: Report, is_written: bool) -> str:
     if shown < n_rows:
         lines.append(f"and {n_rows - shown:,} more")
     body = [f"  {line}" for line in lines]
-    return "\n".join([printable(report.title), *body, *report.remarks, _units(report.plane)])
+    return as_summary(report.title, [*body, *report.remarks], report.listing.plane)
+
+
+def as_summary(title: str, lines: Sequence[str], plane: Plane) -> str:
+    return "\n".join([printable(title), *lines, _units(plane)])
 
 
 def titled(subject: str, paths: Sequence[Path], *details: str) -> str:
@@ -143,16 +99,6 @@ def about_ranges(period: float, state: str, ranges: Floats) -> str:
         shown.append(f"and {len(ranges) - _RANGES_SHOWN:,} more ranges")
     when = f"from {', '.join(shown)}" if shown else "at no angle"
     return f"The hull repeats every {period:g}°, and {state} {when}."
-
-
-def as_array(geometry: object) -> NDArray[np.object_]:
-    """One geometry or many, as an array."""
-    return np.array(geometry, dtype=object, ndmin=1)
-
-
-def with_area(geometry: NDArray[np.object_]) -> NDArray[np.object_]:
-    """An empty polygon in place of each line and point."""
-    return np.where(shapely.get_dimensions(geometry) == 2, geometry, as_array(shapely.Polygon()))
 
 
 def _heading(name: str, columns: Columns) -> str:

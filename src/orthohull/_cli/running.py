@@ -3,53 +3,75 @@
 import math
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
 from typing import Literal
 
 from orthohull._cli.flags import Flags
 from orthohull._cli.jobs import Job
 from orthohull._cli.outputs import check_formats, writers_for
-from orthohull._cli.report import Report, Writers, as_json, as_text
+from orthohull._cli.report import Writers, as_json, as_summary, as_text
 from orthohull._cli.terminal import Progress, notes_held_back, print_result, say
 from orthohull._compiled.threads import set_threads
 from orthohull._errors import InputError
 from orthohull._runners.local import close_all
-from orthohull._staging import check_outputs, write_together
+from orthohull._staging import check_outputs, staged_folder, write_together
 from orthohull._survey.survey import READING_KEYWORDS, Survey
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 def run_job(job: Job, flags: Flags) -> None:
-    outputs = flags.outputs or []
+    outputs, folders = flags.outputs, flags.folders
     if not flags.files and (sys.stdin is None or sys.stdin.isatty()):
         raise InputError("give a FILE, or pipe points to standard input")
-    own_outputs = job.own_outputs(flags)
-    check_formats(outputs, job.has_page)
+    if len(folders) > 1:
+        raise InputError("give only one folder as an output")
+    files = [*outputs, *job.own_outputs(flags)]
+    check_formats([*outputs, *folders], job.has_page)
     if flags.threads is not None:
         set_threads(flags.threads)
 
-    def compute() -> tuple[Report, Writers]:
+    def prepare() -> tuple[Survey, list[Path]]:
         survey = _survey_of(flags, progress.update)
         progress.n_files = len(survey.paths)
         inputs = [*survey.paths, *filter(None, [flags.within]), *job.own_inputs()]
-        check_outputs([*outputs, *own_outputs], inputs)
-        report = job.report(survey, flags)
-        return report, writers_for(report, outputs, flags.shape)
+        check_outputs(files, inputs)
+        return survey, inputs
 
-    with notes_held_back():
+    # The folder is staged on this thread, since the job's own cannot tidy up after Ctrl-C.
+    with notes_held_back(), ExitStack() as staging:
         try:
             with Progress(in_lines=flags.progress) as progress:
-                report, writers = progress.wait_for(compute)
+                survey, inputs = progress.wait_for(prepare)
+                staged = made = None
+                if folders:
+                    staged = staging.enter_context(staged_folder(folders[0], inputs, files))
+                    made = staged.made
+                text, writers = progress.wait_for(partial(_answer, job, survey, flags, made))
         except KeyboardInterrupt:
             close_all()
             raise
-        write_together(writers)
+        write_together(writers, staged)
+    print_result(text())
+    for name in [] if flags.json else [*writers, *(f"{folder}/" for folder in folders)]:
+        say(f"wrote {name}")
+
+
+def _answer(
+    job: Job, survey: Survey, flags: Flags, made: Path | None
+) -> tuple[Callable[[], str], Writers]:
+    """What to print, and the files' writers. A staged folder is filled here."""
+    is_alone = not (flags.outputs or flags.json)
+    if made is not None and is_alone and (in_parts := job.in_parts(survey, flags)) is not None:
+        counts, plane = survey._write(in_parts.question, made, flags.shape)
+        return partial(as_summary, in_parts.title, [in_parts.remark(counts)], plane), {}
+    report = job.report(survey, flags)
+    writers = writers_for(report, flags.outputs, flags.shape, made)
     if flags.json:
-        print_result(as_json(report))
-    else:
-        print_result(as_text(report, is_written=bool(outputs)))
-        for path in writers:
-            say(f"wrote {path}")
+        return partial(as_json, report), writers
+    return partial(as_text, report, is_written=bool(flags.output_names)), writers
 
 
 def _survey_of(flags: Flags, progress: Callable[[float, int], None]) -> Survey:

@@ -11,7 +11,7 @@ import numpy as np
 
 import orthohull
 from orthohull._cli.flags import Flags
-from orthohull._cli.jobs import HULL_FIELDS, Directions, Job, hull_geometry
+from orthohull._cli.jobs import HULL_FIELDS, Directions, Job
 from orthohull._cli.outputs import PAGE, wants_picture
 from orthohull._cli.report import (
     Record,
@@ -21,12 +21,12 @@ from orthohull._cli.report import (
     about_ranges,
     rows_of,
     titled,
-    with_input_columns,
 )
 from orthohull._errors import InputError
 from orthohull._files.tables import Columns, plain_cell, write_csv
 from orthohull._hull.hull import Hull
 from orthohull._results.boxes import BOX_FIELDS
+from orthohull._survey.listing import Listing, hull_geometry, with_input_columns
 from orthohull._survey.survey import Survey
 from orthohull._sweep.objectives import COUNTS, OBJECTIVES
 from orthohull._sweep.sweep import Sweep
@@ -53,7 +53,7 @@ class SweepJob(Job):
     def report(self, survey: Survey, flags: Flags) -> Report:
         """A row for each objective of each point set."""
         table = survey.sweeps(self.directions, peel=self.peel)
-        outputs = [(path, path.suffix.lower()) for path in flags.outputs or ()]
+        outputs = [(path, path.suffix.lower()) for path in flags.outputs]
         has_profile = any(suffix == ".csv" for _, suffix in outputs)
         hulls, rotations, profiles, events = [], [], [], []
         # One at a time, for each may take much memory. With no set, an empty one has the fields.
@@ -80,16 +80,19 @@ class SweepJob(Job):
         n_rows = len(ours["area"])
         # A set's rows, one for each objective, repeat its attributes. Its record has them once.
         once = {name: columns[name][:: len(OBJECTIVES)] for name in columns}
-        return Report(
-            title,
+        listing = Listing(
             columns,
             lambda shape: np.hstack([hull_geometry(h, shape) for h in chain(*hulls)])[:n_rows],
             table._plane,
             sweep,
+            [*chain(*hulls)][:n_rows],
+        )
+        return Report(
+            title,
+            listing,
             records=[*map(partial(_record, ours), rows_of(once), hulls, rotations)],
             remarks=[_connectedness(sweep)] if table._is_whole else [],
             writers=writers,
-            hulls=[*chain(*hulls)][:n_rows],
         )
 
 

@@ -19,8 +19,8 @@ def check_can_write(path: Path) -> None:
 
 
 @without_forks()
-def _write(form: Format, path: Path, layer: Layer) -> None:
-    form.driver.write(path, layer)
+def _write(form: Format, path: Path, layer: Layer, **details: bool) -> None:
+    form.driver.write(path, layer, **details)
 
 
 # Each takes a path and `layer`.

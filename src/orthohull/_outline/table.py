@@ -1,6 +1,5 @@
 """The outlines of many objects."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Literal
 
@@ -16,10 +15,10 @@ from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.evidence.surroundings import as_surroundings
 from orthohull._outline.neighbours.finishing import finish
 from orthohull._outline.outline import Outline
-from orthohull._outline.settings import Settings, as_settings
+from orthohull._outline.settings import as_settings
 from orthohull._outline.traced import Traced
 from orthohull._outline.tracing import trace
-from orthohull._points.groups import Groups, as_either_groups
+from orthohull._points.groups import Groups, as_either_groups, with_plane
 from orthohull._points.stages import warn_of_blur
 from orthohull._results.table import Table
 from orthohull._types import Bools, Floats, Ints, Shapes
@@ -132,7 +131,8 @@ def outlines(
         angle=_for_each_row(rows, split, angle, "angle"),
     )
     traced = trace(split, settings, as_surroundings(ground, extent, split.plane))
-    return finished_table(split, traced, settings)
+    traced, plane = finish(traced, split.plane, settings)
+    return outline_table(with_plane(split, plane), traced)
 
 
 def _for_each_row(
@@ -153,20 +153,13 @@ def _for_each_row(
     return values
 
 
-def finished_table(
-    groups: Groups | ShapeGroups,
-    traced: Traced,
-    settings: Settings,
-    is_whole: bool = False,
-    **heights: Floats,
+def outline_table(
+    groups: Groups | ShapeGroups, traced: Traced, is_whole: bool = False, **heights: Floats
 ) -> OutlineTable:
     """`is_whole` says that the only group is all the input, so no warning names its key."""
-    traced, plane = finish(traced, groups.plane, settings)
     if traced.is_blurred.any():
         warn_of_blur("points", None if is_whole else groups.keys[traced.is_blurred.argmax()])
-    if isinstance(groups, Groups):
-        return OutlineTable(groups._replace(plane=plane), traced, **heights)
-    return OutlineTable(replace(groups, plane=plane), traced, **heights)
+    return OutlineTable(groups, traced, **heights)
 
 
 def _as_text(directions: tuple[float, ...]) -> str:

@@ -1,6 +1,7 @@
 """Points split into groups by a key."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -145,6 +146,12 @@ def group_points(points: PointsLike, labels: Labels) -> Groups:
     )
     plane = plane.pinned(plane.pins and Pins(dealt, plane.pins.lon_lat[rows]))
     return Groups(read_only(dealt), starts, labels.keys, sizes, plane, rows)
+
+
+def with_plane(groups: Groups | ShapeGroups, plane: Plane) -> Groups | ShapeGroups:
+    if isinstance(groups, Groups):
+        return groups._replace(plane=plane)
+    return replace(groups, plane=plane)
 
 
 def one_set(groups: Groups | ShapeGroups, group: int, lines: Floats) -> PointsLike:

@@ -39,20 +39,13 @@ def joined_boxes(boxes: Floats, numbers: Ints) -> Floats:
     return joined
 
 
-def grown(boxes: Floats, margin: float) -> Floats:
+def grown(boxes: Floats, margin: float | Floats) -> Floats:
     return np.asarray(boxes + margin * _OUTWARDS)
 
 
 def is_inside(xy: Floats, box: Floats) -> Bools:
     (x, y), (west, south, east, north) = xy.T, box
     inside: Bools = (x >= west) & (x <= east) & (y >= south) & (y <= north)
-    return inside
-
-
-def is_inside_any(xy: Floats, boxes: Floats) -> Bools:
-    inside = np.zeros(len(xy), bool)
-    for box in boxes[are_touching(boxes, box_around(xy))]:
-        inside |= is_inside(xy, box)
     return inside
 
 

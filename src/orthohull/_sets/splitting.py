@@ -86,10 +86,10 @@ def names_of(zones: Ints, zone_keys: NDArray[Any] | None, grouping: Grouping) ->
     if zone_keys is None:
         return Names(numbers, None)
     parts = None if grouping.gap is None else numbers - np.searchsorted(zones, zones)
-    return Names(_as_numbers_or_text(zone_keys[zones]), parts)
+    return Names(as_numbers_or_text(zone_keys[zones]), parts)
 
 
-def _as_numbers_or_text(keys: NDArray[Any]) -> NDArray[Any]:
+def as_numbers_or_text(keys: NDArray[Any]) -> NDArray[Any]:
     """Keys in a form that every output holds, which dates, infinity and 2⁶³ are not."""
     is_huge = keys.dtype.kind == "u" and int(keys.max(initial=0)) >= 2**63
     if keys.dtype.kind in "iubf" and np.isfinite(keys).all() and not is_huge:

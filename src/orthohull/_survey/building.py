@@ -1,5 +1,7 @@
 """Buildings in the pipeline: what is settled first, the work on each tile, and the finish."""
 
+from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -8,12 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orthohull._buildings.choices import Choices
-from orthohull._buildings.finishing import Draft, finished_layer
+from orthohull._buildings.finishing import (
+    KEY_REACH,
+    Draft,
+    as_table,
+    finished,
+    heights_above_ground,
+    without_first_scraps,
+)
 from orthohull._buildings.of_points import GROUND_REACHES, Roofs, build
 from orthohull._buildings.of_shapes import build_from_shapes
 from orthohull._buildings.scale import Scale
 from orthohull._buildings.table import BuildingTable
-from orthohull._buildings.tidying import LEAST_WIDTH
+from orthohull._buildings.tidying import LEAST_WIDTH, reach_of_tidying
 from orthohull._errors import InputError, counted
 from orthohull._files.detecting import is_raster
 from orthohull._files.options import ReadOptions
@@ -26,12 +35,23 @@ from orthohull._results.scene import Backdrop
 from orthohull._runners.runner import Runner
 from orthohull._sets.grouping import Grouping
 from orthohull._sets.splitting import Sets
-from orthohull._survey.computing import Around, Computation, Rows, first_points, trace_in
+from orthohull._survey.computing import (
+    Around,
+    Computation,
+    Found,
+    Near,
+    Rows,
+    Step,
+    alone,
+    first_points,
+    steps_for_walls,
+    trace_in,
+)
 from orthohull._survey.heights import heights_of
 from orthohull._survey.picking import Picked, RoofPicker
-from orthohull._survey.pipeline import find_rows
+from orthohull._survey.pipeline import Answer, Work, find_rows
 from orthohull._survey.reading import File, files_of, has_shapes
-from orthohull._types import Floats
+from orthohull._types import Floats, Ints
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -45,12 +65,12 @@ class Building(Computation):
     choices: Choices
     # Of points. That of shapes is found once they are read.
     scale: Scale
-    n_files: int
+    # Of each file's picture, if there is to be one.
+    most_pixels: int | None
     keeps_empty_rows: ClassVar[bool] = False
 
     def reading(self, options: ReadOptions) -> ReadOptions:
-        most_pixels = _MOST_PIXELS // self.n_files
-        pick = RoofPicker(self.scale, options.classes, self.choices.find_roofs, most_pixels)
+        pick = RoofPicker(self.scale, options.classes, self.choices.find_roofs, self.most_pixels)
         return replace(options, needs_filling=True, with_z=True, with_ground=True, pick=pick)
 
     def least_gap(self) -> float:
@@ -82,6 +102,51 @@ class Building(Computation):
     def lighten(self, groups: Groups) -> Groups:
         return first_points(groups)
 
+    def with_files_apart(self) -> Computation:
+        outlines = self.choices.outlines._replace(share_walls=False)
+        return replace(self, choices=self.choices._replace(outlines=outlines))
+
+    def steps(self, drafts: ShapeGroups | None = None) -> list[Step]:
+        choices, metre = self.choices, (self.scale if drafts is None else _scale_of(drafts)).metre
+        reach = reach_of_tidying(choices.min_area, metre) * choices.outlines.share_walls
+        return [
+            Step(partial(_on_draft, without_first_scraps, choices, metre), alone),
+            *steps_for_walls(choices.settings(metre)),
+            Step(partial(_on_draft, finished, choices, metre), partial(_within, reach + KEY_REACH)),
+        ]
+
+    def count(self, rows: Rows) -> Counter[str]:
+        places, heights = rows.columns["place"], heights_above_ground(rows.columns)
+        return Counter(
+            doubtful=int(np.count_nonzero(rows.columns["doubt"])),
+            with_heights=len(heights.get("height", [])),
+            of_unknown_height=int(np.isnan(heights.get("height", [])).sum()),
+            repeated_places=len(places) - len(set(places)),
+        )
+
+    def homes(self, rows: Rows, tiles: Ints) -> Ints:
+        places, numbers = np.unique(rows.columns["place"], return_inverse=True)
+        homes = np.full(len(places), tiles.max(initial=0))
+        np.minimum.at(homes, numbers, tiles)
+        return homes[numbers]
+
+
+def _draft_of(rows: Rows) -> Draft:
+    assert rows.traced is not None
+    return Draft(rows.groups, rows.traced, rows.columns, np.arange(len(rows.groups.keys)))
+
+
+def _on_draft(
+    work: Callable[[Draft, Choices, float], Draft], choices: Choices, metre: float, rows: Rows
+) -> Rows:
+    draft = work(_draft_of(rows), choices, metre)
+    return Rows(draft.groups, draft.measures, draft.traced, origins=draft.origins)
+
+
+def _within(reach: float, rows: Rows) -> Near:
+    assert rows.traced is not None
+    return Near(rows.traced.shapes, np.full(len(rows.traced.shapes), reach))
+
 
 class _Start(NamedTuple):
     """What the first rows of a survey tell."""
@@ -91,10 +156,9 @@ class _Start(NamedTuple):
     place: Floats = np.zeros(2)
 
 
-def find_buildings(
-    reading: Reading, runner: Runner, grouping: Grouping, choices: Choices
-) -> BuildingTable:
+def find_buildings(choices: Choices, work: Work) -> Answer[BuildingTable]:
     """What is chosen or left out goes into the reading's notes."""
+    reading, runner, grouping, scratch = work
     options, start = reading.options, _start_of(reading, runner)
     _check(grouping, options, choices, start)
     if start.is_of_shapes and not grouping.is_by_place:
@@ -102,33 +166,46 @@ def find_buildings(
     elif grouping.gap is None:
         grouping = grouping._replace(gap="auto")
     scale = Scale.at(start.crs, start.place, options.planar)
-    rows = find_rows(reading, runner, grouping, Building(choices, scale, len(reading.paths))).rows
-    assert rows.traced is not None
+    most_pixels = _MOST_PIXELS // len(reading.paths) if scratch is None else None
+    found = find_rows(work._replace(grouping=grouping), Building(choices, scale, most_pixels))
 
     picked = [
         each for _, each in sorted(reading.tally.findings.items()) if isinstance(each, Picked)
     ]
     backdrop = Backdrop([each.relief for each in picked if each.relief is not None])
     is_named_by_place = grouping.within is None
-    if isinstance(rows.groups, ShapeGroups):
-        features, meaning = rows.groups.features, reading.options.meaning
-        scale, backdrop = _scale_of(rows.groups), Backdrop([], features.shapes)
+    n_scraps = found.counts["dropped"]
+    if isinstance(found, Found) and found.drafts is not None:
+        features, meaning = found.drafts.features, reading.options.meaning
+        scale, backdrop = _scale_of(found.drafts), Backdrop([], features.shapes)
+        n_scraps -= int(features.is_absent.sum())
         is_named_by_place &= not grouping.each or features.pixels is not None
-        if meaning is not None and meaning.names_files:  # They lie on top of each other.
-            choices = choices._replace(outlines=choices.outlines._replace(share_walls=False))
-            is_named_by_place = False
+        is_named_by_place &= meaning is None or not meaning.names_files
     if scale.is_assumed:
         reading.notes.append("there is no CRS in lengths, so metres were assumed; --crs gives one")
     if n_strays := sum(each.n_strays for each in picked):
         strays = counted(n_strays, "point")
         reading.notes.append(f"left out {strays} filed as buildings, as strays or vegetation")
+    if n_scraps:
+        reading.notes.append(
+            f"left out {counted(n_scraps, 'scrap')}, under {choices.min_area:g} m² or nowhere "
+            f"{LEAST_WIDTH:g} m wide; --min-area changes the first"
+        )
+    if n_unknown := found.counts["of_unknown_height"]:
+        unknown = counted(n_unknown, "building")
+        reading.notes.append(f"no height for {unknown}, for want of ground nearby")
+    reading.notes += ["found no buildings"] * (found.counts["finished"] == 0)
 
-    draft = Draft(rows.groups, rows.traced, rows.columns)
-    table, notes = finished_layer(draft, choices, scale, backdrop, is_named_by_place)
-    reading.notes += notes + ["found no buildings"] * (len(table) == 0)
-    has_parts = grouping.within is not None or (choices.split and not is_named_by_place)
-    assert table.parts is not None
-    return table if has_parts or table.parts.any() else table._named(None, is_whole=False)
+    has_parts = found.counts["repeated_places"] > 0
+    if not is_named_by_place:
+        has_parts = grouping.within is not None or choices.split
+    return Answer(found, partial(_tabulate, backdrop, is_named_by_place, has_parts))
+
+
+def _tabulate(
+    backdrop: Backdrop, is_named_by_place: bool, has_parts: bool, found: Found
+) -> BuildingTable:
+    return as_table(_draft_of(found.rows), backdrop, is_named_by_place, has_parts)
 
 
 def _check(grouping: Grouping, options: ReadOptions, choices: Choices, start: _Start) -> None:

@@ -36,7 +36,8 @@ class RoofPicker:
     scale: Scale
     classes: tuple[int, ...]
     must_search: bool
-    most_pixels: int
+    # None for no picture.
+    most_pixels: int | None
 
     def __call__(self, chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         if (first := next(chunks, None)) is None:
@@ -64,7 +65,9 @@ class RoofPicker:
         found = sort_points(xyz, codes, returns and returns.is_last, self.classes, self.must_search)
         del xyz
         is_real = ~found.is_noise
-        relief = relief_of(xy[is_real], z[is_real], self.scale.sides, self.most_pixels)
+        relief = None
+        if self.most_pixels is not None:
+            relief = relief_of(xy[is_real], z[is_real], self.scale.sides, self.most_pixels)
         said = _THIN if found.is_too_thin else _FORCED if self.must_search else _UNFILED
         return replace(
             replace(whole, z=z, returns=None).select(np.flatnonzero(found.is_roof)),

@@ -3,45 +3,43 @@
 import inspect
 import os
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, cast
 
 from orthohull._buildings.choices import as_choices
 from orthohull._buildings.table import BuildingTable
 from orthohull._errors import InputError, counted, note
-from orthohull._files.detecting import is_raster
 from orthohull._files.finding import find_files
 from orthohull._files.options import ReadOptions, as_read_options
 from orthohull._files.reading import as_paths, read_points
 from orthohull._hull.doors import hull
 from orthohull._hull.hull import Hull
-from orthohull._hull_table.doors import angle_or_objective, tabulate
+from orthohull._hull_table.doors import angle_or_objective
 from orthohull._hull_table.table import HullTable
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
 from orthohull._inputs.arguments import whole_number
 from orthohull._inputs.shape_groups import ShapeGroups, listed
 from orthohull._outline.settings import as_settings
-from orthohull._outline.table import OutlineTable, finished_table
+from orthohull._outline.table import OutlineTable
 from orthohull._peeling.layers import peeled
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import one_set
 from orthohull._runners.starting import started
 from orthohull._sets.grouping import as_grouping
+from orthohull._staging import staged_folder, write_together
 from orthohull._survey.building import find_buildings
 from orthohull._survey.colours import Colouring, as_others, paths_in, shared_out
-from orthohull._survey.computing import Computation, Condensing, Outlining
-from orthohull._survey.pipeline import Found, find_rows
+from orthohull._survey.computing import Computation, Condensing, Found, Table
+from orthohull._survey.folders import Written, write_folder
+from orthohull._survey.pipeline import Work
+from orthohull._survey.questions import Question, find_hulls, find_outlines, find_sets, hull_table
 from orthohull._sweep.doors import best_hull
 from orthohull._sweep.objectives import Objective
 from orthohull._sweep.separation import Separation, separation
 from orthohull._sweep.table import SweepTable
 
 _Path = str | os.PathLike[str]
-
-_WHOLE_TILE = (
-    "this is one outline around all the points; for one around each building, "
-    "use `orthohull buildings`, or `buildings` in Python"
-)
 
 READING_KEYWORDS = tuple(inspect.signature(read_points).parameters.keys() - {"path", "columns"})
 
@@ -153,14 +151,13 @@ class Survey:
         the given angle, or with an objective, those of every angle.
         """
         lines, choice = as_directions(directions), angle_or_objective(angle, objective)
-        rows, parts, is_whole = self._for_hulls(lines, choice, peel)
-        return tabulate(rows.groups, lines, choice)._named(parts, is_whole)
+        return hull_table(lines, choice, self._for_hulls(lines, choice, peel))
 
     def sweeps(self, directions: DirectionsLike = 2, *, peel: int = 0) -> SweepTable:
         """The sweep of each set. `peel` is the number of outer `layers` to leave out first."""
         lines = as_directions(directions)
-        rows, parts, is_whole = self._for_hulls(lines, None, peel)
-        return SweepTable(rows.groups, lines)._named(parts, is_whole)
+        found = self._for_hulls(lines, None, peel)
+        return SweepTable(found.rows.groups, lines)._named(found.parts, found.is_whole)
 
     def separation(
         self,
@@ -197,16 +194,7 @@ class Survey:
         The keywords are those of `orthohull.outlines` from `tolerance` on, except `ground` and
         `extent`, which come from the files.
         """
-        settings = as_settings(**options)
-        rows, parts, is_whole = self._run(Outlining(settings))
-        assert rows.traced is not None
-        if is_whole and isinstance(rows.groups, ShapeGroups) and len(rows.groups.shapes) > 1:
-            n_shapes = len(rows.groups.shapes)
-            note(f"took the {n_shapes:,} shapes as one; --each gives a row for each", stacklevel=2)
-        if is_whole and self._paths[0].suffix.lower() in (".las", ".laz"):
-            note(_WHOLE_TILE, stacklevel=2)
-        table = finished_table(rows.groups, rows.traced, settings, is_whole, **rows.columns)
-        return table._named(parts, is_whole)
+        return self._table(partial(find_outlines, as_settings(**options)))
 
     def buildings(
         self,
@@ -241,12 +229,40 @@ class Survey:
         choices = as_choices(
             min_area, find_roofs, split, directions, tolerance, offset, share_walls
         )
-        options = self._options
-        with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
-            table = find_buildings(reading, runner, self._grouping, choices)
-        for text in self._notes + reading.notes:
-            note(text, stacklevel=2)
-        return table
+        return self._table(partial(find_buildings, choices))
+
+    def write_buildings(self, folder: _Path, *, shape: str = "polygons", **options: Any) -> int:
+        """Write the `buildings` as a folder of GeoParquet parts, and return how many there are.
+
+        The workers write the parts, so the layer need not fit in memory. The folder appears whole
+        or not at all. It replaces an earlier one, but none that holds other files.
+
+        Parameters
+        ----------
+        folder : path
+            Every worker must be able to write beside it.
+        shape : {"polygons", "exact", "connected", "rectangle"}
+            The geometry to write, as with ``--shape``.
+        **options
+            Those of `buildings`.
+        """
+        return self._write_whole(partial(find_buildings, as_choices(**options)), folder, shape)
+
+    def write_outlines(self, folder: _Path, *, shape: str = "polygons", **options: Any) -> int:
+        """As `write_buildings`, for the `outlines` and with their keywords."""
+        return self._write_whole(partial(find_outlines, as_settings(**options)), folder, shape)
+
+    def write_hulls(
+        self,
+        folder: _Path,
+        angle: float | None = None,
+        objective: Objective | None = None,
+        directions: DirectionsLike = 2,
+        *,
+        shape: str = "polygons",
+    ) -> int:
+        """As `write_buildings`, for the `hulls` and with their arguments."""
+        return self._write_whole(partial(find_hulls, angle, objective, directions), folder, shape)
 
     def _for_hulls(self, lines: Directions, choice: float | Objective | None, peel: int) -> Found:
         if whole_number(peel, "--peel") == 0:
@@ -263,14 +279,29 @@ class Survey:
         return found._replace(rows=found.rows._replace(groups=rest))
 
     def _run(self, computation: Computation, options: ReadOptions | None = None) -> Found:
-        grouping, options = self._grouping, options or self._options
+        return self._table(partial(find_sets, computation), options)
+
+    def _table(self, question: Question[Table], options: ReadOptions | None = None) -> Table:
+        answer = self._ask(question, options or self._options, None)
+        assert isinstance(answer.found, Found)
+        return answer.tabulate(answer.found)
+
+    def _write_whole(self, question: Question[Any], folder: _Path, shape: str) -> int:
+        with staged_folder(Path(folder), self._paths) as staged:
+            written = self._write(question, staged.made, shape)
+            write_together({}, staged)
+        return written.counts["finished"]
+
+    def _write(self, question: Question[Any], made: Path, shape: str) -> Written:
+        """Into a `StagedFolder`."""
+        write = partial(write_folder, question, made, shape)
+        return self._ask(write, self._options, made.parent)
+
+    def _ask(
+        self, ask: Callable[[Work], Table], options: ReadOptions, scratch: Path | None
+    ) -> Table:
         with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
-            may_part_blobs = isinstance(computation, Outlining) and not options.asks_for_points
-            if may_part_blobs and not grouping.is_split and is_raster(reading.paths[0], options):
-                grouping = grouping._replace(each=True)
-            if grouping.min_points is not None and not grouping.is_split:
-                raise InputError("--min-points needs --each, --by, --cluster or --within")
-            found = find_rows(reading, runner, grouping, computation)
+            outcome = ask(Work(reading, runner, self._grouping, scratch))
         for text in self._notes + reading.notes:
-            note(text, stacklevel=3)
-        return found
+            note(text, stacklevel=4)
+        return outcome

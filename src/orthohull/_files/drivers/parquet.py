@@ -171,12 +171,13 @@ def _floats(column: pa.Array, name: str) -> Floats:
     return np.asarray(values, dtype=np.float64)
 
 
-def write(path: Path, layer: Layer) -> None:
+def write(path: Path, layer: Layer, is_part: bool = False) -> None:
+    """Readers take what one part of a folder says for all, so a part names no kinds of geometry."""
     import shapely
 
     column = {
         "encoding": "WKB",
-        "geometry_types": layer.kinds,
+        "geometry_types": [] if is_part else layer.kinds,
         "crs": None if layer.crs is None else layer.crs.to_json_dict(),
     }
     geo = {"version": "1.0.0", "primary_column": "geometry", "columns": {"geometry": column}}

@@ -31,6 +31,12 @@ def finish(traced: Traced, plane: Plane, settings: Settings) -> tuple[Traced, Pl
     """
     if not (settings.offset or settings.share_walls):
         return traced, plane
+    traced, plane, reach = moved(traced, plane, settings)
+    return shared(traced, reach, settings), plane
+
+
+def moved(traced: Traced, plane: Plane, settings: Settings) -> tuple[Traced, Plane, Floats]:
+    """On their blocks' axes and offset. Also gives how far each may reach for a neighbour."""
     traced, offset = Traced._make(map(np.copy, traced)), settings.offset
     shapes = traced.shapes
     # Walls that touched before the fitting or the offset are still to be shared.
@@ -49,9 +55,15 @@ def finish(traced: Traced, plane: Plane, settings: Settings) -> tuple[Traced, Pl
     if offset:
         has_area = shapely.area(shapes) > 0
         shapes[has_area] = offset_walls(shapes[has_area], offset)
-    for rows in _blocks(shapes, reach) if settings.share_walls else []:
-        traced.put(rows, _shared(traced.take(rows), settings.take(rows)))
-    return remeasured(traced), plane
+    return traced, plane, reach
+
+
+def shared(traced: Traced, reach: Floats, settings: Settings) -> Traced:
+    """With common walls, if the settings ask for them, and measured again."""
+    traced = Traced._make(map(np.copy, traced))
+    for rows in _blocks(traced.shapes, reach) if settings.share_walls else []:
+        traced.put(rows, _shared_in_block(traced.take(rows), settings.take(rows)))
+    return remeasured(traced)
 
 
 def remeasured(traced: Traced) -> Traced:
@@ -71,8 +83,7 @@ def _blocks(shapes: Shapes, reach: Floats) -> list[Ints]:
     return [group for group in groups if len(group) > 1]
 
 
-def _shared(traced: Traced, settings: Settings) -> Traced:
-    """Of one block."""
+def _shared_in_block(traced: Traced, settings: Settings) -> Traced:
     block = Block.of(traced.shapes, traced.given, traced.sliver, traced.tolerance, settings.offset)
     directions, owners = settings.lines, block.owners
     is_main = sines_off(block.parts.radians, traced.angle[owners], directions.degrees) < _ALONG
@@ -156,10 +167,10 @@ def _into_common_planes(traced: Traced, plane: Plane, reach: Floats) -> Plane:
     leaders = np.arange(len(reach))
     for block in _blocks(np.array(plane.restore(traced.shapes)), 2 * reach / (parallels * radians)):
         leaders[block] = block[0]
-    (moved,) = np.nonzero(leaders != np.arange(len(reach)))
+    (led,) = np.nonzero(leaders != np.arange(len(reach)))
     for shapes in traced.shapes, traced.given:
-        xy, owners = shapely.get_coordinates(shapes[moved], return_index=True)
-        lon_lat = plane.of_group(moved[owners]).unproject(xy)
-        xy = plane.of_group(leaders[moved[owners]]).project(lon_lat)
-        shapes[moved] = shapely.set_coordinates(shapes[moved], xy)
+        xy, owners = shapely.get_coordinates(shapes[led], return_index=True)
+        lon_lat = plane.of_group(led[owners]).unproject(xy)
+        xy = plane.of_group(leaders[led[owners]]).project(lon_lat)
+        shapes[led] = shapely.set_coordinates(shapes[led], xy)
     return plane.of_group(leaders)

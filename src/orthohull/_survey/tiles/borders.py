@@ -1,4 +1,7 @@
-"""The sets along the tiles' borders: joined from pieces as the tiles come in, in any order."""
+"""The sets along the tiles' borders: joined from pieces as the tiles come in, in any order.
+
+The command knows the pieces' boxes. Which of them link, a task finds from their rims.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -7,18 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from orthohull._compiled.forest import connected
-from orthohull._outline.cluster import cluster
-from orthohull._sets.boxes import BoxIndex, box_of_boxes, grown, is_inside
-from orthohull._sets.points import clusters_in_zones
+from orthohull._sets.boxes import BoxIndex, grown
 from orthohull._survey.tiles.planning import Plan
-from orthohull._survey.tiles.tasks import Piece
+from orthohull._survey.tiles.tasks import Joint, Piece, Rim
 from orthohull._types import Floats, Ints
 
 
 @dataclass(eq=False)
 class BorderSet:
     pieces: list[Piece]
-    box: Floats
+    box: tuple[float, ...]
     # The tiles within the margin of its box.
     near: list[int]
     # Those that may still add to it.
@@ -35,7 +36,11 @@ class Borders:
     def __init__(self, boxes: Floats, parcel_boxes: Floats | None, plan: Plan) -> None:
         self._boxes, self._parcel_boxes, self._plan = boxes, parcel_boxes, plan
         self._index = BoxIndex(boxes)
-        self._is_read, self._is_settled = np.zeros((2, len(boxes)), bool)
+        self._is_read, self._is_linked, self._is_settled = np.zeros((3, len(boxes)), bool)
+        # By the tile that they wait for, and then by their own.
+        self._rims: defaultdict[int, dict[int, Rim]] = defaultdict(dict)
+        # The open sets, by the `first` of each piece, or if each parcel is a set, by the parcel.
+        self._open: dict[int, BorderSet] = {}
         # Dictionaries as sets that keep their order.
         self._waiting_for: defaultdict[int, dict[BorderSet, None]] = defaultdict(dict)
         self._n_open_near: Counter[int] = Counter()
@@ -64,55 +69,77 @@ class Borders:
             tile
             for tile in set(tiles)
             if self._is_read[tile] and not self._is_settled[tile] and not self._n_open_near[tile]
-            if self._is_read[self.tiles_near(self._boxes[tile])].all()
+            if self._is_linked[self.tiles_near(self._boxes[tile])].all()
         ]
         self._is_settled[found] = True
         return found
 
-    def add(self, tile: int, pieces: list[Piece]) -> list[BorderSet]:
-        """Take in a tile's pieces, and return the sets that are now whole, to be closed."""
+    def add(self, tile: int, pieces: list[Piece], rims: dict[int, Rim]) -> list[Joint]:
+        """Take in what a tile has on its border. Returns its joints with the tiles before it."""
         self._is_read[tile] = True
-        earlier = list(self._waiting_for[tile])
-        for each in earlier:
-            self._n_open_near.subtract(each.near)
-            for awaited in each.awaited:
-                del self._waiting_for[awaited][each]
-        del self._waiting_for[tile]
-
-        parts = [[piece] for piece in pieces] + [each.pieces for each in earlier]
-        joined: defaultdict[int, list[Piece]] = defaultdict(list)
-        for root, part in zip(self._link(tile, parts, len(pieces)), parts, strict=True):
-            joined[root] += part
-        sets = [self._as_set(each) for each in joined.values()]
-        for each in sets:
-            self._n_open_near.update(each.near)
-            for awaited in each.awaited:
-                self._waiting_for[awaited][each] = None
-        return [each for each in sets if not each.awaited]
-
-    def _as_set(self, pieces: list[Piece]) -> BorderSet:
-        box = box_of_boxes([piece.box for piece in pieces])
-        reach = near = self.tiles_near(box)
+        parts = [[piece] for piece in pieces]
         if self._parcel_boxes is not None:
-            reach = self.tiles_near(self._parcel_boxes[pieces[0].zone])
-        return BorderSet(pieces, box, near, {tile for tile in reach if not self._is_read[tile]})
+            for part in parts:
+                if (earlier := self._open.get(part[0].zone)) is not None:
+                    part += self._withdraw(earlier)
+        self._enter(parts)
+        for other, rim in rims.items():
+            if not self._is_read[other]:
+                self._rims[other][tile] = rim
+        theirs = self._rims.pop(tile, {})
+        return [(rims[other], rim) for other, rim in theirs.items() if other in rims]
 
-    def _link(self, tile: int, parts: list[list[Piece]], n_new: int) -> list[int]:
-        """A number for each part, the same for those of one set. The first parts are `tile`'s."""
-        if self._plan.gap is None:
-            return [part[0].zone for part in parts]
-        if n_new in (0, len(parts)):
-            return list(range(len(parts)))
-        owners, pieces = zip(
-            *((number, piece) for number, part in enumerate(parts) for piece in part), strict=True
-        )
-        sizes = [len(piece.rim) for piece in pieces]
-        xy = np.concatenate([piece.rim for piece in pieces])
-        is_close = is_inside(xy, grown(self._boxes[tile], self._plan.margin))
-        owner = np.repeat(owners, sizes)[is_close]
-        zones = np.repeat([piece.zone for piece in pieces], sizes)[is_close]
-        labels = clusters_in_zones(xy[is_close], zones, self._plan.gap, cluster)
-        owner_of_label = np.empty(len(labels), np.int64)
-        owner_of_label[labels] = owner
-        links = np.unique(owner * len(parts) + owner_of_label[labels])
-        return connected(len(parts), (divmod(link, len(parts)) for link in links.tolist()))
+    def link(self, tiles: list[int], links: list[tuple[int, int]]) -> list[BorderSet]:
+        """Take in the links across some tiles' joints. Returns the sets that are now whole."""
+        earlier = list(dict.fromkeys(self._open[first] for link in links for first in link))
+        numbers = {each: number for number, each in enumerate(earlier)}
+        pairs = [(numbers[self._open[one]], numbers[self._open[other]]) for one, other in links]
+        joined: defaultdict[int, list[Piece]] = defaultdict(list)
+        for root, each in zip(connected(len(earlier), pairs), earlier, strict=True):
+            joined[root] += self._withdraw(each)
+        self._enter(list(joined.values()))
+
+        self._is_linked[tiles], whole = True, []
+        for tile in tiles:
+            for each in self._waiting_for.pop(tile, {}):
+                each.awaited.remove(tile)
+                if not each.awaited:
+                    whole.append(each)
+                    for name in self._names(each):
+                        del self._open[name]
+        return whole
+
+    def _names(self, each: BorderSet) -> list[int]:
+        if self._parcel_boxes is not None:
+            return [each.pieces[0].zone]
+        return [piece.first for piece in each.pieces]
+
+    def _withdraw(self, each: BorderSet) -> list[Piece]:
+        self.close(each)
+        for tile in each.awaited:
+            del self._waiting_for[tile][each]
+        return each.pieces
+
+    def _enter(self, parts: list[list[Piece]]) -> None:
+        """Each part has a piece of a tile that is not linked yet, so it waits at least for that."""
+        boxes = [_box_around(pieces) for pieces in parts]
+        reaches = nears = self._tiles_near_each(np.reshape(boxes, (-1, 4)))
+        if self._parcel_boxes is not None:
+            reaches = self._tiles_near_each(self._parcel_boxes[[part[0].zone for part in parts]])
+        for pieces, box, near, reach in zip(parts, boxes, nears, reaches, strict=True):
+            each = BorderSet(pieces, box, near, {t for t in reach if not self._is_linked[t]})
+            self._open.update(dict.fromkeys(self._names(each), each))
+            self._n_open_near.update(near)
+            for tile in each.awaited:
+                self._waiting_for[tile][each] = None
+
+    def _tiles_near_each(self, boxes: Floats) -> list[list[int]]:
+        near: list[list[int]] = [[] for _ in boxes]
+        for position, tile in self._index.pairs(grown(boxes, self._plan.margin)).T.tolist():
+            near[position].append(tile)
+        return near
+
+
+def _box_around(pieces: list[Piece]) -> tuple[float, ...]:
+    west, south, east, north = zip(*(piece.box for piece in pieces), strict=True)
+    return min(west), min(south), max(east), max(north)

@@ -17,8 +17,8 @@ from orthohull._results.table import TABLE_BACKDROP_SIZE
 from orthohull._runners.runner import Fetch, Runner, Task
 from orthohull._sets.boxes import box_of_boxes, grown, is_inside
 from orthohull._sets.grouping import Grouping
-from orthohull._survey.computing import Computation
 from orthohull._survey.reading import File, box_of_chunk, files_of, has_shapes, read_tile
+from orthohull._survey.tiles.lots import Depot
 from orthohull._types import Floats, Ints
 
 if TYPE_CHECKING:
@@ -43,7 +43,7 @@ class Plan(NamedTuple):
     """What is the same for every task."""
 
     options: ReadOptions
-    computation: Computation
+    depot: Depot
     gap: float | None
     min_points: int
     # The widest space between tiles that is closed: the gap, or else the one that would be chosen.
@@ -52,9 +52,14 @@ class Plan(NamedTuple):
     n_in_backdrop: int
 
     @property
+    def linkage(self) -> float:
+        """A point that is further than this from a tile's planned box links to none in it."""
+        return (1 + 2 * _HEADER_SLACK) * self.hairline
+
+    @property
     def margin(self) -> float:
         """A tile that is further than this from a set's box has no point or ground for it."""
-        return (1 + 2 * _HEADER_SLACK) * self.hairline + self.computation.reach()
+        return self.linkage + self.depot.computation.reach()
 
     @property
     def sight(self) -> float:
@@ -86,7 +91,7 @@ def lay_out(
     reading: Reading,
     runner: Runner,
     grouping: Grouping,
-    computation: Computation,
+    depot: Depot,
     trust_headers: bool,
 ) -> Layout | None:
     """None if the files have to be one tile."""
@@ -105,10 +110,10 @@ def lay_out(
     order, hairline = reading_order(boxes, reading.names), grouping.gap
     if not isinstance(hairline, float):
         hairline = _find_gap(runner, [tiles[number] for number in order], options)
-        hairline = max(hairline, computation.least_gap())
+        hairline = max(hairline, depot.computation.least_gap())
     gap = None if grouping.gap is None else hairline
     n_in_backdrop = TABLE_BACKDROP_SIZE // len(tiles)
-    plan = Plan(options, computation, gap, grouping.min_points or 1, hairline, n_in_backdrop)
+    plan = Plan(options, depot, gap, grouping.min_points or 1, hairline, n_in_backdrop)
     return Layout(plan, boxes, order, crs)
 
 

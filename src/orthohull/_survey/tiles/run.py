@@ -1,8 +1,8 @@
 """A survey, tile by tile.
 
 A tile's task computes the sets that lie well inside it. Of the others it keeps the points and the
-ground, and returns their rims, by which they are joined here. Sets that are whole are computed in
-batches, by a task that fetches their parts from what was kept.
+ground, and returns their rims, from which another task finds the pieces that link. Sets that are
+whole are computed in batches, by a task that fetches their parts from what was kept.
 """
 
 from collections import defaultdict, deque
@@ -14,39 +14,40 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from orthohull._compiled.running import expecting
 from orthohull._errors import InputError
 from orthohull._files.passes import Reading
 from orthohull._files.tally import Tally
 from orthohull._inputs.crs import crs_label, same_crs
-from orthohull._points.groups import Groups
 from orthohull._runners.runner import Fetch, Runner, Task
 from orthohull._sets.boxes import BoxIndex, grown, joined_boxes
 from orthohull._sets.grouping import Grouping, Small
-from orthohull._survey.computing import Computation, Rows, join_rows
 from orthohull._survey.coverage import Coverage, Ground
 from orthohull._survey.reading import files_of
 from orthohull._survey.tiles.borders import Borders, BorderSet
+from orthohull._survey.tiles.lots import Depot, Stock
 from orthohull._survey.tiles.planning import Layout, lay_out
 from orthohull._survey.tiles.tasks import (
-    Computed,
+    Joint,
     Neighbourhood,
     TileOutcome,
     compute_joined,
     compute_tile,
     fetch_part,
+    link_joints,
 )
-from orthohull._types import Bools, Floats, Ints
+from orthohull._types import Bools, Floats
 
 # A batch is sent when its sets have this many points, or need this many tiles to be kept.
 _POINTS_PER_BATCH, _TILES_PER_BATCH = 1 << 16, 32
+# Linking is quick, so a task does the joints of several tiles.
+_TILES_PER_LINKING = 4
 
 
 class TiledRows(NamedTuple):
-    """The rows in their final order, and what the notes on them need."""
+    """The rows before their last steps, and what the notes on them need."""
 
-    rows: Rows
-    zones: Ints
+    stock: Stock
+    backdrop: Floats
     small: Small
     outside: float
     hairline: float
@@ -54,12 +55,12 @@ class TiledRows(NamedTuple):
 
 
 def run_tiles(
-    reading: Reading, runner: Runner, grouping: Grouping, computation: Computation
+    reading: Reading, runner: Runner, grouping: Grouping, depot: Depot
 ) -> TiledRows | None:
     """None if the files have to be one tile. A pass that relied on a wrong guess is run again."""
     notes: list[str] = []
     while (
-        layout := lay_out(reading, runner, grouping, computation, trust_headers=not notes)
+        layout := lay_out(reading, runner, grouping, depot, trust_headers=not notes)
     ) is not None:
         try:
             tiles = _Pass(reading, runner, grouping, layout, np.zeros(len(layout.boxes), bool))
@@ -115,7 +116,9 @@ class _Pass:
 
         self._unread = deque(layout.order.tolist())
         self._batch = _Batch()
-        self._computed: list[Computed] = []
+        self._unlinked: list[int] = []
+        self._joints: list[Joint] = []
+        self._stock = Stock()
         self._backdrops: dict[int, Floats] = {}
         self._small, self._n_in_no_parcel = Small(), 0.0
 
@@ -133,15 +136,9 @@ class _Pass:
         return not self._coverage.ground[self._did_without].any()
 
     def rows(self, notes: list[str]) -> TiledRows:
-        parts, zones, firsts = zip(*self._computed, strict=True)
-        all_zones = np.concatenate(zones)
-        order = np.lexsort((np.concatenate(firsts), all_zones))
-        rows = join_rows(parts, order)
         backdrop = np.concatenate([self._backdrops[tile.number] for tile in self._tiles])
-        assert isinstance(rows.groups, Groups)
-        rows = rows._replace(groups=rows.groups._replace(backdrop=backdrop))
         return TiledRows(
-            rows, all_zones[order], self._small, self._n_in_no_parcel, self._plan.hairline, notes
+            self._stock, backdrop, self._small, self._n_in_no_parcel, self._plan.hairline, notes
         )
 
     def _next_task(self) -> Task | None:
@@ -150,6 +147,8 @@ class _Pass:
         is_full = batch.n_points >= _POINTS_PER_BATCH or len(batch.tiles) >= _TILES_PER_BATCH
         if is_full or (batch.sets and not self._unread):
             return self._send_batch()
+        if len(self._unlinked) >= (_TILES_PER_LINKING if self._unread else 1):
+            return self._send_joints()
         if not self._unread:
             return None
         tile = self._tiles[self._unread.popleft()]
@@ -174,16 +173,29 @@ class _Pass:
             tally.add(tile, receipt)
         if outcome.ground is Ground.IN_FILE:
             self._coverage.add_ground(tile)
-        has_sets = len(outcome.computed.zones) or outcome.pieces
+        has_sets = outcome.stock.lots or outcome.pieces
         self._did_without[tile] = outcome.ground is Ground.NOWHERE and bool(has_sets)
-        self._computed.append(outcome.computed)
+        self._stock.add(outcome.stock)
         self._small = self._small.joined(outcome.small)
         self._n_in_no_parcel += outcome.n_in_no_parcel
+        self._joints += self._borders.add(tile, outcome.pieces, outcome.rims)
+        self._unlinked.append(tile)
+        self._backdrops[tile] = outcome.backdrop
+        self._reading.on_progress(len(self._backdrops) / len(self._tiles), tally.n_points)
 
-        affected = [tile, *self._borders.tiles_near(self._boxes[tile])]
-        with expecting(len(self._tiles) - len(self._backdrops)):
-            whole_sets = self._borders.add(tile, outcome.pieces)
-        for whole in whole_sets:
+    def _send_joints(self) -> Task:
+        tiles, joints, self._unlinked, self._joints = self._unlinked, self._joints, [], []
+        work = partial(link_joints, joints, self._plan.hairline)
+        return Task(self._border_of(tiles[0]), work, partial(self._take_links, tiles))
+
+    def _border_of(self, tile: int) -> str:
+        return f"the border of {self._tiles[tile].name}"
+
+    def _take_links(self, tiles: list[int], links: list[tuple[int, int]]) -> None:
+        affected = [*tiles]
+        for tile in tiles:
+            affected += self._borders.tiles_near(self._boxes[tile])
+        for whole in self._borders.link(tiles, links):
             if whole.n_points >= self._plan.min_points:
                 self._batch.sets.append(whole)
                 self._batch.tiles.update(whole.near)
@@ -193,8 +205,6 @@ class _Pass:
                 self._borders.close(whole)
                 affected += whole.near
         self._forget_settled(affected)
-        self._backdrops[tile] = outcome.backdrop
-        self._reading.on_progress(len(self._backdrops) / len(self._tiles), tally.n_points)
 
     def _forget_settled(self, tiles: Iterable[int]) -> None:
         for tile in self._borders.settled(tiles):
@@ -203,7 +213,7 @@ class _Pass:
     def _send_batch(self) -> Task:
         batch, self._batch = self._batch, _Batch()
         firsts: defaultdict[int, list[int]] = defaultdict(list)
-        windows: defaultdict[int, list[Floats]] = defaultdict(list)
+        windows: defaultdict[int, list[tuple[float, ...]]] = defaultdict(list)
         for each in batch.sets:
             for piece in each.pieces:
                 firsts[piece.tile].append(piece.first)
@@ -216,8 +226,8 @@ class _Pass:
             fetch = partial(fetch_part, self._tiles[tile], firsts[tile], boxes, self._plan.options)
             fetches.append(Fetch(tile, fetch))
 
-        def take(computed: Computed) -> None:
-            self._computed.append(computed)
+        def take(stock: Stock) -> None:
+            self._stock.add(stock)
             for each in batch.sets:
                 self._borders.close(each)
             self._forget_settled(batch.tiles)
@@ -230,8 +240,7 @@ class _Pass:
             self._coverage.take(seen),
             self._plan,
         )
-        name = f"the border of {self._tiles[batch.sets[0].pieces[0].tile].name}"
-        return Task(name, work, take, fetches=fetches)
+        return Task(self._border_of(batch.sets[0].pieces[0].tile), work, take, fetches=fetches)
 
     def _check_parcels_crs(self) -> None:
         theirs, found = self._parcels and self._parcels.crs, self._reading.tally.crs

@@ -8,6 +8,7 @@ import numpy as np
 from orthohull._files.options import ReadOptions
 from orthohull._files.streaming import ROWS_PER_FILE
 from orthohull._files.tally import Receipt
+from orthohull._outline.cluster import cluster
 from orthohull._points.groups import Groups, starts_of
 from orthohull._points.stages import backdrop_of
 from orthohull._sets.boxes import (
@@ -17,16 +18,16 @@ from orthohull._sets.boxes import (
     boxes_of_sets,
     grown,
     is_inside,
-    is_inside_any,
     points_in_boxes,
 )
 from orthohull._sets.grouping import Grouping, Small
 from orthohull._sets.parcels import ParcelLayer
-from orthohull._sets.points import PointMembers
+from orthohull._sets.points import PointMembers, clusters_in_zones
 from orthohull._sets.splitting import Sets, split
-from orthohull._survey.computing import Around, Rows
+from orthohull._survey.computing import Around
 from orthohull._survey.coverage import Coverage, Ground
 from orthohull._survey.reading import File, joined_ground, read_tile
+from orthohull._survey.tiles.lots import Computed, Stock
 from orthohull._survey.tiles.planning import Plan
 from orthohull._types import Floats, Ints
 
@@ -48,10 +49,8 @@ class Neighbourhood(NamedTuple):
 class Piece(NamedTuple):
     """What one tile holds of a set that may go on in another."""
 
-    # The points that could link to those of another tile.
-    rim: Floats
     n_points: int
-    box: Floats
+    box: tuple[float, ...]
     zone: int
     # The tile's number times ROWS_PER_FILE, plus the position there of its first point.
     first: int
@@ -59,6 +58,18 @@ class Piece(NamedTuple):
     @property
     def tile(self) -> int:
         return self.first // ROWS_PER_FILE
+
+
+class Rim(NamedTuple):
+    """The points of one tile that could link to those of another, with the piece of each."""
+
+    xy: Floats
+    zones: Ints
+    firsts: Ints
+
+
+# The rims that two tiles turn to each other.
+Joint = tuple[Rim, Rim]
 
 
 class Kept(NamedTuple):
@@ -78,17 +89,11 @@ class Part(NamedTuple):
     ground: Floats
 
 
-class Computed(NamedTuple):
-    """Rows, and what sorts them: the `zone` and the `first` of each."""
-
-    rows: Rows
-    zones: Ints
-    firsts: Ints
-
-
 class TileOutcome(NamedTuple):
-    computed: Computed
+    stock: Stock
     pieces: list[Piece]
+    # By the tile that they face.
+    rims: dict[int, Rim]
     small: Small
     n_in_no_parcel: float
     box: Floats
@@ -108,13 +113,15 @@ def compute_tile(tile: File, around: Neighbourhood, plan: Plan) -> tuple[TileOut
     boxes = boxes_of_sets(sets.members.xy, sets.labels, len(sets.zones))
     is_border = np.isin(sets.zones, around.split_parcels)
     is_border[BoxIndex(other_tiles).pairs(grown(boxes, plan.margin))[0]] = True
-    pieces, held = _pieces(sets.only(is_border), boxes[is_border], other_tiles, plan)
+    border = sets.only(is_border)
+    pieces, held = _pieces(border, boxes[is_border])
 
     inner, small = sets.only(~is_border).without_small(plan.min_points)
     seen = np.where(is_own & has_ground, Ground.IN_FILE, around.coverage.ground)
     outcome = TileOutcome(
         _compute(inner, Around(ground, around.coverage._replace(ground=seen)), plan),
         pieces,
+        _rims(border, around.coverage.numbers[~is_own], other_tiles, plan),
         small,
         outside,
         box,
@@ -125,9 +132,22 @@ def compute_tile(tile: File, around: Neighbourhood, plan: Plan) -> tuple[TileOut
     return outcome, _keep(held, boxes[is_border], ground, box, plan)
 
 
+def link_joints(joints: list[Joint], gap: float) -> list[tuple[int, int]]:
+    """Pairs of pieces that belong to one set, as the `first` of each."""
+    links = [np.empty((0, 2), np.int64)]
+    for one, other in joints:
+        xy, zones, firsts = Rim._make(map(np.concatenate, zip(one, other, strict=True)))
+        labels = clusters_in_zones(xy, zones, gap, cluster)
+        first_of_label = np.empty(len(labels), np.int64)
+        first_of_label[labels] = firsts
+        pairs = np.column_stack([firsts, first_of_label[labels]])
+        links.append(pairs[pairs[:, 0] != pairs[:, 1]])
+    return [(one, other) for one, other in np.unique(np.concatenate(links), axis=0).tolist()]
+
+
 def compute_joined(
     joined: Sequence[list[int]], zones: Ints, coverage: Coverage, plan: Plan, *parts: Part
-) -> Computed:
+) -> Stock:
     """Compute sets that are given as the `first` of each of their pieces."""
     points = {first: each for part in parts for first, each in part.points.items()}
     pieces = [points[first] for firsts in joined for first in sorted(firsts)]
@@ -137,27 +157,32 @@ def compute_joined(
     return _compute(sets, Around(joined_ground([part.ground for part in parts]), coverage), plan)
 
 
-def _compute(sets: Sets[PointMembers], around: Around, plan: Plan) -> Computed:
-    """The keys are stand-ins, until all the rows are in order."""
-    rows = plan.computation.compute(sets, np.arange(len(sets.zones)), around)
+def _compute(sets: Sets[PointMembers], around: Around, plan: Plan) -> Stock:
+    numbers, computation = np.arange(len(sets.zones)), plan.depot.computation
+    rows = computation.compute(sets, numbers, around)
     assert isinstance(rows.groups, Groups)
-    origins = slice(None) if rows.origins is None else rows.origins
-    rows = rows._replace(groups=plan.computation.lighten(rows.groups))
-    return Computed(rows, sets.zones[origins], sets.firsts[origins])
+    origins = numbers if rows.origins is None else rows.origins
+    rows = rows._replace(groups=computation.lighten(rows.groups), origins=None)
+    turns = np.arange(len(origins))
+    return plan.depot.store(Computed(rows, sets.zones[origins], sets.firsts[origins], turns), 0)
 
 
-def _pieces(
-    sets: Sets[PointMembers], boxes: Floats, other_tiles: Floats, plan: Plan
-) -> tuple[list[Piece], dict[int, PointMembers]]:
-    # Without a gap, pieces join by their parcel and need no rim.
-    reach = grown(other_tiles, plan.margin) if plan.gap is not None else np.empty((0, 4))
+def _pieces(sets: Sets[PointMembers], boxes: Floats) -> tuple[list[Piece], dict[int, PointMembers]]:
     order, starts = np.argsort(sets.labels, kind="stable"), starts_of(sets.sizes)
     pieces, held = [], {}
     for at, (zone, first) in enumerate(zip(sets.zones.tolist(), sets.firsts.tolist(), strict=True)):
         held[first] = own = sets.members.take(order[starts[at] : starts[at + 1]])
-        rim = own.xy[is_inside_any(own.xy, reach)]
-        pieces.append(Piece(rim, len(own.xy), boxes[at].copy(), zone, first))
+        pieces.append(Piece(len(own.xy), tuple(boxes[at].tolist()), zone, first))
     return pieces, held
+
+
+def _rims(sets: Sets[PointMembers], tiles: Ints, boxes: Floats, plan: Plan) -> dict[int, Rim]:
+    """Without a gap, pieces join by their parcel and need no rim."""
+    rims, xy = {}, sets.members.xy
+    for tile, box in zip(tiles.tolist(), grown(boxes, plan.linkage), strict=True):
+        if plan.gap is not None and len(labels := sets.labels[is_near := is_inside(xy, box)]):
+            rims[tile] = Rim(xy[is_near], sets.zones[labels], sets.firsts[labels])
+    return rims
 
 
 def _keep(

@@ -44,7 +44,7 @@ def imports_in(path):
 
 
 def test_every_part_of_the_package_is_a_layer():
-    parts = {path.stem for path in PACKAGE.iterdir()} - {"__pycache__", "py"}
+    parts = {path.stem for path in PACKAGE.iterdir()} - {"__pycache__", "py", "README"}
     assert parts == set(RANK)
 
 

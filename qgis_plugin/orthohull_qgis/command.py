@@ -26,7 +26,7 @@ def run_command(
 
     def follow(line: str) -> None:
         for path, name in names.items():
-            line = line.replace(str(path), name).replace(path.name, name)
+            line = line.replace(str(path), name)
         if progress := _PROGRESS.fullmatch(line):
             feedback.setProgress(_SHARE_OF_READING * int(progress[1]))
         elif line.startswith(_NOTE):

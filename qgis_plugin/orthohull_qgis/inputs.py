@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,10 +55,12 @@ class FileLayer(NamedTuple):
     def of(cls, given: QgsMapLayer | str, context: QgsProcessingContext) -> FileLayer:
         """A path is not opened, since that is slow and not every QGIS can read LAZ."""
         layer = given
-        if not isinstance(given, QgsMapLayer):
-            layer = QgsProcessingUtils.mapLayerFromString(str(given), context, False)
         if not isinstance(layer, QgsMapLayer):
-            return cls(str(given), str(given))
+            layer = QgsProcessingUtils.mapLayerFromString(str(given), context, False)
+        if layer is None:
+            # The history of QGIS puts the provider before a path, as in pdal:///data/a.laz.
+            source = re.sub(r"^(pdal|copc|gdal)://", "", str(given))
+            return cls(source, source)
         data, crs = layer.dataProvider(), layer.crs()
         assigned = crs_text(crs) if crs.isValid() and crs != data.crs() else None
         is_filtered = bool(data.subsetString())
@@ -74,7 +77,7 @@ class Copies:
     """The temporary files of one run, in `folder`."""
 
     def __init__(self, folder: Path, feedback: QgsProcessingFeedback) -> None:
-        self.folder, self._feedback = folder, feedback
+        self.folder, self.feedback = folder, feedback
         # The layer that each copy is of.
         self.names: dict[Path, str] = {}
 
@@ -83,7 +86,7 @@ class Copies:
         if not layer.suits_command(_TILE_SUFFIXES):
             raise Failure(f"{layer.name} is no local LAS or LAZ file. Give the tiles themselves.")
         if layer.is_filtered:
-            self._feedback.pushWarning(
+            self.feedback.pushWarning(
                 f"The filter of {layer.name} is not used, since orthohull needs whole tiles."
             )
         return Path(layer.source).absolute()
@@ -103,7 +106,7 @@ class Copies:
                     str(path),
                     layer.source,
                     creationOptions=["COMPRESS=DEFLATE", "TILED=YES", "BIGTIFF=IF_SAFER"],
-                    callback=lambda *progress: not self._feedback.isCanceled(),
+                    callback=lambda *progress: not self.feedback.isCanceled(),
                 )
             except RuntimeError as error:
                 self._stop_if_cancelled()
@@ -156,17 +159,20 @@ class Copies:
             else:
                 n_left_out += 1
         if n_left_out:
-            self._feedback.pushWarning(
+            self.feedback.pushWarning(
                 f"Features of {source.sourceName()} left out for having no geometry: {n_left_out:,}"
             )
 
     def _new_path(self, name: str, suffix: str) -> Path:
-        path = self.folder / f"layer-{len(self.names)}{suffix}"
+        """The file's name is the title of a review page."""
+        stem = re.sub(r"\W+", " ", name)[:40].strip()
+        path = self.folder / str(len(self.names)) / f"copy of {stem}{suffix}"
+        path.parent.mkdir()
         self.names[path] = name
         return path
 
     def _stop_if_cancelled(self) -> None:
-        if self._feedback.isCanceled():
+        if self.feedback.isCanceled():
             raise Cancelled
 
 

@@ -24,7 +24,7 @@ class Result:
         self._attributes = attributes
         ours = QgsFields()
         for field in self._layer.fields():
-            if field.name() != "fid" and not (attributes and field.name() == "key"):
+            if field.name() != "fid":
                 ours.append(field)
         self._own_names = ours.names()
         # The input's fields keep their names, and ours get a number where they would clash.

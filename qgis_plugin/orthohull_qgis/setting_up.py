@@ -21,7 +21,7 @@ from .children import Failure
 from .environment import Environment, State
 
 _COST = (
-    "The set-up downloads about 250 MB of Python libraries with pip, and takes about 1 GB in "
+    "A full set-up downloads about 250 MB of Python libraries with pip, and takes about 1 GB in "
     "your QGIS profile. The packages of QGIS itself stay as they are."
 )
 

@@ -153,18 +153,18 @@ class Tool(Algorithm):
     def _write(
         self, result: Result, job: Job, values: Values, context: QgsProcessingContext
     ) -> str:
-        # A feature may give several rows, which cannot share its fid.
-        flags = QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
+        flags = QgsFeatureSink.SinkFlags()
+        if result.name_of("part"):  # The parts of one feature cannot all keep its fid.
+            flags |= QgsFeatureSink.SinkFlag.RegeneratePrimaryKey
         crs = result.crs if job.crs is None else job.crs
         sink, destination = self.parameterAsSink(
             values, "OUTPUT", context, result.fields, Qgis.WkbType.MultiPolygon, crs, flags
         )
         if sink is None:
             raise Failure(self.invalidSinkError(values, "OUTPUT"))
-        for feature in result.features():
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
-                raise Failure(self.writeFeatureError(sink, values, "OUTPUT"))
-        sink.flushBuffer()
+        is_whole = all(sink.addFeature(feature) for feature in result.features())
+        if not (is_whole and sink.flushBuffer()):
+            raise Failure(self.writeFeatureError(sink, values, "OUTPUT"))
         if context.willLoadLayerOnCompletion(destination):
             style = Style(result.name_of("doubt"))
             context.layerToLoadOnCompletionDetails(destination).setPostProcessor(style)

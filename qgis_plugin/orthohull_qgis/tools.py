@@ -198,7 +198,11 @@ class Buildings(Tool):
             source = self.source(values, "POLYGONS", context)
             path, of_polygons = copies.of_features(source)
             files, crs = [path], source.sourceCrs() if source.sourceCrs().isValid() else None
-            if not self.is_given(values, "GAP"):  # A gap joins polygons into one row.
+            if self.is_given(values, "GAP") or self.is_given(values, "PARCELS"):
+                copies.feedback.pushWarning(
+                    "A gap or parcels regroup the polygons, so their attributes are not kept."
+                )
+            else:
                 attributes = of_polygons
         else:
             files = [*map(copies.of_tile, self._tiles), *map(copies.of_mask, self._masks)]

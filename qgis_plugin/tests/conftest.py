@@ -76,7 +76,9 @@ class Profile:
 
 @pytest.fixture
 def new_profile(tmp_path_factory):
-    return Profile(tmp_path_factory.mktemp("new"))
+    folder = tmp_path_factory.mktemp("new")
+    yield Profile(folder)
+    shutil.rmtree(folder)  # An environment is large.
 
 
 @pytest.fixture(scope="session")

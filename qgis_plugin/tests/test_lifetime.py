@@ -3,6 +3,7 @@
 import shutil
 import signal
 import time
+import venv
 import zipfile
 from pathlib import Path
 
@@ -63,6 +64,15 @@ def test_a_set_up_that_is_cancelled_or_fails_does_not_count(new_profile):
 def test_a_wrong_python_costs_no_working_environment(qgis):
     assert "town.csv does not suit" in qgis.refusal("orthohull:setup", PYTHON="town.csv")
     qgis.run("orthohull:square", **SQUARE)
+
+
+def test_a_python_without_pip_will_do(new_profile):
+    venv.create("bare", with_pip=False)
+    new_profile.run("orthohull:setup", PYTHON="bare/bin/python")
+    new_profile.run("orthohull:square", **SQUARE)
+    assert Path("out.gpkg").exists()
+    (new_profile.folder / "orthohull" / "bin" / "python").unlink()
+    assert "no longer starts" in new_profile.refusal("orthohull:square", **SQUARE)
 
 
 def test_an_upgrade_of_the_same_version_is_noticed_and_needs_no_network(qgis):

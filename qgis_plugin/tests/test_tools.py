@@ -65,7 +65,8 @@ def test_a_building_gets_the_attributes_of_its_parcel_in_another_crs(qgis):
     parcels = geopandas.read_file("parcels.geojson")
     with_gap = pandas.concat([parcels[:1].assign(name="gap", geometry=None), parcels[::-1]])
     with_gap.set_crs(parcels.crs).to_crs(4326).to_file("parcels.gpkg")
-    qgis.run("orthohull:buildings", TILES="town.laz", PARCELS="parcels.gpkg", OUTPUT="out.gpkg")
+    as_in_history = f"pdal://{Path('town.laz').absolute()}"
+    qgis.run("orthohull:buildings", TILES=as_in_history, PARCELS="parcels.gpkg", OUTPUT="out.gpkg")
     found = written()
     assert sorted(found["name"]) == sorted(parcels["name"])
     own = parcels.set_index("name").geometry[found["name"]]
@@ -104,6 +105,22 @@ def test_squaring_in_degrees_with_its_options(qgis):
     found = written()
     assert_same_shapes(found.geometry, expected.geometry)
     assert (found.crs, list(found["name"])) == (rough.crs, list(rough["name"]))
+
+
+def test_a_feature_keeps_its_fid_unless_it_is_split(qgis):
+    pair = shapely.box(0, 0, 9, 9) | shapely.box(9, 4, 14, 5) | shapely.box(14, 0, 23, 9)
+    shapes = [pair, shapely.box(50, 0, 60, 10)]
+    frame = geopandas.GeoDataFrame({"fid": [7, 40], "use": ["a", "b"]}, geometry=shapes, crs=28992)
+    frame.to_file("rough.gpkg")
+    qgis.run("orthohull:square", INPUT="rough.gpkg", OUTPUT="out.gpkg")
+    assert dict(geopandas.read_file("out.gpkg", fid_as_index=True)["use"]) == {7: "a", 40: "b"}
+    qgis.run("orthohull:buildings", POLYGONS="rough.gpkg", SPLIT=True, OUTPUT="out.gpkg")
+    assert list(written()["use"]) == ["a", "a", "b"]
+
+
+def test_a_mask_without_buildings_gives_an_empty_layer(qgis):
+    qgis.run("orthohull:buildings", MASKS="mask.tif", THRESHOLD=5, OUTPUT="out.gpkg")
+    assert (len(written()), written().crs) == (0, "EPSG:32631")
 
 
 def test_a_filter_and_a_selection_of_a_layer_in_memory(qgis):

@@ -19,24 +19,25 @@ _SCRIPTS = ("sweep.js", "picture.js", "curves.js", "controls.js")
 
 
 def to_html(scene: SweepScene, path: str | os.PathLike[str] | None, title: str) -> str:
-    return write_page("page.html", ["page.css"], _SCRIPTS, partial(page_data, scene), path, title)
+    return write_page("page", _SCRIPTS, partial(page_data, scene), path, title)
 
 
 def write_page(
-    template: str,
-    styles: Sequence[str],
+    name: str,
     scripts: Sequence[str],
     make_data: Callable[[], object],
     path: str | os.PathLike[str] | None,
     title: str,
 ) -> str:
+    """The body and the style called `name` go into the frame that all pages share."""
     title = escape(clean_title(title))
     outputs = [] if path is None else [Path(path)]
     check_outputs(outputs, inputs=[])
     data = json.dumps(make_data(), separators=(",", ":"), allow_nan=False)
-    page = Template(_read(template)).substitute(
+    page = Template(_read("frame.html")).substitute(
         title=title,
-        style="\n".join(map(_read, styles)),
+        style="\n".join(map(_read, ["frame.css", f"{name}.css"])),
+        body=Template(_read(f"{name}.html")).substitute(title=title),
         data=data.replace("<", "\\u003c"),  # The name of a CRS's unit is users' text too.
         script="\n".join(map(_read, scripts)),
     )

@@ -36,7 +36,7 @@ class _Paper(NamedTuple):
 
 
 def to_html(review: Review, path: str | os.PathLike[str] | None, title: str) -> str:
-    return write_page("review.html", ["review.css"], _SCRIPTS, partial(_data, review), path, title)
+    return write_page("review", _SCRIPTS, partial(_data, review), path, title)
 
 
 def _data(review: Review) -> dict[str, object]:

@@ -26,10 +26,10 @@ _Kind = Qgis.ProcessingSourceType
 _WALLS = {"2": "Right angles", "4": "Right angles and 45°", "auto": "Each shape's own directions"}
 _OBJECTIVES = {
     "min-area": "Least area",
-    "max-area": "Most area",
+    "max-area": "Greatest area",
     "min-steps": "Fewest steps (best for finding a building's orientation)",
     "min-staircases": "Fewest staircases",
-    "min-components": "Fewest pieces",
+    "min-components": "Fewest components",
 }
 _SHAPES = {"polygons": "The hull", "rectangle": "The rectangle at the hull's angle"}
 _IN_LAYER_UNITS = "It is in the layer's units, or in metres for longitude and latitude."

@@ -23,6 +23,8 @@ if [ ! -e "$home/has-python" ]; then
     # Dask waits for the clock to stand still, which that of Windows does for 1/64 s at a time.
     echo 'import time; time.time = lambda fine=time.time: int(fine() * 64) / 64' \
         > "$python/Lib/site-packages/sitecustomize.py"
+    mkdir -p "$python/Scripts"
+    printf '@python -m orthohull %%*\r\n' > "$python/Scripts/orthohull.cmd"
     wine winecfg -v win10
     touch "$home/has-python"
 fi

@@ -1,6 +1,7 @@
 """Imports point one way."""
 
 import ast
+import re
 import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
@@ -67,6 +68,16 @@ def test_no_modules_import_each_other_in_a_circle():
     }
     assert "orthohull._hull.hull" in graph["orthohull._hull.doors"]
     TopologicalSorter(graph).prepare()  # Its error lists the circle.
+
+
+def test_only_two_modules_reach_up_by_name():
+    pattern = re.compile(r'import_module\(f"orthohull\.(_\w+)')
+    assert {
+        (path.parent.name, layer)
+        for path in PACKAGE.rglob("*.py")
+        for layer in pattern.findall(path.read_text(encoding="utf-8"))
+        if path.parent.name != layer
+    } == {("_results", "_pictures"), ("_inputs", "_files")}
 
 
 def test_one_module_uses_numbas_private_names():

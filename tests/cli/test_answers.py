@@ -12,7 +12,7 @@ from catalogue import SMALL_SETS, disc, ell_grid, grid
 from command import orthohull, records, refusal, write_points
 
 import orthohull as oh
-from orthohull._files.drivers import npy, parquet
+from orthohull._files.drivers import arrow, npy
 from orthohull._files.text import blocks
 from orthohull._sweep.objectives import OBJECTIVES
 
@@ -98,7 +98,7 @@ def test_events_name_the_rows_of_the_files(scratch, grouping):
 @pytest.mark.parametrize("job", ["hull", "best", "sweep"])
 def test_chunks_and_files_add_up_to_the_whole(scratch, monkeypatch, job):
     monkeypatch.setattr(blocks, "BLOCK_BYTES", 20_000)
-    for reader in (npy, parquet):
+    for reader in (npy, arrow):
         monkeypatch.setattr(reader, "CHUNK_ROWS", 700)
     points = disc(9000)
     write_points(scratch / "1.csv", points[:3000])

@@ -2,7 +2,6 @@
 
 import io
 
-import pandas
 import pytest
 from command import orthohull, records
 
@@ -87,8 +86,6 @@ def test_what_names_no_local_file(tmp_path, monkeypatch):
         oh.read_points("scheme://place/tiles/*.laz")
     with pytest.raises(TypeError, match="StringIO does not"):
         oh.read_points(io.StringIO("x,y\n1,2\n"))
-    with pytest.raises(TypeError, match="needs no reading"):
-        oh.read_points(pandas.DataFrame({"x": [1], "y": [2]}))
 
 
 def test_a_file_that_comes_twice_gets_a_note(tmp_path):

@@ -17,7 +17,7 @@ import pytest
 import shapely
 
 import orthohull as oh
-from orthohull._files.drivers import lidar, npy, parquet
+from orthohull._files.drivers import arrow, lidar, npy
 from orthohull._files.options import ReadOptions
 from orthohull._files.passes import Reading
 from orthohull._files.sources import read_chunks
@@ -76,7 +76,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    for reader in (lidar, npy, parquet):
+    for reader in (lidar, npy, arrow):
         monkeypatch.setattr(reader, "CHUNK_ROWS", 64)
 
 

@@ -46,16 +46,24 @@ def settle_crs(
     return FileCrs(own or given or implied, notes)
 
 
+def settle_known_crs(options: ReadOptions, own: "CRS | None", lon_lat: bool = False) -> FileCrs:
+    """For an object in memory, whose CRS stays just as it is."""
+    if own is None:
+        return settle_crs(options, lon_lat=lon_lat)
+    if options.crs is not None:
+        settle_crs(options, own.to_wkt(), where="its own CRS")
+    return FileCrs(own)
+
+
 def unreadable(options: ReadOptions, where: str = "the file") -> FileCrs:
     remedy = "--crs supplies one" if options.crs is None else "took that of --crs"
     note = f"the CRS in {where} cannot be read, or has no horizontal x and y; {remedy}"
     return FileCrs(as_crs(options.crs), (note,))
 
 
-def crs_beside(path: Path, options: ReadOptions, lon_lat: bool = False) -> FileCrs:
+def crs_beside(path: Path | None, options: ReadOptions, lon_lat: bool = False) -> FileCrs:
     """The CRS of a file that has no place for one, and may have it in a .prj."""
-    prj = prj_beside(path)
-    if prj is None:
+    if path is None or (prj := prj_beside(path)) is None:
         return settle_crs(options, lon_lat=lon_lat)
     declared = read_prj(prj)
     own, given = parse_crs(declared), as_crs(options.crs)

@@ -4,10 +4,10 @@ import re
 import zipfile
 import zlib
 from contextlib import suppress
-from pathlib import Path
 
 from orthohull._errors import InputError, NoRowsError
-from orthohull._files.formats import FORMATS, TEXT, Format
+from orthohull._files.formats import FORMATS, LAS_DATA, TEXT, Format
+from orthohull._files.in_memory import InMemory, Source
 from orthohull._files.opening import Start
 from orthohull._files.options import ReadOptions
 
@@ -66,7 +66,9 @@ _UNREAD_TEXT = {
 }
 
 
-def detect_format(path: Path, options: ReadOptions) -> Format:
+def detect_format(path: Source, options: ReadOptions) -> Format:
+    if isinstance(path, InMemory):
+        return path.form
     start = Start(path, options)
     if not start.data:
         raise NoRowsError("the file is empty")
@@ -78,16 +80,23 @@ def detect_format(path: Path, options: ReadOptions) -> Format:
     return found
 
 
-def format_if_readable(path: Path, options: ReadOptions) -> Format | None:
+def format_if_readable(path: Source, options: ReadOptions) -> Format | None:
     """What is wrong with a file that cannot be read is for its reader to say."""
     with suppress(InputError, OSError, EOFError, zlib.error, zipfile.BadZipFile):
         return detect_format(path, options)
     return None
 
 
-def is_raster(path: Path, options: ReadOptions) -> bool:
+def is_raster(path: Source, options: ReadOptions) -> bool:
     form = format_if_readable(path, options)
     return form is not None and form.is_raster
+
+
+def is_las(path: Source) -> bool:
+    """By its name, which also a cluster's files have here."""
+    if isinstance(path, InMemory):
+        return path.form is LAS_DATA
+    return path.suffix.lower() in (".las", ".laz")
 
 
 def _refuse_by_name(start: Start) -> None:

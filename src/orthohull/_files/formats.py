@@ -114,3 +114,8 @@ FORMATS = (
     Format("CSV with WKT", "wkt_table", _has_wkt, "", "--geometry", ".csv"),
     TEXT := Format("delimited text", "delimited", lambda start: start.is_text, _TABLES, "--x"),
 )
+# Of objects in memory. Their type tells them, and their drivers take them in place of a path.
+ARROW_TABLE = Format("a table", "arrow", b"", "", _COLUMNS)
+FEATURES = Format("geometry", "features", b"", "")
+LAS_DATA = Format("laspy's points", "las_data", b"", "", "--class")
+DATASET = Format("a raster", "dataset", b"", "", _PIXELS)

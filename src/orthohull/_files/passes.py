@@ -10,6 +10,7 @@ from typing import NamedTuple, Self, TypeVar
 from orthohull._errors import InputError, reason_for
 from orthohull._files.chunks import Chunk
 from orthohull._files.forks import without_forks
+from orthohull._files.in_memory import InMemory, Source
 from orthohull._files.options import ReadOptions
 from orthohull._files.sources import copy_of_stream, is_stream, read_chunks, with_pixels_judged
 from orthohull._files.tally import Tally, receipt_of
@@ -35,7 +36,7 @@ class Reading:
 
     def __init__(
         self,
-        paths: Sequence[Path],
+        paths: Sequence[Source],
         options: ReadOptions,
         on_progress: Callable[[float, int], None] = lambda fraction, n_points: None,
     ) -> None:
@@ -43,6 +44,8 @@ class Reading:
             raise InputError("no files were given")
         with without_forks():
             as_crs(options.crs)  # A mistyped CRS is not the fault of the first file.
+        if any(isinstance(path, InMemory) and path.planar for path in paths):
+            options = replace(options, planar=True)
         self.options = options
         self.names = ["standard input" if str(path) == "-" else str(path) for path in paths]
         self.tally = Tally(self.names, options)
@@ -54,7 +57,9 @@ class Reading:
     def __enter__(self) -> Self:
         with ExitStack() as copies:
             self.paths = [
-                copies.enter_context(copy_of_stream(path)) if is_stream(path) else path
+                copies.enter_context(copy_of_stream(path))
+                if isinstance(path, Path) and is_stream(path)
+                else path
                 for path in self.paths
             ]
             self._resources = copies.pop_all()
@@ -74,7 +79,8 @@ class Reading:
         as_shapes = replace(self.options, spacing=None, keeps_shapes=True, key=None, columns=())
         for path, name in zip(self.paths, self.names, strict=True):
             # With a cluster, only the workers may see the files.
-            for chunk in read_chunks(path, as_shapes, name) if path.exists() else ():
+            is_seen = isinstance(path, InMemory) or path.exists()
+            for chunk in read_chunks(path, as_shapes, name) if is_seen else ():
                 if (features := chunk.features) is None:
                     break
                 yield count_samples(features.shapes, features.globe, self.options.spacing)
@@ -115,7 +121,9 @@ def _concatenate(lists: Iterable[list[Chunk]]) -> list[Chunk]:
     return [chunk for chunks in lists for chunk in chunks]
 
 
-def _size(path: Path, name: str) -> int:
+def _size(path: Source, name: str) -> int:
+    if isinstance(path, InMemory):
+        return 1
     try:
         return max(path.stat().st_size, 1)
     except OSError as error:

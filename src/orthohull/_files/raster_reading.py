@@ -13,19 +13,22 @@ from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.declarations import FileCrs
 from orthohull._files.forks import without_forks
+from orthohull._files.objects.wrapping import in_memory
 from orthohull._files.options import ReadOptions, as_classes
 from orthohull._files.rasters.image import Image, trace_image
 from orthohull._files.rasters.judging import judge
 from orthohull._files.rasters.mosaic import as_one_layer
 from orthohull._files.rasters.raster import raster_of_array
 from orthohull._files.sources import read_chunks
+from orthohull._inputs.accepted import OpenRaster
 from orthohull._inputs.crs import as_crs
 from orthohull._inputs.features import Features
+from orthohull._inputs.objects import Kind, kind_of
 from orthohull._inputs.point_cloud import PointCloud
 
 
 def read_raster(
-    source: str | os.PathLike[str] | ArrayLike,
+    source: str | os.PathLike[str] | ArrayLike | OpenRaster,
     transform: Sequence[float] | None = None,
     *,
     crs: object = None,
@@ -40,8 +43,8 @@ def read_raster(
 
     Parameters
     ----------
-    source : path or array
-        A GeoTIFF, PNG, JPEG, BMP, ASCII grid or .npy file, or the pixels.
+    source : path, rasterio dataset or array
+        A GeoTIFF, PNG, JPEG, BMP, ASCII grid or .npy file, an open dataset, or the pixels.
     transform : affine.Affine or six numbers, optional
         For an array, in rasterio's order: x = a·column + b·row + c and y = d·column + e·row + f, at
         a pixel's corner. By default x is the column and y the row.
@@ -78,13 +81,14 @@ def read_raster(
         keeps_rows=True,
     )
     system, notes = as_crs(crs), []
-    if isinstance(source, str | os.PathLike):
+    if isinstance(source, str | os.PathLike) or kind_of(source) in (Kind.RASTER, Kind.LAS):
         if transform is not None:
             raise InputError("a file has its own transform: give one only with an array")
-        chunk: Chunk = next(read_chunks(Path(source), options))
+        file = Path(source) if isinstance(source, str | os.PathLike) else in_memory(source)
+        chunk: Chunk = next(read_chunks(file, options))
         if chunk.image is None:
-            raise InputError(f"{source}: this is not a raster; use read_points")
-        image, system, notes = chunk.image, chunk.crs, [f"{source}: {n}" for n in chunk.notes]
+            raise InputError(f"{file}: this is not a raster; use read_points")
+        image, system, notes = chunk.image, chunk.crs, [f"{file}: {n}" for n in chunk.notes]
     else:
         image = _image_of(source, transform, options)
     features = as_one_layer(Features(image.shapes, image.attributes, system), [image], notes)
@@ -94,7 +98,7 @@ def read_raster(
 
 
 @without_forks()
-def _image_of(source: ArrayLike, transform: Sequence[float] | None, options: ReadOptions) -> Image:
+def _image_of(source: object, transform: Sequence[float] | None, options: ReadOptions) -> Image:
     if transform is not None:
         transform = tuple(transform) if hasattr(transform, "to_gdal") else _checked(transform)
     raster = raster_of_array(np.asanyarray(source), transform, FileCrs(None), options.layer)

@@ -1,27 +1,26 @@
 """`read_points`."""
 
-import io
-import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 import shapely
 
 from orthohull._files.chunks import Chunk
-from orthohull._files.finding import find_files
 from orthohull._files.forks import without_forks
+from orthohull._files.in_memory import InMemory
+from orthohull._files.objects.wrapping import find_sources
 from orthohull._files.options import as_read_options
 from orthohull._files.passes import Reading
+from orthohull._inputs.accepted import SourceLike
 from orthohull._inputs.features import Features
 from orthohull._inputs.point_cloud import PointCloud
 
-_Path = str | os.PathLike[str]
-
 
 def read_points(
-    path: _Path | Iterable[_Path],
+    path: SourceLike,
     *,
     x: str | int | None = None,
     y: str | int | None = None,
@@ -48,8 +47,10 @@ def read_points(
 
     Parameters
     ----------
-    path : path or iterable of paths
+    path : path, object in memory, or iterable of either
         Files, folders, or patterns such as ``"tiles/**/*.laz"``. ``"-"`` is standard input.
+        An object is anything that `hull` takes, such as an Arrow table or laspy's data, and
+        is read as a file with the same content would be.
     x, y : str or int, optional
         The coordinate columns of a table, by name or by number from 1. By default they are found
         by their usual names: x and y, easting and northing, lon and lat.
@@ -108,7 +109,6 @@ def read_points(
     >>> cloud.attributes["Peg"].tolist()
     ['007', '008']
     """
-    paths = as_paths(path)
     if isinstance(columns, str):
         columns = [columns]
     options = as_read_options(
@@ -130,21 +130,13 @@ def read_points(
         keep_withheld=keep_withheld,
         keeps_shapes=True,
     )
-    found = find_files(paths)
-    with Reading(found.paths, options) as reading:
+    sources, notes = find_sources(path)
+    with Reading(sources, options) as reading:
         reading.look_over()
         cloud = cloud_of(reading.read_all(), reading)
-    for note in found.notes + reading.notes:
+    for note in notes + reading.notes:
         warnings.warn(note, stacklevel=2)
     return cloud
-
-
-def as_paths(path: _Path | Iterable[_Path]) -> list[Path]:
-    if isinstance(path, io.IOBase | bytes):
-        raise TypeError(f"path must name files, and {type(path).__name__} does not: save it first")
-    if hasattr(path, "columns"):
-        raise TypeError("a table in memory needs no reading: every function takes it as it is")
-    return [Path(path)] if isinstance(path, str | os.PathLike) else [*map(Path, path)]
 
 
 @without_forks()
@@ -180,5 +172,18 @@ def _joined(
         counts.append(unstated + 1 if own is None else own.n_samples)
     crs, planar = reading.tally.crs, reading.options.planar
     features = Features(np.concatenate(shapes), attributes, crs, planar, np.concatenate(courses))
+    if len(reading.paths) == 1 and isinstance(source := reading.paths[0], InMemory):
+        features = _with_what_chunks_lack(features, source, chunks)
     vars(features)["n_samples"] = np.concatenate(counts)  # The tally has counted them already.
     return features
+
+
+def _with_what_chunks_lack(
+    features: Features, source: InMemory, chunks: Sequence[Chunk]
+) -> Features:
+    """The labels of the rows, and for the shapes of a raster, their pixels."""
+    first_rows = accumulate((chunk.n_rows for chunk in chunks), initial=0)
+    rows = np.concatenate([*map(Chunk.row_numbers, chunks, first_rows)])
+    if isinstance(given := source.value, Features) and given.pixels is not None:
+        features = replace(features, pixels=given.pixels[rows], extent=given.extent)
+    return replace(features, index=None if source.index is None else source.index.take(rows))

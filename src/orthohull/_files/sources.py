@@ -8,13 +8,14 @@ from dataclasses import replace
 from errno import EDQUOT, EFBIG, ENOENT, ENOSPC
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from orthohull._errors import InputError, MissingExtraError, reason_for
 from orthohull._files.chunks import Chunk
 from orthohull._files.detecting import detect_format, format_if_readable, is_raster
 from orthohull._files.forks import without_forks
 from orthohull._files.formats import Format
+from orthohull._files.in_memory import InMemory, Source
 from orthohull._files.opening import is_gzip, plain_file, temporary_folder
 from orthohull._files.options import ReadOptions
 
@@ -31,13 +32,16 @@ _SELECTORS = {
 }
 
 
-def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None) -> Iterator[Chunk]:
+def read_chunks(
+    path: Source | str, options: ReadOptions, name: str | None = None
+) -> Iterator[Chunk]:
     """Yield a file's points, as the file has them. Any failure is an InputError that names it.
 
     Text, Parquet, .npy and LAS take memory for a few chunks only. The arguments can be pickled, so
     a worker can be told to make this call.
     """
-    with closing(_chunks(Path(path), options, name or str(path))) as read:
+    source = Path(path) if isinstance(path, str) else path
+    with closing(_chunks(source, options, name or str(path))) as read:
         chunks = read if options.pick is None else options.pick(read)
         while True:
             with without_forks():
@@ -48,7 +52,7 @@ def read_chunks(path: Path | str, options: ReadOptions, name: str | None = None)
 
 
 def with_pixels_judged(
-    paths: Sequence[Path], names: Sequence[str], options: ReadOptions
+    paths: Sequence[Source], names: Sequence[str], options: ReadOptions
 ) -> ReadOptions:
     """The options for a job. If it starts with a raster, they say what its pixels mean."""
     if options.meaning is not None or not is_raster(paths[0], options):
@@ -56,7 +60,7 @@ def with_pixels_judged(
     from orthohull._files.rasters.judging import judge
 
     @contextmanager
-    def opened(path: Path, name: str) -> Iterator["Raster"]:
+    def opened(path: Source, name: str) -> Iterator["Raster"]:
         with (
             without_forks(),
             _as_its_format(path, options, name) as (form, readable),
@@ -69,7 +73,7 @@ def with_pixels_judged(
     return replace(options, meaning=judge(openers, options))
 
 
-def _chunks(path: Path, options: ReadOptions, name: str) -> Generator[Chunk, None, None]:
+def _chunks(path: Source, options: ReadOptions, name: str) -> Generator[Chunk, None, None]:
     with _as_its_format(path, options, name) as (form, readable):
         if form.is_raster:
             from orthohull._files.rasters.chunking import chunks_of_raster
@@ -81,13 +85,16 @@ def _chunks(path: Path, options: ReadOptions, name: str) -> Generator[Chunk, Non
 
 
 @contextmanager
-def _as_its_format(path: Path, options: ReadOptions, name: str) -> Iterator[tuple[Format, Path]]:
-    """The format, and a path that its driver can read. Whatever fails is blamed on the file."""
+def _as_its_format(path: Source, options: ReadOptions, name: str) -> Iterator[tuple[Format, Any]]:
+    """The format, and a path or an object for its driver. Whatever fails is blamed on the file."""
     title = "a file of points"
     try:
         form = detect_format(path, options)
         title = form.title
         _check_selectors(form, options)
+        if isinstance(path, InMemory):
+            yield form, path.value
+            return
         needs_copy = is_gzip(path) and not hasattr(form.driver, "READS_GZIP")
         with plain_file(path) if needs_copy else nullcontext(path) as readable:
             yield form, readable
@@ -130,9 +137,9 @@ def copy_of_stream(path: Path) -> Iterator[Path]:
         yield copy
 
 
-def selectors_of(path: Path, options: ReadOptions) -> set[str]:
+def selectors_of(path: Source, options: ReadOptions) -> set[str]:
     """The keywords that choose among the file's data. A stream cannot be asked, and takes all."""
-    form = None if is_stream(path) else format_if_readable(path, options)
+    form = None if isinstance(path, Path) and is_stream(path) else format_if_readable(path, options)
     flags = _SELECTORS if form is None else form.selectors.split()
     return {keyword for flag in flags for keyword in _SELECTORS[flag]}
 

@@ -7,6 +7,7 @@ from orthohull._hull_table.shape_table import tabulate_shapes
 from orthohull._hull_table.table import HullTable, tabulate_hulls
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike, ValuesLike
 from orthohull._inputs.arguments import finite_number
+from orthohull._inputs.objects import with_keys
 from orthohull._inputs.row_values import TableRows, is_for_each_row
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions, as_directions
@@ -55,7 +56,8 @@ def hulls(
     lines = as_directions(directions)
     if objective is not None or not is_for_each_row(angle):
         choice = angle_or_objective(angle, objective)
-        return tabulate(as_either_groups(points, groups), lines, choice)
+        return tabulate(as_either_groups(*with_keys(points, groups)), lines, choice)
+    points, groups = with_keys(points, groups, angle)
     split = as_either_groups(points, groups)
     rows = TableRows(points, groups, split.keys)
     angles = np.asarray(rows.values(angle, "angle"))

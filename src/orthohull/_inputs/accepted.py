@@ -1,5 +1,6 @@
 """The types that the public functions take."""
 
+import os
 from collections.abc import Iterable, Mapping, Sequence, Set
 from typing import Any, Protocol, TypeAlias
 
@@ -41,6 +42,24 @@ class _InFeatures(Protocol):
     def is_absent(self) -> object: ...
 
 
+class _ArrowStream(Protocol):
+    def __arrow_c_stream__(self) -> object: ...
+
+
+class _ArrowArray(Protocol):
+    def __arrow_c_array__(self) -> object: ...
+
+
+class _LasLike(Protocol):
+    @property
+    def header(self) -> object: ...
+
+
+class OpenRaster(Protocol):
+    @property
+    def read_masks(self) -> object: ...
+
+
 Number: TypeAlias = float | np.floating | np.integer
 Numbers: TypeAlias = Sequence[Number] | NDArray[np.floating] | NDArray[np.integer]
 PointsLike: TypeAlias = (
@@ -49,9 +68,26 @@ PointsLike: TypeAlias = (
     | _GeoLike
     | _InPlane
     | _InFeatures
+    | _ArrowStream
+    | _ArrowArray
+    | _LasLike
+    | OpenRaster
+    | bytes
     | Mapping[str, object]
-    | Iterable[Sequence[Number] | _ArrayLike | _GeoLike | Mapping[str, object]]
+    | Iterable[
+        Sequence[Number]
+        | _ArrayLike
+        | _GeoLike
+        | Mapping[str, object]
+        | _LasLike
+        | OpenRaster
+        | bytes
+        | None
+    ]
 )
+_Path: TypeAlias = str | os.PathLike[str]
+# Files, or what is read as they would be.
+SourceLike: TypeAlias = _Path | Iterable[_Path] | PointsLike
 DirectionsLike: TypeAlias = int | np.integer | Numbers | Set[float]
 # A key for each point, or the name of a column.
 KeysLike: TypeAlias = _ArrayLike | Sequence[object]

@@ -1,39 +1,36 @@
 """New geometries in the kind of object that the old ones came in."""
 
-from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
+from orthohull._inputs.remedies import libraries_of
 from orthohull._inputs.tables import index_of
-from orthohull._types import Shapes
 
 
-def refilling(given: Any) -> Callable[[Shapes], Any] | None:
-    """A function that gives a copy with other shapes, by position. None if there can be none."""
-    if given is None or isinstance(given, shapely.Geometry):
-        return lambda shapes: shapes[0]
-    if type(given).__name__ == "GeometryArray":
-        return partial(given.__class__, crs=given.crs)
-    if index_of(given) is not None:
-        return partial(_refilled_pandas, given)
-    if isinstance(given, np.ndarray) and shapely.is_valid_input(given).all():
-        return lambda shapes: shapes.reshape(given.shape)
-    if type(given) in (list, tuple) and all(map(_is_geometry, given)):
-        return type(given)
-    return None
+def holds_geometries(given: Any) -> bool:
+    """Whether it is Shapely's geometry, or a container of it that `in_container_of` can copy."""
+    if given is None or libraries_of(given) & {"shapely", "geopandas"}:
+        return True
+    is_column = isinstance(given, list | tuple | np.ndarray) or index_of(given) is not None
+    cells = given.flat if isinstance(given, np.ndarray) else given
+    return is_column and all(cell is None or isinstance(cell, shapely.Geometry) for cell in cells)
 
 
-def _is_geometry(cell: object) -> bool:
-    return cell is None or isinstance(cell, shapely.Geometry)
-
-
-def _refilled_pandas(given: Any, shapes: Shapes) -> Any:
-    copy = given.copy()
+def in_container_of(given: Any, cells: NDArray[np.object_]) -> Any:
+    """A copy with other geometries or WKB, which go by position."""
+    if isinstance(given, np.ndarray):
+        return cells.reshape(given.shape)
+    if isinstance(given, list | tuple):
+        return (list if isinstance(given, list) else tuple)(cells)
     if hasattr(given, "columns"):
-        copy[given.geometry.name] = type(given.geometry.array)(shapes, crs=given.crs)
+        copy = given.copy()
+        copy[given.geometry.name] = in_container_of(given.geometry.array, cells)
+    elif index_of(given) is not None:
+        copy = given.copy()
+        copy.array[:] = cells
     else:
-        copy.array[:] = shapes
+        return type(given)(cells, crs=given.crs) if hasattr(given, "crs") else cells[0]
     return copy

@@ -41,7 +41,7 @@ class Features:
     # From rasters: (n, 2, 2), the two sides of each row's pixel, and the area of the images.
     pixels: Floats | None = None
     extent: shapely.Geometry | None = None
-    # pandas' labels of all the input's rows, also if these are only some of them.
+    # pandas' label of each row, if the input has an index.
     index: Any = None
 
     def __len__(self) -> int:
@@ -56,10 +56,9 @@ class Features:
         """Some rows, with no attributes but those given."""
         courses = None if self.courses is None else self.courses[rows]
         pixels = None if self.pixels is None else self.pixels[rows]
-        own = attributes or {}
-        some = replace(
-            self, shapes=self.shapes[rows], attributes=own, courses=courses, pixels=pixels
-        )
+        index = None if self.index is None else self.index.take(rows)
+        some = replace(self, shapes=self.shapes[rows], attributes=attributes or {})
+        some = replace(some, courses=courses, pixels=pixels, index=index)
         if "n_samples" in vars(self):
             vars(some)["n_samples"] = self.n_samples[rows]
         return some

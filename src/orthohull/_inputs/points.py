@@ -1,13 +1,14 @@
 """The one door through which points enter the library."""
 
 import os
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from orthohull._errors import InputError
 from orthohull._inputs.arrays import InputPoints, from_array
+from orthohull._inputs.objects import taken_in
 from orthohull._inputs.plane import Labels, PlanarPoints, Plane, locate
 from orthohull._inputs.point_cloud import PointCloud
 from orthohull._inputs.tables import column_labels, from_table
@@ -34,6 +35,7 @@ def as_points(points: Any) -> tuple[Floats, Plane]:
         return points, _PLAIN
     if isinstance(points, PlanarPoints):
         return points
+    points = taken_in(points)
     return _in_plane(points, as_input_points(points))
 
 
@@ -64,11 +66,12 @@ def _in_plane(points: Any, found: InputPoints, groups: Labels | None = None) -> 
 
 
 def as_input_points(points: Any) -> InputPoints:
+    points = taken_in(points)
     if isinstance(points, PointCloud):
         return InputPoints(points.coordinates, points.crs)
     if isinstance(points, str | bytes | os.PathLike):
         raise TypeError("points must be numbers, not text; to read a file, use read_points")
-    if not is_shape(points):
+    if not is_shape(points) and not hasattr(points, "is_absent"):
         labels = column_labels(points)
         if labels is not None:
             return from_table(points, labels)
@@ -97,8 +100,6 @@ def as_array(points: Any) -> Any:
             f"a lazy {type(points).__name__} is not in memory: collect or compute it first, "
             "or see orthohull.distributed"
         )
-    if isinstance(points, Iterator | Set):
-        points = list(points)
     if isinstance(points, list | tuple) and points and hasattr(points[0], "crs"):
         raise TypeError(
             f"a list of {type(points[0]).__name__} would lose its CRS: concatenate them first"

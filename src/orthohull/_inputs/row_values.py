@@ -12,7 +12,7 @@ from orthohull._errors import InputError, counted
 from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.keys import comparable, key_column, number_keys_quietly, position_of
 from orthohull._inputs.point_cloud import PointCloud
-from orthohull._inputs.tables import index_of
+from orthohull._inputs.tables import index_of, is_gap
 from orthohull._types import Floats, Ints
 
 _BY_POSITION = "to match by position, pass an array"
@@ -147,8 +147,7 @@ def _as_numbers(given: Any, name: str) -> Floats:
         found = f"of shape {cells.shape}" if cells.ndim else f"a {type(given).__name__}"
         raise InputError(f"{name} must be a number, or one for each row, not {found}")
     if cells.dtype.kind not in "iuf":
-        is_gap = given.isna() if hasattr(given, "isna") else [cell is None for cell in cells]
-        cells = np.where(is_gap, np.nan, cells.astype(object))
+        cells = np.where([*map(is_gap, cells)], np.nan, cells.astype(object))
         for row, cell in enumerate(cells):
             if isinstance(cell, bool) or not isinstance(cell, Real | Decimal):
                 raise TypeError(f"{name} must be numbers, but entry {row} is {cell!r:.40}")

@@ -14,10 +14,9 @@ in place of `Groups`, and carries its attributes and notes to every output.
 """
 
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Set
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -29,10 +28,11 @@ from orthohull._inputs.accepted import KeysLike, PointsLike
 from orthohull._inputs.edges import has_edges
 from orthohull._inputs.features import NO_SHAPE, Features
 from orthohull._inputs.keys import check_same_order, key_column, number_keys
+from orthohull._inputs.objects import taken_in
 from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import MAX_REACH, Labels, Plane
 from orthohull._inputs.point_cloud import PointCloud
-from orthohull._inputs.points import as_array, is_shape
+from orthohull._inputs.points import as_array, as_input_points, is_shape
 from orthohull._inputs.shape_planes import each_in_its_plane, in_planes, with_bends
 from orthohull._inputs.shapes import from_shapes, read_features, refuse_absent
 from orthohull._inputs.tables import column_labels, index_of
@@ -40,6 +40,11 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 
 ABSENT = "the geometry is missing or empty"
 TOO_WIDE = f"too wide for one local projection: over {MAX_REACH / 1000:,.0f} km from its centre"
+_FOR_POINTS = (
+    "give groups, a key for each point, such as groups=cluster(points): only geometries can do "
+    "without. For all the points as one, call hull or outline"
+)
+_FOR_A_MASK = "give groups for a mask's pixels, or pass read_raster(mask) for a row for each blob"
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +154,7 @@ def shape_or_points(points: PointsLike) -> ShapeGroups | PointsLike:
     """`as_one_shape`, or else the points, in a form that need not be read again."""
     if isinstance(points, ShapeGroups) or (type(points) is np.ndarray and points.dtype.kind != "O"):
         return points
-    points = listed(points)
+    points = taken_in(points)
     features = as_features(points)
     if features is None:
         return points
@@ -158,18 +163,16 @@ def shape_or_points(points: PointsLike) -> ShapeGroups | PointsLike:
     return PointCloud(from_shapes(features).xy, crs=features.crs, planar=features.planar)
 
 
-def listed(points: PointsLike) -> PointsLike:
-    """An iterator can be looked at only once."""
-    return list(points) if isinstance(points, Iterator | Set) else points
-
-
 def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | None:
     """Keys for each sample that part one geometry's samples ask for points, and so give None."""
     if isinstance(points, ShapeGroups):
         return points
     if groups is None:
         if (features := features_for_rows(points)) is None:
-            raise TypeError("give groups, a key for each point: only geometries can do without")
+            as_input_points(points)  # It has the better error for what is not even points.
+            raise TypeError(
+                _FOR_A_MASK if getattr(points, "dtype", None) == np.bool_ else _FOR_POINTS
+            )
         return each_feature(features, np.arange(len(features)))
     features = as_features(points)
     if features is None or not has_edges(features.shapes):
@@ -193,8 +196,6 @@ def as_shape_groups(points: object, groups: KeysLike | None) -> ShapeGroups | No
 
 def features_for_rows(points: Any) -> Features | None:
     """`as_features` for a result with a row for each, where all of them may be missing."""
-    if isinstance(points, str | PathLike):
-        raise TypeError("this is a path: read it first, with read_points or read_raster")
     is_column = isinstance(points, list | tuple) or getattr(points, "dtype", None) == np.object_
     if is_column and all(each is None for each in points):
         return Features(np.full(len(points), None), index=index_of(points))

@@ -50,11 +50,16 @@ def read_features(shapes: Any, with_attributes: bool = False) -> Features:
         items = list(mapping.get("features", [mapping]))
         geometries, crs = _geometries(items), crs or _declared_crs(mapping)
         attributes = _properties(items) if with_attributes else {}
+    features = Features(geometries, attributes, crs)
     if has_edges(geometries) or with_attributes:
-        check_finite(*shapely.get_coordinates(geometries, return_index=True))
-        for note in notes_on_seam(geometries, crs, Edges.UNSTATED):
-            warnings.warn(note, stacklevel=1)
-    return Features(geometries, attributes, crs)
+        check_features(features, Edges.UNSTATED)
+    return features
+
+
+def check_features(features: Features, course: Edges) -> None:
+    check_finite(*shapely.get_coordinates(features.shapes, return_index=True))
+    for note in notes_on_seam(features.shapes, features.crs, course):
+        warnings.warn(note, stacklevel=1)
 
 
 def refuse_absent(features: Features) -> None:

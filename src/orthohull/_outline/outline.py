@@ -9,6 +9,7 @@ from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
+from orthohull._inputs.objects import taken_in
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._inputs.shape_groups import ShapeGroups, as_one_shape
@@ -169,6 +170,7 @@ def outline(
     True
     """
     settings = as_settings(tolerance, angle, directions, min_hole, cover=cover)
+    points = taken_in(points)
     if (shapes := as_one_shape(points)) is not None:
         around = as_surroundings(ground, extent, shapes.plane)
         return _warned(Outline._of_shapes(trace(shapes, settings, around), shapes, 0))

@@ -1,6 +1,8 @@
 """`regularize`: the outlines of polygons, in the object that the polygons came in."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, Literal, TypeVar
 
 import numpy as np
@@ -9,7 +11,10 @@ from shapely import GeometryType, MultiPolygon, Polygon
 
 from orthohull._errors import counted, note
 from orthohull._inputs.accepted import DirectionsLike, PointsLike, ValuesLike
-from orthohull._inputs.containers import refilling
+from orthohull._inputs.containers import holds_geometries, in_container_of
+from orthohull._inputs.features import Features
+from orthohull._inputs.objects import drivers, kind_of
+from orthohull._inputs.remedies import refuse_with_remedy
 from orthohull._inputs.shape_groups import features_for_rows
 from orthohull._outline.table import outlines
 from orthohull._types import Shapes
@@ -38,7 +43,7 @@ def regularize(
 
     Parameters
     ----------
-    features : geometry, array or list of geometries, GeoSeries or GeoDataFrame
+    features : geometry, array or list of geometries, GeoSeries, GeoDataFrame, WKB or Arrow table
         Points and lines among the polygons stay as they are, and z is dropped, both with a
         warning.
     tolerance, angle : float, or one for each row, optional
@@ -48,7 +53,9 @@ def regularize(
 
     Returns
     -------
-    The same kind of object as `features`.
+    object
+        Of the same kind as `features`. A DuckDB relation or another Arrow stream comes back as a
+        ``pyarrow.Table``, and GeoArrow's nested lists come back as GeoArrow's WKB.
 
     Examples
     --------
@@ -58,13 +65,7 @@ def regularize(
     >>> square.equals(square.envelope), round(square.area / rough.area, 2)
     (True, 1.0)
     """
-    given: Any = features
-    found = features_for_rows([given] if given is None else given)
-    if (refilled := refilling(given)) is None or found is None:
-        raise TypeError(
-            f"regularize takes polygons, and cannot give them back in this {type(given).__name__}: "
-            "outlines(...) gives a table of shapes"
-        )
+    found, refilled = _features_in(features)
     polygons = np.where(shapely.get_dimensions(found.shapes) == 2, found.shapes, np.array(None))
     table = outlines(
         replace(found, shapes=polygons),
@@ -90,6 +91,23 @@ def regularize(
         np.where(is_squared, _as_multiple(squared, found.shapes), found.shapes)
     )
     return result
+
+
+def _features_in(given: Any) -> tuple[Features, Callable[[Shapes], Any]]:
+    """And a function that gives a copy of the object with other shapes."""
+    refuse_with_remedy(given)
+    found: tuple[Features, Callable[[Shapes], Any]] | None = None
+    if kind_of(given) is not None:
+        found = drivers("refilling").refilling(given)
+    elif holds_geometries(given):
+        features = features_for_rows([given] if given is None else given)
+        found = None if features is None else (features, partial(in_container_of, given))
+    if found is None:
+        raise TypeError(
+            f"regularize takes polygons, and cannot give them back in this {type(given).__name__}: "
+            "outlines gives a table of shapes for points, rasters and GeoJSON"
+        )
+    return found
 
 
 def _as_multiple(squared: Shapes, given: Shapes) -> Shapes:

@@ -10,6 +10,7 @@ from shapely import MultiPolygon, Polygon
 from orthohull._errors import InputError, note
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike, ValuesLike
 from orthohull._inputs.arguments import distance
+from orthohull._inputs.objects import with_keys
 from orthohull._inputs.row_values import TableRows
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.evidence.surroundings import as_surroundings
@@ -124,6 +125,7 @@ def outlines(
     (array([200., 361.]), array([4, 4]))
     """
     settings = as_settings(None, None, directions, min_hole, offset, share_walls, cover)
+    points, groups = with_keys(points, groups, tolerance, angle)
     split = as_either_groups(points, groups)
     rows = TableRows(points, groups, split.keys)
     settings = settings._replace(

@@ -9,6 +9,7 @@ import numpy as np
 
 from orthohull._errors import InputError
 from orthohull._inputs.accepted import DirectionsLike, PointsLike
+from orthohull._inputs.objects import kind_of
 from orthohull._inputs.pins import join_pins
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
@@ -60,6 +61,7 @@ def _as_chunks(points: Any) -> Iterable[PointsLike]:
         getattr(points, "ndim", None) == 2
         or hasattr(points, "crs")
         or isinstance(points, str)
+        or (kind_of(points) is not None and not isinstance(points, Iterator))
         or not isinstance(points, Iterable)
         or column_labels(points) is not None
     ):

@@ -13,7 +13,7 @@ from orthohull._inputs.keys import check_same_order, key_column, number_keys
 from orthohull._inputs.pins import Pins
 from orthohull._inputs.plane import Labels, Plane
 from orthohull._inputs.points import as_grouped_points
-from orthohull._inputs.shape_groups import ShapeGroups, as_shape_groups, listed
+from orthohull._inputs.shape_groups import ShapeGroups, as_shape_groups
 from orthohull._points.kernels.grouping import deal_into_groups
 from orthohull._points.kernels.sieve import WORTH_SIEVING
 from orthohull._points.sieving import check_usable, read_only, sieve
@@ -120,8 +120,7 @@ class Groups(NamedTuple):
 
 
 def as_either_groups(points: PointsLike, groups: KeysLike | None) -> Groups | ShapeGroups:
-    """Lines and polygons stay shapes, unless the keys part their samples."""
-    points = listed(points)
+    """Of what `with_keys` gives. Lines and polygons stay shapes, unless keys part their samples."""
     if (shapes := as_shape_groups(points, groups)) is not None:
         return shapes
     assert groups is not None

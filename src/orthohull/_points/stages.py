@@ -7,6 +7,7 @@ import numpy as np
 
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.in_place import PointsInPlace, in_place
+from orthohull._inputs.objects import taken_in
 from orthohull._inputs.plane import Plane
 from orthohull._inputs.points import as_points
 from orthohull._points.kernels.arranging import Arrangement, arrange, arrange_and_place
@@ -89,6 +90,7 @@ def as_sieved(points: PointsLike, lines: Floats) -> SievedPoints:
     if isinstance(points, SievedPoints):
         return points
     if type(points) is not np.ndarray or points.size >= WORTH_A_GRID:
+        points = taken_in(points)
         found = in_place(points)
         if found is not None and found.size >= WORTH_A_GRID:
             kept, rows = sieve(found, lines)

@@ -7,6 +7,7 @@ import shapely
 from numpy.typing import NDArray
 
 from orthohull._errors import require
+from orthohull._inputs.tables import is_gap
 from orthohull._results.result import Immutable, frozen
 
 if TYPE_CHECKING:
@@ -23,8 +24,9 @@ def as_arrow(column: Any) -> "pyarrow.Array":
     try:
         array = pyarrow.array(column, from_pandas=column.dtype.kind != "f")
     except (pyarrow.ArrowException, OverflowError):
-        is_gap = [cell is None or (isinstance(cell, float) and cell != cell) for cell in column]
-        return pyarrow.array([*map(str, column)], pyarrow.string(), mask=np.array(is_gap))
+        return pyarrow.array(
+            [*map(str, column)], pyarrow.string(), mask=np.array([*map(is_gap, column)])
+        )
     return array.cast(pyarrow.string()) if pyarrow.types.is_null(array.type) else array
 
 

@@ -206,7 +206,7 @@ class Table(Keyed[Row], Result, Tabular):
         groups = self._groups
         if isinstance(groups, Groups) or groups.notes is None or groups.features.index is None:
             return None
-        return groups.features.index.take(self.keys)
+        return groups.features.index.take(groups.rows)
 
     def _columns(self) -> dict[str, NDArray[np.generic]]:
         columns = self._own_columns()

@@ -15,6 +15,7 @@ from uuid import uuid4
 from orthohull._compiled.side_process import has_python
 from orthohull._compiled.threads import thread_count
 from orthohull._errors import InputError
+from orthohull._files.in_memory import Source
 from orthohull._runners.processes import ProcessPool
 from orthohull._runners.runner import Outcome, Runner, Task, one_of_many
 
@@ -37,7 +38,7 @@ def close_all() -> None:
 class LocalRunner(Runner):
     """What is kept of the tiles at `paths` lies in files. Close it after use."""
 
-    def __init__(self, paths: Sequence[Path]) -> None:
+    def __init__(self, paths: Sequence[Source]) -> None:
         self._paths = paths
         self._kept_files: dict[int, Path] = {}
         self._resources, self._closing = ExitStack(), threading.Lock()
@@ -82,9 +83,10 @@ class LocalRunner(Runner):
     @cached_property
     def _n_workers(self) -> int:
         """With one, it is this process."""
-        seconds = accumulate(map(_seconds_for, self._paths))
+        files = [path for path in self._paths if isinstance(path, Path)]
+        seconds = accumulate(map(_seconds_for, files))  # Objects in memory stay in this process.
         is_long = any(total >= _SECONDS_WORTH_PROCESSES for total in seconds)
-        is_shared = all(str(path.parent) not in _OWN_FOLDERS for path in self._paths)
+        is_shared = all(str(path.parent) not in _OWN_FOLDERS for path in files)
         uses_processes = is_long and is_shared and has_python()
         return min(thread_count(), len(self._paths)) if uses_processes else 1
 

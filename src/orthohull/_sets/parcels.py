@@ -14,6 +14,7 @@ from orthohull._files.options import ReadOptions
 from orthohull._files.sources import read_chunks
 from orthohull._inputs.crs import crs_label, same_crs
 from orthohull._inputs.keys import key_column, number_keys
+from orthohull._inputs.objects import taken_in
 from orthohull._inputs.shape_groups import as_features
 from orthohull._inputs.shapes import refuse_absent
 from orthohull._sets.boxes import points_in_boxes
@@ -97,6 +98,7 @@ def as_parcels(
         name = None if layer is None else str(layer)
         options = ReadOptions(key=key, layer=name, skip_invalid=skip_invalid, with_shapes=True)
         return _read(Path(source), options)
+    source = taken_in(source, key)
     features = as_features(source)
     if features is None:
         raise TypeError(f"within must be a path or polygons, not {type(source).__name__}")

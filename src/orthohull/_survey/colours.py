@@ -3,7 +3,6 @@
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +11,10 @@ from numpy.typing import NDArray
 
 from orthohull._errors import InputError, NoRowsError, note
 from orthohull._files.finding import find_files
+from orthohull._files.in_memory import Source
+from orthohull._files.objects.wrapping import as_paths
 from orthohull._files.options import as_read_options
-from orthohull._files.reading import as_paths, read_points
+from orthohull._files.reading import read_points
 from orthohull._files.sources import selectors_of
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.edges import check_samples, has_edges
@@ -43,12 +44,11 @@ class Colouring(Condensing):
 
 def paths_in(others: Any) -> list[Path] | None:
     """None if the others are points."""
-    first = others[0] if isinstance(others, list | tuple) and others else others
-    return as_paths(others) if isinstance(first, str | PathLike) else None
+    return as_paths(others) or None
 
 
 def shared_out(
-    reading: dict[str, Any], own: Path, others: list[Path]
+    reading: dict[str, Any], own: Source, others: list[Path]
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The keywords for each input. One that only the other's format takes is for that alone."""
     options = as_read_options(**reading)

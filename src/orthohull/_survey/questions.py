@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from orthohull._errors import InputError
-from orthohull._files.detecting import is_raster
+from orthohull._files.detecting import is_las, is_raster
 from orthohull._hull_table.doors import angle_or_objective, tabulate
 from orthohull._hull_table.table import HullTable
 from orthohull._inputs.accepted import DirectionsLike
@@ -53,7 +53,7 @@ def find_outlines(settings: Settings, work: Work) -> Answer[OutlineTable]:
             reading.notes.append(
                 f"took the {n_shapes:,} shapes as one; --each gives a row for each"
             )
-        if reading.paths[0].suffix.lower() in (".las", ".laz"):
+        if is_las(reading.paths[0]):
             reading.notes.append(_WHOLE_TILE)
     return Answer(found, _outline_table)
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import accumulate
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import shapely
 
 from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
+from orthohull._files.in_memory import Source
 from orthohull._files.options import Z_COLUMN, ReadOptions
 from orthohull._files.passes import OpenFile, Reading
 from orthohull._files.reading import cloud_of
@@ -36,7 +36,7 @@ class File(NamedTuple):
 
     number: int
     name: str
-    path: Path
+    path: Source
 
 
 class Scan(NamedTuple):

@@ -2,24 +2,25 @@
 
 import inspect
 import os
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, cast
+from typing import Any, Literal
 
 from orthohull._buildings.choices import as_choices
 from orthohull._buildings.table import BuildingTable
 from orthohull._errors import InputError, counted, note
-from orthohull._files.finding import find_files
+from orthohull._files.objects.wrapping import find_sources
 from orthohull._files.options import ReadOptions, as_read_options
-from orthohull._files.reading import as_paths, read_points
+from orthohull._files.reading import read_points
 from orthohull._hull.doors import hull
 from orthohull._hull.hull import Hull
 from orthohull._hull_table.doors import angle_or_objective
 from orthohull._hull_table.table import HullTable
-from orthohull._inputs.accepted import DirectionsLike, PointsLike
+from orthohull._inputs.accepted import DirectionsLike, SourceLike
 from orthohull._inputs.arguments import whole_number
-from orthohull._inputs.shape_groups import ShapeGroups, listed
+from orthohull._inputs.objects import listed
+from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._outline.settings import as_settings
 from orthohull._outline.table import OutlineTable
 from orthohull._peeling.layers import peeled
@@ -53,7 +54,7 @@ class Survey:
 
     Parameters
     ----------
-    path : path or iterable of paths
+    path : path, object in memory, or iterable of either
         As for `read_points`.
     each : bool
         A set for each line, polygon or blob, with its attributes.
@@ -89,7 +90,7 @@ class Survey:
 
     def __init__(
         self,
-        path: _Path | Iterable[_Path],
+        path: SourceLike,
         *,
         each: bool = False,
         by: str | None = None,
@@ -105,7 +106,7 @@ class Survey:
         if unknown := sorted(set(reading) - set(READING_KEYWORDS)):
             raise TypeError(f"Survey() got an unexpected keyword argument {unknown[0]!r}")
         self._reading, self._options = reading, as_read_options(**reading)
-        self._paths, self._notes = find_files(as_paths(path))
+        self._paths, self._notes = find_sources(path)
         self._grouping = as_grouping(
             each, by, cluster, within, within_key, within_layer, min_points, self._options
         )
@@ -113,11 +114,11 @@ class Survey:
 
     @property
     def paths(self) -> tuple[Path, ...]:
-        """The files, with folders and patterns spelled out."""
-        return tuple(self._paths)
+        """The files, with folders and patterns spelled out. Objects in memory have none."""
+        return tuple(path for path in self._paths if isinstance(path, Path))
 
     def __repr__(self) -> str:
-        return f"<Survey: {counted(len(self._paths), 'file')}>"
+        return f"<Survey: {counted(len(self._paths), 'file' if self.paths else 'object')}>"
 
     def hull(
         self,
@@ -161,7 +162,7 @@ class Survey:
 
     def separation(
         self,
-        others: PointsLike | _Path | Iterable[_Path] | None = None,
+        others: SourceLike | None = None,
         directions: DirectionsLike = 2,
         *,
         inside: Hashable = None,
@@ -181,7 +182,7 @@ class Survey:
         computation = (
             Colouring(sieve, str(grouping.by), inside) if is_by_column else Condensing(sieve)
         )
-        given, ours, theirs = listed(cast(PointsLike, others)), self._reading, self._reading
+        given, ours, theirs = listed(others), self._reading, self._reading
         if paths := paths_in(given):
             ours, theirs = shared_out(self._reading, self._paths[0], paths)
         rows = self._run(computation, as_read_options(**ours)).rows
@@ -287,7 +288,7 @@ class Survey:
         return answer.tabulate(answer.found)
 
     def _write_whole(self, question: Question[Any], folder: _Path, shape: str) -> int:
-        with staged_folder(Path(folder), self._paths) as staged:
+        with staged_folder(Path(folder), self.paths) as staged:
             written = self._write(question, staged.made, shape)
             write_together({}, staged)
         return written.counts["finished"]

@@ -1,6 +1,6 @@
 """LAS, LAZ and COPC, through laspy."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,18 +26,16 @@ from orthohull._inputs.crs import on_globe
 from orthohull._side_files import prj_beside
 
 if TYPE_CHECKING:
-    from laspy import LasHeader, ScaleAwarePointRecord
+    from laspy import LasHeader, PointFormat, ScaleAwarePointRecord
 
 _WKT_RECORD, _KEYS_RECORD, _DOUBLES_RECORD = 2112, 34735, 34736
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
-    if not all(0 <= code <= 255 for code in options.classes):
-        raise InputError(f"--class takes codes from 0 to 255, not {list(options.classes)}")
     laspy = require("laspy", "geo", "Reading LAS and LAZ")
     with laspy.open(path) as file:
         header = file.header
-        crs, notes = _crs(path, header, options)
+        crs, notes = crs_of_header(path, header, options)
         if header.are_points_compressed:
             require("lazrs", "geo", "Reading LAZ")
             # In a forked process, lazrs would wait for good for the threads of the parent.
@@ -46,24 +44,42 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
                 file.laz_backend = laspy.LazBackend.Lazrs
         else:
             notes += _correct_count(path, header)
-        # The lower-case x, y and z are the stored integers, scaled.
-        names = [n.lower() if n in "XYZ" else n for n in header.point_format.dimension_names]
-        wanted = {name: names[i] for name, i in options.attributes(names, (0, 1)).items()}
-        wanted.pop(Z_COLUMN, None)  # `Chunk.z` needs no Arrow.
-        if not wanted:  # From point format 6 on, LAZ can skip fields, which halves its time.
+        # From point format 6 on, LAZ can skip fields, which halves its time.
+        if not _wanted(header.point_format, options):
             fields = laspy.DecompressionSelection
             needed = fields.base() | fields.Z | fields.CLASSIFICATION | fields.FLAGS
             file.decompression_selection = needed
+        parts = file.chunk_iterator(CHUNK_ROWS)
+        yield from chunks_of_points(parts, header.point_count, header, FileCrs(crs, notes), options)
 
-        done, z_unit = 0, None if options.pick is None else _z_unit(header)
-        for points in file.chunk_iterator(CHUNK_ROWS):
-            chunk = _chunk(points, wanted, options)
-            progress = (done + len(points)) / header.point_count
-            chunk = replace(chunk, crs=crs, notes=notes, progress=progress, z_unit=z_unit)
-            yield without_invalid(chunk, options, done)
-            done += len(points)
-        if done != header.point_count:
-            raise InputError(f"the file is truncated: it has {done} of {header.point_count} points")
+
+def chunks_of_points(
+    parts: "Iterable[ScaleAwarePointRecord]",
+    count: int,
+    header: "LasHeader | None",
+    crs: FileCrs,
+    options: ReadOptions,
+) -> Iterator[Chunk]:
+    if not all(0 <= code <= 255 for code in options.classes):
+        raise InputError(f"--class takes codes from 0 to 255, not {list(options.classes)}")
+    done, z_unit = 0, None if options.pick is None or header is None else _z_unit(header)
+    for points in parts:
+        chunk = _chunk(points, _wanted(points.point_format, options), options)
+        progress = (done + len(points)) / count
+        chunk = replace(chunk, crs=crs.crs, notes=crs.notes, progress=progress, z_unit=z_unit)
+        yield without_invalid(chunk, options, done)
+        done += len(points)
+    if done != count:
+        raise InputError(f"the file is truncated: it has {done} of {count} points")
+
+
+def _wanted(point_format: "PointFormat", options: ReadOptions) -> dict[str, str]:
+    """The attributes to read, each with its dimension."""
+    # The lower-case x, y and z are the stored integers, scaled.
+    names = [n.lower() if n in "XYZ" else n for n in point_format.dimension_names]
+    wanted = {name: names[i] for name, i in options.attributes(names, (0, 1)).items()}
+    wanted.pop(Z_COLUMN, None)  # `Chunk.z` needs no Arrow.
+    return wanted
 
 
 def _chunk(points: "ScaleAwarePointRecord", wanted: dict[str, str], options: ReadOptions) -> Chunk:
@@ -142,7 +158,7 @@ def _z_unit(header: "LasHeader") -> float | None:
     return None if keys is None or header.global_encoding.wkt else z_unit_of_keys(keys)
 
 
-def _crs(path: Path, header: "LasHeader", options: ReadOptions) -> FileCrs:
+def crs_of_header(path: Path | None, header: "LasHeader", options: ReadOptions) -> FileCrs:
     """The header's WKT bit says which of two descriptions counts."""
     require("pyproj", "geo", "Reading LAS and LAZ")
     from orthohull._files.drivers.geokeys import crs_of_keys
@@ -160,6 +176,6 @@ def _crs(path: Path, header: "LasHeader", options: ReadOptions) -> FileCrs:
     readable = next(filter(parse_crs, declared), None)
     if readable is not None:
         return settle_crs(options, readable)
-    if declared and prj_beside(path) is None:
+    if declared and (path is None or prj_beside(path) is None):
         return unreadable(options, "the header")
     return crs_beside(path, options)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,11 @@ _SETTINGS = {"GDAL_PNG_WHOLE_IMAGE_OPTIM": "NO", "GDAL_ERROR_ON_LIBJPEG_WARNING"
 _RGB = ["red", "green", "blue"]
 
 
+class _File(NamedTuple):
+    path: Path
+    plain: Path  # as GDAL is given it
+
+
 @contextmanager
 def open_raster(path: Path, options: ReadOptions) -> Iterator[Raster]:
     rasterio = require("rasterio", "geo", "Reading a raster")
@@ -53,14 +58,30 @@ def open_raster(path: Path, options: ReadOptions) -> Iterator[Raster]:
             elif len(pages) > 1:
                 remedy = "; --layer picks another" * (first.count == 1)
                 notes.append(f"read page 1 of {len(pages):,}{remedy}")
-        if dataset.driver == "JPEG" and options.threshold is None:
-            raise InputError("a JPEG's compression blurs a mask: give --threshold, as in 128")
-        # A block that leaves the cache between two windows is decoded again for each.
-        opened.enter_context(rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES + 2 * _block_bytes(dataset)))
-
+        notes += [str(each) for each in complaints if isinstance(each, UserWarning)]
         # A later page lies where the first does, unless it says otherwise.
         is_alike = dataset.transform.is_identity and dataset.shape == first.shape
-        placed = first if is_alike else dataset
+        placed, file = first if is_alike else dataset, _File(path, plain)
+        yield opened.enter_context(raster_of(dataset, placed, file, layer, tuple(notes), options))
+
+
+@contextmanager
+def raster_of(
+    dataset: "DatasetReader",
+    placed: "DatasetReader",
+    file: _File | None,
+    layer: str | None,
+    notes: tuple[str, ...],
+    options: ReadOptions,
+) -> Iterator[Raster]:
+    """`placed` has the transform and the CRS. There is no `file` if the user opened the dataset."""
+    import rasterio
+
+    if dataset.driver == "JPEG" and options.threshold is None:
+        raise InputError("a JPEG's compression blurs a mask: give --threshold, as in 128")
+    # A block that leaves the cache between two windows is decoded again for each.
+    with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES + 2 * _block_bytes(dataset), **_SETTINGS):
+        path, plain = file or (None, None)
         grid = Grid.of(_transform(placed, plain), dataset.height, dataset.width)
         if not grid.is_placed:
             crs = settle_crs(options)
@@ -69,8 +90,8 @@ def open_raster(path: Path, options: ReadOptions) -> Iterator[Raster]:
         else:
             crs = crs_beside(path, options)
         bands, has_alpha = _bands(dataset, layer)
-        palette = _palette(dataset, bands[0])
-        block, is_stored = dataset.block_shapes[0], _stored(dataset, plain, palette, options)
+        palette, block = _palette(dataset, bands[0]), dataset.block_shapes[0]
+        is_stored = None if plain is None else _stored(dataset, plain, palette, options)
         read = partial(_patch, dataset, bands, has_alpha, options)
         yield Raster(
             grid,
@@ -79,7 +100,7 @@ def open_raster(path: Path, options: ReadOptions) -> Iterator[Raster]:
             crs,
             len(bands) > 1 or has_alpha,
             palette,
-            (*notes, *(str(each) for each in complaints if isinstance(each, UserWarning))),
+            notes,
         )
 
 
@@ -96,9 +117,9 @@ def _block_bytes(dataset: "DatasetReader") -> int:
     return size
 
 
-def _transform(dataset: "DatasetReader", path: Path) -> tuple[float, ...] | None:
+def _transform(dataset: "DatasetReader", path: Path | None) -> tuple[float, ...] | None:
     may_need_one = dataset.transform.is_identity or len(dataset.files) > 1
-    world = world_file_of(path) if may_need_one else None
+    world = world_file_of(path) if path is not None and may_need_one else None
     if world and (dataset.transform.is_identity or str(world) in dataset.files):
         return read_world_file(world)
     if not dataset.transform.is_identity:

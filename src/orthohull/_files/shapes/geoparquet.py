@@ -1,12 +1,12 @@
-"""Which columns of a Parquet file hold geometry, and what its metadata says of them."""
+"""Which columns of Parquet or Arrow hold geometry, and what the metadata says of them."""
 
 import json
 from typing import Any, NamedTuple
 
 import pyarrow as pa
-from pyarrow.parquet import ParquetFile
 
 from orthohull._errors import InputError
+from orthohull._files.arrow_source import ArrowSource
 from orthohull._files.declarations import FileCrs, settle_crs
 from orthohull._files.options import ReadOptions
 from orthohull._files.text.wkt import WKT_COLUMNS, holds_shape
@@ -43,20 +43,20 @@ def crs_of_column(
     return settled._replace(notes=(note,))
 
 
-def _geo_metadata(file: ParquetFile) -> Any:
-    return json.loads((file.metadata.metadata or {}).get(b"geo", "{}"))
+def _geo_metadata(source: ArrowSource) -> Any:
+    return json.loads(source.metadata.get(b"geo", "{}"))
 
 
-def geometry_columns(file: ParquetFile) -> list[GeometryColumn]:
+def geometry_columns(source: ArrowSource) -> list[GeometryColumn]:
     """By GeoParquet's metadata, with the primary one first; or else by their types or names."""
-    geo, names = _geo_metadata(file), file.schema_arrow.names
+    geo, names = _geo_metadata(source), source.schema.names
     if geo.get("primary_column") not in names:
-        described = [column for field in file.schema_arrow if (column := _described(field, file))]
-        return described + _by_content(file, {column.name for column in described})
+        described = [column for field in source.schema if (column := _described(field, source))]
+        return described + _by_content(source, {column.name for column in described})
     found = []
     for name in dict.fromkeys([geo["primary_column"], *filter(names.__contains__, geo["columns"])]):
         entry = geo["columns"][name]
-        crs = _crs_text(entry.get("crs"), file.metadata.metadata)
+        crs = _crs_text(entry.get("crs"), source.metadata)
         edges = entry.get("algorithm") or entry.get("edges") or "planar"
         # The default applies when the entry is absent. A null says that the CRS is unknown.
         implied = None if "crs" in entry else _DEFAULT_CRS
@@ -65,10 +65,10 @@ def geometry_columns(file: ParquetFile) -> list[GeometryColumn]:
 
 
 def choose_geometry(
-    columns: list[GeometryColumn], file: ParquetFile, options: ReadOptions
+    columns: list[GeometryColumn], source: ArrowSource, options: ReadOptions
 ) -> GeometryColumn | None:
     """None for x and y, which go before a geometry that the metadata does not declare."""
-    schema = file.schema_arrow
+    schema = source.schema
     if options.geometry is not None:
         field = schema.field(find_column(schema.names, options.geometry))
         found = next((each for each in columns if each.name == field.name), _by_type(field))
@@ -77,10 +77,12 @@ def choose_geometry(
         return found
     if columns and columns[0].is_declared:
         return columns[0]
-    if not columns or (not options.prefers_geometry and find_axes(schema.names) is not None):
+    typed = [column for column in columns if column.edges is not None]
+    # In memory, the tags are all that a GeoDataFrame leaves to say which is its geometry.
+    goes_first = options.prefers_geometry or (typed and source.logical_types is None)
+    if not columns or (not goes_first and find_axes(schema.names) is not None):
         return None
-    typed = [column for column in columns if column.edges is not None] or columns
-    named = [column for column in columns if column.name.lower() in WKT_COLUMNS] or typed
+    named = [column for column in columns if column.name.lower() in WKT_COLUMNS] or typed or columns
     if len(named) > 1:
         names = listing([column.name for column in columns])
         raise InputError(f"the columns {names} all hold geometry: choose one with --geometry")
@@ -88,7 +90,7 @@ def choose_geometry(
 
 
 def rival_with_shapes(
-    file: ParquetFile, columns: list[GeometryColumn], taken: GeometryColumn | None
+    source: ArrowSource, columns: list[GeometryColumn], taken: GeometryColumn | None
 ) -> GeometryColumn | None:
     """If points are taken, another column that starts with lines or polygons."""
     if all(column == taken for column in columns):
@@ -96,17 +98,17 @@ def rival_with_shapes(
     from orthohull._files.shapes.geoarrow import from_arrow
     from orthohull._inputs.edges import has_edges
 
-    first = next(file.iter_batches(_SAMPLE_ROWS, columns=[each.name for each in columns]), None)
+    first = next(source.batches(_SAMPLE_ROWS, [each.name for each in columns]), None)
     shaped = [c for c in columns if first and has_edges(from_arrow(first[c.name], c.encoding)[0])]
     return shaped[0] if shaped and taken not in shaped else None
 
 
-def _by_content(file: ParquetFile, known: set[str]) -> list[GeometryColumn]:
+def _by_content(source: ArrowSource, known: set[str]) -> list[GeometryColumn]:
     """The other columns, of any name, that start with lines or polygons."""
-    others = (field for field in file.schema_arrow if field.name not in known)
+    others = (field for field in source.schema if field.name not in known)
     found = [column for field in others if (column := _by_type(field))]
     names = [column.name for column in found]
-    first = next(file.iter_batches(_SAMPLE_ROWS, columns=names), None) if found else None
+    first = next(source.batches(_SAMPLE_ROWS, names), None) if found else None
 
     def holds_shapes(column: GeometryColumn) -> bool:
         try:
@@ -118,36 +120,37 @@ def _by_content(file: ParquetFile, known: set[str]) -> list[GeometryColumn]:
     return list(filter(holds_shapes, found))
 
 
-def box_columns(file: ParquetFile, column: GeometryColumn) -> list[str]:
+def box_columns(source: ArrowSource, column: GeometryColumn) -> list[str]:
     """The columns of its bounds: as the metadata says, or as writers name them without it."""
-    entry = _geo_metadata(file).get("columns", {}).get(column.name, {})
+    entry = _geo_metadata(source).get("columns", {}).get(column.name, {})
     declared = {path[0] for path in (entry.get("covering") or {}).get("bbox", {}).values()}
     usual = ("bbox", f"{column.name}_bbox")
     return [
         field.name
-        for field in file.schema_arrow
+        for field in source.schema
         if field.name in declared or (field.name in usual and pa.types.is_struct(field.type))
     ]
 
 
-def _described(field: pa.Field, file: ParquetFile) -> GeometryColumn | None:
-    metadata, tags = file.metadata.metadata or {}, field.metadata or {}
-    extension = tags.get(b"ARROW:extension:name", b"").decode()
-    details = tags.get(b"ARROW:extension:metadata")
+def extension_of(field: pa.Field) -> tuple[str, bytes | None]:
+    """The name of its extension type, or "", and that type's metadata."""
     if isinstance(field.type, pa.ExtensionType):
-        extension, details = field.type.extension_name, field.type.__arrow_ext_serialize__()
+        return field.type.extension_name, field.type.__arrow_ext_serialize__()
+    tags = field.metadata or {}
+    return tags.get(b"ARROW:extension:name", b"").decode(), tags.get(b"ARROW:extension:metadata")
+
+
+def _described(field: pa.Field, source: ArrowSource) -> GeometryColumn | None:
+    metadata, (extension, details) = source.metadata, extension_of(field)
     if extension.startswith("geoarrow."):
         entry = json.loads(details or "{}")
         crs, edges = _crs_text(entry.get("crs"), metadata), entry.get("edges") or "planar"
         return GeometryColumn(field.name, extension.removeprefix("geoarrow."), crs, edges)
-    for leaf in file.schema:
-        entry = json.loads(leaf.logical_type.to_json()) if leaf.path == field.name else {}
-        if entry.get("Type") in ("Geometry", "Geography"):
-            edges = entry.get(
-                "algorithm", "spherical" if entry["Type"] == "Geography" else "planar"
-            )
-            crs = _crs_text(entry.get("crs"), metadata)
-            return GeometryColumn(field.name, "wkb", crs, edges, _DEFAULT_CRS)
+    entry = (source.logical_types or {}).get(field.name, {})
+    if entry.get("Type") in ("Geometry", "Geography"):
+        edges = entry.get("algorithm", "spherical" if entry["Type"] == "Geography" else "planar")
+        crs = _crs_text(entry.get("crs"), metadata)
+        return GeometryColumn(field.name, "wkb", crs, edges, _DEFAULT_CRS)
     return _by_type(field) if field.name.lower() in WKT_COLUMNS else None
 
 

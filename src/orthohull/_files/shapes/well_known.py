@@ -12,14 +12,13 @@ from numpy.typing import NDArray
 from orthohull._errors import InputError
 from orthohull._files.shapes.curves import from_curved_wkb, from_curved_wkt
 from orthohull._inputs.features import NO_SHAPE
+from orthohull._inputs.tables import HEX_WKB
 from orthohull._types import Shapes
 
 Encoded = TypeVar("Encoded", str, bytes)
 
 _SRID = re.compile(r"\s*SRID\s*=\s*(-?\d+)\s*;", re.IGNORECASE)
 _CURVED_WKT = re.compile(r"CURVE|CIRCULAR|SURFACE|TRIANGLE|TIN\b", re.IGNORECASE)
-# A byte order and a type, in either order of bytes.
-HEX_WKB = re.compile(r"(?:\\x)?((?:01[0-9a-f]{4}00[02468ace]0|00[02468ace]000)[0-9a-f]{10,})", re.I)
 
 
 class Decoded(NamedTuple):
@@ -51,6 +50,11 @@ def from_text(cells: Sequence[str | None]) -> Decoded:
     shapes[is_binary] = _decode(wkb[is_binary], shapely.from_wkb, from_curved_wkb)
     shapes[~is_binary] = _decode(wkt[~is_binary], shapely.from_wkt, _from_other_text)
     return Decoded(shapes, _one_crs(np.append(shapely.get_srid(shapes), list(srids))))
+
+
+def srid_of(text: str) -> int:
+    """That in front of WKT, or 0."""
+    return int(prefix[1]) if (prefix := _SRID.match(text)) else 0
 
 
 def _from_other_text(text: str) -> shapely.Geometry | None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from orthohull._files.chunks import Chunk
+from orthohull._files.in_memory import InMemory
 from orthohull._files.options import ReadOptions
 from orthohull._files.passes import Reading
 from orthohull._files.sources import read_chunks
@@ -225,6 +226,8 @@ def _header_boxes(tiles: list[File]) -> dict[int, Floats]:
 
 def _header_box(tile: File) -> Floats | None:
     """None unless the file is LAS with usable bounds. What is wrong, the reader will say."""
+    if isinstance(tile.path, InMemory):
+        return None
     try:
         with tile.path.open("rb") as file:
             if file.read(4) != b"LASF":

@@ -29,7 +29,7 @@ MOST_WORK = 200_000_000
 # The same for all of a table's sets. They are swept in turn, so this bounds only the time.
 MOST_WORK_IN_ALL = 5_000_000_000
 _WORTH_THREADS = 20_000
-_NO_PIECES = np.empty(0, PIECE)
+NO_PIECES = np.empty(0, PIECE)
 
 
 class Areas(NamedTuple):
@@ -55,9 +55,7 @@ class Areas(NamedTuple):
         pieces["constant"] += self.profiles.convex_area
         return pieces
 
-    def _combine(
-        self, start: float, end: float, sign: float, pieces: Records = _NO_PIECES
-    ) -> Least:
+    def _combine(self, start: float, end: float, sign: float, pieces: Records = NO_PIECES) -> Least:
         """`start` and `end` are shares of the period."""
         period, sectors = math.radians(self.directions.period), self.directions.sector_table
         return combine(self.profiles, sectors, start * period, end * period, sign, pieces)
@@ -101,10 +99,10 @@ def sweep_areas(arranged: ArrangedPoints, directions: Directions) -> Areas:
     check_work(len(points), len(frames))
     if len(points) * len(frames) < _WORTH_THREADS:
         return Areas(play_frames(points, frames), directions, False)
-    return Areas(_play_on_threads(points, frames), directions, len(points) >= WORTH_STRETCHES)
+    return Areas(play_on_threads(points, frames), directions, len(points) >= WORTH_STRETCHES)
 
 
-def _play_on_threads(points: Floats, frames: Records) -> Profiles:
+def play_on_threads(points: Floats, frames: Records) -> Profiles:
     found = run_all(lambda frame: find_events(points, *frame), frames.tolist())
     edges = [0, *accumulate(len(frame.turns) for frame in found)]
     angles, convex_area = np.concatenate([frame.turns for frame in found]), found[0].convex_area

@@ -23,6 +23,7 @@ from orthohull._sweep.kernels.counts import COMPONENTS, STAIRCASES, STEPS, Count
 from orthohull._sweep.kernels.frame_area import TERMS
 from orthohull._sweep.objectives import Goal, Objective, as_goal
 from orthohull._sweep.profile import Profile, areas_in
+from orthohull._sweep.window import angle_of_least_in_window
 from orthohull._types import Bools, Floats, Indices, Ints
 
 
@@ -139,9 +140,11 @@ class Sweep(Result):
         """If nothing else will be asked, only what the goal needs is found, and soon freed."""
         arranged, directions, count = self._arranged, self._directions, goal.count
         if count is None:
-            areas = sweep_areas(arranged, directions) if is_alone else self._areas
-            angle = areas.best_angle(goal.sign)
-            del areas
+            angle = angle_of_least_in_window(arranged.points, directions) if goal.sign > 0 else None
+            if angle is None:
+                areas = sweep_areas(arranged, directions) if is_alone else self._areas
+                angle = areas.best_angle(goal.sign)
+                del areas
             return self.hull(angle)
         counts = counts_of(arranged, directions, count == COMPONENTS) if is_alone else self._counts
         return hull_of_fewest(arranged, directions, counts, count)

@@ -8,6 +8,8 @@ from shapely import Polygon, affinity, box
 
 import orthohull as oh
 from orthohull._inputs.edges import sample_geometries
+from orthohull._points.directions import as_directions
+from orthohull._sweep.kernels.pockets import area_by_pockets, find_pockets
 
 ELL = box(0, 0, 2, 2) - box(1, 1, 2, 2)
 
@@ -144,3 +146,42 @@ def test_a_trough_wins_over_an_equal_area_at_a_greater_angle():
     first = np.degrees(np.arctan(0.5))
     assert shape_reference.area(shape, first) == pytest.approx(shape_reference.area(shape, 45))
     assert oh.best_hull(shape).angle == pytest.approx(first)
+
+
+def winding_polygon(seed):
+    """A valid one with deep pockets, spirals and ties, in either orientation."""
+    rng = np.random.default_rng(seed)
+    column, row = np.nonzero(rng.random((6, 6)) < 0.62)
+    kinds = (
+        shapely.union_all(shapely.box(column, row, column + 1, row + 1)),
+        shapely.concave_hull(shapely.multipoints(rng.uniform(0, 6, (16, 2))), 0),
+        shapely.LineString(rng.uniform(0, 6, (5, 2))).buffer(1e-3, quad_segs=1),
+    )
+    polygon = max(shapely.get_parts(kinds[seed % 3]), key=shapely.area)
+    return polygon.reverse() if seed % 2 else polygon
+
+
+@pytest.mark.parametrize("seed", range(18))
+def test_the_area_by_pockets_is_that_of_the_definition(seed):
+    polygon, lines = winding_polygon(seed), [2, 3, (0, 35), (10, 20, 100)][seed % 4]
+    pockets = find_pockets(shapely.get_coordinates(polygon.exterior)[:-1])
+    directions = as_directions(lines)
+    for angle in 0, 45, 17.3 + seed:
+        found = area_by_pockets(pockets, directions.rays, directions.axes_turn(angle))
+        assert found == pytest.approx(shape_reference.area(polygon, angle, lines), abs=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_angle_beats_the_best_of_a_winding_polygon(seed):
+    sweep = oh.sweep(winding_polygon(seed))
+    areas = sweep.area(np.linspace(0, 90, 300))
+    assert sweep.best("min-area").area <= areas.min() + 1e-12
+    assert sweep.best("max-area").area >= areas.max() - 1e-12
+
+
+def test_a_polygon_of_many_vertices_needs_no_samples(monkeypatch):
+    """Between the slot's lips a wedge takes most at 45°, as above."""
+    monkeypatch.delattr("orthohull._hull_table.shape_table.sampled_groups")
+    slotted = (box(0, 0, 4, 4) - box(1, 1, 3, 4)).segmentize(0.002)
+    table = oh.hulls([affinity.rotate(slotted, 1.7)], objective="min-area")
+    assert (table.angle[0], table.area[0]) == pytest.approx((46.7, 15))

@@ -15,6 +15,8 @@ from orthohull._types import Bools, Floats, Ints, Shapes
 
 # A group's angles along edges, times its vertices and the directions: 1,000 vertices get them all.
 _MOST_WORK = 1000 * 1002
+# A valid polygon needs only those of its convex hull, and each is much quicker.
+_MOST_WORK_IN_POCKETS = 10**7
 # Any other group gets so many, and a grid.
 _SOME_ANGLES, _GRID = 32, 24
 # Unless it has many vertices. Then the teeth of its samples are small, and its areas costly.
@@ -35,14 +37,20 @@ def best_angles(
     varies = (n_vertices > 0) & ~_are_convex(shapes, convex_hulls)
     if not varies.any():
         return angles
-    shapes, n_vertices = shapes[varies], n_vertices[varies]
+    shapes, convex_hulls, n_vertices = shapes[varies], convex_hulls[varies], n_vertices[varies]
     lines = np.array(directions.degrees[: round(len(directions.degrees) * directions.period / 180)])
     n_angles, is_large = n_vertices * len(lines), n_vertices > _MANY_VERTICES
     gets_all = n_angles * (n_vertices + len(directions.degrees)) <= _MOST_WORK
     most = np.select([gets_all, is_large], [n_angles, _FEW_ANGLES], _SOME_ANGLES)
-    peaks = _along_edges(convex_hulls[varies], lines, directions.period, most)
+    is_polygon, has_convex_area = _are_valid_polygons(shapes), directions.narrowest_wedge >= 90
+    in_pockets = _MOST_WORK_IN_POCKETS // n_vertices
+    n_peaks = shapely.get_num_coordinates(convex_hulls) * len(lines)
+    is_quick = is_polygon & has_convex_area & (n_peaks <= in_pockets)
+    most[is_quick] = in_pockets[is_quick]
+    peaks = _along_edges(convex_hulls, lines, directions.period, most)
     walls = _along_edges(shapes, lines, directions.period, most)
-    is_exact = gets_all & (directions.narrowest_wedge >= 90) & _are_connected(shapes)
+    is_exact, is_left = is_quick.copy(), gets_all & has_convex_area & ~is_polygon
+    is_exact[is_left] = _are_one_path(shapes[is_left])
     if not is_exact.all():
         chosen = varies.copy()
         chosen[varies] = ~is_exact
@@ -58,7 +66,7 @@ def best_angles(
     trusts = np.select([is_exact, is_large], [EXACT, COSTLY], WARY)
     search = Search(directions.rays, directions.axes_turn(0.0), directions.period, goal.sign)
     batch = batch_of(groups.take(np.flatnonzero(varies)))
-    angles[varies] = find_best_angles(batch, search, peaks, walls, trusts)
+    angles[varies] = find_best_angles(batch, search, peaks, walls, trusts, is_polygon)
     return angles
 
 
@@ -72,23 +80,27 @@ def _one_for_each(groups: ShapeGroups) -> Shapes:
     return shapes
 
 
+def _are_valid_polygons(shapes: Shapes) -> Bools:
+    """Which are a single one, whatever their type."""
+    is_polygon: Bools = (shapely.get_dimensions(shapes) == 2) & (
+        shapely.get_num_geometries(shapes) == 1
+    )
+    is_polygon &= shapely.get_type_id(shapes) != shapely.GeometryType.GEOMETRYCOLLECTION
+    is_polygon[is_polygon] = shapely.is_valid(shapes[is_polygon])
+    return is_polygon
+
+
 def _are_convex(shapes: Shapes, convex_hulls: Shapes) -> Bools:
     """Which are a polygon with a turn at every vertex, and so their own hull at any angle."""
     own, convex = map(shapely.get_num_coordinates, (shapes, convex_hulls))
-    is_convex: Bools = (own == convex) & (shapely.get_dimensions(shapes) == 2)
-    is_convex &= shapely.get_type_id(shapes) != shapely.GeometryType.GEOMETRYCOLLECTION
-    is_convex[is_convex] = shapely.is_valid(shapes[is_convex])
+    is_convex: Bools = own == convex
+    is_convex[is_convex] = _are_valid_polygons(shapes[is_convex])
     return is_convex
 
 
-def _are_connected(shapes: Shapes) -> Bools:
-    """Which are one path, or one polygon whose holes lie within it."""
+def _are_one_path(shapes: Shapes) -> Bools:
     paths = paths_of(shapes)
-    is_connected: Bools = np.bincount(paths.owners[paths.is_last], minlength=len(shapes)) == 1
-    has_holes = ~is_connected & (shapely.get_num_geometries(shapes) == 1)
-    has_holes &= shapely.get_type_id(shapes) != shapely.GeometryType.GEOMETRYCOLLECTION
-    is_connected[has_holes] = shapely.is_valid(shapes[has_holes])
-    return is_connected
+    return np.asarray(np.bincount(paths.owners[paths.is_last], minlength=len(shapes)) == 1)
 
 
 def _along_edges(shapes: Shapes, lines: Floats, period: float, most: Ints) -> Angles:

@@ -29,7 +29,7 @@ def share_at(segment: np.void, u: float) -> float:
 
 
 @inline
-def _v_at(segment: np.void, u: float) -> float:
+def v_at(segment: np.void, u: float) -> float:
     return float(segment["v"] + share_at(segment, u) * (segment["end_v"] - segment["v"]))
 
 
@@ -61,8 +61,8 @@ def _merge(segments: Records, one: Records, other: Records, merged: Records) -> 
         else:
             right = min(one[i]["right"], other[j]["right"])
             first, second = one[i]["segment"], other[j]["segment"]
-            early = _v_at(segments[first], left) - _v_at(segments[second], left)
-            late = _v_at(segments[first], right) - _v_at(segments[second], right)
+            early = v_at(segments[first], left) - v_at(segments[second], left)
+            late = v_at(segments[first], right) - v_at(segments[second], right)
             middle = right
             if min(early, late) < -_NOISE and max(early, late) > _NOISE:
                 middle = min(left + (right - left) * (early / (early - late)), right)

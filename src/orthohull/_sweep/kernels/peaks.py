@@ -12,7 +12,7 @@ a lower one can still be, or that there is none.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,8 @@ from orthohull._compiled.memory import empty
 from orthohull._compiled.sorting import sorting_order
 from orthohull._hull.kernels.shape_batch import ShapeBatch, plain_us_for_batch, skeleton_in
 from orthohull._hull.kernels.shape_sides import Skeleton, trace_shape
-from orthohull._types import Floats, Ints
+from orthohull._sweep.kernels.pockets import Pockets, area_by_pockets, find_pockets
+from orthohull._types import Bools, Floats, Ints
 
 # A gap is split no nearer to an end than this share of it, so that every split shrinks it.
 _MARGIN = 1 / 64
@@ -54,6 +55,12 @@ class Angles(NamedTuple):
     starts: Ints
 
 
+class _Shape(NamedTuple):
+    skeleton: Skeleton
+    pockets: Pockets  # none, unless it is one valid polygon
+    rounding: float
+
+
 class _Tried(NamedTuple):
     """The first `size` angles and their values."""
 
@@ -63,8 +70,10 @@ class _Tried(NamedTuple):
 
 
 @helper
-def _value(skeleton: Skeleton, search: Search, angle: float) -> float:
-    return search.sign * trace_shape(skeleton, search.rays, angle + search.turn).area
+def _value(shape: _Shape, search: Search, angle: float) -> float:
+    if len(shape.pockets.lids):
+        return search.sign * area_by_pockets(shape.pockets, search.rays, angle + search.turn)
+    return search.sign * trace_shape(shape.skeleton, search.rays, angle + search.turn).area
 
 
 @inline
@@ -91,12 +100,12 @@ def _floor_of_gap(tried: _Tried, gap: int, noise: float) -> tuple[float, float]:
 
 
 @helper
-def _descend(skeleton: Skeleton, search: Search, tried: _Tried, least: float, trust: int) -> _Tried:
+def _descend(shape: _Shape, search: Search, tried: _Tried, least: float, trust: int) -> _Tried:
     """From two peaks, try angles in between until no gap can hide a value below the least.
 
     Where the value may not be convex, a gap can also fall by what its ends differ.
     """
-    rounding = skeleton.vertices.rounding
+    rounding = shape.rounding
     while True:
         angles, values, size = tried
         lowest, split, angle = least - rounding, -1, 0.0
@@ -116,29 +125,27 @@ def _descend(skeleton: Skeleton, search: Search, tried: _Tried, least: float, tr
         angles, values = with_room_for(angles, size, 1), with_room_for(values, size, 1)
         for place in range(size, split + 1, -1):
             angles[place], values[place] = angles[place - 1], values[place - 1]
-        angles[split + 1], values[split + 1] = angle, _value(skeleton, search, angle)
+        angles[split + 1], values[split + 1] = angle, _value(shape, search, angle)
         tried, least = _Tried(angles, values, size + 1), min(least, values[split + 1])
 
 
 @helper
-def _try(skeleton: Skeleton, search: Search, tried: _Tried, angle: float) -> _Tried:
+def _try(shape: _Shape, search: Search, tried: _Tried, angle: float) -> _Tried:
     """Add an angle, for which there is room, unless it is there but for rounding."""
     angles, values, size = tried
-    rounding = skeleton.vertices.rounding
+    rounding = shape.rounding
     angle = plain_angle(math.radians(angle), rounding, search.period)
     for number in range(size):
         if math.radians(abs(angles[number] - angle)) <= rounding:
             return tried
-    angles[size], values[size] = angle, _value(skeleton, search, angle)
+    angles[size], values[size] = angle, _value(shape, search, angle)
     return _Tried(angles, values, size + 1)
 
 
 @helper
-def _add_troughs(
-    skeleton: Skeleton, search: Search, found: _Tried, walls: Floats, trust: int
-) -> _Tried:
+def _add_troughs(shape: _Shape, search: Search, found: _Tried, walls: Floats, trust: int) -> _Tried:
     """To the peaks, add the least between each two, where that is as low as any so far."""
-    n_peaks, tie = found.size, _TIE * skeleton.vertices.rounding
+    n_peaks, tie = found.size, _TIE * shape.rounding
     peaks, least = found.angles[:n_peaks].copy(), math.inf
     order = sorting_order(peaks)
     angles, values = empty(16, np.float64), empty(16, np.float64)
@@ -151,7 +158,7 @@ def _add_troughs(
             continue
         # A trough that only equals the least must be found too, since its angle may be less.
         to_beat = min(least + 2 * tie, min(values[0], values[1]))
-        angles, values, size = _descend(skeleton, search, _Tried(angles, values, 2), to_beat, trust)
+        angles, values, size = _descend(shape, search, _Tried(angles, values, 2), to_beat, trust)
         lowest = first = 0
         for place in range(size):
             lowest = place if values[place] < values[lowest] else lowest
@@ -163,21 +170,21 @@ def _add_troughs(
         # A wall names a sharp trough best, and a level one starts at a wall.
         for wall in walls:
             if first > 0 and angles[first - 1] < wall < angles[min(lowest + 1, size - 1)]:
-                found = _try(skeleton, search, found, wall)
+                found = _try(shape, search, found, wall)
         named = min(values[0], values[size - 1])
         for number in range(n_found, found.size):
             named = min(named, found.values[number])
         if values[lowest] < named - tie / 4:
-            found = _try(skeleton, search, found, angles[lowest])
+            found = _try(shape, search, found, angles[lowest])
     return found
 
 
 @helper
-def _name_best(skeleton: Skeleton, search: Search, found: _Tried) -> float:
+def _name_best(shape: _Shape, search: Search, found: _Tried) -> float:
     """The least angle among equals. Those that the area cannot tell from it are one optimum,
     which the first of them names, or else a plain number."""
     angles, values, size = found
-    tie, lowest, least = _TIE * skeleton.vertices.rounding, math.inf, math.inf
+    tie, lowest, least = _TIE * shape.rounding, math.inf, math.inf
     for number in range(size):
         lowest = min(lowest, values[number])
     for number in range(size):
@@ -188,26 +195,41 @@ def _name_best(skeleton: Skeleton, search: Search, found: _Tried) -> float:
         best += 1
     plain = math.floor(angles[best] * _PLAIN + 0.5) / _PLAIN
     is_near = 0 < math.radians(plain - angles[best]) ** 2 <= tie and plain < search.period
-    if is_near and _value(skeleton, search, plain) <= values[best] + tie / 4:
+    if is_near and _value(shape, search, plain) <= values[best] + tie / 4:
         return float(plain)
     return float(angles[best])
 
 
-@kernel(plain_us=lambda batch, search, *_: 30 * plain_us_for_batch(batch, search.rays))
+def _plain_us(batch: ShapeBatch, search: Search, peaks: Angles, *others: Any) -> float:
+    """A valid polygon's area takes a tenth of the time of a trace."""
+    n_areas = 20 + 3 * len(peaks.angles) / len(peaks.starts)
+    return float(n_areas * plain_us_for_batch(batch, search.rays) * (1 - 0.9 * others[-1].mean()))
+
+
+@kernel(plain_us=_plain_us)
 def find_best_angles(
-    batch: ShapeBatch, search: Search, peaks: Angles, walls: Angles, trusts: Ints
+    batch: ShapeBatch,
+    search: Search,
+    peaks: Angles,
+    walls: Angles,
+    trusts: Ints,
+    are_polygons: Bools,
 ) -> Floats:
     """All `peaks` are tried, which may hold other angles too. `walls` are along a group's edges."""
     best = empty(len(batch.starts) - 1, np.float64)
     for group in range(len(best)):
-        skeleton = skeleton_in(batch, group)
+        skeleton, n_outer = skeleton_in(batch, group), 0
+        while are_polygons[group] and not skeleton.is_last[n_outer]:
+            n_outer += 1
+        pockets = find_pockets(skeleton.vertices.points[:n_outer])
+        shape = _Shape(skeleton, pockets, skeleton.vertices.rounding)
         own_peaks = peaks.angles[peaks.starts[group] : peaks.starts[group + 1]]
         own_walls = walls.angles[walls.starts[group] : walls.starts[group + 1]]
         room = 2 * (len(own_peaks) + 1) + len(own_walls)
         found = _Tried(empty(room, np.float64), empty(room, np.float64), 0)
-        found = _try(skeleton, search, found, 0.0)
+        found = _try(shape, search, found, 0.0)
         for peak in own_peaks:
-            found = _try(skeleton, search, found, peak)
-        found = _add_troughs(skeleton, search, found, own_walls, trusts[group])
-        best[group] = _name_best(skeleton, search, found)
+            found = _try(shape, search, found, peak)
+        found = _add_troughs(shape, search, found, own_walls, trusts[group])
+        best[group] = _name_best(shape, search, found)
     return best

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from command import heed_signals, layer, messages_in
 from shapely import box
 
 from orthohull._compiled import notices
+from orthohull._compiled.threads import limited_to
 from orthohull._errors import InputError
 from orthohull._runners import local
 from orthohull._runners.processes import ProcessPool
@@ -88,6 +90,16 @@ def test_a_program_that_embeds_python_is_not_started_again(tmp_path, monkeypatch
     assert len(layer(tmp_path, *JOB, *paths)[0]) == 7
 
 
+@pytest.mark.parametrize(("megabytes", "n_workers"), [([5] * 2, 1), ([90, 1, 1], 1), ([5] * 9, 2)])
+def test_processes_start_only_where_they_save_time(tmp_path, megabytes, n_workers):
+    paths = [tmp_path / f"{n}.laz" for n in range(len(megabytes))]
+    for path, size in zip(paths, megabytes, strict=True):
+        path.touch()
+        os.truncate(path, size * 10**6)
+    with closing(local.LocalRunner(paths)) as runner, limited_to(2):
+        assert runner.n_at_once() == n_workers
+
+
 def test_what_workers_have_to_say_is_said_once(pool, monkeypatch, caplog):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("default")
@@ -135,7 +147,7 @@ def test_an_early_end_leaves_nothing_behind(tmp_path, end):
         preexec_fn=heed_signals,
     ) as command:
         try:
-            assert os.read(command.stderr.fileno(), 1) == b"!"
+            assert [os.read(command.stderr.fileno(), 1) for _ in range(2)] == [b"!", b"!"]
             children = psutil.Process(command.pid).children()
             if end == "Ctrl-C":
                 command.send_signal(signal.SIGINT)
@@ -151,7 +163,7 @@ def test_an_early_end_leaves_nothing_behind(tmp_path, end):
         assert (command.returncode, line) == (130, "orthohull: interrupted")
     else:
         assert command.returncode == 1
-        assert "tile0.las: the process that worked on this was killed" in line
+        assert re.search(r"tile\d\.las: the process that worked on this was killed", line)
     assert len(children) == 2
     assert not any(child.is_running() for child in children)
     assert set(tmp_path.iterdir()) == before

@@ -17,7 +17,7 @@ from orthohull._outline.cluster import choose_gap
 from orthohull._runners.local import LocalRunner
 from orthohull._survey import pipeline
 from orthohull._survey.coverage import Coverage
-from orthohull._survey.tiles import planning, run, tasks
+from orthohull._survey.tiles import gap, planning, run, tasks
 from synthetic import towns
 
 JOB = "outline", "--class", 6, "--cluster", 1.5
@@ -56,12 +56,12 @@ def test_tiles_may_be_done_in_any_order(tmp_path, monkeypatch):
     assert layer(tmp_path, *JOB, *paths) == layer(tmp_path, *JOB, whole)
 
 
-@pytest.mark.parametrize(("gap", "is_cut"), [(1.2, True), (3, False)])
-def test_a_seam_wider_than_the_gap_is_an_edge_of_the_data(tmp_path, monkeypatch, gap, is_cut):
+@pytest.mark.parametrize(("width", "is_cut"), [(1.2, True), (3, False)])
+def test_a_seam_wider_than_the_gap_is_an_edge_of_the_data(tmp_path, monkeypatch, width, is_cut):
     points = towns.scan([box(10, 10, 19, 20)], (0, 0, 40, 30), np.random.default_rng(0), 8, 4)
     x = points[:, 0] - towns.CORNER[0]
     paths, _ = towns.write_tiles(tmp_path, [points[x < 19], points[x > 21]])
-    job = "outline", "--class", 6, "--cluster", gap, *paths
+    job = "outline", "--class", 6, "--cluster", width, *paths
     rows = records(*job)
     assert [row["is_cut"] for row in rows] == [is_cut]
     monkeypatch.undo()
@@ -109,16 +109,32 @@ def test_what_is_kept_of_a_tile_goes_once_its_neighbours_are_done(tmp_path, monk
     assert not [*tmp_path.glob("scratch/*")]
 
 
-@pytest.mark.parametrize("n_at_once", [1, 8])
-def test_the_gap_is_that_of_the_first_tiles_with_enough_points(tmp_path, monkeypatch, n_at_once):
+@pytest.mark.parametrize(("n_at_once", "most_kept"), [(1, 16), (8, 16), (8, 0)])
+def test_the_gap_is_that_of_the_first_tiles_with_enough_points(
+    tmp_path, monkeypatch, n_at_once, most_kept
+):
     random = np.random.default_rng(0)
     # They are looked at in the order 1, 3, 0, 2, and each has a density of its own.
     tiles = [random.uniform(0, 10, (400 * 2**n, 2)) + np.array([10 * n, 0]) for n in range(4)]
     paths = [write_points(tmp_path / f"{n}.csv", tile) for n, tile in enumerate(tiles)]
-    monkeypatch.setattr(planning, "_POINTS_FOR_GAP", 800)
-    monkeypatch.setattr(LocalRunner, "n_at_once", lambda survey: n_at_once)
+    monkeypatch.setattr(gap, "_POINTS_FOR_GAP", 800)
+    monkeypatch.setattr(gap, "_MOST_KEPT", most_kept)
+    monkeypatch.setattr(LocalRunner, "_capacity", lambda runner: n_at_once)
     _, notes = layer(tmp_path, "outline", "--cluster", "auto", "--crs", towns.CRS, *paths)
     assert f"a gap of {choose_gap(tiles[1]):g} " in notes[0]
+
+
+@pytest.mark.parametrize("most_kept", [16, 3])
+def test_a_tile_that_is_kept_from_the_search_for_the_gap_is_read_once(
+    tmp_path, monkeypatch, most_kept
+):
+    paths, whole = towns.write_tiles(tmp_path, towns.cut(POINTS, 45))
+    job, read, read_tile = (*JOB[:-1], "auto"), [], tasks.read_tile
+    for module in gap, tasks:
+        monkeypatch.setattr(module, "read_tile", lambda *file: read.append(1) or read_tile(*file))
+    monkeypatch.setattr(gap, "_MOST_KEPT", most_kept)
+    assert layer(tmp_path, *job, *paths) == layer(tmp_path, *job, whole)
+    assert len(read) == 4 + max(4 - most_kept, 0)
 
 
 def test_the_whole_command(tmp_path):

@@ -37,6 +37,13 @@ class Scale(NamedTuple):
         length = unit if abs(stretch - 1) < NOTABLE_STRETCH else unit / math.sqrt(stretch)
         return cls(1 / length, length, length, [*up, unit][0], False)
 
+    @staticmethod
+    def may_vary(crs: "CRS | None", place: Floats) -> bool:
+        """Whether another place in the same tile could have another scale."""
+        if crs is None:
+            return False
+        return crs.is_geographic or abs(area_stretch(crs, *place) - 1) > NOTABLE_STRETCH / 2
+
     @property
     def sides(self) -> Floats:
         return np.array([self.x, self.y])

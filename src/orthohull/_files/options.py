@@ -69,6 +69,8 @@ class ReadOptions:
     with_z: bool = False
     with_ground: bool = False
     with_shapes: bool = False
+    # Whether only the first chunk will be looked at, which may then be short.
+    is_glance: bool = False
     # Takes all the chunks of a file, with the points of every class, and yields those to use.
     pick: Callable[[Iterator[Any]], Iterator[Any]] | None = None
     # Whether lines and polygons stay shapes, unless `spacing` or `vertices_only` asks for points.

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Future
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from functools import cached_property, partial
-from itertools import accumulate
 from pathlib import Path
 from typing import Any, TypeVar
 from uuid import uuid4
@@ -21,7 +20,7 @@ from orthohull._runners.runner import Outcome, Runner, Task, one_of_many
 
 Resource = TypeVar("Resource")
 
-# Rough costs, on the benchmarks' machine. Processes pay from about twice their time to start.
+# Rough costs, on the benchmarks' machine. Processes must save twice the time that they add.
 _SECONDS_FOR_A_TILE, _SECONDS_FOR_A_BYTE, _SECONDS_FOR_A_LAZ_BYTE = 0.01, 3e-8, 1.5e-7
 _SECONDS_WORTH_PROCESSES = 1.5
 # In another process, a name such as /dev/stdin means another file.
@@ -83,12 +82,14 @@ class LocalRunner(Runner):
     @cached_property
     def _n_workers(self) -> int:
         """With one, it is this process."""
-        files = [path for path in self._paths if isinstance(path, Path)]
-        seconds = accumulate(map(_seconds_for, files))  # Objects in memory stay in this process.
-        is_long = any(total >= _SECONDS_WORTH_PROCESSES for total in seconds)
+        files = [path for path in self._paths if isinstance(path, Path)]  # Objects stay here.
+        n_workers = min(thread_count(), len(files))
         is_shared = all(str(path.parent) not in _OWN_FOLDERS for path in files)
-        uses_processes = is_long and is_shared and has_python()
-        return min(thread_count(), len(self._paths)) if uses_processes else 1
+        if n_workers <= 1 or not (is_shared and has_python()):
+            return 1
+        seconds = [*map(_seconds_for, files)]
+        saved = sum(seconds) - max(sum(seconds) / n_workers, *seconds)
+        return n_workers if saved >= _SECONDS_WORTH_PROCESSES else 1
 
     @cached_property
     def _folder(self) -> Path:

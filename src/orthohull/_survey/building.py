@@ -219,7 +219,11 @@ def _check(grouping: Grouping, options: ReadOptions, choices: Choices, start: _S
 
 def _start_of(reading: Reading, runner: Runner) -> _Start:
     for file in files_of(reading):
-        if start := runner.peek(file.name, partial(_start_of_file, file, reading.options)):
+        look = partial(_start_of_file, file, replace(reading.options, is_glance=True))
+        start = runner.peek(file.name, look)
+        if start and Scale.may_vary(start.crs, start.place):
+            start = runner.peek(file.name, partial(_start_of_file, file, reading.options))
+        if start:
             return start
     return _Start(is_of_shapes=False)
 

@@ -50,6 +50,11 @@ class Scan(NamedTuple):
     has_ground: Bools
 
 
+class TileScan(NamedTuple):
+    scan: Scan
+    receipts: list[Receipt]
+
+
 def files_of(reading: Reading) -> list[File]:
     return list(map(File, range(len(reading.names)), reading.names, reading.paths))
 
@@ -83,10 +88,10 @@ def read_whole(
     return found if isinstance(found, SievedPoints) else _points_of(found, reading)
 
 
-def read_tile(file: File, options: ReadOptions) -> tuple[Scan, list[Receipt]]:
+def read_tile(file: File, options: ReadOptions) -> TileScan:
     """One file of plain points."""
     chunks = list(read_chunks(file.path, options, file.name))
-    return _scan_of([file], [chunks]), [*map(receipt_of, chunks)]
+    return TileScan(_scan_of([file], [chunks]), [*map(receipt_of, chunks)])
 
 
 def has_shapes(chunk: Chunk) -> bool:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from laspy import LasHeader, PointFormat, ScaleAwarePointRecord
 
 _WKT_RECORD, _KEYS_RECORD, _DOUBLES_RECORD = 2112, 34735, 34736
+_GLANCE_ROWS = 1000
 
 
 def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
@@ -49,7 +50,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
             fields = laspy.DecompressionSelection
             needed = fields.base() | fields.Z | fields.CLASSIFICATION | fields.FLAGS
             file.decompression_selection = needed
-        parts = file.chunk_iterator(CHUNK_ROWS)
+        parts = file.chunk_iterator(_GLANCE_ROWS if options.is_glance else CHUNK_ROWS)
         yield from chunks_of_points(parts, header.point_count, header, FileCrs(crs, notes), options)
 
 

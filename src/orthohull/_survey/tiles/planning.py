@@ -1,6 +1,5 @@
 """Whether a survey can go tile by tile, and what must be known first: boxes, CRS and gap."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
@@ -13,12 +12,12 @@ from orthohull._files.in_memory import InMemory
 from orthohull._files.options import ReadOptions
 from orthohull._files.passes import Reading
 from orthohull._files.sources import read_chunks
-from orthohull._outline.cluster import choose_gap
 from orthohull._results.table import TABLE_BACKDROP_SIZE
-from orthohull._runners.runner import Fetch, Runner, Task
+from orthohull._runners.runner import Runner, Task
 from orthohull._sets.boxes import box_of_boxes, grown, is_inside
 from orthohull._sets.grouping import Grouping
-from orthohull._survey.reading import File, box_of_chunk, files_of, has_shapes, read_tile
+from orthohull._survey.reading import File, box_of_chunk, files_of, has_shapes
+from orthohull._survey.tiles.gap import find_gap
 from orthohull._survey.tiles.lots import Depot
 from orthohull._types import Floats, Ints
 
@@ -28,12 +27,6 @@ if TYPE_CHECKING:
 _HEADERS_PER_TASK = 500
 # Files that lie this deep on each other, on average, are no tiles: all would be border.
 _MOST_LAYERS = 4
-# The gap is chosen from whole tiles, until they hold this many points or are this many.
-_POINTS_FOR_GAP, _TILES_FOR_GAP = 1 << 20, 256
-# They are read in rounds. One takes the number read to at most this many times what it was, so
-# that a few sparse tiles do not call for hundreds.
-_GROWTH = 8
-_GOLDEN_RATIO = (5**0.5 - 1) / 2
 # A header's bounds may be rounded by this share of the hairline.
 _HEADER_SLACK = 0.05
 # The extent matters within three of a set's own spacings, and a sparse set has wide ones.
@@ -82,6 +75,8 @@ class Layout(NamedTuple):
     order: Ints
     # That of the first file.
     crs: "CRS | None"
+    # The tiles that are kept as they were read for the gap. Each goes once it is used.
+    scanned: set[int]
 
 
 class _HasShapesError(Exception):
@@ -109,13 +104,14 @@ def lay_out(
     if are_piled(boxes) or np.isnan(boxes).all():
         return None
     order, hairline = reading_order(boxes, reading.names), grouping.gap
+    scanned: set[int] = set()
     if not isinstance(hairline, float):
-        hairline = _find_gap(runner, [tiles[number] for number in order], options)
+        hairline, scanned = find_gap(runner, [tiles[number] for number in order], options)
         hairline = max(hairline, depot.computation.least_gap())
     gap = None if grouping.gap is None else hairline
     n_in_backdrop = TABLE_BACKDROP_SIZE // len(tiles)
     plan = Plan(options, depot, gap, grouping.min_points or 1, hairline, n_in_backdrop)
-    return Layout(plan, boxes, order, crs)
+    return Layout(plan, boxes, order, crs, scanned)
 
 
 def _find_boxes(reading: Reading, runner: Runner, trust_headers: bool) -> Floats:
@@ -145,37 +141,9 @@ def reading_order(boxes: Floats, names: Sequence[str]) -> Ints:
     return np.lexsort((np.array(names), middles[:, 1 - along], rows))
 
 
-def _find_gap(runner: Runner, tiles: list[File], options: ReadOptions) -> float:
-    """From tiles all over the survey. For a small one that is all its points."""
-    spread = np.argsort((0.5 + np.arange(len(tiles)) * _GOLDEN_RATIO) % 1)
-    for start in range(0, len(spread), _TILES_FOR_GAP):
-        sample = [tiles[position] for position in spread[start : start + _TILES_FOR_GAP]]
-        if gap := _gap_in(runner, sample, options):
-            return gap
-    return 0.0
-
-
-def _gap_in(runner: Runner, tiles: list[File], options: ReadOptions) -> float:
-    """From the first of some tiles that hold enough points. They are read side by side."""
-    sizes: dict[int, int] = {}
-
-    def reading(tile: File) -> Task:
-        work = partial(_count_and_keep, tile, options)
-        return Task(tile.name, work, partial(sizes.__setitem__, tile.number), keeps=tile.number)
-
-    while len(sizes) < len(tiles) and (n_points := sum(sizes.values())) < _POINTS_FOR_GAP:
-        n_needed = math.ceil(_POINTS_FOR_GAP * len(sizes) / max(n_points, 1))
-        stop = min(n_needed, _GROWTH * len(sizes)) or min(runner.n_at_once(), _GROWTH)
-        runner.run_each(map(reading, tiles[len(sizes) : stop]))
-    totals = np.cumsum([sizes[tile.number] for tile in tiles[: len(sizes)]])
-    used = tiles[: np.searchsorted(totals, _POINTS_FOR_GAP) + 1]
-    gap = runner.run_one(used[0].name, _gap_of, [Fetch(tile.number, np.asarray) for tile in used])
-    for number in sizes:
-        runner.forget(number)
-    return gap
-
-
 def _claimed_boxes(runner: Runner, tiles: list[File]) -> dict[int, Floats]:
+    if len(tiles) <= _HEADERS_PER_TASK:
+        return runner.peek(tiles[0].name, partial(_header_boxes, tiles))
     boxes: dict[int, Floats] = {}
     starts = range(0, len(tiles), _HEADERS_PER_TASK)
     runs = (tiles[start : start + _HEADERS_PER_TASK] for start in starts)
@@ -208,7 +176,7 @@ def _chunks_of_points(tile: File, options: ReadOptions) -> Iterator[Chunk]:
 
 
 def _crs_of(tile: File, options: ReadOptions) -> "CRS | None":
-    chunks = _chunks_of_points(tile, replace(options, pick=None))
+    chunks = _chunks_of_points(tile, replace(options, pick=None, is_glance=True))
     return next((chunk.crs for chunk in chunks), None)
 
 
@@ -241,12 +209,3 @@ def _header_box(tile: File) -> Floats | None:
     low, high = header.mins[:2], header.maxs[:2]
     is_usable = header.point_count and (low <= high).all() and np.abs([low, high]).max() < 1e100
     return np.concatenate([low, high]) if is_usable else None
-
-
-def _count_and_keep(tile: File, options: ReadOptions) -> tuple[int, Floats]:
-    xy = read_tile(tile, options)[0].points.xy
-    return len(xy), xy
-
-
-def _gap_of(*parts: Floats) -> float:
-    return choose_gap(np.concatenate(parts))

@@ -24,6 +24,7 @@ from orthohull._sets.grouping import Grouping, Small
 from orthohull._survey.coverage import Coverage, Ground
 from orthohull._survey.reading import files_of
 from orthohull._survey.tiles.borders import Borders, BorderSet
+from orthohull._survey.tiles.gap import fetch_scan
 from orthohull._survey.tiles.lots import Depot, Stock
 from orthohull._survey.tiles.planning import Layout, lay_out
 from orthohull._survey.tiles.tasks import (
@@ -153,7 +154,8 @@ class _Pass:
             return None
         tile = self._tiles[self._unread.popleft()]
         work = partial(compute_tile, tile, self._neighbourhood(tile.number), self._plan)
-        return Task(tile.name, work, partial(self._take_tile, tile.number), keeps=tile.number)
+        fetches = [fetch_scan(tile.number)] if tile.number in self._layout.scanned else []
+        return Task(tile.name, work, partial(self._take_tile, tile.number), tile.number, fetches)
 
     def _neighbourhood(self, tile: int) -> Neighbourhood:
         box, split = self._boxes[tile], np.empty(0, np.int64)
@@ -166,6 +168,9 @@ class _Pass:
         return Neighbourhood(coverage, parcels, split)
 
     def _take_tile(self, tile: int, outcome: TileOutcome) -> None:
+        if tile in self._layout.scanned:
+            self._layout.scanned.remove(tile)
+            self._runner.forget(fetch_scan(tile).tile)
         if not self._plan.fits(outcome.box, self._boxes[tile]):
             raise _WrongBoundsError(self._tiles[tile].name)
         tally = self._reading.tally

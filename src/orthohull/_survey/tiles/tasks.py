@@ -26,7 +26,7 @@ from orthohull._sets.points import PointMembers, clusters_in_zones
 from orthohull._sets.splitting import Sets, split
 from orthohull._survey.computing import Around
 from orthohull._survey.coverage import Coverage, Ground
-from orthohull._survey.reading import File, joined_ground, read_tile
+from orthohull._survey.reading import File, TileScan, joined_ground, read_tile
 from orthohull._survey.tiles.lots import Computed, Stock
 from orthohull._survey.tiles.planning import Plan
 from orthohull._types import Floats, Ints
@@ -102,9 +102,11 @@ class TileOutcome(NamedTuple):
     backdrop: Floats
 
 
-def compute_tile(tile: File, around: Neighbourhood, plan: Plan) -> tuple[TileOutcome, Kept]:
+def compute_tile(
+    tile: File, around: Neighbourhood, plan: Plan, read: TileScan | None = None
+) -> tuple[TileOutcome, Kept]:
     """Compute the sets that no other tile can touch, and keep the points of the rest."""
-    (points, ground, (box,), (has_ground,)), receipts = read_tile(tile, plan.options)
+    (points, ground, (box,), (has_ground,)), receipts = read or read_tile(tile, plan.options)
     sets, _, outside = split(points, Grouping(within=around.parcels, gap=plan.gap))
     sets = sets._replace(firsts=tile.number * ROWS_PER_FILE + sets.firsts)
 
@@ -211,7 +213,7 @@ def fetch_part(
     if len(windows) == 0:
         return Part(points, np.empty((0, 2)))
     if kept is None or are_touching(windows, kept.middle).any():
-        ground = read_tile(tile, options)[0].ground
+        ground = read_tile(tile, options).scan.ground
     else:
         ground = kept.ground
     ground = ground[is_inside(ground[:, :2], box_of_boxes(windows))]

@@ -37,6 +37,11 @@ def reason_for(error: OSError) -> str:
     return os.strerror(ENOENT) if is_missing else error.strerror or str(error)
 
 
+def is_failure(error: BaseException) -> bool:
+    """A panic in a library written in Rust is no Exception, but unlike Ctrl-C it is a failure."""
+    return isinstance(error, Exception) or type(error).__name__ == "PanicException"
+
+
 def require(module: str, extra: str, purpose: str) -> ModuleType:
     """Import an optional module, or say which extra brings it, or why it does not load."""
     package = module.partition(".")[0]

@@ -1,5 +1,6 @@
 """The objects of other libraries give what the same data gives as a GeoDataFrame or a file."""
 
+import doctest
 import io
 import json
 import subprocess
@@ -161,7 +162,10 @@ def test_our_own_tables_go_in_with_their_crs_and_index():
 def test_tagged_geometry_goes_before_x_and_y():
     frame = layer().assign(x=[0, 1, 2], y=[0, 1, 0])
     for table in arrow(frame), pl.DataFrame(arrow(frame)):
-        assert oh.hull(table).geometry == oh.hull(frame).geometry
+        with pytest.warns(UserWarning, match="took 'geometry'.*read_points"):
+            assert oh.hull(table).geometry == oh.hull(frame).geometry
+    with pytest.warns(UserWarning, match="took 'geometry'.* for 'yard'"):
+        oh.hulls(arrow(frame.assign(yard=frame.envelope)))
     untagged = pa.table(frame.to_wkb())
     assert oh.hull(untagged).n_points == 3
     assert oh.hulls(untagged).area.tolist() == [300] * 3
@@ -183,7 +187,9 @@ def test_points_in_a_query_or_a_table():
 
 def test_buildings_of_a_frame_keep_their_labels():
     frame = layer([SHAPES[0], box(0, 0, 1, 1), SHAPES[2]]).set_axis([7, 3, 5])
-    frame["building"] = oh.buildings(frame).to_geoseries()
+    table = oh.buildings(frame.astype({"lot": "category"}))
+    assert table.to_dataframe()["lot"].dtype == "category"
+    frame["building"] = table.to_geoseries()
     assert frame["building"].geom_equals(frame.geometry).tolist() == [True, False, True]
     frame = layer([None, *SHAPES[1:]]).set_axis([7, 3, 5])
     cloud = oh.read_points(frame, skip_invalid=True)
@@ -207,6 +213,7 @@ def test_laspy_data_is_as_its_file(tile):
     expected = oh.buildings(tile)
     assert_same(found := oh.buildings(las), expected)
     assert found.height.tolist() == expected.height.tolist()
+    assert_same(oh.buildings(cloud), expected)
     is_west = las.x < towns.CORNER[0] + 30
     assert oh.buildings([las[is_west], las[~is_west]]).area == pytest.approx(expected.area)
 
@@ -220,6 +227,12 @@ def test_a_reader_is_read_whole_and_put_back(tile):
         reader.seek(0)
         assert oh.hull(oh.condense(reader.chunk_iterator(4000))).area == whole.area
     with pytest.raises(oh.InputError, match="closed"):
+        oh.hull(reader)
+
+
+def test_a_reader_that_laspy_cannot_read_is_sent_to_the_file(real_data):
+    path = real_data / "simple-laszip-compressor-version-1.2r0.laz"
+    with laspy.open(path) as reader, pytest.raises(oh.InputError, match="read_points"):
         oh.hull(reader)
 
 
@@ -275,6 +288,8 @@ def test_an_open_raster_is_as_its_file(tmp_path):
         (duckdb.connect, "connection.sql"),
         (lambda: pyarrow.dataset.dataset(arrow(layer())), "to_table"),
         (lambda: arrow(layer(), geometry_encoding="geoarrow")["geometry"], "table.select"),
+        (lambda: [arrow(layer())] * 2, "concat_tables"),
+        (lambda: [(ELL.__geo_interface__, 1.0)], "read_raster"),
         (rasterio.MemoryFile, "file.open"),
         (lambda: [ELL.wkb, ELL.wkb[:30]], "row 1: .* damaged.*read_points"),
         (lambda: [ELL.wkb, 7], "row 1: 7 is not WKB"),
@@ -296,6 +311,31 @@ def test_points_and_masks_without_groups_are_told_how_to_get_some(tile):
             oh.outlines(given)
     with pytest.raises(TypeError, match="read_raster"):
         oh.buildings(np.eye(4) > 0)
+
+
+def test_a_folder_may_have_a_name_like_wkt(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name in "tiles (1)", "point (1 2)":
+        Path(name).mkdir()
+        Path(name, "a.csv").write_text("x,y\n1,2\n")
+        assert len(oh.read_points(name)) == len(oh.read_points({name: None})) == 1
+
+
+def test_the_manuals_function_for_sql_takes_degrees_and_gaps():
+    page = (Path(__file__).parents[2] / "docs" / "geopandas.md").read_text(encoding="utf-8")
+    recipe = next(block for block in page.split("```") if "create_function" in block)
+    rough = layer([ROUGH, None, affinity.rotate(ROUGH, 30)]).to_crs(4326)
+    rough = pd.concat([rough, rough.iloc[[1] * 5000], rough], ignore_index=True).assign(name="")
+    db = duckdb.connect()
+    db.from_arrow(arrow(rough)).create("houses")
+    names = {"db": db, "oh": oh, "geopandas": geopandas, "pyarrow": pa}
+    for example in doctest.DocTestParser().get_examples(recipe):
+        if not example.want:
+            exec(example.source, names)
+    names["worker"].shutdown()
+    found, expected = names["result"], oh.regularize(rough)
+    assert found.crs == rough.crs
+    assert found.geom_equals_exact(expected, 1e-12).tolist() == rough.geometry.notna().tolist()
 
 
 def test_plain_input_loads_no_reader():

@@ -78,6 +78,8 @@ def test_a_frames_own_column_fits_whatever_its_index():
     given = frame([1, 1, 0])
     found = oh.regularize(given, angle=given["bearing"])
     assert oh.outlines(found).angle == pytest.approx(ANGLES)
+    given = given.set_index(["street", "lot"])
+    assert oh.hulls(given, angle=given["bearing"].sort_index()).angle.tolist() == ANGLES
 
 
 def test_groups_take_values_by_key_or_from_their_rows():
@@ -120,6 +122,13 @@ def test_values_that_do_not_fit_are_refused(index, options, message):
 def test_a_missing_value_is_estimated_with_a_warning(angle):
     with pytest.warns(UserWarning, match="angle is missing for row 1, so"):
         assert oh.outlines(frame(range(3)), angle=angle).angle.tolist() == [10, 0, 30]
+
+
+def test_where_one_value_is_all_the_error_names_the_calls_that_take_more():
+    survey = oh.Survey(frame(), each=True)
+    for call in survey.hulls, survey.outlines, lambda angle: oh.outline(frame(), angle=angle):
+        with pytest.raises(TypeError, match="outlines, regularize and hulls"):
+            call(angle=ANGLES)
 
 
 def test_in_degrees_angles_are_on_the_ground_and_tolerances_in_metres():

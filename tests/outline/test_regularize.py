@@ -100,8 +100,11 @@ def test_what_has_no_area_stays_and_lost_heights_are_told():
     others = [Point(1, 2), LineString([(0, 0), (3, 1), (4, 5)]), Polygon([(0, 0), (1, 1), (2, 2)])]
     with pytest.warns(UserWarning, match="left 3 shapes unchanged.* row 1"):
         assert oh.regularize([rough(0), *others])[1:] == others
-    with pytest.warns(UserWarning, match="no z"):
-        oh.regularize(shapely.force_3d(rough(0), 4))
+    sloping = Polygon([(x, y, x) for x, y in rough(0).exterior.coords])
+    with pytest.warns(UserWarning, match="dropped the z of 1 polygon,"):
+        found = oh.regularize([sloping, None, rough(0), shapely.force_3d(rough(0), 4)])
+    assert shapely.has_z(found).tolist() == [False, False, False, True]
+    assert {z for _, _, z in found[3].exterior.coords} == {4}
 
 
 @pytest.mark.parametrize("given", [np.zeros((4, 2)), rough(0).__geo_interface__, "roofs.gpkg"])

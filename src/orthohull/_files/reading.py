@@ -173,17 +173,21 @@ def _joined(
     crs, planar = reading.tally.crs, reading.options.planar
     features = Features(np.concatenate(shapes), attributes, crs, planar, np.concatenate(courses))
     if len(reading.paths) == 1 and isinstance(source := reading.paths[0], InMemory):
-        features = _with_what_chunks_lack(features, source, chunks)
+        features = _with_what_chunks_lack(features, source, chunks, reading.options.keeps_rows)
     vars(features)["n_samples"] = np.concatenate(counts)  # The tally has counted them already.
     return features
 
 
 def _with_what_chunks_lack(
-    features: Features, source: InMemory, chunks: Sequence[Chunk]
+    features: Features, source: InMemory, chunks: Sequence[Chunk], keeps_types: bool
 ) -> Features:
-    """The labels of the rows, and for the shapes of a raster, their pixels."""
+    """The labels of the rows, pandas' own types, and for the shapes of a raster, their pixels."""
     first_rows = accumulate((chunk.n_rows for chunk in chunks), initial=0)
     rows = np.concatenate([*map(Chunk.row_numbers, chunks, first_rows)])
-    if isinstance(given := source.value, Features) and given.pixels is not None:
-        features = replace(features, pixels=given.pixels[rows], extent=given.extent)
+    if isinstance(given := source.value, Features):
+        pixels = None if given.pixels is None else given.pixels[rows]
+        features = replace(features, pixels=pixels, extent=given.extent)
+        if keeps_types and list(features.attributes) == list(given.attributes):
+            attributes = {name: cells[rows] for name, cells in given.attributes.items()}
+            features = replace(features, attributes=attributes)
     return replace(features, index=None if source.index is None else source.index.take(rows))

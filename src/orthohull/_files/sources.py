@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from orthohull._errors import InputError, MissingExtraError, reason_for
+from orthohull._errors import InputError, MissingExtraError, is_failure, reason_for
 from orthohull._files.chunks import Chunk
 from orthohull._files.detecting import detect_format, format_if_readable, is_raster
 from orthohull._files.forks import without_forks
@@ -106,8 +106,7 @@ def _as_its_format(path: Source, options: ReadOptions, name: str) -> Iterator[tu
         message = f"Reading {title} uses a library that fails to import: {error}"
         raise MissingExtraError(message) from error
     except BaseException as error:
-        # A panic in a library written in Rust is no Exception, and a worker cannot send it back.
-        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+        if not is_failure(error):
             raise
         if isinstance(error, OSError) and error.errno in (ENOSPC, EFBIG, EDQUOT):
             raise InputError(f"{name}: no room for a temporary copy: {error.strerror}") from error
@@ -117,6 +116,7 @@ def _as_its_format(path: Source, options: ReadOptions, name: str) -> Iterator[tu
         # Each library has its own errors for a damaged file, and lets others' through as well.
         cause = error.__cause__ if "previous exception" in str(error) else error  # rasterio's way
         detail = " ".join(str(cause).split())[:160] or type(error).__name__
+        # A worker could not send a panic back as the cause.
         raise InputError(
             f"{name}: cannot be read as {title}; it may be truncated or damaged ({detail})"
         ) from (error if isinstance(error, Exception) else None)

@@ -20,7 +20,8 @@ def hull(points: PointsLike, angle: float = 0, directions: DirectionsLike = 2) -
     ----------
     points : array-like of shape (n, 2) or (n, 3), data frame, geometry or mask
         z is ignored, and duplicates count once. No points give an empty hull. Lines and polygons
-        count with all their points.
+        count with all their points. WKB, Arrow tables, DuckDB relations, laspy's data and open
+        rasterio datasets go in too, and bring their CRS.
     angle : float
         How far the directions are turned, in degrees counterclockwise.
     directions : int or sequence of float

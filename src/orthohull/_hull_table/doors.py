@@ -8,7 +8,7 @@ from orthohull._hull_table.table import HullTable, tabulate_hulls
 from orthohull._inputs.accepted import DirectionsLike, KeysLike, PointsLike, ValuesLike
 from orthohull._inputs.arguments import finite_number
 from orthohull._inputs.objects import with_keys
-from orthohull._inputs.row_values import TableRows, is_for_each_row
+from orthohull._inputs.row_values import TableRows, is_for_each_row, refuse_for_each_row
 from orthohull._inputs.shape_groups import ShapeGroups
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.groups import Groups, as_either_groups
@@ -78,6 +78,7 @@ def tabulate(
 
 def angle_or_objective(angle: object, objective: Objective | None) -> float | Objective:
     if objective is None:
+        refuse_for_each_row(angle=angle)
         return 0.0 if angle is None else finite_number(angle, "angle")
     if angle is not None:
         raise InputError("give an angle or an objective, not both")

@@ -25,7 +25,7 @@ def in_container_of(given: Any, cells: NDArray[np.object_]) -> Any:
         return cells.reshape(given.shape)
     if isinstance(given, list | tuple):
         return (list if isinstance(given, list) else tuple)(cells)
-    if hasattr(given, "columns"):
+    if hasattr(type(given), "columns"):
         copy = given.copy()
         copy[given.geometry.name] = in_container_of(given.geometry.array, cells)
     elif index_of(given) is not None:

@@ -54,7 +54,7 @@ def taken_in(points: Any, *names: object, for_rows: bool = False) -> PointsLike:
     if type(points) is np.ndarray and points.dtype.kind in "fiub":
         return points
     refuse_with_remedy(points := listed(points))
-    if needs_driver(points, for_rows):
+    if _needs_driver(points, for_rows):
         columns = None if for_rows else tuple(name for name in names if isinstance(name, str))
         points = drivers("taking").read_object(points, columns)
     found: PointsLike = points
@@ -76,7 +76,7 @@ def with_keys(points: Any, groups: Any, *names: object) -> tuple[PointsLike, Any
     return found, groups
 
 
-def needs_driver(value: Any, for_rows: bool) -> bool:
+def _needs_driver(value: Any, for_rows: bool) -> bool:
     """A table that has x and y, and no geometry to go before them, is read where it lies."""
     if isinstance(value, list | tuple) and value and kind_of(value[0]) in (Kind.LAS, Kind.RASTER):
         return True

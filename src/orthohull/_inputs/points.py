@@ -11,6 +11,7 @@ from orthohull._inputs.arrays import InputPoints, from_array
 from orthohull._inputs.objects import taken_in
 from orthohull._inputs.plane import Labels, PlanarPoints, Plane, locate
 from orthohull._inputs.point_cloud import PointCloud
+from orthohull._inputs.remedies import refuse_lazy
 from orthohull._inputs.tables import column_labels, from_table
 from orthohull._types import Floats, Ints
 
@@ -71,7 +72,8 @@ def as_input_points(points: Any) -> InputPoints:
         return InputPoints(points.coordinates, points.crs)
     if isinstance(points, str | bytes | os.PathLike):
         raise TypeError("points must be numbers, not text; to read a file, use read_points")
-    if not is_shape(points) and not hasattr(points, "is_absent"):
+    is_features = hasattr(type(points), "is_absent")  # To import the class would load Shapely.
+    if not is_features and not is_shape(points):
         labels = column_labels(points)
         if labels is not None:
             return from_table(points, labels)
@@ -95,11 +97,7 @@ def is_shape(value: Any) -> bool:
 
 
 def as_array(points: Any) -> Any:
-    if hasattr(points, "collect") or hasattr(points, "compute"):
-        raise TypeError(
-            f"a lazy {type(points).__name__} is not in memory: collect or compute it first, "
-            "or see orthohull.distributed"
-        )
+    refuse_lazy(points)
     if isinstance(points, list | tuple) and points and hasattr(points[0], "crs"):
         raise TypeError(
             f"a list of {type(points[0]).__name__} would lose its CRS: concatenate them first"

@@ -12,7 +12,11 @@ _PATH = (
     "this is a path: read it first, with read_points(path) or read_raster(path), "
     "or give it to buildings(path) or Survey(path)"
 )
-_WKT = re.compile(r"\s*(SRID=\d+;\s*)?[A-Z]{3,}( ?Z?M? ?\(\s*[-+.\d(A-Z]| EMPTY)", re.IGNORECASE)
+_WKT = re.compile(
+    r"\s*(SRID=\d+;\s*)?(MULTI)?(POINT|LINESTRING|POLYGON|GEOMETRYCOLLECTION) ?Z?M? ?"
+    r"(EMPTY$|\([\s(A-Z]*[-+.\d][-+.\dE]* +[-+.\d])",
+    re.IGNORECASE,
+)
 # By the library and the name of a class.
 _REMEDIES = {
     ("duckdb", "DuckDBPyConnection"): "connection.sql(query) gives a relation, which goes in",
@@ -41,15 +45,36 @@ def refuse_with_remedy(value: Any, takes_paths: bool = False) -> None:
     if (remedy := _lineage(value.__class__)[1]) is not None:
         raise TypeError(f"a {type(value).__name__} cannot be used as it is: {remedy}")
     cell = first_cell(value)
-    if isinstance(cell, str) and _WKT.match(cell) and not (takes_paths and "." in cell[-12:]):
+    if takes_paths and isinstance(cell, str) and os.path.lexists(cell):
+        return
+    if isinstance(cell, str) and _WKT.match(cell):
         raise TypeError("this is text: shapely.from_wkt(text) gives geometry, which goes in")
     if isinstance(cell, str) and re.match(r'\s*\{\s*"', cell):
         raise TypeError("this is text: json.loads(text) gives GeoJSON, which goes in")
+    if isinstance(cell, tuple) and [*map(type, cell)] in ([dict, float], [dict, int]):
+        raise TypeError(
+            "these are pairs of a shape and a value: pass the shapes, "
+            "or read_raster(image, transform), which traces them itself"
+        )
     if takes_paths:
         return
+    if isinstance(value, list | tuple) and any(map(_looks_like_table, value[:2])):
+        raise TypeError("pass one table, and no list: pyarrow.concat_tables joins several")
     is_name = isinstance(cell, str) and (cell is value or re.search(r"\.[A-Za-z]\w*$", cell))
     if isinstance(cell, os.PathLike | io.IOBase) or (is_name and not HEX_WKB.fullmatch(cell)):
         raise TypeError(_PATH)
+
+
+def refuse_lazy(points: object) -> None:
+    if hasattr(points, "collect") or hasattr(points, "compute"):
+        raise TypeError(
+            f"a lazy {type(points).__name__} is not in memory: collect or compute it first, "
+            "or see orthohull.distributed"
+        )
+
+
+def _looks_like_table(value: object) -> bool:
+    return hasattr(type(value), "__arrow_c_stream__") and type(value).__name__.endswith("Table")
 
 
 @lru_cache(maxsize=256)

@@ -23,6 +23,16 @@ def is_for_each_row(given: object) -> bool:
     return is_sized and not isinstance(given, bytes)
 
 
+def refuse_for_each_row(**options: object) -> None:
+    """Where one result is made, or the rows are not known beforehand."""
+    for name, given in options.items():
+        if is_for_each_row(given):
+            raise TypeError(
+                f"{name} must be a number, not {given!r:.40}: "
+                "only the functions outlines, regularize and hulls take one for each row"
+            )
+
+
 class TableRows(NamedTuple):
     """The rows of a table that is about to be made, and what it is made of."""
 

@@ -13,8 +13,8 @@ from orthohull._errors import counted, note
 from orthohull._inputs.accepted import DirectionsLike, PointsLike, ValuesLike
 from orthohull._inputs.containers import holds_geometries, in_container_of
 from orthohull._inputs.features import Features
-from orthohull._inputs.objects import drivers, kind_of
-from orthohull._inputs.remedies import refuse_with_remedy
+from orthohull._inputs.objects import drivers, kind_of, listed
+from orthohull._inputs.remedies import refuse_lazy, refuse_with_remedy
 from orthohull._inputs.shape_groups import features_for_rows
 from orthohull._outline.table import outlines
 from orthohull._types import Shapes
@@ -44,8 +44,8 @@ def regularize(
     Parameters
     ----------
     features : geometry, array or list of geometries, GeoSeries, GeoDataFrame, WKB or Arrow table
-        Points and lines among the polygons stay as they are, and z is dropped, both with a
-        warning.
+        Points and lines among the polygons stay as they are, with a warning. A level polygon keeps
+        its z. Any other loses it, also with a warning.
     tolerance, angle : float, or one for each row, optional
         As for `outlines`.
     directions, min_hole, ground, extent, offset, share_walls, cover
@@ -65,7 +65,7 @@ def regularize(
     >>> square.equals(square.envelope), round(square.area / rough.area, 2)
     (True, 1.0)
     """
-    found, refilled = _features_in(features)
+    found, refilled = _features_in(listed(features))
     polygons = np.where(shapely.get_dimensions(found.shapes) == 2, found.shapes, np.array(None))
     table = outlines(
         replace(found, shapes=polygons),
@@ -83,18 +83,16 @@ def regularize(
     squared = table.geometry.copy()
     is_squared = ~table.notes.astype(bool) & (shapely.get_dimensions(squared) == 2)
     if len(left := np.flatnonzero(~is_squared & ~found.is_absent)):
-        shapes = counted(len(left), "shape")
-        note(f"left {shapes} unchanged, with no area to square; the first is row {left[0]}", 2)
-    if shapely.has_z(found.shapes[is_squared]).any():
-        note("the squared polygons have no z", 2)
-    result: Layer = refilled(
-        np.where(is_squared, _as_multiple(squared, found.shapes), found.shapes)
-    )
+        n_left = counted(len(left), "shape")
+        note(f"left {n_left} unchanged that cannot be squared; the first is row {left[0]}", 2)
+    shapes, given = found.shapes.copy(), found.shapes[is_squared]
+    shapes[is_squared] = _at_height(_as_multiple(squared[is_squared], given), given)
+    result: Layer = refilled(shapes)
     return result
 
 
 def _features_in(given: Any) -> tuple[Features, Callable[[Shapes], Any]]:
-    """And a function that gives a copy of the object with other shapes."""
+    """Its features, and a function that gives a copy of it with other shapes."""
     refuse_with_remedy(given)
     found: tuple[Features, Callable[[Shapes], Any]] | None = None
     if kind_of(given) is not None:
@@ -103,11 +101,24 @@ def _features_in(given: Any) -> tuple[Features, Callable[[Shapes], Any]]:
         features = features_for_rows([given] if given is None else given)
         found = None if features is None else (features, partial(in_container_of, given))
     if found is None:
+        refuse_lazy(given)
         raise TypeError(
             f"regularize takes polygons, and cannot give them back in this {type(given).__name__}: "
             "outlines gives a table of shapes for points, rasters and GeoJSON"
         )
     return found
+
+
+def _at_height(squared: Shapes, given: Shapes) -> Shapes:
+    """A new corner has no z of its own, unless all the old ones had the same."""
+    rows = np.flatnonzero(shapely.has_z(given))
+    xyz, owners = shapely.get_coordinates(given[rows], include_z=True, return_index=True)
+    z = xyz[np.searchsorted(owners, np.arange(len(rows))), 2]
+    is_level = np.bincount(owners, xyz[:, 2] != z[owners], len(rows)) == 0
+    squared[rows[is_level]] = shapely.force_3d(squared[rows[is_level]], z[is_level])
+    if not is_level.all():
+        note(f"dropped the z of {counted(int((~is_level).sum()), 'polygon')}, where it varied", 3)
+    return squared
 
 
 def _as_multiple(squared: Shapes, given: Shapes) -> Shapes:

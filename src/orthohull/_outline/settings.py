@@ -7,6 +7,7 @@ import numpy as np
 from orthohull._errors import InputError
 from orthohull._inputs.accepted import DirectionsLike
 from orthohull._inputs.arguments import distance, finite_number
+from orthohull._inputs.row_values import refuse_for_each_row
 from orthohull._points.directions import Directions, as_directions
 from orthohull._points.kernels.arranging import LARGEST_COORDINATE
 from orthohull._types import Bools, Floats, Ints
@@ -61,6 +62,7 @@ def as_settings(
     share_walls: bool = False,
     cover: bool = False,
 ) -> Settings:
+    refuse_for_each_row(tolerance=tolerance, angle=angle)
     if isinstance(directions, str) and directions != "auto":
         raise InputError(
             f'directions must be "auto", a number of lines or a list of degrees, not {directions!r}'

@@ -177,7 +177,7 @@ class Table(Keyed[Row], Result, Tabular):
     def to_geoseries(self) -> "GeoSeries":
         """The geometry with its CRS and the input's index, ready to assign to the input's frame.
 
-        A geometry that was missing is missing here too. If the rows are groups, or if the input
+        A geometry that was None is None here too. If the rows are groups, or if the input
         has no index, the index holds the `keys`, and any `parts` as a second level.
 
         Examples

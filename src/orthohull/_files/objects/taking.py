@@ -13,6 +13,8 @@ from orthohull._files.chunks import Chunk
 from orthohull._files.objects.wrapping import labels_of
 from orthohull._files.options import ReadOptions
 from orthohull._files.reading import read_points
+from orthohull._inputs.columns import names_an_axis
+from orthohull._inputs.edges import has_edges
 from orthohull._inputs.features import NO_SHAPE, Features
 from orthohull._inputs.objects import Kind, is_arrow_table, kind_of
 from orthohull._inputs.point_cloud import PointCloud
@@ -70,28 +72,45 @@ def geometry_in(
     from orthohull._files.attributes import join_attributes
     from orthohull._files.drivers.arrow import find_geometry, shape_rows
 
-    source, options = ArrowSource.of_table(table), ReadOptions(columns=columns, keeps_rows=True)
+    source = ArrowSource.of_table(table)
+    options = ReadOptions(columns=columns, keeps_rows=columns is None)
     with _naming("read_points"):
         column, notes = find_geometry(source, options)
         if column is None:
             return None
-        parts = list(shape_rows(source, column, notes, options))
+        parts = list(shape_rows(source, column, (), options))
     shapes = np.concatenate([part.shapes for part in parts])
     if (is_damaged := shapely.is_missing(shapes)).any():
         raise InputError(
             f"row {is_damaged.argmax()}: the geometry is damaged; "
             "read_points(table, skip_invalid=True) leaves such rows out"
         )
-    shapes[[row for row in np.flatnonzero(shapely.is_empty(shapes)) if shapes[row] is NO_SHAPE]] = (
-        None
-    )
+    for row in np.flatnonzero(shapely.is_empty(shapes)):
+        if shapes[row] is NO_SHAPE:  # The drivers' word for a missing one.
+            shapes[row] = None
     chunks = [Chunk(np.empty((len(p.shapes), 2)), len(p.shapes), p.attributes) for p in parts]
     attributes, first = join_attributes(chunks, None, keeps_types=True), parts[0]
     features = Features(shapes, attributes, first.crs, courses=np.full(len(shapes), first.course))
     check_features(features, first.course)
-    for text in first.notes:
+    on_choice = notes or _notes_on_rivals(table, column, features, columns is None)
+    for text in *on_choice, *first.notes:
         note(_in_python(text, "read_points"))
     return features, column
+
+
+def _notes_on_rivals(
+    table: "pa.Table", taken: "GeometryColumn", features: Features, is_for_rows: bool
+) -> list[str]:
+    """Arrow's tags, unlike GeoParquet's metadata, do not say which column is the main one."""
+    from orthohull._files.shapes.geoparquet import extension_of
+
+    tagged = [each.name for each in table.schema if extension_of(each)[0].startswith("geoarrow.")]
+    if not taken.is_declared and (others := [name for name in tagged if name != taken.name]):
+        return [f"took {taken.name!r} as the geometry; for {others[0]!r}, give --geometry"]
+    has_axes = sum(map(names_an_axis, table.column_names)) >= 2
+    if has_axes and not is_for_rows and has_edges(features.shapes):
+        return [f"took {taken.name!r} as the geometry; for columns of numbers, give --x and --y"]
+    return []
 
 
 @contextmanager

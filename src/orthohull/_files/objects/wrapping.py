@@ -56,8 +56,11 @@ def _is_layer(item: Any) -> bool:
 
 
 def _numbered(source: InMemory, number: int) -> InMemory:
+    """Among several, "the table" becomes "table 2". A raster keeps the name of its file."""
     is_named = not source.name.startswith("the ")
-    return source if is_named else replace(source, name=f"{source.name[4:]} {number}")
+    return (
+        source if is_named else replace(source, name=f"{source.name.removeprefix('the ')} {number}")
+    )
 
 
 def in_memory(value: Any) -> InMemory:
@@ -81,13 +84,14 @@ def in_memory(value: Any) -> InMemory:
         source = ArrowSource.of_table(as_table(value))
         return InMemory(source, ARROW_TABLE, "the table", labels_of(value))
     if isinstance(value, PointCloud):
+        if (scanned := LAS_DATA.driver.ScannedCloud.of(value)) is not None:
+            return InMemory(scanned, LAS_DATA, "the point cloud", planar=value.planar)
         axes = dict(zip("xy", value.coordinates.T, strict=True))
         columns = {n: cells for n, cells in value.attributes.items() if n.lower() not in axes}
         source = ArrowSource.of_table(table_of_columns(axes | columns))._replace(crs=value.crs)
         return InMemory(source, ARROW_TABLE, "the point cloud", planar=value.planar)
-    return InMemory(
-        ArrowSource.of_table(table_of_columns(_axes_of(value))), ARROW_TABLE, "the array"
-    )
+    source = ArrowSource.of_table(table_of_columns(_axes_of(value)))
+    return InMemory(source, ARROW_TABLE, "the array")
 
 
 def labels_of(value: Any) -> Any:

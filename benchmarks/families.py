@@ -49,6 +49,17 @@ def parabola(n: int) -> Points:
     return np.column_stack([x, x * x])
 
 
+def cubic(n: int) -> Points:
+    x = 2 * _uniform(n) - 1
+    return _turned(np.column_stack([x, x**3]))
+
+
+def _turned(points: Points) -> Points:
+    """By 20°, so that no answer lies at the first angle."""
+    cosine, sine = np.cos(np.radians(20)), np.sin(np.radians(20))
+    return points @ np.array([[cosine, sine], [-sine, cosine]])
+
+
 def astroid(n: int) -> Points:
     return circle(n) ** 3
 
@@ -56,6 +67,10 @@ def astroid(n: int) -> Points:
 def diagonal_band(n: int) -> Points:
     """So thin that every gap is a cut at 0°."""
     return np.random.default_rng(2).permutation(np.arange(n)[:, None] + 0.9 * square(n)) / n
+
+
+def turned_band(n: int) -> Points:
+    return _turned(diagonal_band(n))
 
 
 def random_walk(n: int) -> Points:

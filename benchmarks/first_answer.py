@@ -1,15 +1,16 @@
 """What a newcomer waits for: whole processes, each with an empty cache.
 
-ORTHOHULL_DATA names the folder of the LiDAR tile. Without it, that row is left out.
+ORTHOHULL_DATA names the folder of the LiDAR tiles. Without it, their rows are left out.
 """
 
 import os
 import statistics
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
-from benchmarks.measuring import print_table, run_python
+from benchmarks.measuring import median_seconds, print_table, run_python
 
 _START = "import numpy as np, orthohull as oh\nrandom = np.random.default_rng(0).random\n"
 _EACH_KIND = """
@@ -28,6 +29,13 @@ import contextlib, io
 from orthohull._cli.main import run
 with contextlib.redirect_stdout(io.StringIO()):
     assert run(["best", "examples/shape.csv"]) == 0
+"""
+_BUILDINGS = """
+import os, sys
+from orthohull._cli.main import main
+sys.argv[1:] = {}
+sys.stdout = sys.stderr = open(os.devnull, "w")
+main()
 """
 
 
@@ -53,6 +61,20 @@ def _row(name: str, script: str, mode: str) -> list[str]:
     return [name, f"{first:.2f} s", f"{first / unit:.1f}×", f"{second:.2f} s"]
 
 
+def _warm_row(folder: str) -> list[str]:
+    tiles = [str(Path(folder, f"ahn3_cropped_{number}.laz").resolve()) for number in (1, 2)]
+    reading = f"import laspy, pyogrio, shapely\nfor tile in {tiles}: laspy.read(tile)"
+    with tempfile.TemporaryDirectory() as scratch:
+        command = _BUILDINGS.format(["buildings", *tiles, "-o", str(Path(scratch, "b.gpkg"))])
+        run_python(command, ORTHOHULL_COMPILE="always")
+        calls = (partial(run_python, each, ORTHOHULL_COMPILE="auto") for each in (command, reading))
+        own, floor = median_seconds(list(calls), 7)
+    return [f"{own:.2f} s", f"{floor:.2f} s", f"{own / floor:.1f}×"]
+
+
 if __name__ == "__main__":
     header = ["work", "first run", 'of `python -c "import numpy, shapely"`', "second run"]
     print_table("The first answer", header, (_row(*job) for job in _jobs()))
+    if folder := os.environ.get("ORTHOHULL_DATA"):
+        header = ["`buildings` on two tiles", "importing and reading them", "ratio"]
+        print_table("With a full cache", header, [_warm_row(folder)])

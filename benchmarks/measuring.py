@@ -10,20 +10,17 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 Call = Callable[[], object]
-Clock = Callable[[], float]
 
 
-def timed(call: Call, clock: Clock = time.perf_counter) -> float:
-    start = clock()
+def timed(call: Call) -> float:
+    start = time.perf_counter()
     call()
-    return clock() - start
+    return time.perf_counter() - start
 
 
-def median_seconds(
-    calls: Sequence[Call], repeats: int = 5, clock: Clock = time.perf_counter
-) -> list[float]:
+def median_seconds(calls: Sequence[Call], repeats: int = 5) -> list[float]:
     """Warm each call up, then run them in turn, so that a busy spell slows them all alike."""
-    rounds = [[timed(call, clock) for call in calls] for _ in range(repeats + 1)]
+    rounds = [[timed(call) for call in calls] for _ in range(repeats + 1)]
     return [statistics.median(times) for times in zip(*rounds[1:], strict=True)]
 
 

@@ -4,10 +4,11 @@ python -m benchmarks.speed             # every table
 python -m benchmarks.speed hard small  # some of them
 """
 
+import os
 import sys
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
 import cv2
 import moocore
@@ -20,7 +21,7 @@ from scipy.spatial import ConvexHull
 import orthohull as oh
 from benchmarks import families
 from benchmarks.families import Points
-from benchmarks.measuring import Call, Clock, median_seconds, peak_bytes, print_table, run_python
+from benchmarks.measuring import Call, median_seconds, peak_bytes, print_table, run_python
 
 Family = Callable[[int], Points]
 MILLION = 1_000_000
@@ -33,8 +34,10 @@ ORDERED = [
 HARD = [
     families.circle,
     families.parabola,
+    families.cubic,
     families.astroid,
     families.diagonal_band,
+    families.turned_band,
     families.random_walk,
     families.edges_of_a_square,
 ]
@@ -108,10 +111,8 @@ def layouts() -> None:
     print_table("Other inputs", [*header, "extra memory, of that array"], rows)
 
 
-def _pair(
-    work: str, ours: Call, against: str, other: Call, clock: Clock = time.perf_counter
-) -> list[str]:
-    own, others = median_seconds([ours, other], clock=clock)
+def _pair(work: str, ours: Call, against: str, other: Call) -> list[str]:
+    own, others = median_seconds([ours, other])
     ratio = f"{others / own:.3g}× faster" if own < others else f"{own / others:.3g}× the time"
     return [work, _ms(own), against, _ms(others), ratio]
 
@@ -177,25 +178,28 @@ def _footprints(count: int) -> np.ndarray:
     return shapely.polygons(np.stack([corners.real, corners.imag], axis=-1))
 
 
-def footprints() -> None:
-    many, few = _footprints(100_000), _footprints(2000)
-    rows = [
-        _pair(
-            "`hulls` of 100,000 footprints, with `geometry`",
-            lambda: oh.hulls(many).geometry,
-            "Shapely's `convex_hull`",
-            partial(shapely.convex_hull, many),
-            time.process_time,
-        ),
-        _pair(
-            "`hulls`, least area of 2,000 footprints",
-            partial(oh.hulls, few, objective="min-area"),
+def _footprint_rows() -> Iterator[list[str]]:
+    towns = {"L shapes": _footprints(100_000)}
+    if folder := os.environ.get("ORTHOHULL_DATA"):
+        delft = shapely.from_geojson(Path(folder, "delft_footprints.geojson").read_bytes())
+        towns["copies of Delft's footprints"] = np.resize(shapely.get_parts(delft), 100_000)
+    for name, shapes in towns.items():
+        yield _pair(
+            f"`hulls`, least area of 100,000 {name}",
+            partial(oh.hulls, shapes, objective="min-area"),
             "Shapely's `oriented_envelope`",
-            partial(shapely.oriented_envelope, few),
-            time.process_time,
-        ),
-    ]
-    print_table("Footprints", ["work", "CPU time", "against", "its CPU time", "ratio"], rows)
+            partial(shapely.oriented_envelope, shapes),
+        )
+        yield _pair(
+            "their hulls at one angle, with `geometry`",
+            lambda shapes=shapes: oh.hulls(shapes).geometry,
+            "Shapely's `convex_hull`",
+            partial(shapely.convex_hull, shapes),
+        )
+
+
+def footprints() -> None:
+    print_table("Footprints", ["work", "time", "against", "its time", "ratio"], _footprint_rows())
 
 
 def small() -> None:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from orthohull._buildings.roofs.grids import number_cells, scipy
+from orthohull._compiled.threads import thread_count
 from orthohull._types import Bools, Floats
 
 # One point stands for each cube of this side, so that a dense scan is judged like a usual one.
@@ -48,8 +49,8 @@ def _smooth_points(xyz: Floats) -> tuple[Bools, float]:
     is_flat, radii = np.empty(len(xyz), bool), np.empty(len(xyz))
     for start in range(0, len(xyz), _POINTS_AT_ONCE):
         some = slice(start, start + _POINTS_AT_ONCE)
-        distances, near[some] = tree.query(xyz[some], _NEIGHBOURS + 1)
-        is_flat[some], radii[some] = _roughness(xyz[near[some]]) < _ROUGHNESS, distances[:, -1]
+        distances, near[some] = tree.query(xyz[some], _NEIGHBOURS + 1, workers=thread_count())
+        is_flat[some], radii[some] = _are_flat(xyz.T[:, near[some]]), distances[:, -1]
     usual = float(np.median(radii))
     # A lone point and a far wall lie in one plane.
     is_flat &= radii < 3 * usual
@@ -58,8 +59,15 @@ def _smooth_points(xyz: Floats) -> tuple[Bools, float]:
     return is_smooth & (radii < 3 * usual), usual
 
 
-def _roughness(patches: Floats) -> Floats:
-    """The RMS distance of each of (n, k, 3) patches from its best plane."""
-    offsets = patches - patches.mean(axis=1, keepdims=True)
-    least = np.linalg.eigvalsh(offsets.transpose(0, 2, 1) @ offsets)[:, 0]
-    return np.asarray(np.sqrt(np.maximum(least, 0) / patches.shape[1]))
+def _are_flat(patches: Floats) -> Bools:
+    """Which of (3, n, k) patches lie within the roughness of a plane, as a root mean square.
+
+    Then their scatter matrix, less that much on its diagonal, is not positive definite. Its minors
+    tell that in a tenth of the time that its eigenvalues take.
+    """
+    x, y, z = patches - patches.mean(axis=2, keepdims=True)
+    xx, yy, zz = (np.vecdot(each, each) - len(x.T) * _ROUGHNESS**2 for each in (x, y, z))
+    xy, xz, yz = np.vecdot(x, y), np.vecdot(x, z), np.vecdot(y, z)
+    minor = xx * yy - xy * xy
+    determinant = zz * minor + 2 * xy * xz * yz - xx * yz * yz - yy * xz * xz
+    return np.asarray((xx <= 0) | (minor <= 0) | (determinant <= 0))

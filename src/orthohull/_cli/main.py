@@ -29,7 +29,7 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    hooks.has_numba_to_itself = True
+    hooks.owns_process = True
     for kind in STOP_SIGNALS:
         if signal.getsignal(kind) != signal.SIG_IGN:  # Under nohup, SIGHUP is to stay ignored.
             signal.signal(kind, _interrupt)

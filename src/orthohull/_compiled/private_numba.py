@@ -48,7 +48,6 @@ IDENTITY = digest(
 
 _BYTES, _INT, _SIZE = cgutils.voidptr_t, cgutils.int32_t, cgutils.intp_t
 _WORTH_HUGE_PAGES = 1 << 22
-_BLAS = "scipy.linalg.cython_blas"
 # This keeps each type's dispatcher alive too, which Numba does not.
 _introduced: dict[Callable[..., object], object] = {}
 
@@ -164,7 +163,9 @@ def dispatcher_of(functions: tuple[Callable[..., object], ...], shelf: Shelf) ->
 
 def _prepare_to_compile(functions: tuple[Callable[..., object], ...]) -> None:
     announce()
-    _skip_search_for_blas()
+    # No kernel of ours uses linear algebra, whose import takes a fifth of a second.
+    with hooks.importing("numba.np.arraymath", without=("scipy.linalg.cython_blas",)):
+        import_module("numba.np.arraymath")
     for marked in functions:
         if marked not in _introduced:
             _introduced[marked] = _introduce(marked)
@@ -269,19 +270,6 @@ def _check_overrides() -> None:
         for name, method in vars(ours).items():
             if callable(method) and not hasattr(ours.__base__, name):
                 raise ImportError(f"it has no {name}")
-
-
-def _skip_search_for_blas() -> None:
-    """Numba imports SciPy's linear algebra just to see if it is there: a fifth of a second.
-
-    No kernel of ours uses it.
-    """
-    if hooks.has_numba_to_itself and _BLAS not in sys.modules:
-        sys.modules[_BLAS] = None  # type: ignore[assignment]
-        try:
-            import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[_BLAS]
 
 
 _HINTS = {hint.__name__: hint for hint in (ask_for_huge_pages, prefetch)}

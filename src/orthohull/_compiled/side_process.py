@@ -70,7 +70,7 @@ class SideProcess:
 
 def serve() -> None:
     gc.disable()
-    hooks.has_numba_to_itself = True
+    hooks.owns_process = True
     work = pickle.load(sys.stdin.buffer)
     # On Windows, loading SciPy's libraries hangs while a thread waits on standard input itself.
     pipe = os.dup(0)

@@ -39,7 +39,7 @@ def serve() -> None:
 
     warnings.showwarning = lambda message, *details, **named: send(partial(_warn, message))
     logging.getLogger("orthohull").addFilter(pass_on)
-    hooks.has_numba_to_itself = True
+    hooks.owns_process = True
     with suppress(EOFError, pickle.UnpicklingError, BrokenPipeError):  # The parent is gone.
         while True:
             send(_reply_to(pickle.load(sys.stdin.buffer)))

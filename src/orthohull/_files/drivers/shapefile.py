@@ -12,9 +12,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from orthohull._errors import InputError, require
+from orthohull._errors import InputError
 from orthohull._files.chunks import Chunk
 from orthohull._files.declarations import crs_beside
+from orthohull._files.gdal.loading import load_pyogrio
 from orthohull._files.gdal.reading import FoundLayer, read_layer
 from orthohull._files.gdal.writing import write_layer
 from orthohull._files.opening import plain_file, plain_folder, temporary_folder
@@ -47,7 +48,7 @@ def read(path: Path, options: ReadOptions) -> Iterator[Chunk]:
 
 def _read_layer(path: Path, options: ReadOptions) -> FoundLayer:
     """Without its .prj, if GDAL cannot read that."""
-    pyogrio = require("pyogrio", "geo", "Reading a file of geometry")
+    pyogrio = load_pyogrio("Reading a file of geometry")
     # Unless told to look, GDAL takes a column of 19 digits or more for floats.
     settings = {"ADJUST_TYPE": "YES"} | ({"encoding": options.encoding} if options.encoding else {})
     with plain_file(path) as plain:
@@ -100,7 +101,7 @@ def _count_deleted(shapefile: Path, n_shapes: int) -> int:
 
 
 def check_output(path: Path) -> None:
-    require("pyogrio", "geo", "Writing .shp")
+    load_pyogrio("Writing .shp")
 
 
 def write(path: Path, layer: Layer) -> None:
@@ -161,7 +162,7 @@ def _shortened(name: str, ending: str = "") -> str:
 
 def _prove_whole(shapefile: Path, layer: Layer) -> None:
     """GDAL cannot write a Shapefile to memory, and says nothing if the disk fills as it closes."""
-    pyogrio = require("pyogrio", "geo", "Writing .shp")
+    pyogrio = load_pyogrio("Writing .shp")
     try:
         _, _, shapes, _ = pyogrio.raw.read(shapefile, columns=[])
         sizes = shapely.get_num_coordinates(shapely.from_wkb(shapes))

@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from orthohull._errors import InputError, require
+from orthohull._errors import InputError
 from orthohull._files.attributes import mended
 from orthohull._files.declarations import settle_crs
 from orthohull._files.gdal.complaints import catching_complaints
+from orthohull._files.gdal.loading import load_pyogrio
 from orthohull._files.options import ReadOptions
 from orthohull._files.shapes.geoarrow import from_arrow
 from orthohull._files.shapes.sampling import ShapeRows
@@ -36,7 +37,7 @@ class FoundLayer(NamedTuple):
 
 def read_layer(path: Path, options: ReadOptions, **settings: str) -> FoundLayer:
     """`path` is a `plain_file`, and `settings` are for opening it."""
-    pyogrio = require("pyogrio", "geo", "Reading a file of geometry")
+    pyogrio = load_pyogrio("Reading a file of geometry")
     with catching_complaints() as complaints, _reading_gaps(pyogrio):
         warnings.simplefilter("always", RuntimeWarning)
         layers = [name for name, kind in pyogrio.list_layers(path) if kind is not None]

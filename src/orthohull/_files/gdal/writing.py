@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from orthohull._errors import InputError, require
+from orthohull._errors import InputError
 from orthohull._files.gdal.complaints import catching_complaints
 from orthohull._files.gdal.fields import for_gdal
+from orthohull._files.gdal.loading import load_pyogrio
 from orthohull._files.tables import Layer
 from orthohull._inputs.shapes import distinct_names
 
@@ -35,7 +36,7 @@ def check_layer_name(path: Path, driver: str) -> None:
 def write_layer(
     target: Path | io.BytesIO, name: str, layer: Layer, driver: str, **options: str
 ) -> None:
-    pyogrio = require("pyogrio", "geo", f"Writing {driver}")
+    pyogrio = load_pyogrio(f"Writing {driver}")
     kinds = ["MultiPolygon"] if layer.kinds == ["MultiPolygon", "Polygon"] else layer.kinds
     kinds = kinds or ["Polygon"]
     # A field without a name, as pandas writes its index, would make the file unreadable.

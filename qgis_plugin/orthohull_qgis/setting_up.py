@@ -81,7 +81,10 @@ class SetUp(Algorithm):
             "Delete the environment and make it again, even if it seems to be ready.",
         )
         self.add(
-            QgsProcessingParameterFile("PYTHON", "Python program to use", optional=True),
+            # The default filter, *.*, refuses a name without a dot.
+            QgsProcessingParameterFile(
+                "PYTHON", "Python program to use", optional=True, fileFilter="All files (*)"
+            ),
             "Python 3.11 or later. By default it is that of QGIS, or else one of the system's.",
         )
         self.addOutput(QgsProcessingOutputFolder("FOLDER", "The environment's folder"))

@@ -42,6 +42,14 @@ def test_tiles_come_sorted_and_alone(tmp_path, given, expected):
     assert found(tmp_path, given)[0] == expected
 
 
+@pytest.mark.parametrize("given", [["t"], ["t/*.la?"], ["t/a.las", "t/a.copc.laz", "t/b.copc.laz"]])
+def test_the_copy_that_qgis_makes_of_a_tile_does_not_count_again(tmp_path, given):
+    make(tmp_path, "t/a.las", "t/a.copc.laz", "t/b.copc.laz")
+    paths, notes = found(tmp_path, *given)
+    assert paths == ["t/a.las", "t/b.copc.laz"]
+    assert notes.endswith("passed over 'a.copc.laz'")
+
+
 def test_what_is_passed_over_is_said(tmp_path):
     make(tmp_path, "t/a.laz", "t/index.shp", "t/index.dbf")
     assert found(tmp_path, "t")[1].endswith("passed over 'index.shp', 'index.dbf'")

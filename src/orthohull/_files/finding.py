@@ -163,7 +163,10 @@ def _without_side_files(files: list[str]) -> list[str]:
         suffixes = filter(file.lower().endswith, SIDE_SUFFIXES)
         return any(file[: -len(suffix)] in stems for suffix in suffixes)
 
-    return [file for file in files if not has_main_file(file)]
+    # When QGIS shows a tile, it puts a copy of all its points beside it, as an index.
+    tiles = (file for file in files if _kind(file) == _Kind(LAS.title))
+    copies = {os.path.splitext(tile)[0] + ".copc.laz" for tile in tiles}
+    return [file for file in files if not has_main_file(file) and file not in copies]
 
 
 def _passed_over(present: list[str], chosen: list[str]) -> list[str]:

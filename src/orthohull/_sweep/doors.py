@@ -44,7 +44,8 @@ def best_hull(
     """The hull at the exact best angle, in O(n log n) time.
 
     For lines and polygons, the counts use points sampled along their edges. The angle for an area
-    is exact for one shape of up to 1,000 vertices, and otherwise no worse than the samples' angle.
+    is exact for one valid polygon of up to 3,000 vertices, or one line of up to 1,000. Otherwise it
+    is no worse than the samples' angle.
 
     Parameters
     ----------

@@ -12,7 +12,7 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from orthohull._errors import InputError
+from orthohull._errors import InputError, reason_for
 from orthohull._side_files import (
     SHAPEFILE_PARTS,
     SIDE_SUFFIXES,
@@ -308,7 +308,7 @@ def _blaming(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, InputError) as error:
-        cause = getattr(error, "strerror", None) or error
+        cause = reason_for(error) if isinstance(error, OSError) else error
         raise InputError(f"cannot write {path}: {cause}") from error
 
 

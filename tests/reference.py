@@ -70,7 +70,7 @@ def layers(points, angle=0, directions=2):
         else:
             outer = np.concatenate(staircases(rest, angle, directions))
         found[left[outer]] = found.max() + 1
-    return found[places]
+    return found[places.ravel()]
 
 
 def divides(points, angle=0, directions=2, slack=1e-11):

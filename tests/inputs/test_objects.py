@@ -159,11 +159,14 @@ def test_our_own_tables_go_in_with_their_crs_and_index():
     assert_same(oh.hulls(pa.table(outlines)), again)
 
 
-def test_tagged_geometry_goes_before_x_and_y():
+def test_x_and_y_of_a_table_go_before_its_geometry():
     frame = layer().assign(x=[0, 1, 2], y=[0, 1, 0])
     for table in arrow(frame), pl.DataFrame(arrow(frame)):
-        with pytest.warns(UserWarning, match="took 'geometry'.*read_points"):
-            assert oh.hull(table).geometry == oh.hull(frame).geometry
+        with pytest.warns(UserWarning, match="took the table's x and y"):
+            assert oh.hull(table).n_points == 3
+        assert oh.hulls(table).area.tolist() == [300] * 3
+    with pytest.warns(UserWarning, match="took 'geometry'.*read_points"):
+        assert oh.hull(arrow(frame).to_reader()).geometry == oh.hull(frame).geometry
     with pytest.warns(UserWarning, match="took 'geometry'.* for 'yard'"):
         oh.hulls(arrow(frame.assign(yard=frame.envelope)))
     untagged = pa.table(frame.to_wkb())

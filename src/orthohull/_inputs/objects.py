@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from orthohull._errors import note
 from orthohull._inputs.accepted import PointsLike
 from orthohull._inputs.columns import find_axes
 from orthohull._inputs.remedies import libraries_of, refuse_with_remedy
@@ -57,6 +58,8 @@ def taken_in(points: Any, *names: object, for_rows: bool = False) -> PointsLike:
     if _needs_driver(points, for_rows):
         columns = None if for_rows else tuple(name for name in names if isinstance(name, str))
         points = drivers("taking").read_object(points, columns)
+    elif is_arrow_table(points) and _declares_geometry(points.schema):
+        note("took the table's x and y; for its geometry, leave those two columns out")
     found: PointsLike = points
     return found
 
@@ -77,14 +80,14 @@ def with_keys(points: Any, groups: Any, *names: object) -> tuple[PointsLike, Any
 
 
 def _needs_driver(value: Any, for_rows: bool) -> bool:
-    """A table that has x and y, and no geometry to go before them, is read where it lies."""
+    """A table that has x and y is read where it lies, whatever else it has."""
     if isinstance(value, list | tuple) and value and kind_of(value[0]) in (Kind.LAS, Kind.RASTER):
         return True
     kind = kind_of(value)
     if kind is Kind.FRAME:
         if all(dtype.kind in "biuf" for dtype in value.dtypes):
             return False
-    elif kind is not Kind.ARROW or not is_arrow_table(value) or _declares_geometry(value.schema):
+    elif kind is not Kind.ARROW or not is_arrow_table(value):
         return kind is not None
     return for_rows or find_axes([*map(str, column_labels(value) or ())]) is None
 

@@ -1,8 +1,6 @@
-import runpy
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from xml.etree import ElementTree
 
 import catalogue
@@ -13,6 +11,8 @@ from matplotlib.image import imread
 
 import orthohull as oh
 from orthohull._pictures.save import save_picture
+from scripts.gallery.of_hulls import four_shapes
+from scripts.gallery.panels import save_small
 
 CLUSTERS = catalogue.SMALL_SETS["clusters"]
 
@@ -54,10 +54,8 @@ def test_each_way_of_drawing_imports_only_what_it_needs(tmp_path):
     assert (tmp_path / "x.png").exists()
 
 
-def test_the_readme_script_fills_four_panels(tmp_path, monkeypatch):
-    script = Path(__file__).parents[2] / "scripts" / "readme_picture.py"
-    monkeypatch.syspath_prepend(script.parent)
-    runpy.run_path(str(script))["main"](tmp_path / "x.png")
+def test_the_readme_picture_fills_four_panels(tmp_path):
+    save_small(four_shapes(), tmp_path / "x.png")
     assert (tmp_path / "x.png").stat().st_size < 60_000
     rgb = imread(tmp_path / "x.png")[..., :3]
     panels = rgb.reshape(len(rgb), 4, -1, 3)

@@ -105,7 +105,8 @@ def _run(
             creationflags=_NO_WINDOW,
         )
     except OSError as error:
-        return Outcome(1, [f"it cannot be started ({error.strerror})"])
+        on_line(reason := f"it cannot be started ({error.strerror})")
+        return Outcome(1, [reason])
     # A thread reads, since Windows cannot wait on a pipe for a limited time.
     waiting: SimpleQueue[str | None] = SimpleQueue()
     threading.Thread(target=_read, args=(child.stdout, waiting), daemon=True).start()

@@ -2,12 +2,19 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from .children import Failure, Feedback, Python
 
+# The arguments go through a file, since a command line on Windows holds only some hundred tiles.
+_START = """
+import json, pathlib, runpy, sys
+sys.argv[1:2] = json.loads(pathlib.Path(sys.argv[1]).read_bytes())
+runpy.run_module("orthohull", run_name="__main__")
+"""
 _PROGRESS = re.compile(r"orthohull: progress: (\d+)% .*")
 _NOTE, _ERROR, _WROTE = "orthohull: note: ", "orthohull: error: ", "orthohull: wrote "
 # The command counts only its reading, and the rest of the bar is for the work after that.
@@ -36,7 +43,9 @@ def run_command(
         elif not line.startswith(_WROTE):
             feedback.pushConsoleInfo(line)
 
-    command = ["-m", "orthohull", *arguments, "--progress"]
+    listed = folder / "arguments.json"
+    listed.write_text(json.dumps(list(arguments)), encoding="ascii")
+    command = ["-c", _START, str(listed), "--progress"]
     outcome = python.run(command, feedback.isCanceled, follow, folder)
     if errors:
         raise Failure(errors[0])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from qgis.core import (
     Qgis,
     QgsProcessingContext,
@@ -10,6 +12,7 @@ from qgis.core import (
     QgsProcessingParameterCrs,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
@@ -62,7 +65,7 @@ class Buildings(Tool):
         "A building that crosses tiles comes out whole, and those from LiDAR get their heights.\n"
         "Buildings that need a look are drawn in orange, and their field “doubt” says why."
     )
-    _INPUTS = ("TILES", "MASKS", "POLYGONS")
+    _INPUTS = ("TILES", "MASKS", "FOLDER", "POLYGONS")
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         self._add_inputs()
@@ -85,6 +88,11 @@ class Buildings(Tool):
         self.add(
             layers("MASKS", "Or masks", _Kind.Raster, optional=True),
             "Rasters in which the background is zero or has no data.",
+        )
+        folder = Qgis.ProcessingFileParameterBehavior.Folder
+        self.add(
+            QgsProcessingParameterFile("FOLDER", "Or a folder of either", folder, optional=True),
+            "This is the quickest way for many files, since QGIS does not open them.",
         )
         self.add(
             _polygons("POLYGONS", "Or rough polygons", optional=True),
@@ -164,7 +172,7 @@ class Buildings(Tool):
         self, values: Values, context: QgsProcessingContext
     ) -> tuple[bool, str]:
         if sum(self.is_given(values, name) for name in self._INPUTS) != 1:
-            return False, "Give one kind of input: tiles, masks or polygons."
+            return False, "Give one kind of input: tiles, masks, a folder or polygons."
         # QGIS would open each file to check it. The command does so too, and can say what is wrong.
         rest = {name: value for name, value in values.items() if name not in ("TILES", "MASKS")}
         is_valid, reason = super().checkParameterValues(rest, context)
@@ -204,6 +212,8 @@ class Buildings(Tool):
                 )
             else:
                 attributes = of_polygons
+        elif self.is_given(values, "FOLDER"):
+            files = [Path(self.parameterAsFile(values, "FOLDER", context)).absolute()]
         else:
             files = [*map(copies.of_tile, self._tiles), *map(copies.of_mask, self._masks)]
         arguments = ["buildings", *map(str, files), *self._assigned_crs()]

@@ -47,7 +47,7 @@ def test_every_option_of_buildings_reaches_the_command(qgis):
     qgis.run(
         "orthohull:buildings",
         **options,
-        TILES="-tiles é",
+        FOLDER="-tiles é",
         DIRECTIONS=0,
         CLASSES="6,17",
         GAP=1.25,

@@ -84,6 +84,12 @@ def test_the_commands_lines_become_progress_warnings_and_one_error(tmp_path):
     assert "skipped 1" in warning
 
 
+def test_more_arguments_than_a_command_line_holds(tmp_path):
+    arguments = ["best", *[f"--x={'é' * 1000}"] * 4000, "--objective=é"]
+    with pytest.raises(Failure, match="'é' is not one of min-area"):
+        run_command(THIS_PYTHON, arguments, tmp_path, {}, Log())
+
+
 def test_a_command_that_dies_is_a_failure(tmp_path):
     with pytest.raises(Failure, match="without naming a cause"):
         run_command(Python(tmp_path / "gone"), ["best"], tmp_path, {}, Log())

@@ -14,6 +14,7 @@ from command import orthohull, parquet_rows, refusal, write_points
 from pandas.testing import assert_frame_equal
 
 import orthohull as oh
+from orthohull._runners import local
 from orthohull._survey import computing
 from orthohull._survey.tiles import cells, lots, parts
 from synthetic import towns
@@ -92,6 +93,17 @@ def test_a_terrace_through_all_the_tiles_shares_its_walls(town, in_small_tasks):
     assert shapely.coverage_is_valid(houses)
     assert len(houses) > 20
     assert len(shapely.get_parts(shapely.union_all(houses))) == len(towns.TERRACES)
+
+
+def test_a_task_may_be_run_twice(town, in_small_tasks, monkeypatch):
+    job = *JOB, "--offset", 2.5, "--share-walls", *town[0], "-o"
+    notes_of(*job, "file.parquet")
+    in_small_tasks()
+    once = local.one_of_many
+    monkeypatch.setattr(local, "one_of_many", lambda *task: [once(*task), once(*task)][0])
+    notes_of(*job, "folder.parquet/")
+    assert_frame_equal(parquet_rows("folder.parquet"), parquet_rows("file.parquet"))
+    assert sorted(os.listdir()) == ["file.parquet", "folder.parquet"]
 
 
 def test_a_key_that_repeats_across_tiles_gives_every_file_the_column_part(tmp_path, in_small_tasks):

@@ -182,7 +182,9 @@ def find_buildings(choices: Choices, work: Work) -> Answer[BuildingTable]:
         is_named_by_place &= not grouping.each or features.pixels is not None
         is_named_by_place &= meaning is None or not meaning.names_files
     if scale.is_assumed:
-        reading.notes.append("there is no CRS in lengths, so metres were assumed; --crs gives one")
+        reading.notes.append(
+            "the input names no CRS with a unit of length, so metres were assumed; --crs gives one"
+        )
     if n_strays := sum(each.n_strays for each in picked):
         strays = counted(n_strays, "point")
         reading.notes.append(f"left out {strays} filed as buildings, as strays or vegetation")

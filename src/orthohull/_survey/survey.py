@@ -283,7 +283,7 @@ class Survey:
         return self._table(partial(find_sets, computation), options)
 
     def _table(self, question: Question[Table], options: ReadOptions | None = None) -> Table:
-        answer = self._ask(question, options or self._options, None)
+        answer = self._ask(question, options or self._options, None, stacklevel=4)
         assert isinstance(answer.found, Found)
         return answer.tabulate(answer.found)
 
@@ -296,13 +296,17 @@ class Survey:
     def _write(self, question: Question[Any], made: Path, shape: str) -> Written:
         """Into a `StagedFolder`."""
         write = partial(write_folder, question, made, shape)
-        return self._ask(write, self._options, made.parent)
+        return self._ask(write, self._options, made.parent, stacklevel=5)
 
     def _ask(
-        self, ask: Callable[[Work], Table], options: ReadOptions, scratch: Path | None
+        self,
+        ask: Callable[[Work], Table],
+        options: ReadOptions,
+        scratch: Path | None,
+        stacklevel: int,
     ) -> Table:
         with started(self._paths, options, self._progress, self._scheduler) as (reading, runner):
             outcome = ask(Work(reading, runner, self._grouping, scratch))
         for text in self._notes + reading.notes:
-            note(text, stacklevel=4)
+            note(text, stacklevel)
         return outcome

@@ -1,151 +1,205 @@
-"""Tiles in, buildings out: memory, cores, the command's own work, workers and the bytes moved.
+"""Surveys: two cores against one, the command's share on a cluster, its memory, and an estimate.
 
-Each tile is 200 m across, with 10 points/m² and buildings at any angle, which its edges cut. The
-workers are processes on this machine with one thread each. Writes 0.2 GB to a temporary folder.
+The real tiles are shifted copies of the two of Delft in ORTHOHULL_DATA. The cluster runs on this
+machine. Writes 0.5 GB to a temporary folder.
 """
 
-import argparse
 import contextlib
+import os
 import subprocess
 import sys
 import tempfile
 import time
-from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+import geopandas
 import numpy as np
 import psutil
-import shapely
-from shapely import affinity
+from distributed import Client
 
-from benchmarks.cluster_run import on_workers
+from benchmarks.loopback import Cluster, cluster_of, cpu_seconds, loopback_bytes
 from benchmarks.measuring import print_table
-from synthetic import buildings, towns
+from benchmarks.real_tiles import as_one_tile, count_points, delft, side_by_side
+from synthetic import towns
 
-PLOT, DENSITY = 34, 10
-SURVEY = 1e12
-TINY_SIDE, TINY_ACROSS = 10, 64
-JOB = ["outline", "--class", "6", "--cluster", "auto", "--directions", "auto", "--share-walls"]
+BUILDINGS = ["buildings"]
+OUTLINE = ["outline", "--class", "6", "--cluster", "auto", "--directions", "auto", "--share-walls"]
+SURVEY, N_WORKERS = 1e12, 100
+SECONDS_IDLE = 10
 
 
-class Cost(NamedTuple):
+class Run(NamedTuple):
+    """Of the command's own process."""
+
     seconds: float
-    # Of all the processes, and of the command's alone.
     cpu: float
-    own_cpu: float
-    # The sum of each process's peak, so that a shared library counts in each.
     peak: int
 
 
-def write_survey(folder: Path, across: int, side: int) -> dict[tuple[int, int], Path]:
-    random, shapes = np.random.default_rng(0), []
-    n_plots = across * side // PLOT + 1
-    for x, y in PLOT * np.argwhere(np.ones((n_plots, n_plots))):
-        kind = random.choice(buildings.SOLID + buildings.HOLLOW)
-        shape = buildings.footprint(kind, random, 12, 22)
-        shapes.append(affinity.translate(affinity.rotate(shape, random.uniform(0, 360)), x, y))
-    tree, paths = shapely.STRtree(shapes), {}
-    for column, row in np.ndindex(across, across):
-        bounds = side * np.array([column, row, column + 1, row + 1])
-        near = tree.geometries[tree.query(shapely.box(*bounds))]
-        points = towns.scan(near, bounds, random, DENSITY, DENSITY)
-        paths[column, row] = towns.write_las(folder / f"{column}_{row}.laz", points)
-    return paths
+class ClusterRun(NamedTuple):
+    seconds: float
+    workers_cpu: float
+    # Of command and scheduler.
+    own_cpu: float
+    moved: int
 
 
-def write_tiny_tiles(folder: Path) -> None:
-    """Each has 400 points, and a quarter of a building on each corner."""
-    corners = TINY_SIDE * np.argwhere(np.ones((2, 2)))
-    shapes = shapely.box(*(corners - 3).T, *(corners + 3).T)
-    tile = towns.scan(shapes, (0, 0, TINY_SIDE, TINY_SIDE), np.random.default_rng(0), 4, 4)
-    for column, row in np.ndindex(TINY_ACROSS, TINY_ACROSS):
-        (folder / str(column)).mkdir(parents=True, exist_ok=True)
-        shift = TINY_SIDE * np.array([column, row, 0, 0])
-        towns.write_las(folder / str(column) / f"{row}.las", tile + shift)
-
-
-def on_cores(paths: list[Path], output: Path, n_cores: int) -> Cost:
-    """The cost of the command in a process of its own, looked at twenty times a second."""
-    job = *JOB, *paths, "-o", output, "--threads", str(n_cores)
-    peaks, cpu, start = Counter(), Counter(), time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    with psutil.Popen([sys.executable, "-m", "orthohull", *job], **quiet) as command:
-        while command.poll() is None:
-            with contextlib.suppress(psutil.NoSuchProcess):
-                for process in [command, *command.children()]:
-                    peaks[process.pid] = max(peaks[process.pid], process.memory_info().rss)
-                    cpu[process.pid] = sum(process.cpu_times()[:2])
+def run(*arguments: object, meanwhile: Callable[[], None] = lambda: None) -> Run:
+    """The command in a process of its own, which is looked at twenty times a second."""
+    start, peak = time.perf_counter(), 0
+    command = [sys.executable, "-m", "orthohull", *map(str, arguments)]
+    with (
+        tempfile.TemporaryFile("w+") as said,
+        subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=said) as process,
+    ):
+        while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, psutil.Process(process.pid).memory_info().rss)
+            meanwhile()
             time.sleep(0.05)
-        if command.returncode:
-            raise SystemExit(command.stderr.read().decode())
-    return Cost(time.perf_counter() - start, cpu.total(), cpu[command.pid], peaks.total())
+        _, process.returncode, usage = ended
+        if process.returncode:
+            said.seek(0)
+            sys.exit(said.read())
+    return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak)
 
 
-def compare_cores(six: list[Path], paths: list[Path], output: Path) -> None:
-    on_cores(six, output, 2)  # Compiles.
+def run_on(cluster: Cluster, *arguments: object) -> ClusterRun:
+    def meters() -> np.ndarray:
+        cpu = cpu_seconds(*cluster.workers), cpu_seconds(cluster.scheduler)
+        return np.array([*cpu, loopback_bytes()])
+
+    before = meters()
+    command = run(*arguments, "--scheduler", cluster.address)
+    workers_cpu, scheduler_cpu, moved = meters() - before
+    return ClusterRun(command.seconds, workers_cpu, command.cpu + scheduler_cpu, moved)
+
+
+def compare_cores(tiles: list[Path], output: Path) -> None:
+    """The last run leaves the rows of one process in `output`."""
     rows = []
-    for n_cores in 1, 2:
-        few, many = on_cores(six, output, n_cores), on_cores(paths, output, n_cores)
-        for tiles, cost in (six, few), (paths, many):
-            times = f"{cost.seconds:.1f} s", f"{cost.cpu:.1f} s"
-            memory = f"{cost.peak / 1e6:.0f} MB", f"{cost.peak / few.peak:.2f}×"
-            rows.append([str(n_cores), str(len(tiles)), *times, *memory])
-    header = ["`--threads`", "tiles", "time", "CPU time", "peak memory", "of that for 6 tiles"]
-    print_table("On this machine's cores", header, rows)
+    for job, counts in (OUTLINE, (2, 12, 48)), (BUILDINGS, (2, 24)):
+        for count in counts:
+            two, one = (run(*job, *tiles[:count], "-o", output, "--threads", n) for n in (2, 1))
+            times = f"{one.seconds:.1f} s", f"{two.seconds:.1f} s"
+            rows.append([f"`{job[0]}`", str(count), *times, f"{two.seconds / one.seconds:.2f}"])
+    print_table("Real tiles", ["command", "tiles", "one core", "two cores", "ratio"], rows)
 
 
-def compare_counts(folder: Path, output: Path) -> None:
-    write_tiny_tiles(folder)
-    rows = []
-    for n_columns in TINY_ACROSS // 16, TINY_ACROSS // 4, TINY_ACROSS:
-        cost = on_cores([folder / str(column) for column in range(n_columns)], output, 2)
-        times = f"{cost.seconds:.1f} s", f"{cost.own_cpu:.1f} s"
-        rows.append([f"{n_columns * TINY_ACROSS:,}", *times, f"{cost.peak / 1e6:.0f} MB"])
-    header = ["tiles", "time", "CPU time of the command itself", "peak memory"]
-    print_table("Tiny tiles, on two cores", header, rows)
+def kill_a_worker(cluster: Cluster, tiles: list[Path], folder: Path, expected: Path) -> None:
+    """Once it has worked for some seconds. Another is started in its place."""
+    victim = cluster.workers[0]
+    limit = cpu_seconds(victim) + 5
+
+    def kill() -> None:
+        if victim in cluster.workers and cpu_seconds(victim) > limit:
+            cluster.replace(victim)
+
+    job = *BUILDINGS, *tiles, "-o", f"{folder}/", "--scheduler", cluster.address
+    run(*job, meanwhile=kill)
+    ours, theirs = (
+        geopandas.read_parquet(path).to_wkb().sort_values("key", ignore_index=True)
+        for path in (folder, expected)
+    )
+    if victim in cluster.workers or not ours.equals(theirs):
+        sys.exit("no worker was killed, or the rows differ from those of one process")
+    print(f"\nWith a worker killed, all {len(ours):,} rows are those of one process.")
 
 
-def compare_workers(paths: list[Path], n_points: int, output: Path) -> None:
-    costs = {n_workers: on_workers([*JOB, "-o", output], paths, n_workers) for n_workers in (1, 2)}
-    stored = sum(path.stat().st_size for path in paths)
+def share_of_the_command(
+    cluster: Cluster, tiles: list[Path], tiny: list[Path], folder: Path
+) -> None:
+    """The start is what a job of two tiny tiles costs. Waiting follows the time, not the tiles."""
+    # The gap that "auto" chooses. Its search would not be repeated for every eight tiles.
+    job = *BUILDINGS, "--cluster", 0.68, "-o", f"{folder}/"
+    start = run_on(cluster, *job, *tiny)
+    idle = idle_rate(cluster)
+    whole = run_on(cluster, *job, *tiles)
+    waiting = idle * (whole.seconds - start.seconds)
+    for_tiles = whole.own_cpu - start.own_cpu - waiting
+    costs = {
+        "the workers": whole.workers_cpu,
+        "command and scheduler, to start a job": start.own_cpu,
+        "command and scheduler, from then on": for_tiles + waiting,
+        "of that, what they take without a job": waiting,
+    }
+    rows = [[name, f"{cpu:.2f} s", f"{cpu / whole.workers_cpu:.2%}"] for name, cpu in costs.items()]
+    n_points = count_points(tiles)
+    title = f"{len(tiles)} tiles of {n_points / len(tiles):,.0f} points, in {whole.seconds:.0f} s"
+    print_table(title, ["who", "CPU time", "of the workers'"], rows)
+
+    scale = SURVEY / n_points
+    hours = whole.workers_cpu * scale / 3600
+    own_hours = for_tiles * scale / 3600 + idle * hours / N_WORKERS
     rows = [
-        [
-            *(str(n_workers), f"{cost.seconds:.1f} s", f"{costs[1].seconds / cost.seconds:.2f}×"),
-            *(f"{cost.workers_cpu:.1f} s", f"{cost.own_cpu:.1f} s"),
-            *(f"{cost.moved / 1e6:.0f} MB", f"{cost.moved / stored:.0%}"),
-        ]
-        for n_workers, cost in costs.items()
-    ]
-    header = ["workers", "time", "speed-up", "CPU time of the workers", "of command and scheduler"]
-    title = f"With --scheduler: {n_points:,} points, {stored / 1e6:.0f} MB of LAZ"
-    print_table(title, [*header, "bytes moved", "of the files' size"], rows)
-
-    scale, cost = SURVEY / n_points, costs[2]
-    hours = cost.workers_cpu * scale / 3600
-    rows = [
-        ["LAZ to read", f"{stored * scale / 1e12:.0f} TB"],
+        ["LAZ to read", f"{sum(path.stat().st_size for path in tiles) * scale / 1e12:.1f} TB"],
         ["work", f"{hours:.0f} worker-hours"],
-        ["time on 100 workers", f"{hours / 100:.1f} hours"],
-        ["work of command and scheduler", f"up to {cost.own_cpu * scale / 3600:.0f} hours"],
-        ["bytes moved between processes", f"up to {cost.moved * scale / 1e12:.1f} TB"],
-        ["GeoPackage written", f"{output.stat().st_size * scale / 1e9:.0f} GB"],
+        [f"time on {N_WORKERS} workers", f"{hours / N_WORKERS:.1f} hours"],
+        ["work of command and scheduler", f"{own_hours:.1f} hours"],
+        ["bytes moved between processes", f"up to {whole.moved * scale / 1e12:.1f} TB"],
+        [
+            "GeoParquet written",
+            f"{sum(p.stat().st_size for p in folder.iterdir()) * scale / 1e9:.0f} GB",
+        ],
     ]
     print_table("Scaled up", ["for 10¹² points", "estimate"], rows)
 
 
+def idle_rate(cluster: Cluster) -> float:
+    """The share of a core that the scheduler and a client take when there is nothing to do."""
+    with Client(cluster.address):
+        time.sleep(1)
+        before = cpu_seconds(cluster.scheduler) + time.process_time()
+        time.sleep(SECONDS_IDLE)
+        return (cpu_seconds(cluster.scheduler) + time.process_time() - before) / SECONDS_IDLE
+
+
+def write_sheds(path: Path, across: int) -> Path:
+    """So many on each side, of nine points each."""
+    shed, plots = np.argwhere(np.ones((3, 3))), 6 * np.argwhere(np.ones((across, across)))
+    xy = (plots[:, None] + shed).reshape(-1, 2) + towns.CORNER
+    return towns.write_las(path, np.column_stack([xy, np.full((len(xy), 2), towns.ROOF)]))
+
+
+def compare_memory(cluster: Cluster, folder: Path) -> None:
+    """The tiles' outer sheds join those of the next, so each tile adds 49 by 49."""
+    tiles = side_by_side([write_sheds(folder / "sheds.las", 50)], folder / "sheds", 8, 8)
+    job = "outline", "--cluster", 1.5, "--min-points", 1, "--share-walls"
+    rows, peaks = [], []
+
+    def look() -> None:
+        peaks.append(cluster.scheduler.memory_info().rss)
+
+    for count, output in (8, "a.parquet/"), (64, "a.parquet/"), (64, "b.parquet"):
+        peaks.clear()
+        where = "-o", f"{folder}/{output}", "--scheduler", cluster.address
+        command = run(*job, *tiles[:count], *where, meanwhile=look)
+        n_rows = len(geopandas.read_parquet(folder / output))
+        memory = f"{command.peak / 1e6:.0f} MB", f"{max(peaks) / 1e6:.0f} MB"
+        rows.append(["a folder" if output.endswith("/") else "one file", f"{n_rows:,}", *memory])
+    print_table("Peak memory", ["output", "outlines", "command", "scheduler"], rows)
+
+
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--across", type=int, default=8, help="tiles along each side")
-    parser.add_argument("--side", type=int, default=200, help="of a tile, in metres")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        grid = write_survey(Path(folder), arguments.across, arguments.side)
-        paths, output = list(grid.values()), Path(folder, "buildings.gpkg")
-        six = [path for (column, row), path in grid.items() if column < 3 and row < 2]
-        compare_cores(six, paths, output)
-        compare_counts(Path(folder, "tiny"), output)
-        compare_workers(paths, DENSITY * arguments.side**2 * len(paths), output)
+    if not os.environ.get("ORTHOHULL_DATA"):
+        print("The surveys are left out, since ORTHOHULL_DATA is not set.")
+        return
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        tiles = side_by_side(delft(), folder / "real", 6, 4)
+        large = side_by_side(
+            [as_one_tile(delft(), folder / "large.laz", 3, 2)], folder / "large", 4, 2
+        )
+        tiny = side_by_side([write_sheds(folder / "tiny.las", 2)], folder / "tiny", 2, 1)
+        file, parts = folder / "file.parquet", folder / "parts.parquet"
+        run(*BUILDINGS, *tiles[:2], "-o", file)  # Loads the libraries into the system's cache.
+        compare_cores(tiles, file)
+        with cluster_of(2, folder) as cluster:
+            kill_a_worker(cluster, tiles[:24], parts, file)
+            compare_memory(cluster, folder)
+            share_of_the_command(cluster, large, tiny, parts)
 
 
 if __name__ == "__main__":

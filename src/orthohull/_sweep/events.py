@@ -31,6 +31,18 @@ class Events(Columns):
         The two input rows that line up with a direction: the point that comes or goes and the one
         that hides it, or the point on either side of the overlap that makes it infinitely thin.
         These lie on its two steps, so they tell which overlap is meant.
+
+    Examples
+    --------
+    Applied to the hull at 0°, the events lead to the staircases at any other angle.
+
+    >>> turning = oh.sweep(np.random.default_rng(0).random((50, 2)))
+    >>> events, front = turning.events, set(turning.hull(0).staircases[0])
+    >>> due = (events.angle <= 40) & (events.staircase == 0) & np.isin(events.kind, ["in", "out"])
+    >>> for row in events.rows[due, 0]:
+    ...     front ^= {row}
+    >>> front == set(turning.hull(40).staircases[0])
+    True
     """
 
     angle: Floats

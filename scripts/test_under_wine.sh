@@ -34,7 +34,8 @@ if [ pyproject.toml -nt "$home/has-packages" ]; then
     touch "$home/has-packages"
 fi
 
-PYTHONPATH=$(as_windows "$PWD/src")
-export PYTHONPATH
+as_windows "$PWD/src" > "$python/Lib/site-packages/orthohull.pth"
+# Under Wine 8, a Dask cluster hangs once a worker has died, and taskkill cannot end a family.
+possible='not (worker_killed or worker_dies or kills_too_many or stubborn_child)'
 # Wine's Python needs pipes for its standard streams.
-: | wine "$python/python.exe" -m pytest "$@" 2>&1 | cat
+: | wine "$python/python.exe" -m pytest -k "$possible" "$@" 2>&1 | cat

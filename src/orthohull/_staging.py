@@ -290,9 +290,12 @@ def _hidden_name(folder: Path) -> Path:
 def _folder_beside(path: Path, mode: int = 0o700) -> Iterator[Path]:
     """A file made in it has the group and the access that it would have beside `path`."""
     try:
-        folder = _hidden_name(path.resolve().parent)
+        target = path.resolve()
     except (RuntimeError, ValueError) as error:  # A loop of links, or a NUL in the name.
         raise InputError(str(error)) from error
+    if os.path.islink(target):  # From Python 3.13 on, resolving a loop just stops.
+        raise InputError("it is a link in a loop of links")
+    folder = _hidden_name(target.parent)
     # Windows hands a private folder's access down to its files, and other systems do not.
     folder.mkdir(0o777 if os.name == "nt" else mode)
     try:

@@ -163,7 +163,7 @@ def test_an_outline_is_immutable_and_can_be_pickled():
         ({"tolerance": np.nan}, ValueError, "tolerance must be finite"),
         ({"tolerance": "1"}, TypeError, "tolerance must be a number"),
         ({"angle": np.inf}, ValueError, "angle must be finite"),
-        ({"angle": [0, 90]}, TypeError, "angle must be a number"),
+        ({"angle": 1j}, TypeError, "angle must be a number"),
         ({"directions": "any"}, ValueError, 'directions must be "auto"'),
         ({"directions": 1}, ValueError, "at least two"),
         ({"directions": 37}, ValueError, "the limit is 36"),

@@ -27,6 +27,8 @@ from synthetic import towns
 BUILDINGS = ["buildings"]
 OUTLINE = ["outline", "--class", "6", "--cluster", "auto", "--directions", "auto", "--share-walls"]
 SURVEY, N_WORKERS = 1e12, 100
+# Once the workers have used this much CPU time, they are at their first tiles.
+SECONDS_TO_FIRST_TILES = 0.5
 SECONDS_IDLE = 10
 
 
@@ -41,12 +43,13 @@ class Run(NamedTuple):
 class ClusterRun(NamedTuple):
     seconds: float
     workers_cpu: float
-    # Of command and scheduler.
+    # Of command and scheduler: until the first tiles are under way, and from then on.
+    start_cpu: float
     own_cpu: float
     moved: int
 
 
-def run(*arguments: object, meanwhile: Callable[[], None] = lambda: None) -> Run:
+def run(*arguments: object, meanwhile: Callable[[psutil.Process], None] = lambda _: None) -> Run:
     """The command in a process of its own, which is looked at twenty times a second."""
     start, peak = time.perf_counter(), 0
     command = [sys.executable, "-m", "orthohull", *map(str, arguments)]
@@ -56,25 +59,14 @@ def run(*arguments: object, meanwhile: Callable[[], None] = lambda: None) -> Run
     ):
         while not (ended := os.wait4(process.pid, os.WNOHANG))[0]:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, psutil.Process(process.pid).memory_info().rss)
-            meanwhile()
+                peak = max(peak, (seen := psutil.Process(process.pid)).memory_info().rss)
+                meanwhile(seen)
             time.sleep(0.05)
         _, process.returncode, usage = ended
         if process.returncode:
             said.seek(0)
             sys.exit(said.read())
     return Run(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, peak)
-
-
-def run_on(cluster: Cluster, *arguments: object) -> ClusterRun:
-    def meters() -> np.ndarray:
-        cpu = cpu_seconds(*cluster.workers), cpu_seconds(cluster.scheduler)
-        return np.array([*cpu, loopback_bytes()])
-
-    before = meters()
-    command = run(*arguments, "--scheduler", cluster.address)
-    workers_cpu, scheduler_cpu, moved = meters() - before
-    return ClusterRun(command.seconds, workers_cpu, command.cpu + scheduler_cpu, moved)
 
 
 def compare_cores(tiles: list[Path], output: Path) -> None:
@@ -93,7 +85,7 @@ def kill_a_worker(cluster: Cluster, tiles: list[Path], folder: Path, expected: P
     victim = cluster.workers[0]
     limit = cpu_seconds(victim) + 5
 
-    def kill() -> None:
+    def kill(command: psutil.Process) -> None:
         if victim in cluster.workers and cpu_seconds(victim) > limit:
             cluster.replace(victim)
 
@@ -108,37 +100,55 @@ def kill_a_worker(cluster: Cluster, tiles: list[Path], folder: Path, expected: P
     print(f"\nWith a worker killed, all {len(ours):,} rows are those of one process.")
 
 
-def share_of_the_command(
-    cluster: Cluster, tiles: list[Path], tiny: list[Path], folder: Path
-) -> None:
-    """The start is what a job of two tiny tiles costs. Waiting follows the time, not the tiles."""
+def run_on(cluster: Cluster, tiles: list[Path], folder: Path) -> ClusterRun:
+    workers, scheduler, started = cluster.workers, cluster.scheduler, []
+    before, scheduler_before, moved = (
+        cpu_seconds(*workers),
+        cpu_seconds(scheduler),
+        loopback_bytes(),
+    )
+
+    def note_start(command: psutil.Process) -> None:
+        if not started and cpu_seconds(*workers) > before + SECONDS_TO_FIRST_TILES:
+            started.append(cpu_seconds(command, scheduler) - scheduler_before)
+
     # The gap that "auto" chooses. Its search would not be repeated for every eight tiles.
-    job = *BUILDINGS, "--cluster", 0.68, "-o", f"{folder}/"
-    start = run_on(cluster, *job, *tiny)
+    job = *BUILDINGS, *tiles, "--cluster", 0.68, "-o", f"{folder}/"
+    command = run(*job, "--scheduler", cluster.address, meanwhile=note_start)
+    work, moved = cpu_seconds(*workers) - before, loopback_bytes() - moved
+    own = command.cpu + cpu_seconds(scheduler) - scheduler_before - started[0]
+    return ClusterRun(command.seconds, work, started[0], own, moved)
+
+
+def share_of_the_command(cluster: Cluster, tiles: list[Path], folder: Path) -> None:
+    """What it costs once to start and to end a job drops out of the difference of two runs."""
+    few, many = run_on(cluster, tiles[:2], folder), run_on(cluster, tiles, folder)
+    n_more = len(tiles) - 2
+    work, own = (many.workers_cpu - few.workers_cpu) / n_more, (many.own_cpu - few.own_cpu) / n_more
     idle = idle_rate(cluster)
-    whole = run_on(cluster, *job, *tiles)
-    waiting = idle * (whole.seconds - start.seconds)
-    for_tiles = whole.own_cpu - start.own_cpu - waiting
+    for_tile = own - idle * (many.seconds - few.seconds) / n_more
     costs = {
-        "the workers": whole.workers_cpu,
-        "command and scheduler, to start a job": start.own_cpu,
-        "command and scheduler, from then on": for_tiles + waiting,
-        "of that, what they take without a job": waiting,
+        "2": (few.workers_cpu, few.start_cpu + few.own_cpu),
+        str(len(tiles)): (many.workers_cpu, many.start_cpu + many.own_cpu),
+        "each further one": (work, own),
+        "the same, less Dask's timers": (work, for_tile),
     }
-    rows = [[name, f"{cpu:.2f} s", f"{cpu / whole.workers_cpu:.2%}"] for name, cpu in costs.items()]
+    rows = [[name, f"{a:.1f} s", f"{b:.3f} s", f"{b / a:.1%}"] for name, (a, b) in costs.items()]
     n_points = count_points(tiles)
-    title = f"{len(tiles)} tiles of {n_points / len(tiles):,.0f} points, in {whole.seconds:.0f} s"
-    print_table(title, ["who", "CPU time", "of the workers'"], rows)
+    header = ["tiles", "CPU time of the workers", "of command and scheduler", "share"]
+    print_table(f"Tiles of {n_points / len(tiles):,.0f} points", header, rows)
 
     scale = SURVEY / n_points
-    hours = whole.workers_cpu * scale / 3600
-    own_hours = for_tiles * scale / 3600 + idle * hours / N_WORKERS
+    hours = work * len(tiles) * scale / 3600
     rows = [
         ["LAZ to read", f"{sum(path.stat().st_size for path in tiles) * scale / 1e12:.1f} TB"],
         ["work", f"{hours:.0f} worker-hours"],
         [f"time on {N_WORKERS} workers", f"{hours / N_WORKERS:.1f} hours"],
-        ["work of command and scheduler", f"{own_hours:.1f} hours"],
-        ["bytes moved between processes", f"up to {whole.moved * scale / 1e12:.1f} TB"],
+        [
+            "work of command and scheduler",
+            f"{hours * (for_tile / work + idle / N_WORKERS):.1f} hours",
+        ],
+        ["bytes moved between processes", f"up to {many.moved * scale / 1e12:.1f} TB"],
         [
             "GeoParquet written",
             f"{sum(p.stat().st_size for p in folder.iterdir()) * scale / 1e9:.0f} GB",
@@ -169,7 +179,7 @@ def compare_memory(cluster: Cluster, folder: Path) -> None:
     job = "outline", "--cluster", 1.5, "--min-points", 1, "--share-walls"
     rows, peaks = [], []
 
-    def look() -> None:
+    def look(command: psutil.Process) -> None:
         peaks.append(cluster.scheduler.memory_info().rss)
 
     for count, output in (8, "a.parquet/"), (64, "a.parquet/"), (64, "b.parquet"):
@@ -192,14 +202,13 @@ def main() -> None:
         large = side_by_side(
             [as_one_tile(delft(), folder / "large.laz", 3, 2)], folder / "large", 4, 2
         )
-        tiny = side_by_side([write_sheds(folder / "tiny.las", 2)], folder / "tiny", 2, 1)
         file, parts = folder / "file.parquet", folder / "parts.parquet"
         run(*BUILDINGS, *tiles[:2], "-o", file)  # Loads the libraries into the system's cache.
         compare_cores(tiles, file)
         with cluster_of(2, folder) as cluster:
             kill_a_worker(cluster, tiles[:24], parts, file)
             compare_memory(cluster, folder)
-            share_of_the_command(cluster, large, tiny, parts)
+            share_of_the_command(cluster, large, parts)
 
 
 if __name__ == "__main__":

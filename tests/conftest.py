@@ -12,6 +12,8 @@ from orthohull._compiled import running
 # The suite runs once compiled, and its core once more with "never". See the Makefile.
 os.environ.setdefault("ORTHOHULL_COMPILE", "always")
 os.environ.setdefault("ORTHOHULL_QUIET", "1")
+# Before any test imports Matplotlib, which on Windows and macOS would open windows.
+os.environ["MPLBACKEND"] = "agg"
 MOST_PLAIN_SECONDS = float(os.environ.get("PLAIN_SECONDS", 0.3))
 TOO_LARGE = Counter()
 

@@ -79,6 +79,12 @@ def test_a_point_that_the_pieces_miss_is_not_tied_to_a_bridge():
     check_against_definition(oh.hull(points, 0, 4), points)
 
 
+def test_a_point_at_the_tip_of_a_piece_gets_no_whisker():
+    """It would be a last place long, or where sines round otherwise, a line of no length."""
+    geometry = oh.hull([(0, 3), (2, 0), (1, 0), (1, 1)], 0, 4).geometry
+    assert sorted(part.geom_type for part in geometry.geoms) == ["Point", "Polygon"]
+
+
 def test_areas_keep_their_bound_near_an_alignment_far_from_the_origin():
     rounding = 8 * np.spacing(UTM.max())
     for seed in range(40):

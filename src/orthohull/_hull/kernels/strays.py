@@ -88,5 +88,7 @@ def put_strays(table: Records, count: int, strays: Indices, boundary: Boundary) 
                 misfit = width, abs(other.x - stray.x) + abs(other.y - stray.y)
                 if misfit < least:
                     anchor, least = other, misfit
+        if least[1] <= reach:  # A piece's tip is there, and a whisker would round to nothing.
+            continue
         count = put(table, put(table, count, anchor, WHISKER, OPENS), stray, WHISKER, CONTINUES)
     return count

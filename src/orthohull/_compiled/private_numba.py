@@ -25,7 +25,7 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler, CompileResult
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
-from numba.core.runtime import nrtdynmod, rtsys
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic, models, register_model
 
 from orthohull._compiled import hooks, intrinsics, public_numba
@@ -82,24 +82,7 @@ class _KernelLibrary(JITCodeLibrary):
         own = {function.name for function in _exported(self._final_module)}
         self._linking_libraries = _link_helpers(self._final_module, self)
         _make_discardable(self._final_module, own)
-        _count_references_plainly(self)
         super().finalize()
-
-
-def _count_references_plainly(library: Any) -> None:
-    """No other thread sees a kernel's references. Atomic ones cost small sets a fifth more."""
-    module = library.create_ir_module("counting")
-    for define, step in (nrtdynmod._define_nrt_incref, 1), (nrtdynmod._define_nrt_decref, -1):
-        add = ir.Function(module, ir.FunctionType(_SIZE, [_SIZE.as_pointer()]), f"add{step}")
-        builder = ir.IRBuilder(add.append_basic_block())
-        count = builder.add(builder.load(add.args[0]), _SIZE(step))
-        builder.store(count, add.args[0])
-        builder.ret(count)
-        define(module, add)
-    library.add_ir_module(module)
-    for function in module.functions:
-        if not function.is_declaration:  # Others' code must keep Numba's own.
-            library._final_module.get_function(function.name).linkage = Linkage.internal
 
 
 def _link_helpers(module: Any, caller: Any) -> list[Any]:

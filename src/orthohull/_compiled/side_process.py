@@ -1,7 +1,6 @@
 """Another Python that fills the cache while this one goes on. Numba itself uses only one core."""
 
 import atexit
-import gc
 import os
 import pickle
 import subprocess
@@ -69,7 +68,6 @@ class SideProcess:
 
 
 def serve() -> None:
-    gc.disable()
     hooks.owns_process = True
     work = pickle.load(sys.stdin.buffer)
     # On Windows, loading SciPy's libraries hangs while a thread waits on standard input itself.

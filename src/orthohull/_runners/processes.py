@@ -4,18 +4,17 @@ A worker is a fresh Python that runs `serving.serve`. Unlike those of `multiproc
 user's script again, may be the child of a daemon, gets no Ctrl-C of its own, and can be killed.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from queue import SimpleQueue
 
+from orthohull._compiled.side_process import python_calling
 from orthohull._errors import InputError
-from orthohull._runners.serving import Reply
+from orthohull._runners.serving import Reply, serve
 
 _KILLED = -9
 
@@ -24,14 +23,15 @@ class ProcessPool:
     """Each worker may use `n_threads`, and has its temporary files in `folder`."""
 
     def __init__(self, n_workers: int, n_threads: int, folder: Path) -> None:
-        environment = os.environ | {
-            "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+        command, environment = python_calling(serve)
+        environment |= {
             "RAYON_NUM_THREADS": str(n_threads),  # Those of the LAZ reader.
             "TMPDIR": str(folder),
         }
         with ExitStack() as started:
             self._workers = [
-                started.enter_context(closing(_Worker(environment))) for _ in range(n_workers)
+                started.enter_context(closing(_Worker(command, environment)))
+                for _ in range(n_workers)
             ]
             self._started = started.pop_all()
         self._idle: SimpleQueue[_Worker] = SimpleQueue()
@@ -58,8 +58,7 @@ class ProcessPool:
 
 
 class _Worker:
-    def __init__(self, environment: dict[str, str]) -> None:
-        command = [sys.executable, "-P", "-c", f"from {Reply.__module__} import serve; serve()"]
+    def __init__(self, command: list[str], environment: dict[str, str]) -> None:
         pipe = subprocess.PIPE
         self.process = subprocess.Popen(
             command, stdin=pipe, stdout=pipe, env=environment, process_group=0

@@ -74,9 +74,11 @@ def compare_cores(tiles: list[Path], output: Path) -> None:
     rows = []
     for job, counts in (OUTLINE, (2, 12, 48)), (BUILDINGS, (2, 24)):
         for count in counts:
-            two, one = (run(*job, *tiles[:count], "-o", output, "--threads", n) for n in (2, 1))
-            times = f"{one.seconds:.1f} s", f"{two.seconds:.1f} s"
-            rows.append([f"`{job[0]}`", str(count), *times, f"{two.seconds / one.seconds:.2f}"])
+            arguments = *job, *tiles[:count], "-o", output, "--threads"
+            rounds = [[run(*arguments, n).seconds for n in (2, 1)] for _ in range(3)]
+            two, one = np.median(rounds, axis=0)
+            times = f"{one:.1f} s", f"{two:.1f} s"
+            rows.append([f"`{job[0]}`", str(count), *times, f"{two / one:.2f}"])
     print_table("Real tiles", ["command", "tiles", "one core", "two cores", "ratio"], rows)
 
 

@@ -25,7 +25,7 @@ def has_python() -> bool:
 
 def python_calling(function: Callable[[], object]) -> tuple[list[str], dict[str, str]]:
     """The command and the environment for a fresh Python that finds the modules of this one."""
-    call = f"from {function.__module__} import {function.__name__} as main; main()"
+    call = f"from {function.__module__} import {function.__name__}; {function.__name__}()"
     found_here = os.pathsep.join(map(os.path.abspath, sys.path))
     return [sys.executable, "-P", "-c", call], os.environ | {"PYTHONPATH": found_here}
 
